@@ -1,0 +1,1 @@
+"""The stages of a close, as Dagster assets: one module per stage."""

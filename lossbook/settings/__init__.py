@@ -1,0 +1,56 @@
+"""`book.yaml`. Every key has a default, so an empty file, or none, is a valid one."""
+
+from pydantic import Field, PositiveFloat, field_validator, model_validator
+
+from lossbook.book import Book
+from lossbook.settings.assumptions import AssumptionSettings, CredibilitySettings
+from lossbook.settings.experience import ExperienceSettings, ReservingSettings
+from lossbook.settings.extracts import ExtractSettings
+from lossbook.settings.loading import load_yaml
+from lossbook.settings.loan_types import LoanTypeSettings
+from lossbook.settings.projection import NewBusinessSettings
+from lossbook.settings.quality import QualitySettings, ReconciliationSettings
+from lossbook.settings.section import Section
+
+
+class Settings(Section):
+    currency: str = Field("EUR", pattern="^[A-Za-z]{3}$")
+    """The currency of the marts."""
+    fx: dict[str, PositiveFloat] = {}
+    """Book currency per unit of each other currency, such as {SEK: 0.09}."""
+    seed: int = Field(0, ge=0, lt=2**32)
+    """Seed of everything random in a close."""
+    extracts: ExtractSettings = ExtractSettings()
+    quality: QualitySettings = QualitySettings()
+    reconciliation: ReconciliationSettings = ReconciliationSettings()
+    loan_types: LoanTypeSettings = LoanTypeSettings()
+    reserving: ReservingSettings = ReservingSettings()
+    experience: ExperienceSettings = ExperienceSettings()
+    assumptions: AssumptionSettings = AssumptionSettings()
+    credibility: CredibilitySettings = CredibilitySettings()
+    new_business: NewBusinessSettings = NewBusinessSettings()
+
+    @field_validator("currency")
+    @classmethod
+    def _capital_currency(cls, currency: str) -> str:
+        return currency.upper()
+
+    @field_validator("fx")
+    @classmethod
+    def _capital_fx(cls, fx: dict[str, float]) -> dict[str, float]:
+        return {currency.upper(): rate for currency, rate in fx.items()}
+
+    @model_validator(mode="after")
+    def _own_currency_is_worth_one(self) -> "Settings":
+        if self.fx.get(self.currency, 1) != 1:
+            raise ValueError(f"fx.{self.currency} must be 1: it is the book's own currency")
+        return self
+
+    @property
+    def exchange_rates(self) -> dict[str, float]:
+        """Book currency per unit, the book's own included."""
+        return self.fx | {self.currency: 1.0}
+
+
+def load_settings(book: Book) -> Settings:
+    return load_yaml(book.settings_file, Settings) if book.settings_file.exists() else Settings()

@@ -1,0 +1,39 @@
+"""What every part of a settings file has in common."""
+
+import difflib
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+
+def _fraction(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        return float(value.strip().removesuffix("%")) / 100
+    return value
+
+
+#: A number that may be written as a percentage: 0.15 or 15%.
+Rate = Annotated[float, BeforeValidator(_fraction)]
+Share = Annotated[Rate, Field(ge=0, le=1)]
+
+
+class Section(BaseModel):
+    """Settings that refuse an unknown key, and suggest the nearest known one."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if given is None:  # a heading with nothing under it
+            return {}
+        if isinstance(given, dict):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
+            for key in given:
+                if key not in known:
+                    nearest = difflib.get_close_matches(str(key), known, n=1)
+                    hint = f'Did you mean "{nearest[0]}"?' if nearest else None
+                    raise ValueError(f'unknown key "{key}". {hint or "Use " + ", ".join(known)}')
+        return given

@@ -1,0 +1,1 @@
+"""Checks on the extracts, quarantine, reconciliation and movements."""

@@ -1,0 +1,1 @@
+"""What a close publishes: the marts, the dashboard and the workbook."""
