@@ -1,0 +1,1 @@
+"""Tables from a book's own experience: survival, smoothing, continuance and mortality."""
