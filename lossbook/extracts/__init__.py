@@ -1,0 +1,1 @@
+"""Reading extracts and rate tables as lenders really send them."""
