@@ -1,0 +1,153 @@
+"""The standard basis: the assumptions as written, for each cell."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lossbook.arrays import Floats
+from lossbook.assumptions.layers import rate_of, rates_for, with_defaults
+from lossbook.assumptions.tables import RateTables, look_up, soa_table
+from lossbook.basis import AGES, POLICY_YEARS, Basis, Decrement
+from lossbook.covers import MONTHLY_COVERS
+from lossbook.errors import LossbookError
+from lossbook.experience.mean_duration import mean_duration_payments
+from lossbook.settings.assumptions import AssumptionSettings, Rates
+from lossbook.settings.rates import AdjustedRate, BaseRate, Incidence
+
+
+def standard_basis(
+    cells: pd.DataFrame, settings: AssumptionSettings, tables: RateTables | None, year: int
+) -> Basis:
+    """The assumptions as written, with every multiplier at 1 and claims paid their mean duration.
+
+    `cells` needs `cover`. It may have `sex`, `smoker`, `deferred_days`, `max_benefit_months` and
+    the columns that overrides select on. Without `tables`, only `soa:N` tables can be named.
+    Rates with a trend are brought from `settings.base_year` to `year`.
+    """
+    rows = cells.to_dict("records")
+    rates = cell_rates(cells, settings)
+    curves = _Curves(settings, cache(tables or soa_table))
+    years_on = year - (settings.base_year or year)
+
+    def decrement(covers: Sequence[str]) -> Decrement:
+        by_age, selection = np.zeros((len(rows), AGES)), np.ones((len(rows), POLICY_YEARS))
+        trend = np.zeros(len(rows))
+        for c, (row, cover) in enumerate(zip(rows, covers, strict=True)):
+            rate = rate_of(cover, rates[c])
+            by_age[c] = curves.of_cell(row, cover, rates[c]) * (1 + rate.trend) ** years_on
+            selection[c, : len(rate.selection)] = rate.selection
+            trend[c] = rate.trend
+        return Decrement(by_age, selection, trend, np.ones(len(rows)))
+
+    lapse = [np.pad(r.lapse or [], (0, POLICY_YEARS - len(r.lapse or [])), "edge") for r in rates]
+    limits = np.array([_number(row, "max_benefit_months", np.nan) for row in rows])
+    payments, curve = mean_duration_payments(standard_claim_months(cells, settings), limits)
+    return Basis(
+        year=year,
+        mortality=decrement(["death"] * len(rows)),
+        incidence=decrement([row["cover"] for row in rows]),
+        lapse=np.array(lapse, dtype=float).reshape(len(rows), POLICY_YEARS),
+        payments=payments,
+        curve=curve,
+        waived=np.zeros(len(rows)),
+    )
+
+
+def standard_claim_months(cells: pd.DataFrame, settings: AssumptionSettings) -> Floats:
+    """Mean months paid on a claim, as written, by cell. NaN for a lump sum."""
+    months = np.full(len(cells), np.nan)
+    rates = cell_rates(cells, settings)
+    for c, row in enumerate(cells.to_dict("records")):
+        if row["cover"] in MONTHLY_COVERS:
+            points = rates[c].covers[row["cover"]].claim_months or {}
+            months[c] = _between(points, _number(row, "deferred_days", 0))
+    return months
+
+
+def cell_rates(cells: pd.DataFrame, settings: AssumptionSettings) -> list[Rates]:
+    """The written rates of each cell. Cells under the same overrides share one object."""
+    settings = with_defaults(settings)
+    shared: dict[tuple[bool, ...], Rates] = {}
+    rates = []
+    for row in cells.to_dict("records"):
+        held = tuple(override.where.holds(row) for override in settings.overrides)
+        if held not in shared:
+            shared[held] = rates_for(row, settings)
+        rates.append(shared[held])
+    return rates
+
+
+@dataclass(frozen=True)
+class _Life:
+    sex: Any
+    smoker: Any
+    deferred_days: int
+
+
+class _Curves:
+    """Rates by age, worked out once for each kind of life."""
+
+    def __init__(self, settings: AssumptionSettings, tables: RateTables) -> None:
+        self.tables = tables
+        self.sexes = {"M": settings.male_share, "F": 1 - settings.male_share}
+        self.smokers = {"yes": settings.smoker_share, "no": 1 - settings.smoker_share}
+        self.known: dict[tuple[int, str, _Life], Floats] = {}
+
+    def of_cell(self, cell: Mapping[Any, Any], cover: str, rates: Rates) -> Floats:
+        """An unknown sex or smoker status takes the mix of the known ones."""
+        sexes = {cell["sex"]: 1.0} if cell.get("sex") in self.sexes else self.sexes
+        smokers = {cell["smoker"]: 1.0} if cell.get("smoker") in self.smokers else self.smokers
+        days = int(_number(cell, "deferred_days", 0))
+        total = np.zeros(AGES)
+        for sex, sex_share in sexes.items():
+            for smoker, smoker_share in smokers.items():
+                if share := sex_share * smoker_share:
+                    total += share * self._of_cover(cover, rates, _Life(sex, smoker, days), ())
+        return total
+
+    def _of_cover(self, cover: str, rates: Rates, life: _Life, path: tuple[str, ...]) -> Floats:
+        if cover in path:
+            raise LossbookError(
+                f"book.yaml, assumptions: share_of goes in a circle, {' to '.join([*path, cover])}."
+                "\nGive one of these covers a frequency or a table."
+            )
+        key = (id(rates), cover, life)
+        if key not in self.known:
+            self.known[key] = self._adjusted(rate_of(cover, rates), rates, life, (*path, cover))
+        return self.known[key]
+
+    def _adjusted(
+        self, rate: AdjustedRate, rates: Rates, life: _Life, path: tuple[str, ...]
+    ) -> Floats:
+        factor = (1 + rate.loading) * rate.smoker.get(life.smoker, 1)
+        if not isinstance(rate, Incidence):
+            return factor * self._base(rate, life)
+        factor *= float(_between(rate.by_deferred_days or {0: 1}, life.deferred_days))
+        parts = [self._base(disease, life) for disease in (rate.diseases or {}).values()] + [
+            share * self._of_cover(cover, rates, life, path)
+            for cover, share in (rate.share_of or {}).items()
+        ]
+        if parts:
+            return factor * rate.usage.get(life.sex, 1) * np.sum(parts, axis=0)
+        return factor * self._base(rate, life)
+
+    def _base(self, rate: BaseRate, life: _Life) -> Floats:
+        if rate.table:
+            name = rate.table[life.sex]
+            by_age = look_up(self.tables(name), name, life.sex, life.smoker, life.deferred_days)
+        else:
+            by_age = _between(rate.by_age or {0: rate.frequency or 0}, np.arange(AGES))
+        return by_age * rate.usage.get(life.sex, 1)
+
+
+def _between(points: Mapping[int, float], at: Any) -> Floats:
+    known = sorted(points)
+    return np.asarray(np.interp(at, known, [points[x] for x in known]))
+
+
+def _number(cell: Mapping[Any, Any], column: str, missing: float) -> float:
+    return missing if pd.isna(cell.get(column)) else float(cell[column])

@@ -1,0 +1,58 @@
+"""Rate tables: by age and, if they wish, by sex, smoker status and deferred period."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from lossbook.arrays import Floats
+from lossbook.basis import AGES
+from lossbook.errors import LossbookError
+
+#: A table is a frame of these columns. A key that it does not vary by is "" or, for days, -1.
+COLUMNS = ["sex", "smoker", "deferred_days", "age", "rate"]
+ANY_LABEL, ANY_DAYS = "", -1
+
+#: Gives the table of a name in the settings.
+RateTables = Callable[[str], pd.DataFrame]
+
+SOA = "soa:"
+
+
+def soa_table(name: str) -> pd.DataFrame:
+    """A table of the Society of Actuaries' collection, `soa:N`; of a select one, the ultimate."""
+    if not name.lower().startswith(SOA):
+        raise LossbookError(f"{name} is a file, and no folder was given to read it from.")
+    from pymort import MortXML
+
+    try:
+        parts = MortXML.from_id(int(name[len(SOA) :])).Tables
+    except (ValueError, OSError):
+        raise LossbookError(
+            f"{name} is not one of the Society of Actuaries' tables.\n"
+            "Give its number at mort.soa.org, such as soa:1580."
+        ) from None
+    by_age = [p for p in parts if [a.ScaleType for a in p.MetaData.AxisDefs] == ["Age"]]
+    rates = by_age[0].Values["vals"].dropna() if len(by_age) == 1 else pd.Series()
+    if rates.empty or not rates.between(0, 1).all():
+        raise LossbookError(
+            f"{name} is not a single table of yearly rates by age.\n"
+            "Choose another, or copy the rates that you need into a file under tables/."
+        )
+    keys = {"sex": ANY_LABEL, "smoker": ANY_LABEL, "deferred_days": ANY_DAYS}
+    return pd.DataFrame(keys | {"age": rates.index.to_numpy(), "rate": rates.to_numpy()})
+
+
+def look_up(table: pd.DataFrame, name: str, sex: str, smoker: str, deferred_days: int) -> Floats:
+    """Rates at every age. Linear between the table's ages and deferred periods, flat beyond."""
+    for key, label in [("sex", sex), ("smoker", smoker)]:
+        table = table[table[key].isin([label, ANY_LABEL])]
+        if table.empty:
+            raise LossbookError(f'{name} has no rates for {key} "{label}".\nAdd them to the table.')
+    periods = np.unique(table["deferred_days"])
+    by_period = [
+        np.interp(np.arange(AGES), rows["age"], rows["rate"])
+        for _, rows in table.sort_values("age").groupby("deferred_days")
+    ]
+    weights = [np.interp(deferred_days, periods, unit) for unit in np.eye(len(periods))]
+    return np.array(weights) @ np.array(by_period)
