@@ -1,0 +1,89 @@
+"""Actual premiums and exposure, from each cover's start to the valuation date."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from lossbook.arrays import Floats, Ints
+from lossbook.compiled import kernel
+from lossbook.projection import arrays
+from lossbook.projection.arrays import Covers, Terms
+from lossbook.projection.pieces import Pieces, accumulate, cut
+from lossbook.projection.schedule import MARGIN, contract, fill_premiums, unearned_at_exit
+from lossbook.timescale import MONTH, days, first_days, month_of, position
+
+
+def past_flows(covers: Covers, terms: Terms, valuation_date: date) -> pd.DataFrame:
+    """Premiums, exposure and covers in force by segment and month number."""
+    segment = terms.segment[covers.cell]
+    begin = cut(segment)
+    last = month_of(valuation_date)
+    first = position(np.minimum.reduceat(covers.start_date, begin)) // MONTH
+    origin = int(first.min(initial=last))
+    calendar = np.arange(origin, last + 2)
+    opening_day = days(first_days(calendar))
+    january = calendar - calendar % 12
+    day_share = 1 / (days(first_days(january + 12)) - days(first_days(january)))
+
+    def work(pieces: Pieces, out: Floats) -> None:
+        scratch = np.empty((3, len(calendar) + MARGIN))
+        _accumulate(covers, terms, pieces, origin, opening_day, day_share, scratch, out)
+
+    flows = accumulate(work, segment, begin, first, np.full(len(begin), last))
+    return flows.drop(columns=["claim_count", "claims_incurred"])
+
+
+@kernel
+def _accumulate(
+    covers: Covers,
+    terms: Terms,
+    pieces: Pieces,
+    origin: int,
+    opening_day: Ints,
+    day_share: Floats,
+    scratch: Floats,
+    out: Floats,
+) -> None:
+    valuation = opening_day[len(opening_day) - 1] - 1
+    for piece in range(len(pieces.begin)):
+        for i in range(pieces.begin[piece], pieces.stop[piece]):
+            start, exit_day = covers.start_date[i], covers.exit_date[i]
+            if start > valuation:
+                continue
+            c = contract(covers, terms, i, 0)
+            exited = exit_day <= valuation and exit_day < covers.last_day[i]
+            last_day = exit_day if exited else covers.last_day[i]
+            first = c.start // MONTH
+            months = position(max(start, min(last_day, valuation))) // MONTH - first + 1
+            at = pieces.offset[piece] + first - pieces.first_month[piece]
+            final = months - 1
+
+            due, unearned = scratch[0][:months], scratch[1][: months + 1]
+            fill_premiums(c, first, due, unearned, scratch[2])
+            if exited:
+                x = position(exit_day + 1)
+                unearned[months] = 0.0
+                if final > 0 and c.start + final * MONTH >= x:
+                    due[final] = 0.0
+                if covers.lapsed[i]:
+                    refund = terms.refund_rate[covers.cell[i]] * unearned_at_exit(c, x)
+                    out[arrays.REFUNDS, at + final] += refund
+                    out[arrays.EARNED, at + final] -= refund
+
+            written, earned = out[arrays.WRITTEN][at:], out[arrays.EARNED][at:]
+            held, closing = out[arrays.UNEARNED][at:], unearned[1:]
+            for t in range(months):
+                written[t] += due[t]
+                earned[t] += due[t] + unearned[t] - closing[t]
+                held[t] += closing[t]
+
+            opens, closes = opening_day[first - origin :], opening_day[first - origin + 1 :]
+            share, policy_share = day_share[first - origin :], covers.policy_share[i]
+            in_force, exposure = out[arrays.IN_FORCE][at:], out[arrays.EXPOSURE][at:]
+            policy_years = out[arrays.POLICY_YEARS][at:]
+            for t in range(months):
+                years = max(0, min(closes[t], last_day + 1) - max(opens[t], start)) * share[t]
+                exposure[t] += years
+                policy_years[t] += years * policy_share
+                in_force[t] += 1.0 if last_day >= closes[t] else 0.0

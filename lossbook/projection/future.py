@@ -1,0 +1,295 @@
+"""The projection kernel: every cover, month by month, to its end.
+
+A cover's months pass through a few short work arrays that stay in the processor's cache, and are
+added at once to its segment's totals: nothing of covers by months is ever held.
+"""
+
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lossbook.arrays import Floats, Ints
+from lossbook.basis import AGES
+from lossbook.compiled import kernel
+from lossbook.projection import arrays
+from lossbook.projection.arrays import Covers, Terms
+from lossbook.projection.pieces import Pieces, accumulate, cut
+from lossbook.projection.rates import Rates, Tables, death_rate, fill_tables, lapse_rate
+from lossbook.projection.schedule import MARGIN, Contract, contract, fill_benefits, fill_premiums
+from lossbook.timescale import MONTH, YEAR, days, month_of, position
+
+#: The rows of `Levers.dated`: factors on the number of covers sold in a month, on the single and
+#: the periodic premiums of those covers, and on any periodic instalment due in the month.
+SOLD, NEW_SINGLE, NEW_PERIODIC, RENEWAL = range(4)
+#: The rows of the work array.
+ALIVE, DEATH, LAPSE, SHARE, DUE, UNEARNED, BENEFIT, CLAIM_RATE, MONTHS_PAID, SPARE = range(10)
+
+
+class Levers(NamedTuple):
+    """What volumes, stresses and management actions change, beside the basis."""
+
+    volume: Floats  # [cell], the number that each cover stands for
+    claim_cost: Floats  # [cell]
+    plan: Ints  # [cell], a row of `dated`
+    dated: Floats  # [plan, lever, month of the projection]; the last month repeats
+
+    @classmethod
+    def neutral(cls, cells: int) -> "Levers":
+        return cls(np.ones(cells), np.ones(cells), np.zeros(cells, np.int64), np.ones((1, 4, 1)))
+
+
+def future_flows(
+    covers: Covers,
+    terms: Terms,
+    rates: Rates,
+    levers: Levers,
+    valuation_date: date,
+    years_later: int = 0,
+    *,
+    trace: list[Floats] | None = None,
+) -> pd.DataFrame:
+    """Expected flows by segment and month number.
+
+    With `years_later`, the covers are sold again that many years on, whatever became of them.
+    `trace` receives the work arrays, which then hold the last cover's calculation.
+    """
+    segment = terms.segment[covers.cell]
+    begin = cut(segment)
+    first, shift = month_of(valuation_date) + 1, years_later * YEAR
+    valuation = int(days(valuation_date))
+    last = (position(np.maximum.reduceat(covers.last_day, begin)) + shift) // MONTH
+    months = int(last.max(initial=first)) - first + 1
+    oldest = int((covers.last_day - covers.birth_date).max(initial=0)) // 30 + 2
+
+    def work(pieces: Pieces, out: Floats) -> None:
+        scratch, tables = np.empty((SPARE + 1, months + MARGIN)), Tables.empty(oldest, months)
+        _accumulate(covers, terms, rates, levers, pieces, valuation, shift, tables, scratch, out)
+        if trace is not None:
+            trace.append(scratch)
+
+    return accumulate(work, segment, begin, np.full(len(begin), first), last)
+
+
+@kernel
+def _accumulate(
+    covers: Covers,
+    terms: Terms,
+    rates: Rates,
+    levers: Levers,
+    pieces: Pieces,
+    valuation: int,
+    shift: int,
+    tables: Tables,
+    work: Floats,
+    out: Floats,
+) -> None:
+    for piece in range(len(pieces.begin)):
+        origin, cell, select = pieces.first_month[piece], -1, 0
+        for i in range(pieces.begin[piece], pieces.stop[piece]):
+            if covers.cell[i] != cell:
+                cell = covers.cell[i]
+                youngest, oldest = _age_range(covers, i, pieces.stop[piece])
+                select = fill_tables(rates, cell, youngest, oldest, origin, tables)
+            if shift == 0 and min(covers.exit_date[i], covers.last_day[i]) <= valuation:
+                continue
+            c = contract(covers, terms, i, shift)
+            birth = position(covers.birth_date[i]) + shift
+            first = max(origin, c.start // MONTH)
+            months = max(c.end - 1, c.start) // MONTH - first + 1
+            if months <= 0:
+                continue
+            dated = levers.dated[levers.plan[cell]]
+            sold = min(first - origin, dated.shape[1] - 1)
+
+            work[ALIVE, 0] = levers.volume[cell] * (dated[SOLD, sold] if shift else 1.0)
+            _fill_survival(c, birth, first, months, rates, cell, select, tables, work)
+
+            due, unearned = work[DUE][:months], work[UNEARNED][: months + 1]
+            fill_premiums(c, first, due, unearned, work[SPARE])
+            price = dated[NEW_PERIODIC if c.period else NEW_SINGLE, sold] if shift else 1.0
+            if c.period:
+                price *= 1 - rates.waived[cell]
+            if price != 1 or levers.plan[cell]:
+                _reprice(price, dated[RENEWAL][sold:], c.period > 0, due, unearned)
+
+            fill_benefits(c, terms.is_monthly[cell], first, work[BENEFIT][:months])
+            trend = tables.trend[first - origin :]
+            _fill_claims(c, birth, first, months, terms, rates, cell, tables, trend, work)
+
+            at = pieces.offset[piece] + first - origin
+            _add_exposure(work, months, covers.policy_share[i], out, at)
+            _add_premiums(work, months, terms.refund_rate[cell], out, at)
+            _add_claims(work, months, levers.claim_cost[cell], out, at)
+
+
+@kernel
+def _age_range(covers: Covers, begin: int, stop: int) -> tuple[int, int]:
+    """Bounds on the ages that the covers of one cell reach, from their start to their end."""
+    least, most = 2**30, 0
+    for i in range(begin, stop):
+        if covers.cell[i] != covers.cell[begin]:
+            break
+        least = min(least, covers.start_date[i] - covers.birth_date[i])
+        most = max(most, covers.last_day[i] - covers.birth_date[i])
+    return max(0, least // 366 - 1), (most + 31) // 365
+
+
+@kernel
+def _fill_survival(
+    c: Contract,
+    birth: int,
+    first: int,
+    months: int,
+    rates: Rates,
+    cell: int,
+    select: int,
+    tables: Tables,
+    work: Floats,
+) -> None:
+    """The share of each month that is covered, its death and lapse rates, and the survivors."""
+    death, lapse, share = work[DEATH][:months], work[LAPSE][:months], work[SHARE][:months]
+    age, duration = (first * MONTH - birth) // MONTH, (first * MONTH - c.start) // MONTH
+    opened = 1 if duration < 0 else 0  # the cover starts within its first month
+    share[:] = 1.0
+    _copy(tables.lapse[duration + opened :], lapse[opened:])
+    t = opened
+    while t < months:
+        year = (duration + t) // 12
+        if rates.mortality_trend[cell] == 0:
+            stop = months if year >= select else 12 * (year + 1) - duration
+            _copy(tables.death[min(year, select)][age + t :], death[t:stop])
+        else:
+            stop = t + 12 - max((age + t) % 12, (duration + t) % 12, (first + t) % 12)
+            death[t:stop] = death_rate(rates, cell, (age + t) // 12, year, (first + t) // 12, 1.0)
+        t = stop
+
+    for t in range(0, months, max(1, months - 1)):  # the first month and the last
+        z = max((first + t) * MONTH, c.start)
+        covered = min((first + t + 1) * MONTH, c.end) - z
+        if covered < MONTH:
+            share[t], year = covered / MONTH, (z - c.start) // YEAR
+            death[t] = death_rate(
+                rates, cell, (z - birth) // YEAR, year, (first + t) // 12, share[t]
+            )
+            lapse[t] = lapse_rate(rates, cell, year, share[t])
+
+    alive, survivors = work[ALIVE, 0], work[ALIVE][1:]
+    for t in range(months):
+        survivors[t] = (1 - death[t]) * (1 - lapse[t])
+    for t in range(months):
+        alive *= survivors[t]
+        survivors[t] = alive
+
+
+@kernel
+def _fill_claims(
+    c: Contract,
+    birth: int,
+    first: int,
+    months: int,
+    terms: Terms,
+    rates: Rates,
+    cell: int,
+    tables: Tables,
+    trend: Floats,
+    work: Floats,
+) -> None:
+    """Claims per life opening each month, and the number of benefits that each is paid."""
+    rate, paid = work[CLAIM_RATE][:months], work[MONTHS_PAID][:months]
+    death, lapse, share = work[DEATH], work[LAPSE], work[SHARE]
+    age, duration = (first * MONTH - birth) // MONTH, (first * MONTH - c.start) // MONTH
+    opened = 1 if duration < 0 else 0
+    entry_age = (c.start - birth) // MONTH
+
+    if terms.is_death[cell]:
+        for t in range(months):
+            rate[t] = death[t] * (1 - 0.5 * lapse[t])
+    else:
+        incidence, selection = (
+            tables.incidence[age + opened :],
+            tables.selection[duration + opened :],
+        )
+        later, later_trend = rate[opened:], trend[opened:]
+        for t in range(len(later)):
+            later[t] = incidence[t] * selection[t] * later_trend[t]
+        if opened:
+            rate[0] = tables.incidence[entry_age] * tables.selection[0] * trend[0]
+        for t in range(months):
+            rate[t] *= share[t] * (1 - 0.5 * lapse[t])
+
+    at_risk = c.start + terms.exclusion_days[cell]
+    for t in range(min(months, (at_risk - 1) // MONTH - first + 1)):
+        stop = min((first + t + 1) * MONTH, c.end)
+        covered = stop - max((first + t) * MONTH, c.start)
+        rate[t] *= (stop - at_risk) / covered if stop > at_risk else 0.0
+
+    if not terms.is_monthly[cell]:
+        paid[:] = 1.0
+        return
+    _copy(tables.months_paid[age + opened :], paid[opened:])
+    by_months_left = rates.months_paid[rates.curve[cell]]
+    longest = by_months_left.shape[1]
+    for t in range(max(opened, months - longest + 1), months):
+        paid[t] = by_months_left[min((age + t) // 12, AGES - 1), months - t - 1]
+    if opened:
+        left = min(max(1, -((c.start - c.end) // MONTH)), longest)
+        paid[0] = by_months_left[min(entry_age // 12, AGES - 1), left - 1]
+
+
+@kernel
+def _reprice(price: float, renewal: Floats, renews: bool, due: Floats, unearned: Floats) -> None:
+    """Scale each instalment still to fall due, and what it leaves unearned."""
+    factor = 1.0
+    for t in range(len(due)):
+        if due[t] != 0:
+            factor = price * renewal[min(t, len(renewal) - 1)] if renews else price
+        due[t] *= factor
+        unearned[t + 1] *= factor
+
+
+@kernel
+def _add_exposure(work: Floats, months: int, policy_share: float, out: Floats, at: int) -> None:
+    opening, closing, share = work[ALIVE], work[ALIVE][1:], work[SHARE]
+    exposure, policy_years = out[arrays.EXPOSURE][at:], out[arrays.POLICY_YEARS][at:]
+    for t in range(months):
+        years = (opening[t] + closing[t]) * share[t] / 24
+        exposure[t] += years
+        policy_years[t] += years * policy_share
+    in_force = out[arrays.IN_FORCE][at:]
+    for t in range(months - 1):
+        in_force[t] += closing[t]
+
+
+@kernel
+def _add_premiums(work: Floats, months: int, refund_rate: float, out: Floats, at: int) -> None:
+    opening, closing, death, lapse = work[ALIVE], work[ALIVE][1:], work[DEATH], work[LAPSE]
+    due, before, after = work[DUE], work[UNEARNED], work[UNEARNED][1:]
+    written, refunds = out[arrays.WRITTEN][at:], out[arrays.REFUNDS][at:]
+    earned, unearned = out[arrays.EARNED][at:], out[arrays.UNEARNED][at:]
+    for t in range(months):
+        lapses = opening[t] * lapse[t] * (1 - 0.5 * death[t])
+        # Lapses leave mid-month, with half of the month's premium still to earn.
+        refund = lapses * refund_rate * 0.5 * (before[t] + due[t] + after[t])
+        billed, held = opening[t] * due[t], closing[t] * after[t]
+        earned[t] += billed - refund + opening[t] * before[t] - held
+        written[t] += billed
+        refunds[t] += refund
+        unearned[t] += held
+
+
+@kernel
+def _add_claims(work: Floats, months: int, cost: float, out: Floats, at: int) -> None:
+    alive, rate, benefit, paid = work[ALIVE], work[CLAIM_RATE], work[BENEFIT], work[MONTHS_PAID]
+    count, claims = out[arrays.COUNT][at:], out[arrays.CLAIMS][at:]
+    for t in range(months):
+        number = alive[t] * rate[t]
+        claims[t] += number * benefit[t] * paid[t] * cost
+        count[t] += number
+
+
+@kernel
+def _copy(source: Floats, target: Floats) -> None:
+    for t in range(len(target)):
+        target[t] = source[t]

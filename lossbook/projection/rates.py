@@ -1,0 +1,126 @@
+"""A cell's yearly assumptions as monthly tables, so that a cover reads them as slices.
+
+All the powers are taken here, once for a cell, and not in the loops over a cover's months.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lossbook.arrays import Floats, Ints
+from lossbook.basis import AGES, POLICY_YEARS, Basis
+from lossbook.compiled import kernel
+
+HIGHEST_MORTALITY = 0.99
+
+
+class Rates(NamedTuple):
+    """A `Basis` in the flat form that compiled code takes."""
+
+    year: int
+    mortality: Floats
+    mortality_selection: Floats
+    mortality_trend: Floats
+    mortality_multiplier: Floats
+    incidence: Floats
+    incidence_selection: Floats
+    incidence_trend: Floats
+    incidence_multiplier: Floats
+    lapse: Floats
+    months_paid: Floats  # [curve, age, months of cover left - 1]
+    curve: Ints
+    waived: Floats
+
+    @classmethod
+    def from_basis(cls, basis: Basis, cells: int) -> "Rates":
+        def shaped(values: np.ndarray, *shape: int) -> Floats:
+            full = np.array(np.broadcast_to(values, shape), np.float64, order="C")
+            if not np.all(np.isfinite(full)):
+                raise ValueError("the basis holds a rate that is not a finite number")
+            return full
+
+        decrements = [
+            array
+            for d in (basis.mortality, basis.incidence)
+            for array in (
+                shaped(d.by_age, cells, AGES),
+                shaped(d.selection, cells, POLICY_YEARS),
+                shaped(d.trend, cells),
+                shaped(d.multiplier, cells),
+            )
+        ]
+        curves, _, months = basis.payments.shape
+        curve = np.array(np.broadcast_to(basis.curve, cells), np.int64)
+        if np.any((curve < 0) | (curve >= curves)):
+            raise ValueError("the basis names a payment curve that it does not hold")
+        return cls._make(
+            (
+                int(basis.year),
+                *decrements,
+                np.minimum(shaped(basis.lapse, cells, POLICY_YEARS), 1),
+                np.cumsum(shaped(basis.payments, curves, AGES, months), axis=2),
+                curve,
+                shaped(basis.waived, cells),
+            )
+        )
+
+
+class Tables(NamedTuple):
+    """One cell's rates for a whole month of cover."""
+
+    death: Floats  # [policy year, age in months]
+    incidence: Floats  # by age in months
+    months_paid: Floats  # by age in months, when the cover outlasts the claim
+    lapse: Floats  # by duration in months
+    selection: Floats  # of incidence, by duration in months
+    trend: Floats  # of incidence, by month of the projection
+
+    @classmethod
+    def empty(cls, oldest_months: int, months: int) -> "Tables":
+        size = 12 * (oldest_months // 12 + 2)
+        return cls(np.empty((POLICY_YEARS, size)), *np.empty((4, size)), np.empty(months + 12))
+
+
+@kernel
+def death_rate(r: Rates, cell: int, age: int, policy_year: int, year: int, months: float) -> float:
+    """Probability of dying within `months`, a month or less."""
+    yearly = r.mortality[cell, min(age, AGES - 1)]
+    yearly *= r.mortality_selection[cell, min(policy_year, POLICY_YEARS - 1)]
+    if r.mortality_trend[cell] != 0:
+        yearly *= (1 + r.mortality_trend[cell]) ** (year - r.year)
+    return 1 - (1 - min(HIGHEST_MORTALITY, yearly)) ** (r.mortality_multiplier[cell] * months / 12)
+
+
+@kernel
+def lapse_rate(r: Rates, cell: int, policy_year: int, months: float) -> float:
+    return 1 - (1 - r.lapse[cell, min(policy_year, POLICY_YEARS - 1)]) ** (months / 12)
+
+
+@kernel
+def fill_tables(r: Rates, cell: int, youngest: int, oldest: int, first: int, to: Tables) -> int:
+    """Fill `to` for the ages given, from month `first`. Gives the years of mortality selection."""
+    select = POLICY_YEARS - 1
+    selection = r.mortality_selection[cell]
+    while select > 0 and selection[select - 1] == selection[select]:
+        select -= 1
+    paid = r.months_paid[r.curve[cell]]
+    for age in range(youngest, oldest + 1):
+        begin, stop, capped = 12 * age, 12 * age + 12, min(age, AGES - 1)
+        for policy_year in range(select + 1):
+            to.death[policy_year][begin:stop] = death_rate(r, cell, age, policy_year, r.year, 1.0)
+        to.incidence[begin:stop] = r.incidence[cell, capped] * r.incidence_multiplier[cell] / 12
+        to.months_paid[begin:stop] = paid[capped, paid.shape[1] - 1]
+
+    lapse = 0.0
+    for year in range(oldest - youngest + 2):
+        capped = min(year, POLICY_YEARS - 1)
+        if year == 0 or r.lapse[cell, capped] != r.lapse[cell, capped - 1]:
+            lapse = lapse_rate(r, cell, capped, 1.0)
+        to.lapse[12 * year : 12 * year + 12] = lapse
+        to.selection[12 * year : 12 * year + 12] = r.incidence_selection[cell, capped]
+
+    factor = (1 + r.incidence_trend[cell]) ** (first // 12 - r.year)
+    for january in range(-(first % 12), len(to.trend), 12):
+        to.trend[max(january, 0) : january + 12] = factor
+        factor *= 1 + r.incidence_trend[cell]
+    return select

@@ -1,0 +1,204 @@
+"""One cover's contract month by month: premium due, premium unearned and benefit.
+
+Actuals, the projection and the simulation all take these from here. Times are positions on the
+30E/360 scale; the arrays filled start at calendar month `first`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lossbook.arrays import Floats
+from lossbook.compiled import kernel
+from lossbook.loans import balance, instalment
+from lossbook.projection.arrays import Covers, Terms
+from lossbook.timescale import MONTH, position
+
+#: An end date typed as the anniversary must not add an instalment.
+GRACE = 3
+#: Room that a work array needs beyond the months filled.
+MARGIN = 32
+
+
+class Contract(NamedTuple):
+    start: int
+    end: int  # the position after the last day
+    period: int  # months between instalments; 0 for a single premium
+    premium: float
+    level_share: float
+    on_balance: bool
+    benefit: float
+    insured_share: float
+    amount: float
+    rate: float  # monthly
+    term: int
+    loan_age: int
+    in_fine: bool
+    deferral: int
+
+
+@kernel
+def contract(covers: Covers, terms: Terms, i: int, shift: int) -> Contract:
+    """Cover `i`, moved `shift` positions later."""
+    cell, period = covers.cell[i], np.int64(covers.premium_months[i])
+    running = covers.loan_amount[i] > 0 and covers.loan_age_months[i] < covers.loan_term_months[i]
+    return Contract(
+        position(covers.start_date[i]) + shift,
+        position(covers.last_day[i] + 1) + shift,
+        period,
+        covers.premium[i],
+        1.0 if period else terms.level_share[cell],
+        terms.on_balance[cell] and period > 0 and running,
+        covers.benefit_amount[i],
+        covers.insured_share[i],
+        covers.loan_amount[i],
+        covers.loan_rate[i] / 12,
+        np.int64(covers.loan_term_months[i]),
+        np.int64(covers.loan_age_months[i]),
+        covers.in_fine[i],
+        np.int64(covers.deferral_months[i]),
+    )
+
+
+@kernel
+def instalment_count(c: Contract) -> int:
+    if c.period == 0:
+        return 1
+    return max(1, -((c.start + GRACE - c.end) // (c.period * MONTH)))
+
+
+@kernel
+def instalment_before(c: Contract, z: int) -> int:
+    """Number of the last instalment due before `z`; the first if there is none."""
+    if c.period == 0 or z <= c.start:
+        return 0
+    return min((z - c.start - 1) // (c.period * MONTH), instalment_count(c) - 1)
+
+
+@kernel
+def instalment_span(c: Contract, j: int, count: int) -> tuple[int, int]:
+    due = c.start + j * c.period * MONTH
+    return due, c.end if j == count - 1 else due + c.period * MONTH
+
+
+@kernel
+def earning_weights(level_share: float, length: int) -> tuple[float, float]:
+    """`(a, b)` such that `r * (a + b * r)` of a premium is unearned with `r` thirtieths left."""
+    by_78 = (1 - level_share) / (length * (length + MONTH))
+    return level_share / length + by_78 * MONTH, by_78
+
+
+@kernel
+def owed(c: Contract, months: int) -> float:
+    """The loan's balance, `months` after the cover's start."""
+    return balance(c.amount, c.rate, c.term, c.loan_age + months, c.in_fine, c.deferral)
+
+
+@kernel
+def unearned_at_exit(c: Contract, x: int) -> float:
+    if x <= c.start:
+        return c.premium
+    if x >= c.end:
+        return 0.0
+    j = instalment_before(c, x)
+    due, until = instalment_span(c, j, instalment_count(c))
+    a, b = earning_weights(c.level_share, until - due)
+    scale = owed(c, j * c.period) / owed(c, 0) if c.on_balance else 1.0
+    return c.premium * scale * (until - x) * (a + b * (until - x))
+
+
+@kernel
+def fill_balances(c: Contract, since: int, out: Floats) -> None:
+    """`out[i]` is the balance `since + i` months after the cover's start."""
+    paid = c.loan_age + since
+    running = max(0, min(len(out), c.term - paid))
+    whole = running if c.in_fine else max(0, min(running, c.deferral - paid))
+    out[:whole] = c.amount
+    out[running:] = 0.0
+    if whole < running:
+        falling = out[whole:running]
+        payment = instalment(c.amount, c.rate, c.term, paid + whole, False, c.deferral)
+        # Two interleaved recurrences, two months at a step, halve the wait on each result.
+        growth = 1 + c.rate
+        even = owed(c, since + whole)
+        odd = even * growth - payment
+        growth, payment = growth * growth, payment * (1 + growth)
+        for i in range(len(falling) // 2):
+            falling[2 * i], falling[2 * i + 1] = even, odd
+            even, odd = even * growth - payment, odd * growth - payment
+        if len(falling) % 2:
+            falling[len(falling) - 1] = even
+
+
+@kernel
+def fill_premiums(c: Contract, first: int, due: Floats, unearned: Floats, work: Floats) -> None:
+    """`due[t]` falls due in month `first + t`, and `unearned[t]` is unearned as it opens.
+
+    `unearned` is one longer than `due`.
+    """
+    months, origin = len(due), first * MONTH
+    due[:] = 0.0
+    unearned[:] = 0.0
+    count = instalment_count(c)
+    j = instalment_before(c, origin)
+    since = j * c.period
+    t = c.start // MONTH + since - first
+    scale = c.premium
+    if c.on_balance:
+        fill_balances(c, since, work[: max(1, months - t)])
+        scale /= owed(c, 0)
+
+    while j < count and t < months:
+        if c.period == 1 and t >= 0 and j < count - 1:
+            # Ordinary monthly instalments all leave the same share unearned.
+            run = min(count - 1 - j, months - t)
+            amounts, left, balances = due[t : t + run], unearned[t + 1 :], work[j - since :]
+            share = (c.start % MONTH) / MONTH
+            for i in range(run):
+                amount = scale * balances[i] if c.on_balance else scale
+                amounts[i] = amount
+                left[i] = amount * share
+            j, t = j + run, t + run
+            continue
+        amount = scale * work[j * c.period - since] if c.on_balance else scale
+        if t >= 0:
+            due[t] = amount
+        start, until = instalment_span(c, j, count)
+        opened = max(t + 1, 0)
+        left = unearned[opened : max(opened, min(months, (until - 1) // MONTH - first) + 1)]
+        if len(left):
+            a, b = earning_weights(c.level_share, until - start)
+            remaining = float(until - origin - opened * MONTH)
+            for i in range(len(left)):
+                r = remaining - MONTH * np.int32(i)
+                left[i] = amount * r * (a + b * r)
+        j, t = j + 1, t + c.period
+
+
+@kernel
+def fill_benefits(c: Contract, is_monthly: bool, first: int, out: Floats) -> None:
+    """The lump sum, or monthly benefit, for an event in month `first + t`."""
+    if not np.isnan(c.benefit):
+        out[:] = c.benefit
+        return
+    # Whole months since the start; -1 in a month that the cover starts within.
+    elapsed = (first * MONTH - c.start) // MONTH
+    opened = out[1:] if elapsed < 0 else out
+    since = max(elapsed, 0)
+    if is_monthly:
+        paid = c.loan_age + since
+        deferred = max(0, min(c.deferral, c.term) - paid)
+        opened[:deferred] = c.insured_share * _instalment(c, paid)
+        opened[deferred:] = c.insured_share * _instalment(c, paid + deferred)
+        opened[max(0, c.term - paid) :] = 0.0
+    else:
+        fill_balances(c, since, opened)
+        for t in range(len(opened)):
+            opened[t] *= c.insured_share
+    if elapsed < 0:
+        out[0] = c.insured_share * (_instalment(c, c.loan_age) if is_monthly else owed(c, 0))
+
+
+@kernel
+def _instalment(c: Contract, paid: int) -> float:
+    return instalment(c.amount, c.rate, c.term, max(paid, 0), c.in_fine, c.deferral)
