@@ -1,0 +1,146 @@
+"""Bühlmann-Straub's model, and Jewell's hierarchy of any depth."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from lossbook.arrays import Floats, Ints
+from lossbook.credibility.panel import numbered, observations, weights
+from lossbook.credibility.variances import (
+    Method,
+    between_variance,
+    credibility_factor,
+    weighted_mean,
+)
+from lossbook.errors import LossbookError
+
+
+@dataclass(frozen=True)
+class Level:
+    """The nodes of one level. `parent` is a node of the level above, or 0 at the top."""
+
+    parent: Ints
+    weight: Floats
+    mean: Floats
+    z: Floats
+    variance: float
+    estimate: Floats
+
+
+@dataclass(frozen=True)
+class Hierarchy:
+    """A fit on numbered nodes. Levels run from the top down."""
+
+    collective: float
+    within_variance: float
+    levels: list[Level]
+
+
+@dataclass(frozen=True)
+class CredibilityFit:
+    """The structure parameters of a fit, and its nodes."""
+
+    collective: float
+    within_variance: float
+    between_variance: dict[str, float]
+    _nodes: dict[str, pd.DataFrame] = field(repr=False)
+
+    def nodes(self, level: str) -> pd.DataFrame:
+        """A row per node: the level columns down to `level`, weight, mean, z and estimate.
+
+        Above the leaves, `weight` is the sum of the children's z and `mean` is weighted by it;
+        where the children do not differ, their weights stand in. A node without observations has
+        no mean, and takes its parent's estimate.
+        """
+        if level not in self._nodes:
+            raise LossbookError(f'"{level}" is not a level. Use {", ".join(self._nodes)}.')
+        return self._nodes[level].copy()
+
+
+def fit_credibility(
+    panel: pd.DataFrame,
+    levels: Sequence[str],
+    ratio: str = "ratio",
+    weight: str = "weight",
+    method: Method = "iterative",
+    *,
+    min_within_variance: float = 0,
+) -> CredibilityFit:
+    """Fit Bühlmann-Straub's model (one level) or Jewell's (several, from the top down).
+
+    `panel` has a row per leaf and period. A label may repeat under different parents. A negative
+    variance counts as 0. If no leaf has two periods and no `min_within_variance` is given, noise
+    cannot be told from risk: the within variance is NaN and every node gets the overall mean.
+    For claim frequencies, Poisson's law puts that minimum at the mean frequency.
+
+    >>> panel = pd.DataFrame({"scheme": list("AABB"), "ratio": [1, 3, 5, 7], "weight": 1})
+    >>> fit_credibility(panel, ["scheme"]).nodes("scheme")
+      scheme  weight  mean      z  estimate
+    0      A     2.0   2.0  0.875      2.25
+    1      B     2.0   6.0  0.875      5.75
+    """
+    levels = [levels] if isinstance(levels, str) else list(levels)
+    leaves, leaf = numbered(panel, levels)
+    labels = [leaves]
+    parents: list[Ints] = []
+    for depth in range(len(levels) - 1, 0, -1):
+        above, parent = numbered(labels[0], levels[:depth])
+        labels.insert(0, above)
+        parents.insert(0, parent)
+    parents.insert(0, np.zeros(len(labels[0]), dtype=int))
+
+    volume = weights(panel, weight)
+    values = observations(panel, ratio, volume)
+    fit = fit_hierarchy(values, volume, leaf, parents, method, min_within_variance)
+    nodes = {
+        name: label.assign(
+            weight=level.weight,
+            mean=np.where(level.weight > 0, level.mean, np.nan),
+            z=level.z,
+            estimate=level.estimate,
+        )
+        for name, label, level in zip(levels, labels, fit.levels, strict=True)
+    }
+    variances = {name: level.variance for name, level in zip(levels, fit.levels, strict=True)}
+    return CredibilityFit(fit.collective, fit.within_variance, variances, nodes)
+
+
+def fit_hierarchy(
+    ratio: Floats,
+    weight: Floats,
+    leaf: Ints,
+    parents: Sequence[Ints],
+    method: Method,
+    min_within_variance: float = 0,
+) -> Hierarchy:
+    """The fit on arrays: each observation's `leaf`, and each level's `parents`, top first."""
+    mean = weighted_mean(ratio, weight, leaf)
+    volume = np.bincount(leaf, weight).astype(float)
+    freedom = np.count_nonzero(weight) - np.count_nonzero(volume)
+    if freedom:
+        within = max(float(weight @ (ratio - mean[leaf]) ** 2 / freedom), min_within_variance)
+    else:
+        within = min_within_variance or np.nan
+
+    # Upwards: each level's variance comes from those below it.
+    below, fitted = within, []
+    for parent in reversed(parents):
+        known = not np.isnan(below)
+        variance = between_variance(mean, volume, parent, below, method) if known else 0.0
+        z = credibility_factor(volume, below, variance)
+        fitted.append((parent, volume, mean, z, variance))
+        passed_up, below = (z, variance) if variance > 0 else (volume, below)
+        mean, volume = (
+            weighted_mean(mean, passed_up, parent),
+            np.bincount(parent, passed_up).astype(float),
+        )
+
+    # Downwards: each node shrinks to its parent's estimate.
+    collective = estimate = mean
+    levels = []
+    for parent, volume, mean, z, variance in reversed(fitted):
+        estimate = z * mean + (1 - z) * estimate[parent]
+        levels.append(Level(parent, volume, mean, z, variance, estimate))
+    return Hierarchy(float(collective[0]), within, levels)
