@@ -1,9 +1,10 @@
 """Reserves, and the tables fitted to the book's own experience."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, PositiveFloat, model_validator
 
+from lossbook.covers import Cover
 from lossbook.settings.section import Rate, Section, Share
 
 MonthlyCover = Literal["disability", "unemployment", "hospitalisation"]
@@ -23,6 +24,10 @@ class ReservingSettings(Section):
     """A cover with fewer dated claims takes the reporting delays of all covers together."""
     prior_months: int = Field(24, ge=1, le=240)
     """The latest months whose loss ratio is Bornhuetter-Ferguson's prior."""
+    prior_loss_ratio: dict[Cover, Annotated[Rate, Field(ge=0, le=10)]] = {}
+    """Bornhuetter-Ferguson's prior by cover, in place of the book's own recent loss ratio."""
+    mean_delay_days: float | None = Field(None, gt=0, le=3650)
+    """Mean days from event to report, assumed when the book has too few dated claims."""
     discount_rate: Rate = Field(0, gt=-0.1, lt=0.5)
     """Yearly rate at which the estimated reserves of open claims are discounted."""
 

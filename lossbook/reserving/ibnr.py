@@ -1,0 +1,98 @@
+"""One cover's unreported claims, by segment and month of the event.
+
+Arrays are [segment, months ago]: column 0 is the month of the close.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lossbook.arrays import Bools, Floats
+from lossbook.settings.experience import ReservingSettings
+
+#: Expected claims at which a segment's own experience has half the weight in its prior.
+HALF_WEIGHT_CLAIMS = 10
+
+
+@dataclass(frozen=True)
+class Unreported:
+    count: Floats
+    cost: Floats
+    #: By month: true for Bornhuetter-Ferguson, false for the chain ladder.
+    green: Bools
+
+
+def unreported_claims(
+    count: Floats,
+    cost: Floats,
+    exposure: Floats,
+    premium: Floats,
+    reported: Floats,
+    settings: ReservingSettings,
+    prior_loss_ratio: float | None = None,
+) -> Unreported:
+    """IBNR from the `count` and `cost` of reported claims, and the share `reported` of each month.
+
+    A green month lacks the unreported share of its prior (Bornhuetter-Ferguson). The prior is the
+    recent claims over the exposure, or premium, that has had time to report them (Cape Cod). In
+    other months the chain ladder gives the number, and each costs the prior's mean: one large
+    claim says little of those still to come.
+    """
+    recent = np.arange(len(reported)) < settings.prior_months
+    if count[:, recent].sum() < settings.min_claims:
+        recent[:] = True
+    weights = np.where(recent, reported, 0)
+    volume = _premium_volume(premium, exposure)
+    claims = count[:, recent].sum(axis=1)
+    typical_claims = _ratio(claims.sum(), (exposure @ weights).sum()) * (exposure @ weights)
+    z = typical_claims / (typical_claims + HALF_WEIGHT_CLAIMS)
+    prior_count = exposure * _rates(claims, exposure @ weights, z)[:, None]
+    if prior_loss_ratio is None:
+        incurred = np.maximum(cost[:, recent].sum(axis=1), 0)
+        prior_cost = volume * _rates(incurred, volume @ weights, z)[:, None]
+    else:
+        prior_cost = np.maximum(premium, 0) * prior_loss_ratio
+
+    expected = prior_count.sum(axis=0) * reported
+    green = (reported < settings.green_below) | (settings.ibnr == "bornhuetter_ferguson")
+    green |= (expected == 0) & (reported < 1)
+    lacking = (1 - reported) * np.where(green, 1, _ratio(count.sum(axis=0), expected))
+    return Unreported(prior_count * lacking, prior_cost * lacking, green)
+
+
+def exponential_pattern(mean_delay_days: float, max_delay_months: int) -> Floats:
+    """The share reported by the end of each month, for exponential delays and events on any day."""
+    mean = mean_delay_days * 12 / 365.25
+    late = mean * -np.expm1(-1 / mean) * np.exp(-np.arange(max_delay_months) / mean)
+    return np.append(1 - late, 1.0)
+
+
+def payment_months(ibnr: Floats, reported: Floats, payments: Floats) -> Floats:
+    """When `ibnr` will be paid, as [segment, month], from the month after the close.
+
+    A claim's cost falls due over the months from its event in proportion to `payments`. Nothing is
+    paid until it is reported, and then all that has fallen due.
+    """
+    ago = np.arange(ibnr.shape[1])[:, None]
+    age = ago + np.arange(1, max(len(reported), len(payments)) + 1)
+    known_now, known_then = (np.take(reported, months, mode="clip") for months in (ago, age))
+    known = np.where(known_now < 1, _ratio(known_then - known_now, 1 - known_now), 1)
+    due = np.cumsum(payments) / payments.sum() if payments.any() else np.ones(1)
+    return ibnr @ np.diff(known * np.take(due, age, mode="clip"), axis=1, prepend=0)
+
+
+def _premium_volume(premium: Floats, exposure: Floats) -> Floats:
+    """Earned premium, or where cover is given free, what the others pay for as much exposure."""
+    earned = np.maximum(premium, 0)
+    price = earned.sum() / exposure[earned > 0].sum() if exposure[earned > 0].any() else 1.0
+    return np.where(earned.any(axis=1, keepdims=True), earned, price * exposure)
+
+
+def _rates(claims: Floats, volume: Floats, z: Floats) -> Floats:
+    """Each segment's claims per volume, drawn towards the cover's, with the same total."""
+    blended = z * _ratio(claims, volume) + (1 - z) * _ratio(claims.sum(), volume.sum())
+    return blended * _ratio(claims.sum(), blended @ volume)
+
+
+def _ratio(top: Floats | float, bottom: Floats | float) -> Floats:
+    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), 0.0)

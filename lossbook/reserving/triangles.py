@@ -1,0 +1,116 @@
+"""The chain ladder, with Mack's standard errors.
+
+A triangle is cumulative, as [origin, development], oldest origin first. The future is NaN; a zero
+is a zero.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lossbook.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class ChainLadder:
+    factors: Floats  # from each development period to the next
+    sigma: Floats
+    factor_std_error: Floats
+    latest: Floats  # by origin
+    ultimate: Floats
+    std_error: Floats
+    total_std_error: float
+
+    @property
+    def reserve(self) -> Floats:
+        return self.ultimate - self.latest
+
+
+def triangle(periods_ago: Ints, delay: Ints, values: ArrayLike, max_delay: int) -> Floats:
+    """Add up claims whose event was `periods_ago`, and which were reported `delay` periods later.
+
+    A delay over `max_delay` counts as that.
+    """
+    origins = int(periods_ago.max(initial=0)) + 1
+    width = min(origins, max_delay + 1)
+    cells = np.zeros((origins, width))
+    np.add.at(cells, (periods_ago, np.clip(delay, 0, np.minimum(periods_ago, width - 1))), values)
+    known = np.arange(width) <= np.arange(origins)[:, None]
+    return np.where(known, cells.cumsum(axis=1), np.nan)[::-1]
+
+
+def share_reported(cumulative: Floats) -> Floats:
+    """The chain ladder's share of the ultimate that is known at each development period.
+
+    It is 0 up to a period before which nothing was ever reported.
+    """
+    before, after = _column_sums(cumulative)
+    inverse_factors = np.divide(before, after, out=np.ones_like(after), where=after > 0)
+    return np.append(np.cumprod(inverse_factors[::-1])[::-1], 1.0)
+
+
+def chain_ladder(
+    cumulative: ArrayLike, last_sigma: Literal["mack", "log-linear"] = "mack"
+) -> ChainLadder:
+    """Volume-weighted factors, ultimates and Mack's (1993) errors, with no tail.
+
+    `last_sigma` says how a variance with one observation is extrapolated. A column that sums to 0
+    has a factor of 1, and origins still at 0 say nothing of the variance.
+    """
+    known = np.asarray(cumulative, dtype=float)
+    before, after = _column_sums(known)
+    factors = np.divide(after, before, out=np.ones_like(after), where=before > 0)
+    variance = _variances(known, factors, last_sigma)
+    factor_variance = np.divide(variance, before, out=np.zeros_like(before), where=before > 0)
+
+    age = np.isfinite(known).sum(axis=1) - 1
+    latest = known[np.arange(len(known)), age]
+    value, error, total_error = latest.copy(), np.zeros(len(known)), 0.0
+    for period, factor in enumerate(factors):
+        moving = age <= period
+        process = np.abs(value[moving]) * variance[period]
+        error[moving] = (
+            error[moving] * factor**2 + process + value[moving] ** 2 * factor_variance[period]
+        )
+        total_error = (
+            total_error * factor**2
+            + process.sum()
+            + value[moving].sum() ** 2 * factor_variance[period]
+        )
+        value[moving] *= factor
+    return ChainLadder(
+        factors=factors,
+        sigma=np.sqrt(variance),
+        factor_std_error=np.sqrt(factor_variance),
+        latest=latest,
+        ultimate=value,
+        std_error=np.sqrt(error),
+        total_std_error=float(np.sqrt(total_error)),
+    )
+
+
+def _column_sums(cumulative: Floats) -> tuple[Floats, Floats]:
+    """Each column and the next, summed over the origins that have both."""
+    both = np.isfinite(cumulative[:, 1:])
+    return cumulative[:, :-1].sum(axis=0, where=both), cumulative[:, 1:].sum(axis=0, where=both)
+
+
+def _variances(known: Floats, factors: Floats, last_sigma: str) -> Floats:
+    before, after = known[:, :-1], known[:, 1:]
+    usable = np.isfinite(after) & (before > 0)
+    squares = np.divide(
+        (after - factors * before) ** 2, before, out=np.zeros_like(before), where=usable
+    )
+    count = usable.sum(axis=0)
+    variance = squares.sum(axis=0) / np.maximum(count - 1, 1)
+    measured = np.flatnonzero((count > 1) & (variance > 0))
+    for period in np.flatnonzero(count == 1):
+        if last_sigma == "log-linear" and len(measured) > 1:
+            line = np.polyfit(measured, np.log(variance[measured]), 1)
+            variance[period] = np.exp(np.polyval(line, period))
+        elif period > 1 and variance[period - 2] > 0:
+            earlier, last = variance[period - 2 : period]
+            variance[period] = min(last**2 / earlier, earlier, last)
+    return variance
