@@ -1,0 +1,1 @@
+"""Glue between a close and the mathematics: a module per stage."""
