@@ -11,8 +11,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _LIBRARY = Path(__file__).parent
 _SHARED_SOURCES = ["basis.py", "compiled.py", "loans.py", "timescale.py", "projection/*.py"]
-_SHARED_STAMP = hashlib.sha256(
-    b"".join(p.read_bytes() for name in _SHARED_SOURCES for p in sorted(_LIBRARY.glob(name)))
+SOURCE_STAMP = hashlib.sha256(
+    b"".join(
+        path.read_bytes().replace(b"\r", b"")
+        for name in _SHARED_SOURCES
+        for path in sorted(_LIBRARY.glob(name))
+    )
 ).hexdigest()
 
 
@@ -34,5 +38,5 @@ def kernel(function: Function) -> Function:
     # numba drops a cached kernel when its own file changes, but not when a file it calls into
     # does: it would go on with the old arithmetic after an update.
     if index := getattr(getattr(compiled, "_cache", None), "_cache_file", None):
-        index._source_stamp = (index._source_stamp, _SHARED_STAMP)
+        index._source_stamp = (index._source_stamp, SOURCE_STAMP)
     return cast(Function, compiled)

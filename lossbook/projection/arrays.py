@@ -58,7 +58,7 @@ class Covers(NamedTuple):
             return np.require(frame[name].to_numpy(kind, na_value=default), requirements="CW")
 
         exited = "exit_date" in frame
-        covers = cls(
+        return cls(
             cell=np.array(frame["cell"], np.int32),
             birth_date=days(frame["birth_date"]),
             start_date=days(frame["start_date"]),
@@ -76,22 +76,21 @@ class Covers(NamedTuple):
             deferral_months=column("deferral_months", np.int32, 0),
             insured_share=column("insured_share", np.float64, 1),
             policy_share=column("policy_share", np.float64, 1),
-        )
-        covers._check()
-        if np.any(covers.cell[1:] < covers.cell[:-1]):
-            return covers.take(np.argsort(covers.cell, kind="stable"))
-        return covers
+        ).checked()
 
     def take(self, rows: np.ndarray | slice) -> "Covers":
         return Covers(*(column[rows] for column in self))
 
-    def _check(self) -> None:
-        """The kernels do not check their indices, so nothing that would break one may pass."""
+    def checked(self) -> "Covers":
+        """In order of cell. The kernels trust their indices, so what would break one is refused."""
         ordered = (self.birth_date <= self.start_date) & (self.start_date <= self.last_day)
         if not np.all(ordered & (self.last_day < NEVER)):
             raise ValueError("every cover needs birth_date <= start_date <= last_day")
         if np.any((self.premium_months < 0) | (self.premium_months > 12) | (self.cell < 0)):
             raise ValueError("premium_months runs from 0 to 12, and cell from 0")
+        if np.any(self.cell[1:] < self.cell[:-1]):
+            return self.take(np.argsort(self.cell, kind="stable"))
+        return self
 
 
 class Terms(NamedTuple):

@@ -8,7 +8,8 @@ from lossbook.settings.experience import ExperienceSettings, ReservingSettings
 from lossbook.settings.extracts import ExtractSettings
 from lossbook.settings.loading import load_yaml
 from lossbook.settings.loan_types import LoanTypeSettings
-from lossbook.settings.projection import NewBusinessSettings
+from lossbook.settings.projection import AccountSettings, ComputeSettings, NewBusinessSettings, PremiumSettings, Thresholds
+from lossbook.settings.scenarios import Scenario, resolve
 from lossbook.settings.quality import QualitySettings, ReconciliationSettings
 from lossbook.settings.section import Section
 
@@ -21,6 +22,7 @@ class Settings(Section):
     seed: int = Field(0, ge=0, lt=2**32)
     """Seed of everything random in a close."""
     extracts: ExtractSettings = ExtractSettings()
+    premiums: PremiumSettings = PremiumSettings()
     quality: QualitySettings = QualitySettings()
     reconciliation: ReconciliationSettings = ReconciliationSettings()
     loan_types: LoanTypeSettings = LoanTypeSettings()
@@ -29,6 +31,18 @@ class Settings(Section):
     assumptions: AssumptionSettings = AssumptionSettings()
     credibility: CredibilitySettings = CredibilitySettings()
     new_business: NewBusinessSettings = NewBusinessSettings()
+    accounts: AccountSettings = AccountSettings()
+    thresholds: Thresholds = Thresholds()
+    scenarios: dict[str, Scenario | None] = {}
+    """By name, a shock, or a list of shocks and of other scenarios' names. A shipped scenario's
+    name replaces it, and null turns it off."""
+    compute: ComputeSettings = ComputeSettings()
+
+    @field_validator("scenarios")
+    @classmethod
+    def _resolvable(cls, given: dict[str, Scenario | None]) -> dict[str, Scenario | None]:
+        resolve(given)
+        return given
 
     @field_validator("currency")
     @classmethod

@@ -1,0 +1,52 @@
+"""Printing for people. Users' text is never read as markup or as control codes."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def _console() -> Console:
+    console = Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = 140
+    return console
+
+
+def _plain(text: object) -> str:
+    return _CONTROL.sub(" ", str(text))
+
+
+def say(text: str = "", style: str | None = None) -> None:
+    _console().print(_plain(text), style=style, soft_wrap=True)
+
+
+def say_item(text: str, style: str | None = None) -> None:
+    """A point of a list, wrapped under its dash."""
+    item = Table.grid(padding=(0, 1))
+    item.add_row("-", _plain(text), style=style)
+    _console().print(Padding(item, (0, 0, 0, 2), expand=False))
+
+
+def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], labels: int = 1) -> None:
+    """The first `labels` columns are text, and the others figures."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for i, header in enumerate(headers):
+        table.add_column(header, justify="left" if i < labels else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(_plain, row))
+    _console().print(table)
+
+
+def figure(value: float | None, spec: str = ",.0f") -> str:
+    return "-" if value is None or math.isnan(value) else format(value, "z" + spec)
+
+
+def percent(value: float | None) -> str:
+    return figure(value, ".1%")

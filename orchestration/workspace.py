@@ -1,0 +1,12 @@
+"""What `workspace.yaml` loads: the definitions of the book named in LOSSBOOK_BOOK."""
+
+import os
+
+from lossbook.errors import LossbookError
+from orchestration import arguments
+from orchestration.definitions import build_definitions
+
+if not os.environ.get("LOSSBOOK_BOOK"):
+    raise LossbookError("Set LOSSBOOK_BOOK to a book's folder, or use `lossbook ui DIR`.")
+
+defs = build_definitions(arguments.book(os.environ["LOSSBOOK_BOOK"]))

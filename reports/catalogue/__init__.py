@@ -1,0 +1,42 @@
+"""The marts' tables and columns, as the YAML files of this folder declare them.
+
+Only what is declared here is published, which is what keeps personal data out of the marts.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+import yaml
+
+_FOLDER = Path(__file__).parent
+_COMMON = _FOLDER / "common.yaml"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: str
+    comment: str
+
+
+@dataclass(frozen=True)
+class Mart:
+    name: str
+    comment: str
+    #: `close_month` first, which publication adds to the close's own table.
+    columns: tuple[Column, ...]
+
+
+@cache
+def marts() -> dict[str, Mart]:
+    common = yaml.safe_load(_COMMON.read_text(encoding="utf-8"))
+    declared = {}
+    for path in sorted(set(_FOLDER.glob("*.yaml")) - {_COMMON}):
+        for name, table in yaml.safe_load(path.read_text(encoding="utf-8")).items():
+            columns = tuple(
+                Column(column, *(own or common[column]))
+                for column, own in ({"close_month": None} | table["columns"]).items()
+            )
+            declared[name] = Mart(name, table["comment"], columns)
+    return dict(sorted(declared.items()))

@@ -1,0 +1,17 @@
+-- A row per segment and month of event: accepted claims, at paid plus reserve, and IBNR.
+WITH amounts AS (
+    SELECT segment, date_trunc('month', event_date)::DATE AS month,
+        1 AS claim_count, paid + r.reserve AS claims_incurred, 0.0::DOUBLE AS ibnr
+    FROM claims
+    JOIN claim_reserves AS r USING (claim_key)
+    JOIN covers USING (cover_id)
+    JOIN cells USING (cell)
+    WHERE status <> 'declined'
+    UNION ALL
+    SELECT segment, month, 0, ibnr, ibnr FROM ibnr WHERE ibnr <> 0
+)
+SELECT segment, month, sum(claim_count)::DOUBLE AS claim_count,
+    sum(claims_incurred ORDER BY claims_incurred) AS claims_incurred, sum(ibnr) AS ibnr
+FROM amounts
+GROUP BY ALL
+ORDER BY segment, month

@@ -1,0 +1,20 @@
+-- A row per cover among those from $begin to $stop, as `Covers` holds them: no NULL, dates as days.
+-- With $sold_after, the covers started since; with $in_force, those to run off; otherwise all.
+SELECT
+    cell,
+    (birth_date - DATE '1970-01-01')::INTEGER AS birth_date,
+    (start_date - DATE '1970-01-01')::INTEGER AS start_date,
+    (last_day - DATE '1970-01-01')::INTEGER AS last_day,
+    coalesce(exit_date - DATE '1970-01-01', $never)::INTEGER AS exit_date,
+    coalesce(exit_reason = 'lapse', false) AS lapsed,
+    premium_months,
+    premium,
+    coalesce(benefit_amount, 'NaN') AS benefit_amount,
+    coalesce(loan_amount, 0) AS loan_amount,
+    coalesce(loan_rate, 0) AS loan_rate,
+    coalesce(loan_term_months, 0) AS loan_term_months,
+    loan_age_months, in_fine, deferral_months, insured_share, policy_share
+FROM query_table($table) AS c
+WHERE rowid >= $begin AND rowid < $stop
+    AND ($sold_after::DATE IS NULL OR (c.start_date > $sold_after AND c.start_date <= $as_of))
+    AND (NOT $in_force OR least(c.exit_date, c.last_day) > $as_of)

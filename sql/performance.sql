@@ -1,0 +1,7 @@
+-- A row per basis, month, scheme, cover and loan type.
+SELECT
+    basis::VARCHAR AS basis, make_date(f.month // 12, f.month % 12 + 1, 1) AS month,
+    country, partner, product, scheme_id, cover, loan_type,
+    f.* EXCLUDE (basis, month)
+FROM charged_flows AS f JOIN segments USING (segment)
+ORDER BY f.basis, segment, f.month
