@@ -1,0 +1,94 @@
+"""A synthetic book that looks like a real one, with the truth behind it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet
+
+from lossbook.book import MONTH, Book, month_end
+from lossbook.demo import dirt as mistakes
+from lossbook.demo.folder import Manifest, clear, settings_text
+from lossbook.demo.history import draw_history
+from lossbook.demo.ledger import ledger_entries, total_entries
+from lossbook.demo.schemes import LOSS_MAKING_SCHEME, schemes_extract
+from lossbook.demo.snapshot import snapshot
+from lossbook.demo.truth import Truth, TruthKeeper
+from lossbook.demo.world import World
+from lossbook.errors import LossbookError
+from lossbook.timescale import days
+
+__all__ = ["LOSS_MAKING_SCHEME", "MONTHS", "Truth", "write_demo_book"]
+
+MONTHS = ("2025-08", "2025-09")
+#: Policies simulated, and written to one file, at a time. It bounds the memory used.
+BATCH = 200_000
+
+
+def write_demo_book(
+    folder: Path | str,
+    policies: int = 20_000,
+    seed: int = 0,
+    *,
+    months: Sequence[str] = MONTHS,
+    dirt: bool = True,
+    frequency_ratio: float = 0.8,
+    mean_delay_days: float = 60,
+    file_format: Literal["csv", "parquet"] = "csv",
+    next_year: bool = True,
+) -> Truth:
+    """Write book.yaml and a snapshot for each of `months`, all cut from one simulated history.
+
+    `policies` have been sold by the latest month. `dirt` adds a few bad rows, one ledger break,
+    and policies, lapses and premium corrections that arrive late; it changes nothing that
+    happens. True frequencies, of death too, scatter by partner and scheme around
+    `frequency_ratio` times the default standard ones. Claims are reported `mean_delay_days` after
+    the event on average, but never within their deferred period. `next_year=False` saves the time
+    that `Truth.next_year` takes.
+
+    `folder` must be new, empty, or an earlier demo whose inputs have not been changed.
+    """
+    if policies < 1 or seed < 0 or frequency_ratio <= 0 or mean_delay_days < 0:
+        raise LossbookError(
+            "A demo needs at least one policy, a positive frequency ratio, and a seed and a "
+            "delay that are not negative."
+        )
+    if not months or not all(MONTH.fullmatch(month) for month in months):
+        raise LossbookError("Give the demo's months as a list of YYYY-MM.")
+    book = Book(Path(folder))
+    clear(book)
+    files = Manifest(book)
+    files.add(book.settings_file).write_text(settings_text(policies, seed), encoding="utf-8")
+
+    world = World(seed, month_end(max(months)), frequency_ratio, mean_delay_days)
+    keeper = TruthKeeper(world, next_year=next_year)
+    ledgers: dict[str, list[pd.DataFrame]] = {month: [] for month in months}
+    write = pyarrow.csv.write_csv if file_format == "csv" else pyarrow.parquet.write_table
+
+    def write_csv(frame: pd.DataFrame, month: str, name: str) -> None:
+        path = files.add(book.extracts_folder(month) / f"{name}.csv")
+        frame.to_csv(path, index=False, lineterminator="\n")
+
+    for batch, done in enumerate(range(0, policies, BATCH), 1):
+        history = draw_history(world, seed, done + 1, min(BATCH, policies - done), late_news=dirt)
+        keeper.add(history)
+        for month, entries in ledgers.items():
+            day = int(days(month_end(month)))
+            extracts: dict[str, pa.Table] = snapshot(history, day)
+            suffix = f"_{batch:03}" if policies > BATCH else ""
+            for kind, table in extracts.items():
+                write(table, files.add(book.extracts_folder(month) / f"{kind}{suffix}.{file_format}"))
+            if dirt and batch == 1 and policies >= mistakes.FEWEST_POLICIES:
+                for kind, rows in mistakes.bad_rows(extracts).items():
+                    write_csv(rows, month, f"{kind}_manual")
+            entries.append(ledger_entries(history, day))
+
+    for month, entries in ledgers.items():
+        ledger = total_entries(entries)
+        write_csv((mistakes.with_break(ledger) if dirt else ledger).round(2), month, "ledger")
+        write_csv(schemes_extract(), month, "schemes")
+    files.seal()
+    return keeper.truth()

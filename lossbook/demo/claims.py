@@ -1,0 +1,142 @@
+"""Claims from event to last payment, drawn one by one and not from the projection."""
+
+import numpy as np
+import pandas as pd
+
+from lossbook.arrays import Bools, Floats, Ints
+from lossbook.covers import MONTHLY_COVERS
+from lossbook.demo.covers import benefit, claim_hazard
+from lossbook.demo.events import DAYS_A_YEAR, poisson_events
+from lossbook.demo.world import LONGEST_CLAIM_DAYS, World
+from lossbook.timescale import NEVER
+
+DECLINED_PER_ACCEPTED = 0.08
+_DEATH_COVERS = ("death", "accidental_death")
+
+
+def draw_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) -> pd.DataFrame:
+    """Every claim up to the horizon, in order of event. `row` is its row of `covers`.
+
+    `days` is a monthly claim's length, both ends included, and `ended` the day on which a claim
+    closes. Amounts are in the scheme's currency.
+    """
+    claims = pd.concat([_death_claims(world, rng, covers), _living_claims(world, rng, covers)])
+    claims = claims.sort_values(["event", "row"], ignore_index=True)
+    of = covers.iloc[claims["row"]].reset_index(drop=True)
+    claims["terms"] = of["terms"]
+    claims["monthly"] = world.has_cover(of["terms"], *MONTHLY_COVERS)
+    claims["benefit"] = np.round(benefit(world, of, claims["event"]), 2)
+    claims["days_left"] = np.minimum(of["last_day"] - claims["event"] + 1, LONGEST_CLAIM_DAYS)
+
+    # Nobody claims before the deferred period is over, or on a policy not yet on file.
+    reported = np.where(
+        world.has_cover(of["terms"], *_DEATH_COVERS),
+        of["death_known"],
+        claims["event"] + world.reporting_delays(rng, len(claims)),
+    )
+    deferred = world.term("deferred_days", of["terms"])
+    claims["reported"] = np.maximum.reduce([reported, claims["event"] + deferred, of["on_file"]])
+    claims["ended"] = np.select(
+        [claims["declined"], claims["monthly"]],
+        [claims["reported"], claims["event"] + claims["days"] - 1],
+        claims["reported"] + rng.integers(10, 60, len(claims)),
+    )
+    claims["ultimate"] = np.where(claims["declined"], 0, _due(world, claims, claims["days"]))
+    return claims
+
+
+def draw_payments(world: World, claims: pd.DataFrame) -> pd.DataFrame:
+    """Lump sums when settled; monthly benefits in arrears, every 30 days once reported."""
+    paying = claims[~claims["declined"]]
+    deferred = world.term("deferred_days", paying["terms"])
+    count = np.where(paying["monthly"], -((deferred - paying["days"]) // 30), 1)
+    each = paying.iloc[np.repeat(np.arange(len(paying)), count)]
+    nth = np.arange(len(each)) - np.repeat(np.cumsum(count) - count, count)
+    days = np.minimum(np.repeat(deferred, count) + 30 * (nth + 1), each["days"].to_numpy())
+    to_date = _due(world, each, days)
+    day = np.where(each["monthly"], each["event"] + days - 1, each["ended"])
+    payments = pd.DataFrame(
+        {
+            "claim": each.index,
+            "day": np.maximum(day, each["reported"].to_numpy()),
+            "amount": np.round(to_date - np.where(nth > 0, np.roll(to_date, 1), 0), 2),
+        }
+    )
+    return payments[payments["amount"] > 0].groupby(["claim", "day"], as_index=False).sum().round(2)
+
+
+def paid_by(claims: pd.DataFrame, payments: pd.DataFrame, day: int) -> Floats:
+    made = payments[payments["day"] <= day]
+    return np.round(np.bincount(made["claim"], made["amount"], len(claims)), 2)
+
+
+def is_open(claims: pd.DataFrame, day: int) -> Bools:
+    return ((claims["reported"] <= day) & (claims["ended"] > day)).to_numpy()
+
+
+def case_reserves(world: World, claims: pd.DataFrame, payments: pd.DataFrame, day: int) -> Floats:
+    """What a handler who knew the true continuance would hold at the end of `day`."""
+    rows = is_open(claims, day)
+    held = claims[rows]
+    terms, so_far = held["terms"], np.minimum(day - held["event"] + 1, held["days_left"])
+    ahead = world.benefits_expected[terms, held["days_left"]] - world.benefits_expected[terms, so_far]
+    ahead /= np.where(held["monthly"], world.survival[terms, so_far], 1)
+    reserves = np.zeros(len(claims))
+    reserves[rows] = _due(world, held, so_far) + ahead * held["benefit"].to_numpy()
+    return np.where(rows, np.round(reserves - paid_by(claims, payments, day), 2), 0)
+
+
+def _due(world: World, claims: pd.DataFrame, days: Ints) -> Floats:
+    return np.round(claims["benefit"].to_numpy() * world.benefits_due[claims["terms"], days], 2)
+
+
+def _death_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) -> pd.DataFrame:
+    insured = world.has_cover(covers["terms"], *_DEATH_COVERS)
+    dead = covers[insured & covers["died"] & (covers["death"] <= world.horizon)]
+    any_cause = world.mortality.at(dead["cell"], dead["birth"], dead["underwritten"], dead["death"])
+    # One draw per person: an accident is one on all their policies.
+    people, person = np.unique(dead["person"], return_inverse=True)
+    dead = dead[rng.random(len(people))[person] * any_cause <= claim_hazard(world, dead, dead["death"])]
+    return pd.DataFrame({"row": dead.index, "event": dead["death"], "days": 1, "declined": False})
+
+
+def _living_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) -> pd.DataFrame:
+    exposed = covers[~world.has_cover(covers["terms"], *_DEATH_COVERS)]
+    last = np.minimum(exposed["covered_until"].to_numpy(), world.horizon)
+    years_on_claim = world.survival.sum(axis=1)[exposed["terms"]] / DAYS_A_YEAR
+
+    def drawn_at(hazard: Floats, at: Ints | slice) -> Floats:
+        # Frequencies are per year of cover, and someone on claim cannot start another.
+        return (1 + DECLINED_PER_ACCEPTED) * hazard * (1 + hazard * years_on_claim[at])
+
+    at, event = poisson_events(
+        rng,
+        exposed["at_risk_from"].to_numpy(),
+        last,
+        lambda at, day: drawn_at(claim_hazard(world, exposed.iloc[at], day), at),
+        drawn_at(world.incidence.ceiling(exposed["cell"], exposed["birth"], last), slice(None)),
+    )
+    of = exposed.iloc[at]
+    stop = np.minimum(of["last_day"], of["death"]).to_numpy()
+    days = np.minimum(_durations(world, rng, of["terms"].to_numpy()), stop - event + 1)
+    declined = rng.random(len(at)) < DECLINED_PER_ACCEPTED / (1 + DECLINED_PER_ACCEPTED)
+    claims = pd.DataFrame({"row": of.index, "event": event, "days": days, "declined": declined})
+
+    # A lump sum is paid once, and a monthly benefit for one spell at a time.
+    busy_until = np.where(world.has_cover(of["terms"], *MONTHLY_COVERS), event + days, NEVER)
+    claims["busy_until"] = np.where(declined, event, busy_until)
+    claims = claims[days > world.term("deferred_days", of["terms"])]
+    while True:
+        before = claims.shift()
+        clash = (before["row"] == claims["row"]) & (claims["event"] <= before["busy_until"])
+        if not clash.any():
+            return claims.drop(columns="busy_until")
+        claims = claims[~clash | clash.shift(fill_value=False)]
+
+
+def _durations(world: World, rng: np.random.Generator, terms: Ints) -> Ints:
+    """Days that claims would last, up to the benefit limit; 1 for a lump sum."""
+    luck, days = rng.random(len(terms)), np.ones(len(terms), dtype=np.int64)
+    for row in np.unique(terms):
+        days[terms == row] = np.searchsorted(-world.survival[row], -luck[terms == row])
+    return np.maximum(days, 1)

@@ -1,0 +1,115 @@
+"""Each life's covers: how long they last, what they pay and what they cost."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lossbook.arrays import Floats, Ints
+from lossbook.covers import MONTHLY_COVERS
+from lossbook.demo.events import DAYS_A_YEAR, months_later
+from lossbook.demo.schemes import SCHEMES
+from lossbook.demo.world import LONGEST_CLAIM_DAYS, World, cell_of
+from lossbook.loans import balance, instalment
+from lossbook.timescale import MONTH, NEVER, position
+
+#: A cover is not sold to someone this close to its age limit.
+_SHORTEST_COVER_DAYS = 365
+
+
+def draw_covers(world: World, lives: pd.DataFrame) -> pd.DataFrame:
+    """A row per life and cover of its scheme, with the life's columns."""
+    count = np.bincount(world.scheme)[lives["scheme"]]
+    life = np.repeat(np.arange(len(lives)), count)
+    nth = np.arange(len(life)) - np.repeat(np.cumsum(count) - count, count)
+    covers = lives.iloc[life].reset_index(drop=True)
+    covers["terms"] = world.first_terms[covers["scheme"]] + nth
+    covers["cell"] = cell_of(covers["terms"], covers)
+    too_old = months_later(covers["birth"], 12 * world.term("max_age", covers["terms"]))
+    covers["last_day"] = np.minimum(covers["end"], too_old - 1)
+    covers = covers[too_old - covers["start"] > _SHORTEST_COVER_DAYS].reset_index(drop=True)
+
+    covers["at_risk_from"] = covers["start"] + world.term("exclusion_days", covers["terms"])
+    exit_day = np.minimum(covers["lapse"], covers["death"])
+    covers["exit"] = np.where(exit_day <= covers["last_day"], exit_day, NEVER)
+    covers["died"] = covers["exit"] == np.minimum(covers["death"], NEVER - 1)
+    covers["covered_until"] = np.minimum(covers["exit"], covers["last_day"])
+    covers["premium"] = _tariff(world, covers)
+    return covers
+
+
+def claim_hazard(world: World, covers: pd.DataFrame, day: Any, cell: Any = None) -> Floats:
+    cell = covers["cell"] if cell is None else cell
+    return world.incidence.at(cell, covers["birth"], covers["underwritten"], day)
+
+
+def benefit(world: World, covers: pd.DataFrame, day: Any) -> Floats:
+    """The lump sum, or the monthly benefit, for an event on `day`."""
+    amounts = covers["benefit_amount"].to_numpy(copy=True)
+    on_loan, monthly = np.isnan(amounts), world.has_cover(covers["terms"], *MONTHLY_COVERS)
+    paid, share = _months_in_force(covers, day), covers["insured_share"].to_numpy()
+    for rows, formula in ((on_loan & monthly, instalment), (on_loan & ~monthly, balance)):
+        amounts[rows] = share[rows] * _of_loan(formula, covers, paid, rows)
+    return amounts
+
+
+def claim_cost(world: World, covers: pd.DataFrame, day: Any) -> Floats:
+    """The mean cost of a claim on `day`, given that benefits stop when the cover does."""
+    days_left = np.clip(covers["last_day"] - day + 1, 0, LONGEST_CLAIM_DAYS)
+    return benefit(world, covers, day) * world.benefits_expected[covers["terms"], days_left]
+
+
+def earning(world: World, covers: pd.DataFrame, day: Any) -> tuple[Floats, Floats]:
+    """For a premium of 1: what is being earned a year on `day`, and what is then unearned."""
+    period = covers["premium_months"].to_numpy()
+    length = (covers["last_day"] - covers["start"] + 1).to_numpy() / DAYS_A_YEAR * 12
+    elapsed = (np.asarray(day) + 0.5 - covers["start"].to_numpy()) / DAYS_A_YEAR * 12
+    left = length - elapsed
+    level = np.select([world.terms["earning_rule"] == rule for rule in (12, 45)], [1, 0.5], 0)
+    level = level[covers["terms"]]
+    falling = (1 - level) / (length * (length + 1))
+    single_rate = 12 * (level / length + falling * (2 * left + 1))
+    single_unearned = level * left / length + falling * left * (left + 1)
+
+    number, used = np.divmod(elapsed / np.maximum(period, 1), 1)
+    size = np.ones(len(covers))
+    rows = (world.terms["premium_basis"] == "outstanding_balance").to_numpy()[covers["terms"]]
+    owed = _of_loan(balance, covers, (number * period).astype(np.int64), rows)
+    size[rows] = owed / covers["loan_amount"].to_numpy()[rows]
+    return (
+        np.where(period == 0, single_rate, 12 * size / np.maximum(period, 1)),
+        np.where(period == 0, single_unearned, size * (1 - used)),
+    )
+
+
+def _months_in_force(covers: pd.DataFrame, day: Any) -> Ints:
+    return (position(np.asarray(day, np.int64)) - position(covers["start"].to_numpy())) // MONTH
+
+
+def _of_loan(formula: Any, covers: pd.DataFrame, paid: Ints, rows: np.ndarray) -> Floats:
+    amount, rate, term, in_fine, deferral = (
+        covers[name].to_numpy()[rows]
+        for name in ("loan_amount", "loan_rate", "term", "in_fine", "deferral_months")
+    )
+    return formula(amount, rate / 12, term, paid[rows], in_fine, deferral)
+
+
+def _tariff(world: World, covers: pd.DataFrame) -> Floats:
+    """The unisex premium that gives the scheme's loss ratio over the cover's life, roughly."""
+    years = (covers["last_day"] - covers["start"] + 1).to_numpy() / DAYS_A_YEAR
+    lapse = -np.log1p(-world.lapse.mean(axis=2))[covers["scheme"], covers["loan_type"]]
+    kept = 1 - world.term("refund_rate", covers["terms"])
+    claims, earned = np.zeros((2, len(covers)))
+    for node, weight in zip(*np.polynomial.legendre.leggauss(3), strict=True):
+        elapsed = years * (node + 1) / 2
+        day = covers["start"].to_numpy() + (elapsed * DAYS_A_YEAR).astype(np.int64)
+        in_force = weight * np.exp(-lapse * elapsed)
+        both_sexes = (covers["cell"], covers["cell"] ^ 2)
+        hazard = sum(claim_hazard(world, covers, day, cell) for cell in both_sexes) / 2
+        claims += in_force * hazard * claim_cost(world, covers, day)
+        rate, unearned = earning(world, covers, day)
+        earned += in_force * (rate + lapse * kept * unearned)
+    excluded = (covers["at_risk_from"] - covers["start"]).to_numpy() / DAYS_A_YEAR
+    claims *= np.exp(-excluded * (lapse / 2 + 1 / years))
+    loss_ratio = np.array([scheme.loss_ratio for scheme in SCHEMES])[covers["scheme"]]
+    return np.maximum(np.round(claims / earned / loss_ratio, 2), 0.05)

@@ -1,0 +1,55 @@
+"""Random events in time. A day is a count from 1970-01-01, and `NEVER` if there is none."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from lossbook.arrays import Floats, Ints
+from lossbook.timescale import NEVER
+
+DAYS_A_YEAR = 365.25
+
+
+def as_dates(day: Any) -> np.ndarray:
+    day = np.asarray(day, dtype=np.int64)
+    return np.where(day >= NEVER, np.datetime64("NaT"), day.astype("datetime64[D]"))
+
+
+def months_later(day: Any, months: Any) -> Ints:
+    """The same day of a later month, or that month's last."""
+    dates = np.asarray(day, dtype=np.int64).astype("datetime64[D]")
+    month = dates.astype("datetime64[M]")
+    later = month + np.asarray(months, dtype=np.int64)
+    same_day = later.astype("datetime64[D]") + (dates - month)
+    return np.minimum(same_day, (later + 1).astype("datetime64[D]") - 1).view(np.int64)
+
+
+def whole_years(since: Any, day: Any) -> Ints:
+    return ((np.asarray(day) - np.asarray(since)) / DAYS_A_YEAR).astype(np.int64)
+
+
+def poisson_events(
+    rng: np.random.Generator,
+    first: Ints,
+    last: Ints,
+    hazard: Callable[[Ints, Ints], Floats],
+    ceiling: Floats,
+) -> tuple[Ints, Ints]:
+    """The rows and days, in order, of events at `hazard(rows, days)` a year from `first` to `last`.
+
+    They are drawn at each row's `ceiling`, which its hazard never exceeds, and thinned.
+    """
+    span = np.maximum(last - first + 1, 0)
+    rows = np.repeat(np.arange(len(span)), rng.poisson(ceiling * span / DAYS_A_YEAR))
+    days = first[rows] + rng.integers(span[rows])
+    kept = rng.random(len(rows)) * ceiling[rows] < hazard(rows, days)
+    order = np.lexsort((days[kept], rows[kept]))
+    return rows[kept][order], days[kept][order]
+
+
+def earliest(rows: Ints, days: Ints, size: int) -> Ints:
+    """The day of each row's first event."""
+    first = np.full(size, NEVER, dtype=np.int64)
+    np.minimum.at(first, rows, days)
+    return first

@@ -1,0 +1,99 @@
+"""A demo book's folder: its book.yaml, and the proof that it holds nobody's real work."""
+
+import hashlib
+import json
+import shutil
+from pathlib import Path
+
+from lossbook.book import Book
+from lossbook.demo.schemes import FX, LOSS_MAKING_SCHEME
+from lossbook.errors import LossbookError
+
+#: Lists the inputs that the demo wrote, with their digests.
+MANIFEST = ".lossbook-demo.json"
+#: What closing a book adds to its folder, and the next close writes again.
+_OUTPUTS = ("closes", "marts", "reports", "marts.duckdb")
+
+
+def settings_text(policies: int, seed: int) -> str:
+    fx = ", ".join(f"{currency}: {rate}" for currency, rate in FX.items() if currency != "EUR")
+    return f"""\
+# A synthetic book, written by `lossbook demo`: {policies:,} policies, seed {seed}.
+# Every lender, person, loan and claim in it is invented. Scheme {LOSS_MAKING_SCHEME} is underpriced.
+# Change a setting and close it again with `lossbook run`. Every key left out has its default.
+
+currency: EUR
+fx: {{{fx}}}
+
+assumptions:
+  basis: experience    # or standard, which ignores the book's own claims
+
+new_business:
+  years: 3
+  growth: 5%
+"""
+
+
+def clear(book: Book) -> None:
+    """Make way for a demo. Only an earlier demo whose inputs nobody has touched is removed."""
+    root = book.root
+    if root.exists() and not root.is_dir():
+        raise LossbookError(f"{root} is a file.\nGive a new or empty folder for the demo.")
+    if root.is_dir() and any(root.iterdir()):
+        written = _manifest(root)
+        if written is None:
+            raise LossbookError(
+                f"{root} is not empty, and is not a demo book.\nGive a new or empty folder."
+            )
+        for path in _inputs(book):
+            name = path.relative_to(root).as_posix()
+            if name not in written or written[name] not in (None, _digest(path)):
+                raise LossbookError(
+                    f"{path} was added or changed since the demo was written.\nClose this book "
+                    "as it is with `lossbook run`, or give the demo another folder."
+                )
+        for path in (root / name for name in ("extracts", "book.yaml", *_OUTPUTS)):
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink(missing_ok=True)
+    root.mkdir(parents=True, exist_ok=True)
+
+
+class Manifest:
+    """Names each file before it is written, so that an interrupted demo can be started again."""
+
+    def __init__(self, book: Book) -> None:
+        self._root = book.root
+        self._digests: dict[str, str | None] = {}
+
+    def add(self, path: Path) -> Path:
+        self._digests[path.relative_to(self._root).as_posix()] = None
+        self._save()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path
+
+    def seal(self) -> None:
+        self._digests = {name: _digest(self._root / name) for name in self._digests}
+        self._save()
+
+    def _save(self) -> None:
+        (self._root / MANIFEST).write_text(json.dumps(self._digests, indent=1), encoding="utf-8")
+
+
+def _manifest(root: Path) -> dict[str, str | None] | None:
+    try:
+        written = json.loads((root / MANIFEST).read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return None
+    return written if isinstance(written, dict) else None
+
+
+def _inputs(book: Book) -> list[Path]:
+    paths = [book.settings_file, *book.root.glob("extracts/**/*"), *book.root.glob("tables/**/*")]
+    return [path for path in paths if path.is_file() and not path.name.startswith(".")]
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

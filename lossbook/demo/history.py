@@ -1,0 +1,70 @@
+"""Everything that ever happens to a batch of policies, and when the insurer hears of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lossbook.demo.claims import draw_claims, draw_payments
+from lossbook.demo.covers import draw_covers
+from lossbook.demo.events import as_dates
+from lossbook.demo.lives import draw_lives
+from lossbook.demo.world import World
+from lossbook.projection import actual_flows
+from lossbook.timescale import NEVER
+
+#: Of policies, the shares sent late, with a lapse sent late, and first sent with a wrong premium.
+_LATE_POLICIES, _LATE_LAPSES, _WRONG_PREMIUMS = 0.01, 0.04, 0.015
+_WRONG_BY = 1.1
+
+
+@dataclass(frozen=True)
+class History:
+    world: World
+    covers: pd.DataFrame
+    claims: pd.DataFrame
+    payments: pd.DataFrame
+
+    def covers_known(self, day: int) -> pd.DataFrame:
+        """The covers on file at the end of `day`, with their exits and premiums as then known."""
+        known = self.covers[self.covers["on_file"] <= day]
+        wrong = np.round(known["premium"] * _WRONG_BY, 2)
+        return known.assign(
+            exit=known["exit"].where(known["exit_known"] <= day, NEVER),
+            premium=known["premium"].where(known["corrected"] <= day, wrong),
+        )
+
+    def premium_flows(self, covers: pd.DataFrame, day: int) -> pd.DataFrame:
+        """Actual premiums up to `day` by month and row of `world.terms`, in its currency."""
+        has_loan = covers["loan_amount"].notna()
+        frame = covers[["cell", "premium_months", "premium", "loan_amount", "loan_rate"]].assign(
+            birth_date=as_dates(covers["birth"]),
+            start_date=as_dates(covers["start"]),
+            last_day=as_dates(covers["last_day"]),
+            exit_date=as_dates(covers["exit"]),
+            exit_reason=pd.Categorical.from_codes(covers["died"].astype(int), ["lapse", "death"]),
+            loan_term_months=covers["term"] * has_loan,
+            in_fine=covers["in_fine"],
+            deferral_months=covers["deferral_months"],
+        )
+        flows = actual_flows(frame, self.world.cells, as_dates(day).item())
+        return flows.rename(columns={"segment": "terms"})
+
+
+def draw_history(world: World, seed: int, first: int, size: int, *, late_news: bool) -> History:
+    """`size` policies numbered from `first`. `late_news` changes nothing that happens to them."""
+    rng = np.random.default_rng([seed, 1, first])
+    covers = draw_covers(world, draw_lives(world, rng, first, size))
+
+    def delay(share: float) -> np.ndarray:
+        late = (rng.random(size) < share) * rng.integers(25, 70, size)
+        return late[covers["policy"] - first] * late_news
+
+    covers["on_file"] = covers["start"] + delay(_LATE_POLICIES)
+    covers["corrected"] = covers["start"] + delay(_WRONG_PREMIUMS)
+    covers["exit_known"] = np.where(
+        covers["died"], covers["death_known"], covers["exit"] + delay(_LATE_LAPSES)
+    )
+    claims = draw_claims(world, rng, covers)
+    claims["number"] = 10 * first + claims.index
+    return History(world, covers, claims, draw_payments(world, claims))

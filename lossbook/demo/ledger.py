@@ -1,0 +1,51 @@
+"""The accountants' figures: last year as a whole, and this year by month."""
+
+import numpy as np
+import pandas as pd
+
+from lossbook.demo.claims import case_reserves
+from lossbook.demo.events import as_dates
+from lossbook.demo.history import History
+from lossbook.timescale import days
+
+KEY = ["period", "country", "partner", "currency", "account"]
+
+
+def ledger_entries(history: History, day: int) -> pd.DataFrame:
+    """The six accounts at the end of `day`, by `KEY`, in each partner's currency."""
+    world, claims, payments = history.world, history.claims, history.payments
+    closing = as_dates(day).astype("datetime64[M]")
+    january = closing.astype("datetime64[Y]").astype("datetime64[M]")
+    months = np.arange(january, closing + 1)
+    periods = [str(january - 12)[:4], *map(str, months)]
+    # Period `p` runs from the day after `ends[p]` to `ends[p + 1]`.
+    ends = days(np.concatenate([[january - 12], months, [closing + 1]])) - 1
+
+    def by_period(terms: pd.Series, when: np.ndarray, amounts: pd.Series) -> np.ndarray:
+        totals = np.zeros((len(ends) + 1, len(world.terms)))
+        np.add.at(totals, (np.searchsorted(ends, when), np.asarray(terms)), np.asarray(amounts))
+        return totals[1:-1]
+
+    flows = history.premium_flows(history.covers_known(day), day)
+    accounts = {
+        name: by_period(flows["terms"], days(flows["month"]), flows[name])
+        for name in ("written_premium", "refunds", "earned_premium")
+    }
+    accounts["commission"] = world.terms["commission_rate"].to_numpy() * (
+        accounts["written_premium"] - accounts["refunds"]
+    )
+    paid_on = claims["terms"].iloc[payments["claim"]]
+    accounts["claims_paid"] = by_period(paid_on, payments["day"].to_numpy(), payments["amount"])
+    reserves = [
+        np.bincount(claims["terms"], case_reserves(world, claims, payments, end), len(world.terms))
+        for end in ends
+    ]
+    accounts["claims_incurred"] = accounts["claims_paid"] + np.diff(reserves, axis=0)
+
+    rows = pd.DataFrame({"period": periods}).merge(world.terms[KEY[1:4]], how="cross")
+    rows = rows.assign(**{name: amounts.ravel() for name, amounts in accounts.items()})
+    return total_entries([rows.melt(KEY[:4], var_name="account", value_name="amount")])
+
+
+def total_entries(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(parts).groupby(KEY, as_index=False)["amount"].sum()

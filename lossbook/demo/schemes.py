@@ -1,0 +1,144 @@
+"""The demo's lenders and their schemes. Every name and figure is invented."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+CURRENCIES = {"FR": "EUR", "IT": "EUR", "SE": "SEK", "PL": "PLN"}
+FX = {"EUR": 1.0, "SEK": 0.09, "PLN": 0.23}
+#: The size of loans and incomes, against France's.
+PRICE_LEVELS = {"FR": 1.0, "IT": 0.7, "SE": 1.05, "PL": 0.45}
+COUNTRIES = {
+    "Banque Valmorin": "FR",
+    "Crédit Aubelune": "FR",
+    "Rouléo Finance": "FR",
+    "Banca Montelvio": "IT",
+    "Cassa di Valdoria": "IT",
+    "Prestalba": "IT",
+    "Norrvinda Bank": "SE",
+    "Lånegläntan": "SE",
+    "Bank Wiślanka": "PL",
+    "Ratomir Kredyt": "PL",
+}
+LOSS_MAKING_SCHEME = "IT07"
+
+
+def _monthly(deferred: int, kind: str, limit: int, exclusion: int = 0) -> dict[str, Any]:
+    return {
+        "exclusion_days": exclusion,
+        "deferred_days": deferred,
+        "deferred_type": kind,
+        "max_benefit_months": limit,
+        "max_age": 65,
+    }
+
+
+_DEATH = {"death": {"max_age": 80}}
+_LIFE = _DEATH | {"permanent_disability": {"max_age": 65}}
+_JOB = {"unemployment": _monthly(60, "ED", 12, exclusion=90)}
+#: The covers that schemes sell together, with their terms.
+PACKAGES: dict[str, dict[str, dict[str, Any]]] = {
+    "home": _DEATH | {"disability": _monthly(90, "ED", 36)},
+    "home_plus": _LIFE | {"disability": _monthly(60, "ED", 24)},
+    "life": _LIFE,
+    "health": _DEATH | {"critical_illness": {"exclusion_days": 90, "max_age": 70}},
+    "sickness": _DEATH | {"disability": _monthly(30, "RD", 12)},
+    "full": _DEATH | {"disability": _monthly(30, "ED", 12)} | _JOB,
+    "full_months": _DEATH
+    | {"disability": _monthly(30, "RM", 18), "unemployment": _monthly(30, "EM", 12, exclusion=120)},
+    "motor": _DEATH
+    | {"accidental_death": {"max_age": 75}, "hospitalisation": _monthly(3, "RD", 6)},
+    "income": {"disability": _monthly(30, "ED", 24)} | _JOB,
+    "income_hospital": {"disability": _monthly(60, "ED", 12), "hospitalisation": _monthly(3, "RD", 6)},
+}
+#: The share of a product's loans that are mortgages. Income protection has no loan.
+MORTGAGE_SHARES = {"mortgage": 1.0, "home and personal": 0.4, "personal loan": 0.0, "car loan": 0.0}
+
+
+@dataclass(frozen=True)
+class Scheme:
+    scheme_id: str
+    partner: str
+    product: str
+    package: str
+    premium_type: str
+    #: Policies sold, against the other schemes'.
+    size: float
+    #: What the tariff is set to give, on the true risk.
+    loss_ratio: float
+    commission_rate: float
+    #: Columns of the schemes extract that differ from `_USUAL_TERMS`.
+    terms: dict[str, Any] = field(default_factory=dict)
+    #: Years before the last close at which sales began and stopped.
+    sold: tuple[float, float] = (8, 0)
+    #: Claims against its partner's other schemes', beside the random difference.
+    risk: float = 1.0
+
+
+_USUAL_TERMS = {
+    "expense_rate": 0.09,
+    "profit_share_rate": 0.0,
+    "quota_share": 0.0,
+    "reinsurance_commission_rate": 0.0,
+    "earning_rule": 12,
+    "refund_rate": 1.0,
+    "premium_basis": "level",
+}
+_SHARED = {"profit_share_rate": 0.4}
+_CEDED = {"quota_share": 0.5, "reinsurance_commission_rate": 0.33}
+_BALANCE = {"premium_basis": "outstanding_balance"}
+_R78 = {"earning_rule": 78, "refund_rate": 0.9}
+_R45 = {"earning_rule": 45}
+
+# fmt: off
+SCHEMES = (
+    Scheme("FR01", "Banque Valmorin", "mortgage", "home", "monthly", 8, 0.48, 0.22, _SHARED | _CEDED),
+    Scheme("FR02", "Banque Valmorin", "personal loan", "full", "monthly", 7, 0.36, 0.35),
+    Scheme("FR03", "Banque Valmorin", "income protection", "income", "monthly", 3, 0.58, 0.25),
+    Scheme("FR04", "Crédit Aubelune", "mortgage", "home_plus", "quarterly", 4, 0.52, 0.2, _BALANCE),
+    Scheme("FR05", "Crédit Aubelune", "home and personal", "sickness", "monthly", 6, 0.42, 0.28, _SHARED),
+    Scheme("FR06", "Crédit Aubelune", "personal loan", "health", "annual", 3, 0.35, 0.3, sold=(6, 0)),
+    Scheme("FR07", "Rouléo Finance", "car loan", "motor", "single", 5, 0.28, 0.42, _R78),
+    Scheme("FR08", "Rouléo Finance", "personal loan", "full", "single", 5, 0.4, 0.4, _R45),
+    Scheme("IT01", "Banca Montelvio", "mortgage", "life", "single", 3, 0.4, 0.3, _R45 | _CEDED),
+    Scheme("IT02", "Banca Montelvio", "personal loan", "full_months", "single", 6, 0.33, 0.38, _R45),
+    Scheme("IT03", "Banca Montelvio", "income protection", "income_hospital", "annual", 2, 0.45, 0.25),
+    Scheme("IT04", "Cassa di Valdoria", "home and personal", "home_plus", "annual", 4, 0.44, 0.27, _BALANCE),
+    Scheme("IT05", "Cassa di Valdoria", "personal loan", "health", "single", 3, 0.3, 0.4, _R78, sold=(8, 2)),
+    Scheme("IT06", "Prestalba", "car loan", "sickness", "single", 4, 0.34, 0.4, _R45),
+    Scheme("IT07", "Prestalba", "personal loan", "full", "monthly", 5, 0.88, 0.36, sold=(6, 0), risk=1.9),
+    Scheme("SE01", "Norrvinda Bank", "mortgage", "full", "monthly", 3, 0.5, 0.18, _SHARED | _CEDED),
+    Scheme("SE02", "Norrvinda Bank", "income protection", "income", "quarterly", 4, 0.63, 0.2),
+    Scheme("SE03", "Lånegläntan", "personal loan", "full_months", "monthly", 5, 0.38, 0.33, _BALANCE),
+    Scheme("SE04", "Lånegläntan", "car loan", "motor", "monthly", 3, 0.3, 0.35, sold=(5, 0)),
+    Scheme("PL01", "Bank Wiślanka", "home and personal", "sickness", "monthly", 5, 0.4, 0.3, sold=(7, 0)),
+    Scheme("PL02", "Bank Wiślanka", "personal loan", "health", "single", 3, 0.27, 0.45, _R78, sold=(7, 0)),
+    Scheme("PL03", "Ratomir Kredyt", "personal loan", "full", "single", 5, 0.3, 0.45, _R45, sold=(5, 0)),
+    Scheme("PL04", "Ratomir Kredyt", "car loan", "sickness", "monthly", 0.4, 0.35, 0.38, sold=(0.6, 0)),
+)
+# fmt: on
+
+
+def schemes_extract() -> pd.DataFrame:
+    """A row per scheme and cover, in the order of `SCHEMES`."""
+    rows = []
+    for scheme in SCHEMES:
+        country = COUNTRIES[scheme.partner]
+        mortgages = MORTGAGE_SHARES.get(scheme.product, -1)
+        shared = {
+            "partner": scheme.partner,
+            "country": country,
+            "product": scheme.product,
+            "currency": CURRENCIES[country],
+            "commission_rate": scheme.commission_rate,
+            **_USUAL_TERMS,
+            **scheme.terms,
+            "loan_type": {1.0: "mortgage", 0.0: "consumer"}.get(mortgages),
+            "exclusion_days": 0,
+            "deferred_days": 0,
+            "deferred_type": "ED",
+        }
+        for cover, terms in PACKAGES[scheme.package].items():
+            rows.append({"scheme_id": scheme.scheme_id, "cover": cover} | shared | terms)
+    return pd.DataFrame(rows).astype({"max_benefit_months": "Int64"})

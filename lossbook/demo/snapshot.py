@@ -1,0 +1,106 @@
+"""A month's extracts: a history as it was known at the month's end."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lossbook.covers import PREMIUM_MONTHS
+from lossbook.demo.claims import case_reserves, is_open, paid_by
+from lossbook.demo.events import as_dates
+from lossbook.demo.history import History
+from lossbook.demo.world import LOAN_TYPES, NO_LOAN, SEXES, SMOKERS, World
+from lossbook.timescale import NEVER
+
+#: Its handlers set no reserve on a claim for a monthly benefit.
+PARTNER_WITHOUT_RESERVES = "Lånegläntan"
+
+
+def snapshot(history: History, day: int) -> dict[str, pa.Table]:
+    """The policies, claims and payments extracts at the end of `day`."""
+    made = history.payments[history.payments["day"] <= day]
+    return {
+        "policies": _policies(history.world, history.covers_known(day)),
+        "claims": _claims(history, day),
+        "payments": pa.table(
+            {
+                "claim_id": identifiers("C", history.claims["number"].to_numpy()[made["claim"]]),
+                "payment_date": as_dates(made["day"]),
+                "amount": made["amount"].to_numpy(),
+            }
+        ),
+    }
+
+
+def identifiers(prefix: str, numbers: Any) -> pa.Array:
+    digits = pc.utf8_lpad(pa.array(np.asarray(numbers)).cast(pa.string()), 8, "0")
+    return pc.binary_join_element_wise(prefix, digits, "")
+
+
+def _labels(labels: Any, codes: Any, given: Any = True) -> pa.Array:
+    return pa.array(list(labels)).take(_blanked(np.asarray(codes, dtype=np.int64), given))
+
+
+def _blanked(values: Any, given: Any = True) -> pa.Array:
+    values = np.asarray(values)
+    return pa.array(values, mask=~np.broadcast_to(given, len(values)) | pd.isna(values))
+
+
+def _keys(world: World, covers: pd.DataFrame) -> dict[str, pa.Array]:
+    return {
+        "policy_id": identifiers("", covers["policy"]),
+        "scheme_id": _labels(world.terms["scheme_id"], covers["terms"]),
+        "cover": _labels(world.terms["cover"], covers["terms"]),
+        "insured_id": identifiers("P", covers["person"]),
+    }
+
+
+def _policies(world: World, covers: pd.DataFrame) -> pa.Table:
+    has_loan = covers["loan_type"] != NO_LOAN
+    premium_type = np.searchsorted(list(PREMIUM_MONTHS.values()), covers["premium_months"])
+    return pa.table(
+        _keys(world, covers)
+        | {
+            "birth_date": as_dates(covers["birth"]),
+            "sex": _labels(SEXES, covers["sex"]),
+            "smoker": _labels(SMOKERS, covers["smoker"]),
+            "start_date": as_dates(covers["start"]),
+            "end_date": as_dates(covers["end"]),
+            "exit_date": _blanked(as_dates(covers["exit"])),
+            "exit_reason": _labels(["lapse", "death"], covers["died"], covers["exit"] < NEVER),
+            "premium_type": _labels(PREMIUM_MONTHS, premium_type),
+            "premium": _blanked(covers["premium"]),
+            "benefit_amount": _blanked(covers["benefit_amount"]),
+            "loan_amount": _blanked(covers["loan_amount"]),
+            "loan_rate": _blanked(covers["loan_rate"]),
+            "loan_term_months": _blanked(covers["term"], has_loan),
+            "repayment": _labels(["annuity", "in_fine"], covers["in_fine"], has_loan),
+            "deferral_months": _blanked(covers["deferral_months"], has_loan),
+            "insured_share": _blanked(covers["insured_share"], has_loan),
+            "loan_type": _labels(LOAN_TYPES, covers["loan_type"], covers["labelled"]),
+        }
+    )
+
+
+def _claims(history: History, day: int) -> pa.Table:
+    world, claims = history.world, history.claims
+    still_open = is_open(claims, day)
+    unreserved = claims["monthly"] & (world.term("partner", claims["terms"]) == PARTNER_WITHOUT_RESERVES)
+    has_end = claims["monthly"] & ~still_open & ~claims["declined"]
+    table = pa.table(
+        {"claim_id": identifiers("C", claims["number"])}
+        | _keys(world, history.covers.iloc[claims["row"]])
+        | {
+            "event_date": as_dates(claims["event"]),
+            "reported_date": as_dates(claims["reported"]),
+            "end_date": _blanked(as_dates(claims["ended"]), has_end),
+            "status": _labels(["closed", "open", "declined"], still_open + 2 * claims["declined"]),
+            "paid": paid_by(claims, history.payments, day),
+            "reserve": _blanked(
+                case_reserves(world, claims, history.payments, day), ~(unreserved & still_open)
+            ),
+        }
+    )
+    return table.filter(pa.array((claims["reported"] <= day).to_numpy()))
