@@ -80,7 +80,9 @@ def write_demo_book(
             extracts: dict[str, pa.Table] = snapshot(history, day)
             suffix = f"_{batch:03}" if policies > BATCH else ""
             for kind, table in extracts.items():
-                write(table, files.add(book.extracts_folder(month) / f"{kind}{suffix}.{file_format}"))
+                write(
+                    table, files.add(book.extracts_folder(month) / f"{kind}{suffix}.{file_format}")
+                )
             if dirt and batch == 1 and policies >= mistakes.FEWEST_POLICIES:
                 for kind, rows in mistakes.bad_rows(extracts).items():
                     write_csv(rows, month, f"{kind}_manual")

@@ -79,7 +79,9 @@ def case_reserves(world: World, claims: pd.DataFrame, payments: pd.DataFrame, da
     rows = is_open(claims, day)
     held = claims[rows]
     terms, so_far = held["terms"], np.minimum(day - held["event"] + 1, held["days_left"])
-    ahead = world.benefits_expected[terms, held["days_left"]] - world.benefits_expected[terms, so_far]
+    ahead = (
+        world.benefits_expected[terms, held["days_left"]] - world.benefits_expected[terms, so_far]
+    )
     ahead /= np.where(held["monthly"], world.survival[terms, so_far], 1)
     reserves = np.zeros(len(claims))
     reserves[rows] = _due(world, held, so_far) + ahead * held["benefit"].to_numpy()
@@ -96,7 +98,9 @@ def _death_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) 
     any_cause = world.mortality.at(dead["cell"], dead["birth"], dead["underwritten"], dead["death"])
     # One draw per person: an accident is one on all their policies.
     people, person = np.unique(dead["person"], return_inverse=True)
-    dead = dead[rng.random(len(people))[person] * any_cause <= claim_hazard(world, dead, dead["death"])]
+    dead = dead[
+        rng.random(len(people))[person] * any_cause <= claim_hazard(world, dead, dead["death"])
+    ]
     return pd.DataFrame({"row": dead.index, "event": dead["death"], "days": 1, "declined": False})
 
 

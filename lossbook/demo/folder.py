@@ -19,7 +19,8 @@ def settings_text(policies: int, seed: int) -> str:
     fx = ", ".join(f"{currency}: {rate}" for currency, rate in FX.items() if currency != "EUR")
     return f"""\
 # A synthetic book, written by `lossbook demo`: {policies:,} policies, seed {seed}.
-# Every lender, person, loan and claim in it is invented. Scheme {LOSS_MAKING_SCHEME} is underpriced.
+# Every lender, person, loan and claim in it is invented.
+# Scheme {LOSS_MAKING_SCHEME} is underpriced on purpose.
 # Change a setting and close it again with `lossbook run`. Every key left out has its default.
 
 currency: EUR

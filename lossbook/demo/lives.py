@@ -11,7 +11,6 @@ from lossbook.demo.events import DAYS_A_YEAR, earliest, months_later, poisson_ev
 from lossbook.demo.schemes import COUNTRIES, CURRENCIES, FX, MORTGAGE_SHARES, PRICE_LEVELS, SCHEMES
 from lossbook.demo.world import CONSUMER, LONGEST_CLAIM_DAYS, MORTGAGE, NO_LOAN, World, cell_of
 from lossbook.synthetic.typical import consumer_loans, french_mortgages, income_protection
-from lossbook.timescale import NEVER
 
 SALES_GROWTH = 0.05
 #: Of the loans of a scheme that has both types, the share that come without one.
@@ -135,7 +134,7 @@ def _make_repeat_borrowers(rng: np.random.Generator, lives: pd.DataFrame) -> Non
     same = (
         (first[alike].to_numpy(np.int64) == later[alike].to_numpy(np.int64)).all(axis=1)
         & (np.abs(first["birth"].to_numpy() - later["birth"].to_numpy()) < 180)
-        & (np.minimum(first["death"].to_numpy(), NEVER) > later["start"].to_numpy())
+        & (first["death"].to_numpy() > later["start"].to_numpy())
         & (rng.random(len(first)) < 2 * REPEAT_BORROWER_SHARE)
     )
     personal = ["person", "birth", "death", "death_known", "underwritten"]

@@ -1,5 +1,7 @@
 """The demo's lenders and their schemes. Every name and figure is invented."""
 
+# ruff: noqa: E501
+
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,10 +52,18 @@ PACKAGES: dict[str, dict[str, dict[str, Any]]] = {
     "motor": _DEATH
     | {"accidental_death": {"max_age": 75}, "hospitalisation": _monthly(3, "RD", 6)},
     "income": {"disability": _monthly(30, "ED", 24)} | _JOB,
-    "income_hospital": {"disability": _monthly(60, "ED", 12), "hospitalisation": _monthly(3, "RD", 6)},
+    "income_hospital": {
+        "disability": _monthly(60, "ED", 12),
+        "hospitalisation": _monthly(3, "RD", 6),
+    },
 }
 #: The share of a product's loans that are mortgages. Income protection has no loan.
-MORTGAGE_SHARES = {"mortgage": 1.0, "home and personal": 0.4, "personal loan": 0.0, "car loan": 0.0}
+MORTGAGE_SHARES = {
+    "mortgage": 1.0,
+    "home and personal": 0.25,
+    "personal loan": 0.0,
+    "car loan": 0.0,
+}
 
 
 @dataclass(frozen=True)
@@ -93,23 +103,23 @@ _R45 = {"earning_rule": 45}
 
 # fmt: off
 SCHEMES = (
-    Scheme("FR01", "Banque Valmorin", "mortgage", "home", "monthly", 8, 0.48, 0.22, _SHARED | _CEDED),
+    Scheme("FR01", "Banque Valmorin", "mortgage", "home", "monthly", 4, 0.48, 0.22, _SHARED | _CEDED),
     Scheme("FR02", "Banque Valmorin", "personal loan", "full", "monthly", 7, 0.36, 0.35),
-    Scheme("FR03", "Banque Valmorin", "income protection", "income", "monthly", 3, 0.58, 0.25),
-    Scheme("FR04", "Crédit Aubelune", "mortgage", "home_plus", "quarterly", 4, 0.52, 0.2, _BALANCE),
+    Scheme("FR03", "Banque Valmorin", "income protection", "income", "monthly", 6, 0.58, 0.25),
+    Scheme("FR04", "Crédit Aubelune", "mortgage", "home_plus", "quarterly", 2, 0.55, 0.2, _BALANCE),
     Scheme("FR05", "Crédit Aubelune", "home and personal", "sickness", "monthly", 6, 0.42, 0.28, _SHARED),
     Scheme("FR06", "Crédit Aubelune", "personal loan", "health", "annual", 3, 0.35, 0.3, sold=(6, 0)),
     Scheme("FR07", "Rouléo Finance", "car loan", "motor", "single", 5, 0.28, 0.42, _R78),
     Scheme("FR08", "Rouléo Finance", "personal loan", "full", "single", 5, 0.4, 0.4, _R45),
-    Scheme("IT01", "Banca Montelvio", "mortgage", "life", "single", 3, 0.4, 0.3, _R45 | _CEDED),
+    Scheme("IT01", "Banca Montelvio", "mortgage", "life", "single", 2, 0.42, 0.3, _R45 | _CEDED),
     Scheme("IT02", "Banca Montelvio", "personal loan", "full_months", "single", 6, 0.33, 0.38, _R45),
-    Scheme("IT03", "Banca Montelvio", "income protection", "income_hospital", "annual", 2, 0.45, 0.25),
+    Scheme("IT03", "Banca Montelvio", "income protection", "income_hospital", "annual", 4, 0.45, 0.25),
     Scheme("IT04", "Cassa di Valdoria", "home and personal", "home_plus", "annual", 4, 0.44, 0.27, _BALANCE),
     Scheme("IT05", "Cassa di Valdoria", "personal loan", "health", "single", 3, 0.3, 0.4, _R78, sold=(8, 2)),
     Scheme("IT06", "Prestalba", "car loan", "sickness", "single", 4, 0.34, 0.4, _R45),
-    Scheme("IT07", "Prestalba", "personal loan", "full", "monthly", 5, 0.88, 0.36, sold=(6, 0), risk=1.9),
-    Scheme("SE01", "Norrvinda Bank", "mortgage", "full", "monthly", 3, 0.5, 0.18, _SHARED | _CEDED),
-    Scheme("SE02", "Norrvinda Bank", "income protection", "income", "quarterly", 4, 0.63, 0.2),
+    Scheme("IT07", "Prestalba", "personal loan", "full", "monthly", 7, 0.85, 0.36, sold=(6, 0), risk=1.9),
+    Scheme("SE01", "Norrvinda Bank", "mortgage", "full", "monthly", 2, 0.5, 0.18, _SHARED | _CEDED),
+    Scheme("SE02", "Norrvinda Bank", "income protection", "income", "quarterly", 6, 0.63, 0.2),
     Scheme("SE03", "Lånegläntan", "personal loan", "full_months", "monthly", 5, 0.38, 0.33, _BALANCE),
     Scheme("SE04", "Lånegläntan", "car loan", "motor", "monthly", 3, 0.3, 0.35, sold=(5, 0)),
     Scheme("PL01", "Bank Wiślanka", "home and personal", "sickness", "monthly", 5, 0.4, 0.3, sold=(7, 0)),

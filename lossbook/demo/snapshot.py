@@ -87,7 +87,9 @@ def _policies(world: World, covers: pd.DataFrame) -> pa.Table:
 def _claims(history: History, day: int) -> pa.Table:
     world, claims = history.world, history.claims
     still_open = is_open(claims, day)
-    unreserved = claims["monthly"] & (world.term("partner", claims["terms"]) == PARTNER_WITHOUT_RESERVES)
+    unreserved = claims["monthly"] & (
+        world.term("partner", claims["terms"]) == PARTNER_WITHOUT_RESERVES
+    )
     has_end = claims["monthly"] & ~still_open & ~claims["declined"]
     table = pa.table(
         {"claim_id": identifiers("C", claims["number"])}

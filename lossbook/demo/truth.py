@@ -138,12 +138,19 @@ def _exposure(world: World, covers: pd.DataFrame) -> dict[str, np.ndarray]:
     """Exposure so far, and the claims expected on it, by two-point quadrature."""
     last = np.minimum(covers["covered_until"], world.valuation)
     span = np.maximum(last - covers["at_risk_from"] + 1, 0).to_numpy()
-    years = span / DAYS_A_YEAR
-    totals = {"exposure": _total(world, covers, years)}
+    totals = {"exposure": _total(world, covers, span / DAYS_A_YEAR)}
+    # An event that leaves no room for the deferred period before the cover ends gives no claim.
+    last_claim_day = covers["last_day"] - world.term("deferred_days", covers["terms"])
+    claimable = np.maximum(np.minimum(last, last_claim_day) - covers["at_risk_from"] + 1, 0)
     nodes = [covers["at_risk_from"] + (span * at).astype(np.int64) for at in (0.2113, 0.7887)]
-    for name, hazard in (("true", world.incidence), ("standard", world.standard)):
-        rates = [hazard.at(covers["cell"], covers["birth"], covers["underwritten"], d) for d in nodes]
-        totals[name] = _total(world, covers, years * np.mean(rates, axis=0))
+    for name, hazard, counted in (
+        ("true", world.incidence, claimable),
+        ("standard", world.standard, span),
+    ):
+        rates = [
+            hazard.at(covers["cell"], covers["birth"], covers["underwritten"], d) for d in nodes
+        ]
+        totals[name] = _total(world, covers, counted / DAYS_A_YEAR * np.mean(rates, axis=0))
     return totals
 
 

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -25,10 +24,18 @@ SEXES, SMOKERS = ["F", "M"], ["no", "yes"]
 CELLS_PER_TERMS = 12
 
 #: Yearly lapse rates by loan type and policy year, before each scheme's own level.
-_LAPSES = [[0.03, 0.05, 0.07, 0.08, 0.07], [0.16, 0.14, 0.12, 0.1, 0.1], [0.18, 0.13, 0.1, 0.08, 0.07]]
+_LAPSES = [
+    [0.03, 0.05, 0.07, 0.08, 0.07],
+    [0.16, 0.14, 0.12, 0.1, 0.1],
+    [0.18, 0.13, 0.1, 0.08, 0.07],
+]
 _MORTALITY_BY_LOAN_TYPE = [0.85, 1.12, 1.0]
 #: Weibull shape, and scale in days, of the time from an event to recovery.
-_DURATIONS = {"disability": (0.6, 75.0), "unemployment": (1.1, 230.0), "hospitalisation": (0.7, 11.0)}
+_DURATIONS = {
+    "disability": (0.6, 75.0),
+    "unemployment": (1.1, 230.0),
+    "hospitalisation": (0.7, 11.0),
+}
 #: Standard deviations of the logarithm of risk, by cover.
 _PARTNER_SPREAD, _SCHEME_SPREAD = 0.15, 0.2
 #: Past every scheme's benefit limit.
@@ -77,20 +84,25 @@ class World:
         self.first_terms = np.flatnonzero(np.diff(self.scheme, prepend=-1))
         self.cells = _cells(self.terms)
 
-        partner, cover = pd.factorize(terms["partner"])[0], pd.Index(COVERS).get_indexer(terms["cover"])
+        partner, cover = (
+            pd.factorize(terms["partner"])[0],
+            pd.Index(COVERS).get_indexer(terms["cover"]),
+        )
         by_partner = _around_one(rng, _PARTNER_SPREAD, (partner.max() + 1, len(COVERS)))
         by_scheme = _around_one(rng, _SCHEME_SPREAD, (len(SCHEMES), len(COVERS)))
         by_scheme *= frequency_ratio * by_partner[partner[self.first_terms]]
         by_scheme *= np.array([scheme.risk for scheme in SCHEMES])[:, None]
-        self._set_hazards(by_scheme[self.scheme, cover], by_scheme[self.scheme, 0])
+        self._set_hazards(
+            by_scheme[self.scheme, cover], by_scheme[self.scheme, 0], valuation_date.year
+        )
 
         #: [scheme, loan type, policy year]; the last year repeats.
         self.lapse = _around_one(rng, 0.15, (len(SCHEMES), 1, 1)) * np.array(_LAPSES)
         self._set_durations()
 
-    def _set_hazards(self, claims: Floats, deaths: Floats) -> None:
+    def _set_hazards(self, claims: Floats, deaths: Floats, year: int) -> None:
         """The default standard assumptions, times each scheme and cover's own level."""
-        basis = standard_basis(AssumptionSettings(), self.cells, Path())
+        basis = standard_basis(self.cells, AssumptionSettings(), None, year)
         row, loan_type = self.cells["segment"], self.cells["loan_type"].map(LOAN_TYPES.index)
         cover = self.cells["cover"].to_numpy()[:, None]
         force = -np.log1p(-np.minimum(basis.mortality.by_age, 0.99))

@@ -10,7 +10,14 @@ from numpy.typing import ArrayLike
 from lossbook.arrays import Floats
 from lossbook.synthetic.fitting import as_numbers, is_text
 
-_STATISTICS = {"mean": "mean", "std": "std", "25%": "q1", "50%": "median", "75%": "q3", "99%": "p99"}
+_STATISTICS = {
+    "mean": "mean",
+    "std": "std",
+    "25%": "q1",
+    "50%": "median",
+    "75%": "q3",
+    "99%": "p99",
+}
 
 
 @dataclass(frozen=True)
@@ -25,7 +32,9 @@ class Fidelity:
     def largest_gaps(self) -> dict[str, float]:
         """The worst distance, and the worst differences in correlation and in Cramér's V."""
         return {"distance": float(self.marginals["distance"].max())} | {
-            name: float((self.pairs[f"synthetic_{name}"] - self.pairs[f"source_{name}"]).abs().max())
+            name: float(
+                (self.pairs[f"synthetic_{name}"] - self.pairs[f"source_{name}"]).abs().max()
+            )
             for name in ("correlation", "cramers_v")
         }
 
