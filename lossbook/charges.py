@@ -71,7 +71,9 @@ def _with_profit_share(
     january = rows["month"].min() // 12 * 12
     months = (rows["month"].max() // 12 + 1) * 12 - january
     slot = scheme[rows["segment"]] * months + rows["month"] - january
-    result = rows["earned_premium"] - rows["claims_incurred"] - rows["commission"] - rows["expenses"]
+    result = (
+        rows["earned_premium"] - rows["claims_incurred"] - rows["commission"] - rows["expenses"]
+    )
 
     def accrued(among: Bools) -> Floats:
         totals = np.bincount(slot, result * among, len(rate) * months).reshape(len(rate), -1, 12)

@@ -47,11 +47,17 @@ class Close:
 
     def write(self, table: str, frame: pd.DataFrame) -> None:
         """Replace `table` by `frame`. NaN becomes NULL."""
-        self.db.register("incoming_frame", frame)
-        try:
+        with self.viewing("incoming_frame", frame):
             self.db.execute(f"CREATE OR REPLACE TABLE {identifier(table)} AS FROM incoming_frame")
+
+    @contextmanager
+    def viewing(self, name: str, frame: pd.DataFrame) -> Iterator[None]:
+        """Let SQL read `frame` under `name`, without storing it."""
+        self.db.register(name, frame)
+        try:
+            yield
         finally:
-            self.db.unregister("incoming_frame")
+            self.db.unregister(name)
 
     def has(self, table: str) -> bool:
         return bool(

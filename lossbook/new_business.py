@@ -1,7 +1,5 @@
 """How many times each partner's last twelve months of sales are repeated in the years ahead."""
 
-import difflib
-
 import numpy as np
 import pandas as pd
 
@@ -28,7 +26,6 @@ def plan_sales(sales: pd.DataFrame, settings: NewBusinessSettings) -> pd.DataFra
     `sales` has a row per partner: policies_last_year, policies_year_before, and two_full_years,
     false where the earlier year's sales are not all known or began part of the way through.
     """
-    _check_partners(sales, settings)
     ahead = np.arange(1, settings.years + 1)
     plans = []
     for partner, last, before, full in sales[
@@ -60,15 +57,3 @@ def plan_sales(sales: pd.DataFrame, settings: NewBusinessSettings) -> pd.DataFra
             for year, v in zip(ahead, volume, strict=True)
         ]
     return pd.DataFrame(plans, columns=list(COLUMNS)).astype(COLUMNS)
-
-
-def _check_partners(sales: pd.DataFrame, settings: NewBusinessSettings) -> None:
-    partners = list(sales["partner"])
-    for key, given in (("growth", settings.growth), ("target", settings.target)):
-        for name in given if isinstance(given, dict) else ():
-            if name not in partners:
-                [nearest] = difflib.get_close_matches(name, partners, n=1, cutoff=0)
-                raise LossbookError(
-                    f'book.yaml, new_business.{key}: no scheme has the partner "{name}".\n'
-                    f'Did you mean "{nearest}"?'
-                )

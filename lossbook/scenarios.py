@@ -76,14 +76,14 @@ class Stress:
                 dated[plans[:, column], lever, start:] *= 1 + action.premium
             if action.close_to_new_business:
                 dated[plans[:, column], SOLD, start:] = 0
-        return Levers(np.ones(len(self.cells)), self.factor("claim_cost") * on_death, plan[1:], dated)
+        return Levers(
+            np.ones(len(self.cells)), self.factor("claim_cost") * on_death, plan[1:], dated
+        )
 
     def start(self, shock: Shock) -> int:
         return max(self.first_month, int(months_of(shock.start)) if shock.start else 0)
 
-    def charges(
-        self, segments: pd.DataFrame, segment: Ints, month: Ints
-    ) -> tuple[Floats, Floats]:
+    def charges(self, segments: pd.DataFrame, segment: Ints, month: Ints) -> tuple[Floats, Floats]:
         """For rows of flows, the commission rate and the factor on expenses."""
         commission = segments["commission_rate"].to_numpy()[segment]
         expenses = np.ones(len(segment))

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -49,9 +49,6 @@ class Job:
                 for year, v in enumerate(self.volumes, start=1)
             ]
         )
-
-    def selling(self, volumes: Sequence[Floats]) -> "Job":
-        return replace(self, volumes=volumes)
 
 
 def project_shards(job: Job, shards: Iterable[Covers], scheduler: str | None) -> pd.DataFrame:

@@ -8,9 +8,15 @@ from lossbook.settings.experience import ExperienceSettings, ReservingSettings
 from lossbook.settings.extracts import ExtractSettings
 from lossbook.settings.loading import load_yaml
 from lossbook.settings.loan_types import LoanTypeSettings
-from lossbook.settings.projection import AccountSettings, ComputeSettings, NewBusinessSettings, PremiumSettings, Thresholds
-from lossbook.settings.scenarios import Scenario, resolve
+from lossbook.settings.projection import (
+    AccountSettings,
+    ComputeSettings,
+    NewBusinessSettings,
+    PremiumSettings,
+    Thresholds,
+)
 from lossbook.settings.quality import QualitySettings, ReconciliationSettings
+from lossbook.settings.scenarios import Scenario, resolve
 from lossbook.settings.section import Section
 
 

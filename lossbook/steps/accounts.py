@@ -1,0 +1,69 @@
+"""Projected accounts and repricing, from a close's `performance`."""
+
+import numpy as np
+import pandas as pd
+
+from lossbook.accounts import FLOWS, payment_pattern, yearly_accounts
+from lossbook.arrays import Floats
+from lossbook.close import Close
+from lossbook.repricing import premium_change, yearly_combined_ratio
+from lossbook.steps.basis import load_basis
+from lossbook.steps.portfolio import Portfolio
+from lossbook.timescale import month_of
+
+#: A segment's claims are paid on the mean of its curve over these ages. It moves no total.
+WORKING_AGES = slice(25, 65)
+_MONTH_NUMBER = "12 * year(month) + month(month) - 1 AS month"
+
+
+def write_projected_accounts(close: Close) -> None:
+    segments, first = Portfolio.of(close).segments, month_of(close.valuation_date) + 1
+    patterns = _payment_patterns(close, segments)
+    held = close.execute(f"SELECT segment, {_MONTH_NUMBER}, amount FROM reserve_payments").df()
+    accounts = []
+    for basis, incurred in (("run_off", held), ("new_business", held[:0])):
+        flows = close.execute(
+            f"SELECT segment, {_MONTH_NUMBER}, unearned_premium, {', '.join(FLOWS)} "
+            "FROM performance WHERE basis = $basis",
+            basis=basis,
+        ).df()
+        yearly = yearly_accounts(
+            flows, incurred, patterns, segments, first, close.settings.accounts
+        )
+        accounts.append(yearly.assign(basis=basis))
+    with close.viewing("segment_accounts", pd.concat(accounts, ignore_index=True)):
+        close.build("projected_accounts")
+
+
+def write_repricing(close: Close) -> None:
+    schemes, target = close.query("coming_year"), close.settings.thresholds.aim
+    earned, fixed, proportional, rate = (
+        schemes[name].to_numpy(float)
+        for name in ("earned_premium", "fixed_costs", "proportional_costs", "profit_share_rate")
+    )
+    change = premium_change(earned, fixed, proportional, rate, target)
+    premium = np.where(earned > 0, earned, np.nan)
+    close.write(
+        "repricing",
+        schemes.assign(
+            combined_ratio=yearly_combined_ratio((fixed + proportional) / premium, rate),
+            target_ratio=target,
+            premium_change=change,
+            outcome=np.select(
+                [earned <= 0, fixed <= 0, np.isnan(change), change > 0],
+                ["no_premium", "no_claims", "unreachable", "increase"],
+                "headroom",
+            ),
+        ),
+    )
+
+
+def _payment_patterns(close: Close, segments: pd.DataFrame) -> list[Floats]:
+    basis = load_basis(close)
+    accruing = basis.payments[:, WORKING_AGES].mean(axis=1)
+    reporting = close.read("reporting_pattern").sort_values("delay_months")
+    reported = {c: rows["share_reported"].to_numpy(float) for c, rows in reporting.groupby("cover")}
+    return [
+        payment_pattern(accruing[basis.curve[cell]], reported.get(cover, np.ones(1)))
+        for cell, cover in zip(segments["cell"], segments["cover"], strict=True)
+    ]

@@ -1,0 +1,59 @@
+"""From checked policies to the cells and covers that the kernels read."""
+
+import difflib
+
+import numpy as np
+import pandas as pd
+
+from lossbook.close import Close
+from lossbook.errors import LossbookError
+from lossbook.findings import Finding
+from lossbook.projection.issue_premiums import share_of_first_instalment
+from lossbook.steps.portfolio import Portfolio
+
+
+def build_covers(close: Close) -> list[Finding]:
+    for table in ("cells", "segments", "covers"):
+        close.build(table)
+    return _restore_premiums_at_issue(close) if close.settings.premiums.current else []
+
+
+def require_known(close: Close, column: str, names: list[str], where: str) -> None:
+    """Refuse a partner, country or scheme that settings name and the schemes do not have."""
+    known = close.read("schemes")[column].unique().tolist()
+    for name in names:
+        if name not in known:
+            [nearest] = difflib.get_close_matches(name, known, n=1, cutoff=0)
+            raise LossbookError(
+                f'{where}: no scheme has the {column} "{name}".\nDid you mean "{nearest}"?'
+            )
+
+
+def _restore_premiums_at_issue(close: Close) -> list[Finding]:
+    portfolio, partners = Portfolio.of(close), close.settings.premiums.current
+    current = np.ones(len(portfolio.cells), bool)
+    if isinstance(partners, list):
+        require_known(close, "partner", partners, "book.yaml, premiums.current")
+        current = portfolio.cells["partner"].isin(partners).to_numpy()
+    shares = np.concatenate(
+        [
+            np.where(
+                current[covers.cell],
+                share_of_first_instalment(covers, portfolio.terms, close.valuation_date),
+                1,
+            )
+            for covers in portfolio.everything()
+        ]
+    )
+    rows = np.flatnonzero((shares > 0) & (shares != 1))
+    close.write("current_premiums", pd.DataFrame({"row": rows, "share": shares[rows]}))
+    close.execute(
+        "UPDATE covers SET premium = premium / share FROM current_premiums WHERE covers.rowid = row"
+    )
+    if not (repaid := int(np.sum(shares <= 0))):
+        return []
+    message = (
+        f"{repaid:,} covers outlast their loan, so today's instalment does not tell the one at "
+        "issue. The premium given is taken as the one at issue."
+    )
+    return [Finding("policies", "current_premium_after_loan", message, row_count=repaid)]

@@ -1,0 +1,125 @@
+"""A close's flows on each basis: actual, run-off and new business, central or stressed.
+
+Flows are frames by segment and month number. Their tables hold the month's first day.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lossbook.arrays import Bools, Floats
+from lossbook.basis import Basis
+from lossbook.charges import with_charges
+from lossbook.close import Close
+from lossbook.projection import dated
+from lossbook.projection.actuals import past_flows
+from lossbook.projection.future import Levers
+from lossbook.projection.pieces import add_flows
+from lossbook.projection.rates import Rates
+from lossbook.projection.shards import Job, project_shards
+from lossbook.scenarios import Stress
+from lossbook.settings.scenarios import SCOPE, Shock
+from lossbook.steps.basis import load_basis
+from lossbook.steps.covers import require_known
+from lossbook.steps.portfolio import Portfolio
+from lossbook.timescale import month_of, months_of
+
+Flows = dict[str, pd.DataFrame]
+
+
+def actual_premiums(portfolio: Portfolio) -> pd.DataFrame:
+    terms, as_of = portfolio.terms, portfolio.valuation_date
+    return add_flows([past_flows(covers, terms, as_of) for covers in portfolio.everything()])
+
+
+def run_off_flows(
+    portfolio: Portfolio, basis: Basis, levers: Levers | None = None, cells: Bools | None = None
+) -> pd.DataFrame:
+    job = _job(portfolio, basis, levers)
+    return project_shards(job, portfolio.in_force(cells), _scheduler(portfolio))
+
+
+def new_business_flows(
+    portfolio: Portfolio,
+    basis: Basis,
+    volumes: Sequence[Floats],
+    levers: Levers | None = None,
+    cells: Bools | None = None,
+) -> pd.DataFrame:
+    """`volumes` is what `sales_volumes` gives."""
+    # With no year of sales, one of no volume still gives the frame its columns.
+    volumes = volumes or [np.zeros(len(portfolio.cells))]
+    job = replace(_job(portfolio, basis, levers), volumes=volumes)
+    return project_shards(job, portfolio.sold_last_year(cells), _scheduler(portfolio))
+
+
+def sales_volumes(plan: pd.DataFrame, cells: pd.DataFrame) -> list[Floats]:
+    """For each year ahead in a `new_business_plan`, what a cover of each cell stands for."""
+    return [
+        np.array(cells["partner"].map(year.set_index("partner")["volume"]).fillna(1), float)
+        for _, year in plan.groupby("years_ahead")
+    ]
+
+
+def write_flows(close: Close, table: str, flows: pd.DataFrame) -> None:
+    close.write(table, dated(flows))
+
+
+def central_flows(close: Close) -> Flows:
+    """What the close has stored, by basis, with claims and IBNR in the actuals."""
+    actual = [_numbered(close.read("actual_flows")), _numbered(close.query("actual_claims"))]
+    return {
+        "actual": add_flows(actual),
+        "run_off": _numbered(close.read("run_off_flows")),
+        "new_business": _numbered(close.read("new_business_flows")),
+    }
+
+
+def charged_scenario(portfolio: Portfolio, central: Flows, shocks: Sequence[Shock]) -> pd.DataFrame:
+    """Flows and charges under `shocks`. The segments that they reach are projected again."""
+    close, cells = portfolio.close, portfolio.cells
+    stress = Stress(shocks, cells, month_of(portfolio.valuation_date) + 1)
+    flows = dict(central)
+    if (sold := stress.touched(new_business=True)).any():
+        basis = stress.basis(load_basis(close, recoveries=stress.factor("recoveries")))
+        levers = stress.levers()
+
+        def merged(name: str, touched: Bools, again: pd.DataFrame) -> pd.DataFrame:
+            kept = ~central[name]["segment"].isin(cells["segment"][touched])
+            return pd.concat([central[name][kept], again], ignore_index=True)
+
+        if (held := stress.touched(new_business=False)).any():
+            flows["run_off"] = merged(
+                "run_off", held, run_off_flows(portfolio, basis, levers, held)
+            )
+        volumes = [
+            volume * stress.factor("new_business")
+            for volume in sales_volumes(close.read("new_business_plan"), cells)
+        ]
+        again = new_business_flows(portfolio, basis, volumes, levers, sold)
+        flows["new_business"] = merged("new_business", sold, again)
+    return with_charges(flows, portfolio.segments, close.settings.accounts, stress)
+
+
+def require_known_scope(close: Close, shocks: Sequence[Shock], where: str) -> None:
+    """A misspelt partner must not pass for a scenario that changes nothing."""
+    for shock in shocks:
+        for column in SCOPE[:-1]:
+            if names := getattr(shock, column):
+                require_known(close, column, names, where)
+
+
+def _job(portfolio: Portfolio, basis: Basis, levers: Levers | None) -> Job:
+    cells = len(portfolio.cells)
+    rates = Rates.from_basis(basis, cells)
+    return Job(portfolio.terms, rates, levers or Levers.neutral(cells), portfolio.valuation_date)
+
+
+def _scheduler(portfolio: Portfolio) -> str | None:
+    return portfolio.close.settings.compute.dask_scheduler
+
+
+def _numbered(flows: pd.DataFrame) -> pd.DataFrame:
+    return flows.assign(month=months_of(flows["month"]))

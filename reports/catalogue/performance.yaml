@@ -1,0 +1,147 @@
+performance:
+  comment: A row per basis, month, scheme, cover and loan type. Amounts add up; take ratios of sums.
+  columns:
+    basis:
+    month:
+    country:
+    partner:
+    product:
+    scheme_id:
+    cover:
+    loan_type:
+    covers_in_force:
+    exposure_years:
+    written_premium:
+    refunds:
+    earned_premium:
+    unearned_premium:
+    claim_count:
+    claims_incurred:
+    ibnr:
+    commission:
+    expenses:
+    profit_share:
+    ceded_premium:
+    ceded_claims:
+    reinsurance_commission:
+ratios_by_partner:
+  comment: A row per basis, year and partner.
+  columns:
+    basis:
+    year:
+    partner:
+    earned_premium:
+    claims_incurred:
+    loss_ratio:
+    combined_ratio:
+    net_loss_ratio:
+    net_combined_ratio:
+ratios_by_scheme:
+  comment: A row per basis, year and scheme.
+  columns:
+    basis:
+    year:
+    country:
+    partner:
+    scheme_id:
+    earned_premium:
+    claims_incurred:
+    loss_ratio:
+    combined_ratio:
+    net_loss_ratio:
+    net_combined_ratio:
+ratios_by_cover:
+  comment: A row per basis, year and cover.
+  columns:
+    basis:
+    year:
+    cover:
+    earned_premium:
+    claims_incurred:
+    loss_ratio:
+    combined_ratio:
+    net_loss_ratio:
+    net_combined_ratio:
+scenario_results:
+  comment: A row per scenario, basis, year, scheme and cover. Each scenario repeats the actuals, so that a year is a plain sum.
+  columns:
+    scenario: &scenario [VARCHAR, "The scenario's name; central is the projection without shocks."]
+    basis:
+    year:
+    country:
+    partner:
+    scheme_id:
+    cover:
+    exposure_years:
+    written_premium:
+    refunds:
+    earned_premium:
+    claim_count:
+    claims_incurred:
+    ibnr:
+    commission:
+    expenses:
+    profit_share:
+    ceded_premium:
+    ceded_claims:
+    reinsurance_commission:
+scenarios:
+  comment: A row per scenario.
+  columns:
+    scenario: *scenario
+    changes: [VARCHAR, "What it changes, in words."]
+new_business_plan:
+  comment: A row per partner and year of future sales.
+  columns:
+    partner:
+    years_ahead: [INTEGER, 1 for the twelve months after the close.]
+    method: [VARCHAR, "growth or target (from the settings), trend, capped_trend, or level where no trend can be measured."]
+    policies_last_year: [BIGINT, Policies started in the twelve months to the close.]
+    policies_year_before: [BIGINT, Policies started in the twelve months before those.]
+    observed_growth: [DOUBLE, "The growth between the two, before any cap."]
+    volume: [DOUBLE, Sales as a multiple of last year's.]
+    policies: [DOUBLE, Policies to be sold.]
+projected_accounts:
+  comment: A row per projected basis, year, scheme and cover. The first year starts at the valuation date.
+  columns:
+    basis:
+    year:
+    country:
+    partner:
+    scheme_id:
+    cover:
+    written_premium:
+    refunds:
+    earned_premium:
+    claims_incurred:
+    claims_paid: [DOUBLE, "Claims paid in the year; in the run-off, those already incurred at the close too."]
+    opening_claim_reserves: [DOUBLE, "Claims incurred and unpaid as the year opens, IBNR included, undiscounted."]
+    closing_claim_reserves: [DOUBLE, The same at the year's end.]
+    closing_unearned_premium: [DOUBLE, Unearned premium at the year's end.]
+    commission:
+    expenses:
+    profit_share:
+    ceded_premium:
+    ceded_claims:
+    reinsurance_commission:
+    technical_margin: [DOUBLE, "Earned premium less claims, commission, profit share and the loading for expenses."]
+    expense_margin: [DOUBLE, The loading for expenses less the expenses.]
+    financial_margin: [DOUBLE, The investment yield on mean unearned premium and claim reserves.]
+    result: [DOUBLE, "The three margins together, before tax and reinsurance."]
+    net_result: [DOUBLE, The result after the quota share.]
+    pv_premium: [DOUBLE, Present value at the valuation date of written premium less refunds.]
+    pv_claims_paid: [DOUBLE, Present value of claims paid.]
+    pv_result: [DOUBLE, Present value of the result.]
+    pv_net_result: [DOUBLE, Present value of the net result.]
+repricing:
+  comment: A row per scheme, over the twelve months after the close, run-off and new business together.
+  columns:
+    country:
+    partner:
+    scheme_id:
+    earned_premium:
+    claims_incurred:
+    combined_ratio: [DOUBLE, "The combined ratio, with profit share as if the twelve months were one year."]
+    target_ratio: [DOUBLE, The combined ratio aimed at.]
+    premium_change: [DOUBLE, "The relative change of all earned premium that gives the target. NULL if none does."]
+    outcome: [VARCHAR, "increase, headroom (the premium could fall), unreachable (commission, expenses and profit share alone exceed the target), no_premium or no_claims."]
