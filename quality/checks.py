@@ -1,0 +1,104 @@
+"""From typed rows to clean tables: checks each extract in turn, against those before it."""
+
+import duckdb
+import pandas as pd
+
+from lossbook.close import Close
+from lossbook.covers import COVERS, LUMP_SUM_COVERS
+from lossbook.database import statement
+from lossbook.extracts.columns import EXTRACTS
+from lossbook.findings import Finding
+from quality.expectations import CheckError
+from quality.findings import book_findings, row_findings
+from quality.history import observe_history
+from quality.quarantine import declare_given, quarantine
+from quality.rules import Rules, rules_for
+
+STEP = "checked_extracts"
+
+
+def check_extracts(close: Close) -> list[Finding]:
+    """Write the clean tables, `rejected_rows` and `row_accounting`, and report the findings."""
+    rules = rules_for(close.settings.quality)
+    _prepare(close)
+    try:
+        for extract in EXTRACTS:
+            _check(close, extract, rules)
+    except (CheckError, duckdb.DataError, duckdb.ProgrammingError) as error:
+        # DuckDB's own message may quote a row, and findings are published.
+        cause = error if isinstance(error, CheckError) else type(error).__name__
+        message = (
+            f"The {extract} extract could not be checked ({cause}), so it cannot be trusted. "
+            "Look for extreme values in it, and report this as a fault in Lossbook."
+        )
+        findings = [Finding(extract, "check_failed", message, "blocking")]
+    else:
+        close.build("row_accounting")
+        findings = row_findings(close, rules) + book_findings(close, rules)
+        findings += observe_history(close, rules["policies"]["incomplete_history"])
+    finally:
+        _drop_scaffolding(close)
+    close.report(STEP, findings)
+    return findings
+
+
+def _prepare(close: Close) -> None:
+    close.execute(statement("rule_failures"))
+    close.build("rejected_rows", extract=None)
+    rates = close.settings.exchange_rates
+    close.write("exchange_rates", pd.DataFrame({"currency": list(rates), "fx": rates.values()}))
+    # Views take no parameters, so they read these.
+    close.execute("SET VARIABLE valuation_date = $valuation_date")
+    close.execute("SET VARIABLE currency = $currency", currency=close.settings.currency)
+    close.execute("SET VARIABLE covers = $covers", covers=list(COVERS))
+    close.execute("SET VARIABLE lump_sum_covers = $covers", covers=list(LUMP_SUM_COVERS))
+
+
+#: For each extract, the statements in sql/ that lead to its facts (last), then to its clean table.
+#: A VIEW or TABLE is temporary. Policies' facts are a view, so that their rows are not copied.
+_STATEMENTS = {
+    "schemes": (["TABLE scheme_facts"], ["schemes"]),
+    "policies": (
+        [
+            "TABLE listed_schemes",
+            "TABLE scheme_terms",
+            "TABLE policy_duplicates",
+            "TABLE person_conflicts",
+            "VIEW policy_facts",
+        ],
+        ["VIEW policy_covers", "policies", "rejected_covers"],
+    ),
+    "claims": (["TABLE claim_matches", "TABLE claim_facts"], ["claims", "RUN exit_reasons"]),
+    "payments": (["TABLE payment_facts"], ["payments", "rejected_payments"]),
+    "ledger": (["TABLE ledger_facts"], ["ledger"]),
+    "loans": (["VIEW loan_facts"], ["loans"]),
+}
+
+
+def _check(close: Close, extract: str, rules: Rules) -> None:
+    before, after = _STATEMENTS[extract]
+    declare_given(close, EXTRACTS[extract])
+    for step in before:
+        _run(close, step)
+    row_rules = [rule for rule in rules[extract].values() if rule.tests]
+    quarantine(close, EXTRACTS[extract], before[-1].split()[-1], row_rules)
+    for step in after:
+        _run(close, step)
+
+
+def _run(close: Close, step: str) -> None:
+    kind, _, name = step.rpartition(" ")
+    if kind == "RUN":
+        close.execute(statement(name))
+    elif kind:
+        close.execute(f"CREATE OR REPLACE TEMP {kind} {name} AS\n{statement(name)}")
+    else:
+        close.build(name)
+
+
+def _drop_scaffolding(close: Close) -> None:
+    steps = [step for before, after in _STATEMENTS.values() for step in before + after]
+    steps += [f"{what}_{e}" for e in EXTRACTS for what in ("VIEW given", "TABLE unreadable")]
+    for kind, _, name in (step.rpartition(" ") for step in steps):
+        if kind in ("VIEW", "TABLE"):
+            close.execute(f"DROP {kind} IF EXISTS temp.{name}")

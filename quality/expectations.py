@@ -1,0 +1,99 @@
+"""Great Expectations' verdict on every row of an extract.
+
+SQL states the facts, a number or a flag for each rule, and a suite judges them in batches. Only
+those narrow batches leave DuckDB, and they hold nothing that identifies a person.
+"""
+
+import os
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lossbook.close import Close
+from quality.rules.rule import Rule
+
+BATCH_ROWS = 1_000_000
+
+_EVERY_FAILURE = {
+    "result_format": "COMPLETE",
+    "partial_unexpected_count": 0,
+    "return_unexpected_index_query": False,
+    "exclude_unexpected_values": True,
+}
+
+
+class CheckError(Exception):
+    """A rule could not be evaluated, so nothing is known of the rows."""
+
+
+def failures(close: Close, extract: str, facts: str, rules: Sequence[Rule]) -> pd.DataFrame:
+    """The `row_id` of each row of `facts` that breaks a rule, and that rule's `position`."""
+    settings = close.settings.quality.model_dump()
+    last_row = close.value(f"SELECT max(rowid) FROM typed_{extract}")
+    found = [pd.DataFrame({"row_id": np.empty(0, np.int64), "position": np.empty(0, np.int16)})]
+    if last_row is None:
+        return found[0]
+    batches = batch_definition()
+    expectations = suite(extract, rules, settings)
+    positions = {rule.name: np.int16(position) for position, rule in enumerate(rules)}
+    query = (
+        f"SELECT row_id, {', '.join(f'{_observed(rule)} AS {rule.name}' for rule in rules)} "
+        f"FROM {facts} WHERE row_id >= $first AND row_id < $first + {BATCH_ROWS}"
+    )
+    for first in range(0, last_row + 1, BATCH_ROWS):
+        batch = close.execute(query, first=first, **settings).df()
+        row_ids = batch["row_id"].to_numpy()
+        verdict = batches.get_batch({"dataframe": batch}).validate(
+            expectations, result_format=_EVERY_FAILURE
+        )
+        if len(verdict.results) != len(rules):
+            raise CheckError("a rule was not evaluated")
+        for outcome in verdict.results:
+            name = outcome.expectation_config.kwargs["column"]
+            failed = outcome.result.get("unexpected_index_list") or []
+            # An expectation that raised has no count.
+            if len(failed) != outcome.result.get("unexpected_count"):
+                raise CheckError(f"the rule {name} could not be evaluated")
+            if failed:
+                found.append(pd.DataFrame({"row_id": row_ids[failed], "position": positions[name]}))
+    return pd.concat(found, ignore_index=True)
+
+
+def suite(extract: str, rules: Sequence[Rule], settings: dict[str, Any]) -> Any:
+    """An expectation for each rule, on the column of the batch that bears its name."""
+    import great_expectations as gx
+
+    def expectation(rule: Rule) -> Any:
+        if rule.limits is None:
+            return gx.expectations.ExpectColumnValuesToBeInSet(column=rule.name, value_set=[False])
+        low, high = (settings[x] if isinstance(x, str) else x for x in rule.limits)
+        return gx.expectations.ExpectColumnValuesToBeBetween(
+            column=rule.name, min_value=low, max_value=high
+        )
+
+    return gx.ExpectationSuite(name=extract, expectations=[expectation(rule) for rule in rules])
+
+
+def _observed(rule: Rule) -> str:
+    either = " OR ".join(f"({test})" for test in rule.tests.values())
+    return f"{either}::DOUBLE" if rule.limits else f"coalesce({either}, false)"
+
+
+@cache
+def batch_definition() -> Any:
+    """Starts Great Expectations, which takes seconds to import, in memory and offline."""
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    import great_expectations as gx
+    from great_expectations.data_context.types import base
+
+    config = base.DataContextConfig(
+        analytics_enabled=False,
+        progress_bars=base.ProgressBarsConfig(globally=False),
+        store_backend_defaults=base.InMemoryStoreBackendDefaults(init_temp_docs_sites=False),
+    )
+    context = gx.get_context(project_config=config, mode="ephemeral")
+    asset = context.data_sources.add_pandas("extracts").add_dataframe_asset("facts")
+    return asset.add_batch_definition_whole_dataframe("batch")

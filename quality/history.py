@@ -1,0 +1,50 @@
+"""Finds the snapshots that hold policies in force only, whose past is that of survivors."""
+
+import pandas as pd
+
+from lossbook.close import Close
+from lossbook.errors import LossbookError
+from lossbook.findings import Finding
+from quality.findings import finding
+from quality.rules.rule import Rule
+
+#: With 6% of policies ending each year, so many years pass without one in 5% of books.
+TELLING_POLICY_YEARS = 50
+
+
+def observe_history(close: Close, rule: Rule) -> list[Finding]:
+    """Write `observed_from`: for each scheme, the day from which its experience may be used."""
+    stated = close.settings.quality.history
+    partners = set(close.execute("SELECT partner FROM typed_schemes").df()["partner"].dropna())
+    if unknown := sorted(set(stated) - partners):
+        raise LossbookError(
+            f'book.yaml, quality.history: "{unknown[0]}" is not a partner.\n'
+            f"Use {', '.join(sorted(partners))}."
+        )
+    earlier = pd.DataFrame({"partner": [], "from_date": []})
+    with close.previous() as month:
+        if month:
+            earlier = close.execute(
+                "SELECT partner, min(from_date) AS from_date FROM previous.observed_from "
+                "WHERE from_date IS NOT NULL GROUP BY partner"
+            ).df()
+    close.build(
+        "observed_from",
+        complete=[partner for partner, kind in stated.items() if kind == "complete"],
+        in_force_only=[partner for partner, kind in stated.items() if kind == "in_force_only"],
+        earlier_partners=list(earlier["partner"]),
+        earlier_dates=[day.date() for day in earlier["from_date"]],
+        telling_policy_years=TELLING_POLICY_YEARS,
+    )
+    incomplete = close.execute(
+        "SELECT partner, min(from_date) FROM observed_from WHERE from_date IS NOT NULL "
+        "GROUP BY partner ORDER BY partner"
+    ).fetchall()
+    if not incomplete:
+        return []
+    rows, premium = close.execute(
+        "SELECT count(*), sum(stake) FROM policy_facts JOIN observed_from USING (scheme_id) "
+        "WHERE from_date IS NOT NULL"
+    ).fetchall()[0]
+    detail = ", ".join(f"{partner} (used from {day})" for partner, day in incomplete)
+    return [finding("policies", rule, detail, rows, premium)]

@@ -1,0 +1,90 @@
+"""Sets aside the rows of one extract that break a rule, with the place and the reason."""
+
+from collections.abc import Sequence
+
+from lossbook.close import Close
+from lossbook.database import literal, statement
+from lossbook.extracts.columns import Extract
+from quality import expectations
+from quality.rules.rule import Rule
+
+
+def declare_given(close: Close, extract: Extract) -> None:
+    """Make the view `given_EXTRACT`: typed rows with their declared defaults, and three more columns.
+
+    `row_id` numbers the row, `unreadable` lists the columns that could not be typed, and `content`
+    is equal on rows that say the same.
+    """
+    name = extract.name
+    close.execute(
+        f"CREATE OR REPLACE TEMP TABLE unreadable_{name} AS "
+        "SELECT t.rowid AS row_id, list(column_name ORDER BY column_name) AS unreadable "
+        f"FROM typed_{name} t JOIN unreadable_values u USING (file, line) "
+        "WHERE u.extract = $extract GROUP BY ALL",
+        extract=name,
+    )
+    columns = ", ".join(
+        c.name
+        if c.default is None
+        else f"coalesce({c.name}, {literal(str(c.default))}::{c.sql_type}) AS {c.name}"
+        for c in extract.columns
+    )
+    close.execute(
+        f"CREATE OR REPLACE TEMP VIEW given_{name} AS "
+        f"SELECT *, row({', '.join(extract.names)}, unreadable) AS content "
+        f"FROM (SELECT rowid AS row_id, file, line, {columns} FROM typed_{name}) "
+        f"LEFT JOIN unreadable_{name} USING (row_id)"
+    )
+
+
+def quarantine(close: Close, extract: Extract, facts: str, rules: Sequence[Rule]) -> None:
+    """Add to `rule_failures` and `rejected_rows` what the extract's suite finds in `facts`."""
+    failures = expectations.failures(close, extract.name, facts, rules)
+    if failures.empty:
+        return
+    close.db.register("verdicts", failures)
+    try:
+        close.execute(
+            "CREATE OR REPLACE TEMP TABLE failed_facts AS "
+            f"SELECT * EXCLUDE (content) FROM {facts} JOIN verdicts USING (row_id)"
+        )
+    finally:
+        close.db.unregister("verdicts")
+    for position in sorted(failures["position"].unique()):
+        _record(close, extract, rules[position], int(position))
+    close.execute(f"INSERT INTO rejected_rows {statement('rejected_rows')}", extract=extract.name)
+    close.execute("DROP TABLE failed_facts")
+
+
+def _record(close: Close, extract: Extract, rule: Rule, position: int) -> None:
+    """Note which columns of the failing rows are at fault, and what they hold."""
+    faults = ", ".join(
+        f"{{'column_name': {literal(column)}, 'value': {column or 'NULL'}::VARCHAR, "
+        f"'at_fault': {'true' if len(rule.tests) == 1 else test}}}"
+        for column, test in rule.tests.items()
+    )
+    keys = ", ".join(
+        key if key in extract.names else "NULL" for key in ("scheme_id", "policy_id", "claim_id")
+    )
+    close.execute(
+        f"""
+        INSERT INTO rule_failures
+        SELECT $extract, f.file, f.line, $rule, $severity,
+            nullif(coalesce(u.header, f.column_name), ''), coalesce(u.value, f.value),
+            $problem, $remedy, owner, {keys}, stake, row_id, position
+        FROM (
+            SELECT *, unnest([{faults}], recursive := true)
+            FROM failed_facts WHERE position = $position
+        ) f
+        LEFT JOIN unreadable_values u ON u.extract = $extract
+            AND (u.file, u.line, u.column_name) = (f.file, f.line, f.column_name)
+        WHERE at_fault
+        """,
+        extract=extract.name,
+        rule=rule.name,
+        severity=rule.severity,
+        problem=rule.problem,
+        remedy=rule.remedy,
+        position=position,
+        **close.settings.quality.model_dump(exclude={"severity"}),
+    )

@@ -1,0 +1,53 @@
+"""Every rule, declared once. Suites, findings, reject files and the manual derive from this.
+
+A row that breaks several rules is counted under the first that blocks, or else that rejects.
+"""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import replace
+
+from lossbook.errors import LossbookError
+from lossbook.settings.quality import QualitySettings
+from quality.rules import accounts, claims, policies, schemes, whole_book
+from quality.rules.rule import Rule
+
+Rules = dict[str, dict[str, Rule]]
+
+RULES: Rules = {
+    extract: {rule.name: rule for rule in rules}
+    for extract, rules in {
+        "schemes": schemes.RULES,
+        "policies": policies.RULES + whole_book.POLICIES,
+        "claims": claims.RULES + whole_book.CLAIMS,
+        "payments": accounts.PAYMENTS,
+        "ledger": accounts.LEDGER,
+        "loans": accounts.LOANS,
+        "movements": whole_book.MOVEMENTS,
+    }.items()
+}
+
+
+def rules_for(settings: QualitySettings) -> Rules:
+    """The rules, with the severities that book.yaml gives them."""
+    rules = {extract: dict(declared) for extract, declared in RULES.items()}
+    for extract, changes in settings.severity.items():
+        _require_known("quality.severity", extract, rules)
+        for name, severity in changes.items():
+            _require_known(f"quality.severity.{extract}", name, rules[extract])
+            rule = rules[extract][name]
+            if severity not in rule.severities:
+                why = "such a row cannot be used" if rule.tests else "the rule is not about one row"
+                raise LossbookError(
+                    f'book.yaml, quality.severity.{extract}.{name}: cannot be "{severity}", '
+                    f"because {why}.\nUse {' or '.join(rule.severities)}."
+                )
+            rules[extract][name] = replace(rule, severity=severity)
+    return rules
+
+
+def _require_known(where: str, key: str, known: Iterable[str]) -> None:
+    if key not in known:
+        nearest = difflib.get_close_matches(key, known, n=1)
+        hint = f'Did you mean "{nearest[0]}"?' if nearest else f"Use {', '.join(known)}."
+        raise LossbookError(f'book.yaml, {where}: unknown key "{key}".\n{hint}')

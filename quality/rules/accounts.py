@@ -1,0 +1,103 @@
+"""Rules on sql/payment_facts.sql, sql/ledger_facts.sql and sql/loan_facts.sql."""
+
+from dataclasses import replace
+
+from lossbook.extracts import columns
+from quality.rules.rule import DUPLICATE, Rule, column_rules, each
+
+PAYMENTS = [
+    replace(
+        DUPLICATE,
+        problem="the row repeats another exactly, and the claim's paid adds up without it",
+        tests={"": "is_copy AND adds_up_without_copies"},
+    ),
+    *column_rules(columns.PAYMENTS),
+    Rule(
+        "unknown_claim",
+        "rejected",
+        "the claim is not in the claims extract",
+        "Check the number, and that closed claims are in the snapshot.",
+        {"claim_id": "claim_id IS NOT NULL AND holders = 0"},
+        unusable=True,
+    ),
+    Rule(
+        "ambiguous_claim",
+        "rejected",
+        "several schemes have this claim number",
+        "Give the payment's scheme_id.",
+        {"claim_id": "holders"},
+        limits=(None, 1),
+        unusable=True,
+    ),
+    Rule(
+        "claim_rejected",
+        "rejected",
+        "the claim's own row was not accepted",
+        "Correct the claim.",
+        {"claim_id": "holders > 0 AND claim_key IS NULL"},
+        unusable=True,
+    ),
+    Rule(
+        "payment_after_close",
+        "rejected",
+        "the payment is after the valuation date",
+        "Correct the date, or leave the payment for the next close.",
+        {"payment_date": "payment_date - $valuation_date"},
+        limits=(None, 0),
+    ),
+    Rule(
+        "payment_before_event",
+        "warning",
+        "the payment is before the claim's event",
+        "Check both dates.",
+        {"payment_date": "payment_date - event_date"},
+        limits=(0, None),
+    ),
+    Rule(
+        "repeated_payment",
+        "warning",
+        "the claim has the same payment twice on one day, and both count",
+        "Check that it was paid twice.",
+        {"": "is_copy AND NOT adds_up_without_copies"},
+    ),
+]
+
+LEDGER = [
+    DUPLICATE,
+    *column_rules(columns.LEDGER),
+    Rule(
+        "missing_exchange_rate",
+        "rejected",
+        "the currency has no exchange rate",
+        "Add it under fx in book.yaml, in book currency per unit.",
+        {"currency": "fx IS NULL"},
+        unusable=True,
+    ),
+    Rule(
+        "repeated_line",
+        "warning",
+        "several rows give different amounts for one line of the accounts, and are added up",
+        "Check that one does not replace another.",
+        {"amount": "versions"},
+        limits=(None, 1),
+    ),
+]
+
+LOANS = [
+    *column_rules(columns.LOANS),
+    Rule(
+        "impossible_loan",
+        "rejected",
+        "the amount or the term is not positive",
+        "Correct or remove the row.",
+        each("loan_amount loan_term_months", "{0} <= 0"),
+        unusable=True,
+    ),
+    Rule(
+        "rate_as_percentage",
+        "rejected",
+        "the rate is so high that it looks like a percentage",
+        "Write 0.04 or 4%, or list the column under extracts.loans.percent in book.yaml.",
+        {"loan_rate": "loan_rate >= 1"},
+    ),
+]

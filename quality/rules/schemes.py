@@ -1,0 +1,70 @@
+"""Rules on sql/scheme_facts.sql. One wrong scheme would misstate all its policies, so most block."""
+
+from dataclasses import replace
+
+from lossbook.extracts.columns import SCHEMES
+from quality.rules.rule import DUPLICATE, Rule, column_rules, each
+
+_RATES = " ".join(column.name for column in SCHEMES.columns if column.kind == "rate")
+
+RULES = [
+    replace(DUPLICATE, unusable=True),
+    *column_rules(SCHEMES, "blocking"),
+    Rule(
+        "conflicting_duplicate",
+        "blocking",
+        "the scheme and cover are on several rows that differ",
+        "Keep one row for each scheme and cover.",
+        {"scheme_id": "versions > 1"},
+        unusable=True,
+    ),
+    Rule(
+        "inconsistent_scheme",
+        "blocking",
+        "the covers of a scheme disagree on something that they must share",
+        "Give the same value on every row of the scheme.",
+        each("partner country currency profit_share_rate", "{0}_varies"),
+        unusable=True,
+    ),
+    Rule(
+        "missing_exchange_rate",
+        "blocking",
+        "the currency has no exchange rate",
+        "Add it under fx in book.yaml, in book currency per unit.",
+        {"currency": "fx IS NULL"},
+        unusable=True,
+    ),
+    Rule(
+        "rate_as_percentage",
+        "blocking",
+        "a rate is above 1, so it looks like a percentage",
+        "Write 0.15 or 15%, or list the column under extracts.schemes.percent in book.yaml.",
+        each(_RATES, "{0} > 1"),
+    ),
+    Rule(
+        "impossible_term",
+        "blocking",
+        "a rate, period or limit is outside its possible range",
+        "Correct the row. Leave a limit blank if there is none.",
+        each(_RATES, "{0} < 0")
+        | each("exclusion_days deferred_days", "{0} NOT BETWEEN 0 AND 3660")
+        | {"max_benefit_months": "max_benefit_months < 1"}
+        | {"max_age": "max_age NOT BETWEEN 1 AND 130"},
+        unusable=True,
+    ),
+    Rule(
+        "charges_exceed_premium",
+        "warning",
+        "commission and expenses take more than the whole premium",
+        "Check both rates.",
+        {"commission_rate": "commission_rate + expense_rate"},
+        limits=(None, 1),
+    ),
+    Rule(
+        "partner_spelt_two_ways",
+        "warning",
+        "two partners' names differ only in case or accents, and are reported apart",
+        "Spell the name one way.",
+        {"partner": "spellings > 1"},
+    ),
+]

@@ -1,0 +1,92 @@
+"""Rules on a whole extract, and on the change since the previous close."""
+
+from quality.rules.rule import Rule
+
+POLICIES = [
+    Rule(
+        "rejected_share",
+        "blocking",
+        "the rejected rows hold more of the premium than quality.max_rejected_share",
+        "Correct them (`lossbook check` shows them), or raise that setting in book.yaml.",
+    ),
+    Rule(
+        "incomplete_history",
+        "warning",
+        "the snapshot has no exited or expired policy, so its history is incomplete and is not "
+        "used for experience before its first close",
+        "Ask for ended policies too, or set quality.history in book.yaml.",
+    ),
+]
+
+CLAIMS = [
+    Rule(
+        "rejected_share",
+        "warning",
+        "the rejected rows hold more of the claims than quality.max_rejected_share, so loss "
+        "ratios are understated",
+        "Correct them: `lossbook check` shows them.",
+    ),
+]
+
+MOVEMENTS = [
+    Rule(
+        "missing_partner",
+        "warning",
+        "a partner with covers in force at the previous close has no row in this one",
+        "Add its file to the month's extracts.",
+    ),
+    Rule(
+        "vanished_policy",
+        "warning",
+        "covers of the previous close are no longer in the snapshot",
+        "Ask for them back, with an exit date if they have ended.",
+    ),
+    Rule(
+        "newly_rejected",
+        "warning",
+        "covers that the previous close accepted are now rejected",
+        "Correct their rows.",
+    ),
+    Rule(
+        "backdated_start",
+        "warning",
+        "covers that started by the previous close were not in it, or had not started in it",
+        "Ask why they came late: they restate past months.",
+    ),
+    Rule(
+        "backdated_exit",
+        "warning",
+        "covers in force at the previous close now end on or before it",
+        "Ask why the exits came late: they restate past months.",
+    ),
+    Rule(
+        "postponed_start",
+        "warning",
+        "covers in force at the previous close now start after it",
+        "Ask which date is right.",
+    ),
+    Rule(
+        "reinstated_policy",
+        "warning",
+        "covers that had ended by the previous close are now in force at that date",
+        "Check that they were reinstated.",
+    ),
+    Rule(
+        "changed_premium",
+        "warning",
+        "covers in force at both closes have another yearly premium",
+        "Check that the extract gives the instalment at issue.",
+    ),
+    Rule(
+        "reopened_claim",
+        "warning",
+        "claims that were closed or declined are open again, or have cost more",
+        "Check them with the claims team.",
+    ),
+    Rule(
+        "vanished_claim",
+        "warning",
+        "claims of the previous close are now absent or rejected, so past loss ratios fall",
+        "Ask for every claim, closed ones included.",
+    ),
+]

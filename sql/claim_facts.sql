@@ -1,0 +1,68 @@
+-- A row per row of the claims extract, with what its rules need to know.
+WITH matched AS (
+    SELECT
+        c.* REPLACE (coalesce(c.scheme_id, m.scheme_id) AS scheme_id),
+        m.row_id IS NOT NULL AS policy_is_listed,
+        m.holders,
+        m.policy_was_rejected,
+        m.cover_id,
+        l.partner AS owner,
+        coalesce(l.fx, 1) AS fx,
+        c.status IS DISTINCT FROM 'declined' AS is_accepted,
+        list_contains(getvariable('lump_sum_covers'), c.cover) AS is_lump_sum,
+        row_number() OVER (PARTITION BY c.content ORDER BY c.file, c.line) > 1 AS is_copy
+    FROM given_claims c
+    LEFT JOIN claim_matches m USING (row_id)
+    LEFT JOIN listed_schemes l ON l.scheme_id = coalesce(c.scheme_id, m.scheme_id)
+),
+cover_terms AS (
+    SELECT
+        cover_id, person_id, start_date, exclusion_days, max_benefit_months, benefit_amount,
+        coalesce(exit_date, last_day) AS last_covered,
+        insured_share * loan_amount AS insured_loan,
+        least(greatest(loan_rate, 0), 1) / 12 AS monthly_rate,
+        greatest(loan_term_months - deferral_months, 1) AS instalments
+    FROM policies
+    JOIN schemes USING (scheme_id, cover)
+    WHERE cover_id IN (SELECT cover_id FROM claim_matches)
+),
+paid_out AS (
+    SELECT
+        m.row_id,
+        sum(amount) AS in_all,
+        coalesce(sum(amount) FILTER (payment_date <= getvariable('valuation_date')), 0) AS by_close,
+        sum(amount / copies) AS without_copies
+    FROM (
+        SELECT *, count(*) OVER (PARTITION BY claim_id, scheme_id, payment_date, amount) AS copies
+        FROM typed_payments
+    ) p
+    JOIN matched m ON m.claim_id = p.claim_id AND coalesce(m.scheme_id = p.scheme_id, true)
+    GROUP BY m.row_id
+)
+SELECT
+    m.*,
+    last_covered,
+    exclusion_days,
+    event_date - start_date AS days_from_start,
+    event_date - last_covered AS days_late,
+    -- With a loan, its first balance or its level instalment: neither is ever exceeded.
+    CASE
+        WHEN is_lump_sum THEN coalesce(benefit_amount, insured_loan)
+        ELSE max_benefit_months * coalesce(benefit_amount, insured_loan * CASE
+            WHEN monthly_rate > 1e-9 THEN monthly_rate / (1 - (1 + monthly_rate) ** -instalments)
+            ELSE 1 / instalments
+        END)
+    END AS most_payable,
+    is_accepted AND cover_id IS NOT NULL AND cover IN ('death', 'accidental_death') AS is_death,
+    count(DISTINCT event_date) FILTER (is_death) OVER (PARTITION BY person_id) AS death_dates,
+    CASE WHEN claim_id IS NOT NULL THEN
+        count(*) FILTER (NOT is_copy) OVER (PARTITION BY owner, claim_id)
+    END AS versions,
+    count(DISTINCT claim_id) FILTER (is_accepted) OVER (PARTITION BY cover_id, event_date)
+        AS claims_on_event,
+    least(abs(paid - in_all), abs(paid - by_close), abs(paid - without_copies)) AS payments_gap,
+    abs(paid - without_copies) < least(abs(paid - in_all), 1) AS adds_up_without_copies,
+    CASE WHEN is_accepted THEN (paid + coalesce(reserve, 0)) * fx ELSE 0 END AS stake
+FROM matched m
+LEFT JOIN cover_terms USING (cover_id)
+LEFT JOIN paid_out USING (row_id)

@@ -1,0 +1,26 @@
+-- A row per row of the payments extract, with what its rules need to know.
+WITH matches AS (
+    SELECT
+        p.row_id,
+        greatest(count(DISTINCT f.scheme_id), 1) AS holders,
+        CASE WHEN count(DISTINCT f.scheme_id) = 1 THEN min(f.scheme_id) END AS scheme_id,
+        min(c.claim_key) AS claim_key,
+        min(f.event_date) AS event_date,
+        bool_or(f.adds_up_without_copies) AS adds_up_without_copies
+    FROM given_payments p
+    JOIN claim_facts f ON f.claim_id = p.claim_id AND coalesce(f.scheme_id = p.scheme_id, true)
+    LEFT JOIN claims c ON c.file = f.file AND c.line = f.line
+    GROUP BY p.row_id
+)
+SELECT
+    p.* REPLACE (coalesce(p.scheme_id, m.scheme_id) AS scheme_id),
+    coalesce(holders, 0) AS holders,
+    claim_key,
+    event_date,
+    coalesce(adds_up_without_copies, false) AS adds_up_without_copies,
+    row_number() OVER (PARTITION BY content ORDER BY file, line) > 1 AS is_copy,
+    l.partner AS owner,
+    amount * coalesce(l.fx, 1) AS stake
+FROM given_payments p
+LEFT JOIN matches m USING (row_id)
+LEFT JOIN listed_schemes l ON l.scheme_id = coalesce(p.scheme_id, m.scheme_id)

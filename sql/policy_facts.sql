@@ -1,0 +1,58 @@
+-- A row per row of the policies extract, with what its rules need to know.
+-- Ages and terms are bounded before they are added to dates, so that a wild one fails its rule only.
+WITH dated AS (
+    SELECT
+        *,
+        coalesce(
+            birth_date,
+            (start_date - to_months(12 * least(greatest(entry_age, -1), 200) + 6))::DATE
+        ) AS born,
+        CASE
+            WHEN birth_date IS NULL THEN entry_age
+            -- Counting from the birthday, with 28 February standing in for the 29th.
+            ELSE year(start_date) - year(birth_date) - (
+                birth_date + to_years((year(start_date) - year(birth_date))::INTEGER) > start_date
+            )::INTEGER
+        END AS age_at_start,
+        CASE
+            WHEN end_date IS NOT NULL THEN end_date
+            WHEN term_months BETWEEN 1 AND 1200 THEN (start_date + to_months(term_months))::DATE - 1
+            WHEN loan_term_months BETWEEN 1 AND 1200
+                THEN (coalesce(loan_start_date, start_date) + to_months(loan_term_months))::DATE - 1
+        END AS sold_end
+    FROM given_policies
+)
+SELECT
+    p.*,
+    s.partner AS owner,
+    s.fx,
+    s.scheme_id IS NOT NULL AS scheme_is_listed,
+    s.is_faulty AS scheme_is_faulty,
+    t.scheme_id IS NOT NULL AS has_terms,
+    t.* EXCLUDE (scheme_id, cover, on_balance),
+    t.on_balance AND premium_type <> 'single' AS follows_balance,
+    coalesce(loan_amount > 0 AND sold_end IS NOT NULL, false) AS has_loan,
+    benefit_amount IS NULL
+        AND ((pays_lump_sum AND lump_sum IS NULL) OR (pays_monthly AND monthly_benefit IS NULL))
+        AS lacks_benefit,
+    d.is_copy,
+    d.is_conflicting,
+    c.has_two_births,
+    c.has_two_deaths,
+    -- Roughly the premium written so far, so that monthly and single premiums weigh alike.
+    -- Where the dates make no sense, a year's.
+    premium * coalesce(s.fx, 1) * greatest(1, ceil(
+        CASE premium_type WHEN 'monthly' THEN 12 WHEN 'quarterly' THEN 4 WHEN 'annual' THEN 1 ELSE 0 END
+        * CASE
+            WHEN start_date >= DATE '1940-01-01' AND coalesce(least(sold_end, exit_date), start_date) >= start_date - 1
+                THEN (least(sold_end, exit_date, getvariable('valuation_date')) - start_date - 2) / 365.25
+            ELSE 1
+        END
+    )) AS stake
+FROM dated p
+LEFT JOIN listed_schemes s ON s.scheme_id = p.scheme_id
+LEFT JOIN scheme_terms t ON t.scheme_id = p.scheme_id AND t.cover = coalesce(p.cover, '*')
+LEFT JOIN policy_duplicates d ON d.row_id = p.row_id
+LEFT JOIN person_conflicts c ON c.person = CASE
+    WHEN insured_id IS NULL THEN hash(p.scheme_id, policy_id, 0) ELSE hash(s.partner, insured_id)
+END

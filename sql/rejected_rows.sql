@@ -1,0 +1,19 @@
+-- A row per row of an extract that the close does not use, under the first rule that it breaks.
+WITH faults AS (
+    -- A value that cannot be read is also blank: say only the first.
+    FROM rule_failures
+    WHERE extract = $extract AND severity <> 'warning'
+    QUALIFY row_number() OVER (
+        PARTITION BY row_id, column_name ORDER BY severity = 'rejected', position
+    ) = 1
+)
+SELECT
+    extract, file, line, rule, severity, column_name, value,
+    string_agg(coalesce(column_name || ': ', '') || problem, '; ') OVER same_row AS reasons,
+    remedy, partner, scheme_id, policy_id, claim_id, amount, row_id
+FROM faults
+WINDOW same_row AS (
+    PARTITION BY row_id ORDER BY severity = 'rejected', position, column_name
+    ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING
+)
+QUALIFY row_number() OVER same_row = 1

@@ -1,0 +1,49 @@
+-- A row per extract: rows read, kept and rejected, each counted in its own table.
+WITH read AS (
+    SELECT 'schemes' AS extract, count(*) AS rows_read, NULL::DOUBLE AS amount_read,
+        NULL::DOUBLE AS size_read, 0 AS rows_priced, (SELECT count(*) FROM schemes) AS rows_kept
+    FROM scheme_facts
+    UNION ALL
+    SELECT 'policies', count(*), sum(stake), sum(abs(stake)), count(stake),
+        (SELECT count(*) FILTER (is_first_cover) FROM policies)
+    FROM policy_facts
+    UNION ALL
+    SELECT 'claims', count(*), sum(stake), sum(abs(stake)), count(stake),
+        (SELECT count(*) FROM claims)
+    FROM claim_facts
+    UNION ALL
+    SELECT 'payments', count(*), sum(stake), sum(abs(stake)), count(stake),
+        (SELECT count(*) FROM payments)
+    FROM payment_facts
+    UNION ALL
+    SELECT 'ledger', count(*), NULL, NULL, 0, (SELECT count(*) FROM ledger) FROM ledger_facts
+    UNION ALL
+    SELECT 'loans', count(*), NULL, NULL, 0, (SELECT count(*) FROM loans) FROM typed_loans
+),
+rejected AS (
+    SELECT
+        read.*,
+        count(rule) AS rows_rejected,
+        count(*) FILTER (rule = 'duplicate_row') AS duplicates,
+        coalesce(sum(amount), 0) AS amount_rejected,
+        coalesce(sum(abs(amount)) FILTER (rule = 'duplicate_row'), 0) AS size_copied,
+        coalesce(sum(abs(amount)) FILTER (rule <> 'duplicate_row'), 0) AS size_lost,
+        -- A row whose amount cannot be read weighs as much as the average one.
+        count(*) FILTER (rule <> 'duplicate_row' AND amount IS NULL)
+            * any_value(size_read / nullif(rows_priced, 0)) AS size_unknown
+    FROM read
+    LEFT JOIN rejected_rows USING (extract)
+    GROUP BY ALL
+)
+SELECT
+    extract, rows_read, rows_kept, rows_rejected, duplicates, amount_read,
+    amount_read - amount_rejected AS amount_kept,
+    CASE WHEN amount_read IS NOT NULL THEN amount_rejected END AS amount_rejected,
+    -- Nothing is lost with a copy, so copies are on neither side of the share.
+    coalesce(
+        (size_lost + size_unknown) / nullif(size_read - size_copied + size_unknown, 0),
+        (rows_rejected - duplicates) / nullif(rows_read - duplicates, 0),
+        0
+    ) AS rejected_share
+FROM rejected
+ORDER BY list_position(['schemes', 'policies', 'claims', 'payments', 'ledger', 'loans'], extract)

@@ -1,0 +1,23 @@
+-- A row per row of the schemes extract, with what its rules need to know.
+WITH priced AS (
+    SELECT
+        g.* REPLACE (coalesce(g.currency, getvariable('currency')) AS currency),
+        x.fx,
+        t.max_age IS NOT NULL AS states_max_age
+    FROM given_schemes g
+    JOIN typed_schemes t ON t.rowid = g.row_id
+    LEFT JOIN exchange_rates x ON x.currency = coalesce(g.currency, getvariable('currency'))
+)
+SELECT
+    *,
+    partner AS owner,
+    NULL::DOUBLE AS stake,
+    row_number() OVER (PARTITION BY content ORDER BY NOT states_max_age, file, line) > 1 AS is_copy,
+    count(DISTINCT content) OVER (PARTITION BY scheme_id, cover) AS versions,
+    count(DISTINCT partner) OVER scheme > 1 AS partner_varies,
+    count(DISTINCT country) OVER scheme > 1 AS country_varies,
+    count(DISTINCT currency) OVER scheme > 1 AS currency_varies,
+    count(DISTINCT profit_share_rate) OVER scheme > 1 AS profit_share_rate_varies,
+    count(DISTINCT partner) OVER (PARTITION BY lower(strip_accents(partner))) AS spellings
+FROM priced
+WINDOW scheme AS (PARTITION BY scheme_id)

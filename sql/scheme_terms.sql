@@ -1,0 +1,21 @@
+-- A row per scheme and cover, and one (cover '*') for a policy row that stands for all its covers.
+WITH accepted AS (
+    SELECT *, list_contains(getvariable('lump_sum_covers'), cover) AS is_lump_sum
+    FROM scheme_facts
+    WHERE row_id NOT IN (SELECT row_id FROM rejected_rows WHERE extract = 'schemes')
+)
+SELECT
+    scheme_id,
+    coalesce(cover, '*') AS cover,
+    -- Three shares of 0.333 will do.
+    count(*) = 1 OR (count(premium_share) = count(*) AND abs(sum(premium_share) - 1) < 0.0011)
+        AS premium_can_be_shared,
+    bool_or(is_lump_sum) AS pays_lump_sum,
+    bool_or(NOT is_lump_sum) AS pays_monthly,
+    bool_or(premium_basis = 'outstanding_balance') AS on_balance,
+    bool_and(states_max_age) AS states_max_age,
+    min(max_age) AS lowest_max_age,
+    max(max_age) AS highest_max_age
+FROM accepted
+GROUP BY GROUPING SETS ((scheme_id, cover), (scheme_id))
+HAVING grouping(cover) = 0 OR scheme_id IN (SELECT scheme_id FROM listed_schemes WHERE NOT is_faulty)
