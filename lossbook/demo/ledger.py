@@ -16,7 +16,7 @@ def ledger_entries(history: History, day: int) -> pd.DataFrame:
     world, claims, payments = history.world, history.claims, history.payments
     closing = as_dates(day).astype("datetime64[M]")
     january = closing.astype("datetime64[Y]").astype("datetime64[M]")
-    months = np.arange(january, closing + 1)
+    months = january + np.arange((closing - january).astype(int) + 1)
     periods = [str(january - 12)[:4], *map(str, months)]
     # Period `p` runs from the day after `ends[p]` to `ends[p + 1]`.
     ends = days(np.concatenate([[january - 12], months, [closing + 1]])) - 1

@@ -39,7 +39,7 @@ class Truth:
 
     @property
     def incurred(self) -> pd.DataFrame:
-        """Ultimate `claim_count` and `claims_incurred` by scheme, cover and `month` of the event."""
+        """Ultimate `claim_count` and `claims_incurred` by scheme, cover and event `month`."""
         month = self.claims["event_date"].to_numpy("datetime64[M]").astype("datetime64[s]")
         return (
             self.claims.assign(month=month)
