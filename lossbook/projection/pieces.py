@@ -7,6 +7,7 @@ cuts depend on the covers alone, so the totals are the same on any number of thr
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -51,7 +52,7 @@ def accumulate(
     out = np.zeros((len(MEASURES), int(months.sum())))
 
     bounds = np.append(np.flatnonzero(np.diff(begin // PIECE, prepend=-1)), len(begin))
-    tasks = [Pieces(*(a[i:j] for a in pieces)) for i, j in zip(bounds, bounds[1:], strict=False)]
+    tasks = [Pieces(*(a[i:j] for a in pieces)) for i, j in pairwise(bounds)]
     if len(tasks) == 1:
         work(tasks[0], out)
     else:

@@ -8,6 +8,7 @@ from lossbook.settings.experience import ExperienceSettings, ReservingSettings
 from lossbook.settings.extracts import ExtractSettings
 from lossbook.settings.loading import load_yaml
 from lossbook.settings.loan_types import LoanTypeSettings
+from lossbook.settings.operations import OperationSettings
 from lossbook.settings.projection import (
     AccountSettings,
     ComputeSettings,
@@ -18,6 +19,7 @@ from lossbook.settings.projection import (
 from lossbook.settings.quality import QualitySettings, ReconciliationSettings
 from lossbook.settings.scenarios import Scenario, resolve
 from lossbook.settings.section import Section
+from lossbook.settings.studies import StudySettings
 
 
 class Settings(Section):
@@ -43,6 +45,8 @@ class Settings(Section):
     """By name, a shock, or a list of shocks and of other scenarios' names. A shipped scenario's
     name replaces it, and null turns it off."""
     compute: ComputeSettings = ComputeSettings()
+    operations: OperationSettings = OperationSettings()
+    studies: StudySettings = StudySettings()
 
     @field_validator("scenarios")
     @classmethod
