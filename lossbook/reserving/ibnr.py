@@ -60,13 +60,6 @@ def unreported_claims(
     return Unreported(prior_count * lacking, prior_cost * lacking, green)
 
 
-def exponential_pattern(mean_delay_days: float, max_delay_months: int) -> Floats:
-    """The share reported by the end of each month, for exponential delays and events on any day."""
-    mean = mean_delay_days * 12 / 365.25
-    late = mean * -np.expm1(-1 / mean) * np.exp(-np.arange(max_delay_months) / mean)
-    return np.append(1 - late, 1.0)
-
-
 def payment_months(ibnr: Floats, reported: Floats, payments: Floats) -> Floats:
     """When `ibnr` will be paid, as [segment, month], from the month after the close.
 

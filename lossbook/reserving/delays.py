@@ -1,0 +1,70 @@
+"""How quickly claims are reported."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lossbook.arrays import Floats
+from lossbook.reserving.triangles import ChainLadder, chain_ladder, share_reported, triangle
+from lossbook.settings.experience import ReservingSettings
+
+#: A handful of claims is joined by this many reported at once, so that one slow claim in a young
+#: book cannot multiply its cost.
+PROMPT_CLAIMS = 2
+
+
+@dataclass(frozen=True)
+class Pattern:
+    #: The share of a month's claims reported by the end of that month, of the next, and so on.
+    shares: Floats
+    #: cover, all_covers, assumed, few_claims or none.
+    source: str
+
+    def at(self, months_ago: np.ndarray) -> Floats:
+        return np.take(self.shares, months_ago, mode="clip")
+
+
+def reporting_pattern(claims: pd.DataFrame, cover: str, settings: ReservingSettings) -> Pattern:
+    """The pattern of one cover, from the best evidence there is.
+
+    `claims` are those of all covers, with `cover`, `months_ago` and `delay_months`, which is NaN
+    for a claim with no reporting date.
+    """
+    dated = claims.dropna(subset="delay_months")
+    if settings.ibnr == "none":
+        return Pattern(np.ones(1), "none")
+    for source, sample in [("cover", dated[dated["cover"] == cover]), ("all_covers", dated)]:
+        if len(sample) >= settings.min_claims:
+            return Pattern(_shares(sample, settings.max_delay_months), source)
+    if settings.mean_delay_days:
+        shares = exponential_pattern(settings.mean_delay_days, settings.max_delay_months)
+        return Pattern(shares, "assumed")
+    if dated.empty:
+        return Pattern(np.ones(1), "none")
+    late = (1 - _shares(dated, settings.max_delay_months)) / (1 + PROMPT_CLAIMS / len(dated))
+    return Pattern(1 - late, "few_claims")
+
+
+def exponential_pattern(mean_delay_days: float, max_delay_months: int) -> Floats:
+    """The share reported by the end of each month, for exponential delays and events on any day."""
+    mean = mean_delay_days * 12 / 365.25
+    late = mean * -np.expm1(-1 / mean) * np.exp(-np.arange(max_delay_months) / mean)
+    return np.append(1 - late, 1.0)
+
+
+def quarterly_chain_ladder(dated: pd.DataFrame, max_delay_months: int) -> ChainLadder:
+    """The plain chain ladder on claims' `cost`, by quarters that end at the close.
+
+    Monthly cells are too sparse for Mack's variances.
+    """
+    ago = dated["months_ago"].to_numpy(int)
+    reported_ago = ago - np.minimum(dated["delay_months"].to_numpy(int), max_delay_months)
+    delay = ago // 3 - reported_ago // 3
+    return chain_ladder(triangle(ago // 3, delay, dated["cost"], max_delay_months // 3 + 1))
+
+
+def _shares(dated: pd.DataFrame, max_delay_months: int) -> Floats:
+    ago, delay = dated["months_ago"].to_numpy(int), dated["delay_months"].to_numpy(int)
+    shares = share_reported(triangle(ago, delay, 1, max_delay_months))
+    return shares[: np.argmax(shares >= 1) + 1]

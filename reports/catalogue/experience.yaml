@@ -1,0 +1,82 @@
+reserves:
+  comment: A row per scheme, cover and loan type, with the claim reserves at the valuation date.
+  columns:
+    country:
+    partner:
+    scheme_id:
+    cover:
+    loan_type:
+    open_count: &open_count [BIGINT, Open claims.]
+    given_reserve: [DOUBLE, Reserves given in the claims extract.]
+    estimated_reserve: [DOUBLE, Reserves estimated for open claims that came without one.]
+    ibnr_count: &ibnr_count [DOUBLE, Claims expected to have happened and not yet reported.]
+    ibnr:
+reporting_triangle:
+  comment: Accepted claims with a reporting date, by cover, month of the event and delay. Not cumulative.
+  columns:
+    cover:
+    month:
+    delay_months: &delay [INTEGER, Calendar months from the event to its report.]
+    reported_count: &reported_count [BIGINT, Accepted claims reported.]
+    reported_cost: &reported_cost [DOUBLE, "Their cost as now estimated: paid and reserved."]
+reporting_pattern:
+  comment: A row per cover and delay. All claims are taken as reported after a cover's last row.
+  columns:
+    cover:
+    delay_months: *delay
+    share_reported: [DOUBLE, Share of a month's claims reported by the end of that later month.]
+    source: &pattern [VARCHAR, "Whose delays: cover, all_covers, assumed, few_claims or none."]
+ibnr_by_month:
+  comment: A row per cover and month of the event that is not yet fully reported.
+  columns:
+    cover:
+    month:
+    method: [VARCHAR, "chain_ladder or bornhuetter_ferguson."]
+    share_reported: [DOUBLE, Share of the month's claims expected to be reported by the close.]
+    reported_count: *reported_count
+    reported_cost: *reported_cost
+    ibnr_count: *ibnr_count
+    ibnr:
+ibnr_by_cover:
+  comment: A row per cover, with the IBNR held and the plain chain ladder beside it.
+  columns:
+    cover:
+    pattern_source: *pattern
+    dated_count: [BIGINT, Accepted claims with a reporting date.]
+    mean_delay_days: [DOUBLE, Their mean delay from event to report. Slow claims are still missing from it.]
+    ibnr_count: *ibnr_count
+    ibnr:
+    chain_ladder_ibnr: [DOUBLE, "IBNR by the plain chain ladder on quarterly costs, for comparison. NULL on too few claims."]
+    mack_std_error: [DOUBLE, Mack's standard error of chain_ladder_ibnr.]
+reserve_comparison:
+  comment: The open claims of each monthly cover, reserved under each view of their duration.
+  columns:
+    cover:
+    source: [VARCHAR, "mean (the standard claim_months), book (its own curve) or table (the user's)."]
+    used: &used [BOOLEAN, Whether the close's reserves and projection use it.]
+    open_count: *open_count
+    reserve: [DOUBLE, The estimated reserve of all the open claims.]
+    given_count: [BIGINT, Open claims that came with a reserve.]
+    given_reserve: [DOUBLE, The reserves that they came with.]
+    reserve_where_given: [DOUBLE, The estimated reserve of those same claims.]
+continuance:
+  comment: A row per cover, curve, entry age and month since the event.
+  columns:
+    cover:
+    source: [VARCHAR, "book (fitted to its claims) or table (the user's, with invalidity if given)."]
+    used: *used
+    entry_age: [INTEGER, Age at the event. NULL if the curve is for all ages.]
+    duration_months: [INTEGER, Months of 30 days since the event.]
+    survival: [DOUBLE, "Share still on claim. For the book's curve, out of those past the shortest deferred period."]
+    reserve_factor: [DOUBLE, "Reserve for 1 a month, paid up to the curve's last month, before a scheme's limits."]
+continuance_estimates:
+  comment: Kaplan-Meier estimates of claim durations beside the smoothed curve, by cover, entry age and day.
+  columns:
+    cover:
+    entry_age_from: [INTEGER, "First age of a five-year window; the outer windows are open-ended. NULL for all ages."]
+    duration_days: [INTEGER, Days since the event.]
+    at_risk: [BIGINT, Claims under observation on that day.]
+    ended_count: [BIGINT, Claims that ended since the previous row.]
+    survival: [DOUBLE, "Share still on claim, out of those past the shortest deferred period."]
+    std_error: [DOUBLE, Greenwood's standard error of survival.]
+    smoothed_survival: [DOUBLE, The same share on the smoothed curve.]

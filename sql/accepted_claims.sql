@@ -1,0 +1,33 @@
+-- A row per accepted claim, with its cover's terms. Days are counted from the event, which is day 1.
+SELECT
+    k.claim_key,
+    c.cell,
+    e.segment,
+    k.cover,
+    k.status = 'open' AS is_open,
+    k.paid,
+    k.reserve AS given_reserve,
+    date_diff('month', k.event_date, $valuation_date::DATE) AS months_ago,
+    date_diff('month', k.event_date, k.reported_date) AS delay_months,
+    k.reported_date - k.event_date AS delay_days,
+    date_sub('year', c.birth_date, k.event_date) AS entry_age,
+    $valuation_date::DATE - k.event_date + 1 AS elapsed_days,
+    k.end_date - k.event_date + 1 AS end_day,
+    least(c.last_day, CASE WHEN c.exit_reason = 'death' THEN c.exit_date END) - k.event_date + 1
+        AS last_covered_day,
+    coalesce(e.deferred_days, 0) AS deferred_days,
+    coalesce(e.deferred_type, 'ED') AS deferred_type,
+    e.max_benefit_months,
+    c.benefit_amount,
+    c.insured_share * c.loan_amount AS insured_loan,
+    c.loan_rate,
+    c.loan_term_months,
+    c.in_fine,
+    c.deferral_months,
+    c.loan_age_months + date_diff('month', c.start_date, k.event_date)
+        - (least(day(k.event_date), 30) < least(day(c.start_date), 30))::INTEGER AS instalments_paid
+FROM claims AS k
+JOIN covers AS c USING (cover_id)
+JOIN cells AS e USING (cell)
+WHERE k.status <> 'declined'
+ORDER BY k.claim_key
