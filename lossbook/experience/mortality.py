@@ -1,0 +1,117 @@
+"""A mortality table from deaths and exposure by age."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lossbook.arrays import Floats, Ints
+from lossbook.experience.brass import Brass, fit_brass, logit
+from lossbook.experience.smoothing import p_splines, poisson_whittaker
+
+#: A factor's prior counts for this many expected deaths.
+PRIOR_DEATHS = 10
+#: Smoothed rates are kept for the ages between these quantiles of the deaths.
+CENTRAL_DEATHS = (0.025, 0.975)
+#: Ages over which the table passes from the smoothed rates to Brass's.
+JOIN_AGES = 5
+#: A slope outside these would run wild at far ages, and is replaced by 1.
+SLOPES = (0.5, 1.5)
+#: Deaths after the select years that are needed to measure selection against.
+MIN_ULTIMATE_DEATHS = 30
+
+
+@dataclass(frozen=True)
+class MortalityTable:
+    q: Floats  # by age from 0
+    method: str
+    degrees_of_freedom: float = 1
+    #: The smoothed q at the ages that keep it, else NaN.
+    smoothed: Floats | None = None
+    smoothing: float = np.nan
+    brass: Brass | None = None
+    factor: float = np.nan
+
+
+def force(q: Floats) -> Floats:
+    """The force of mortality that gives `q` over a year. Certain death counts as 99%."""
+    return -np.log1p(-np.minimum(q, 0.99))
+
+
+def credible_factor(deaths: float, expected: float, prior: float = 1) -> float:
+    """Actual over expected, drawn towards `prior` as for a Poisson count with a gamma prior."""
+    return (deaths + PRIOR_DEATHS * prior) / (expected + PRIOR_DEATHS)
+
+
+def factor_table(
+    deaths: Floats, exposure: Floats, reference: Floats, prior: float = 1
+) -> MortalityTable:
+    """One factor on the force of a reference table, for deaths too few to have a shape."""
+    factor = credible_factor(deaths.sum(), exposure @ force(reference), prior)
+    return MortalityTable(-np.expm1(-factor * force(reference)), "factor", factor=factor)
+
+
+def graduate(
+    deaths: Floats,
+    exposure: Floats,
+    reference: Floats,
+    smoother: str = "p_splines",
+    smoothing: float | None = None,
+) -> MortalityTable:
+    """Smooth the ages that have deaths, and extend to all others by Brass on `reference`.
+
+    Arrays are by age from 0. The table expects as many deaths as there were.
+    """
+    ages = np.arange(len(deaths))
+    seen = slice(ages[exposure > 0].min(), ages[exposure > 0].max() + 1)
+    if smoother == "p_splines":
+        fit = p_splines(ages[seen], deaths[seen], exposure[seen], smoothing)
+    else:
+        fit = poisson_whittaker(deaths[seen], exposure[seen], smoothing)
+    smoothed = np.full(len(ages), np.nan)
+    smoothed[seen] = -np.expm1(-fit.rates)
+    nearest = np.clip(ages, *np.searchsorted(deaths.cumsum() / deaths.sum(), CENTRAL_DEATHS))
+    central = nearest == ages
+
+    weights = exposure[central] * force(smoothed[central])
+    brass = fit_brass(smoothed[central], reference[central], weights)
+    if not SLOPES[0] <= brass.slope <= SLOPES[1]:
+        gaps = logit(smoothed[central]) - logit(reference[central])
+        brass = Brass(float(np.average(gaps, weights=weights)), 1.0)
+    extended = logit(brass.rates(reference))
+    step = (logit(smoothed) - extended)[nearest]
+    joined = extended + step * np.maximum(0, 1 - np.abs(ages - nearest) / JOIN_AGES)
+    mu = force(1 / (1 + np.exp(-joined)))
+    return MortalityTable(
+        q=-np.expm1(-mu * deaths.sum() / (exposure @ mu)),
+        method=smoother,
+        degrees_of_freedom=fit.degrees_of_freedom,
+        smoothed=np.where(central, smoothed, np.nan),
+        smoothing=fit.smoothing[0],
+        brass=brass,
+    )
+
+
+def selection_factors(
+    deaths: Floats, expected: Floats, policy_year: Ints, stratum: Ints, prior: Floats
+) -> Floats:
+    """Mortality in each of the first `len(prior)` policy years, over that of the later years.
+
+    Rows are compared within their `stratum`, such as sex and age band, so that a young intake does
+    not pass for selection. `expected` is on an ultimate table. Each factor is drawn towards its
+    `prior`, which stands if the later years have too few deaths.
+    """
+    years = len(prior)
+    year = np.minimum(policy_year, years)
+    actual = np.bincount(year, deaths, years + 1)
+    if actual[-1] < MIN_ULTIMATE_DEATHS:
+        return prior
+    factors = np.append(prior, 1.0)
+    for _ in range(200):
+        selected = np.maximum(np.bincount(stratum, expected * factors[year]), 1e-300)
+        level = np.bincount(stratum, deaths) / selected
+        ultimate = np.bincount(year, expected * level[stratum], years + 1)
+        before = factors
+        factors = np.append(list(map(credible_factor, actual, ultimate, prior)), 1.0)
+        if np.abs(factors - before).max() < 1e-8:
+            break
+    return factors[:-1]
