@@ -25,10 +25,10 @@ def show_summary(book: Book, month: str) -> None:
     show_table(
         [
             "Partner",
-            "Last 12 months:\nearned",
+            "earned, last\n12 months",
             "loss\nratio",
             "combined\nratio",
-            "Next 12 months:\nearned",
+            "earned, next\n12 months",
             "loss\nratio",
             "combined\nratio",
         ],

@@ -38,14 +38,19 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], labels:
     """The first `labels` columns are text, and the others figures."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for i, header in enumerate(headers):
-        table.add_column(header, justify="left" if i < labels else "right", overflow="fold")
+        table.add_column(header, justify="left" if i < labels else "right")
     for row in rows:
         table.add_row(*map(_plain, row))
-    _console().print(table)
+    console = _console()
+    console.width = 1000  # a figure is never cut or folded to fit
+    console.print(table)
 
 
 def figure(value: float | None, spec: str = ",.0f") -> str:
-    return "-" if value is None or math.isnan(value) else format(value, "z" + spec)
+    """`value` in a format such as ".2f" or "+,.0f"; a dash if missing; never minus zero."""
+    if value is None or math.isnan(value):
+        return "-"
+    return format(value, "+z" + spec[1:] if spec[0] == "+" else "z" + spec)
 
 
 def percent(value: float | None) -> str:

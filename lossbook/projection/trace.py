@@ -1,0 +1,37 @@
+"""One cover's projection, with the intermediate values that the kernel itself computed."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from lossbook.arrays import Floats
+from lossbook.projection import future
+from lossbook.projection.arrays import Covers, Terms
+from lossbook.projection.future import Levers, future_flows
+from lossbook.projection.rates import Rates
+from lossbook.timescale import MONTH, YEAR, position
+
+_WORK = {
+    "alive": future.ALIVE,
+    "covered": future.SHARE,
+    "death_rate": future.DEATH,
+    "lapse_rate": future.LAPSE,
+    "benefit": future.BENEFIT,
+    "months_paid": future.MONTHS_PAID,
+}
+
+
+def traced_flows(cover: Covers, terms: Terms, rates: Rates, valuation_date: date) -> pd.DataFrame:
+    """The run-off of a single cover, a row per month number."""
+    work: list[Floats] = []
+    levers = Levers.neutral(len(terms.segment))
+    flows = future_flows(cover, terms, rates, levers, valuation_date, trace=work)
+    if flows.empty:
+        return flows
+    month = flows["month"].to_numpy()
+    opening = np.maximum(month * MONTH, position(cover.start_date[0]))
+    return flows.assign(
+        age=(opening - position(cover.birth_date[0])) // YEAR,
+        **{name: work[0][row, month - month[0]] for name, row in _WORK.items()},
+    )

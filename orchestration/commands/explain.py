@@ -1,0 +1,94 @@
+"""Show one policy's calculation month by month, as a closed month made it."""
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from lossbook.covers import COVERS
+from orchestration import arguments
+from orchestration.terminal import figure, say, show_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# column: header, format, whether it adds up
+_PREMIUMS = {
+    "written_premium": ("written", ",.2f", True),
+    "refunds": ("refunds", ",.2f", True),
+    "earned_premium": ("earned", ",.2f", True),
+    "unearned_premium": ("unearned", ",.2f", False),
+}
+_ACTUAL = {"exposure_years": ("exposure", ".4f", True)} | _PREMIUMS
+_RUN_OFF = {
+    "age": ("age", ".0f", False),
+    "alive": ("in force\nat opening", ".6f", False),
+    "covered": ("share of\nmonth", ".3f", False),
+    "death_rate": ("death\nrate", ".6f", False),
+    "lapse_rate": ("lapse\nrate", ".6f", False),
+    **_PREMIUMS,
+    "claim_count": ("claims", ".6f", True),
+    "benefit": ("benefit", ",.2f", False),
+    "months_paid": ("times\npaid", ".2f", False),
+    "claims_incurred": ("claim\ncost", ",.2f", True),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_book(parser)
+    parser.add_argument("policy_id", metavar="POLICY_ID")
+    arguments.add_month(parser)
+    parser.add_argument("--scheme-id", metavar="NAME", help="where partners reuse the number")
+    parser.add_argument("--cover", choices=COVERS, metavar="NAME", help="only this cover")
+
+
+def run(args: argparse.Namespace) -> None:
+    from lossbook.opening import read_close
+    from lossbook.steps.explain import explain
+
+    with read_close(args.book, args.month) as close:
+        covers = explain(close, args.policy_id, args.scheme_id, args.cover)
+    say(f"Policy {args.policy_id} in the close of {close.month}, in {close.settings.currency}\n")
+    for cover in covers:
+        _introduce(cover.facts)
+        _show("Actual", cover.actual, _ACTUAL)
+        _show("Run-off", cover.run_off, _RUN_OFF)
+
+
+def _introduce(row: dict[str, Any]) -> None:
+    import pandas as pd
+
+    f = {name: value for name, value in row.items() if not pd.isna(value)}
+    insured = f", insured {f['insured_id']}" if "insured_id" in f else ""
+    say(f"{f['cover']}, scheme {f['scheme_id']} of {f['partner']}{insured}", "bold")
+    say(f"  From {f['file']}, line {f['line']:,}.")
+    ended = f"; left on {f['exit_date']:%Y-%m-%d} ({f['exit_reason']})" if "exit_date" in f else ""
+    say(f"  Covered from {f['start_date']:%Y-%m-%d} to {f['last_day']:%Y-%m-%d}{ended}.")
+    how = (
+        f["premium_basis"].replace("_", " ")
+        if f["premium_months"]
+        else f"rule of {f['earning_rule']}"
+    )
+    say(f"  Premium {f['premium']:,.2f} at issue, {f['premium_type']}, {how}.")
+    if "benefit_amount" in f:
+        say(f"  Benefit {f['benefit_amount']:,.2f}.")
+    elif "loan_amount" in f:
+        say(
+            f"  Benefit {f['insured_share']:.0%} of a {f['loan_type']} loan of "
+            f"{f['loan_amount']:,.2f} at {f.get('loan_rate', 0):.2%} over "
+            f"{f.get('loan_term_months', 0)} months."
+        )
+    say(
+        f"  Sex {f['sex']}; exclusion {f['exclusion_days']} days; multiplier {f['multiplier']:.3f}."
+    )
+    say(f"  Claims to date {f['claims_to_date']:,.2f}.\n")
+
+
+def _show(title: str, flows: "pd.DataFrame", columns: dict[str, tuple[str, str, bool]]) -> None:
+    if flows.empty:
+        say(f"{title}: none.\n")
+        return
+    rows = [
+        [f"{row['month']:%Y-%m}", *(figure(row[c], spec) for c, (_, spec, _) in columns.items())]
+        for row in flows.to_dict("records")
+    ]
+    total = [figure(flows[c].sum(), spec) if adds else "" for c, (_, spec, adds) in columns.items()]
+    show_table([title, *(header for header, _, _ in columns.values())], [*rows, ["Total", *total]])

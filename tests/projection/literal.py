@@ -1,0 +1,128 @@
+"""The documented arithmetic, written out literally for one cover at a time.
+
+It shares no code with the kernels, and is what they are tested against on awkward covers.
+"""
+
+import calendar
+import math
+from collections import defaultdict
+from datetime import date, timedelta
+from fractions import Fraction
+
+DAY = timedelta(days=1)
+
+
+def pos(day):
+    return 12 * day.year + day.month - 1 + Fraction(min(day.day, 30) - 1, 30)
+
+
+def loan(c, k):
+    """Balance and next instalment after k instalments, by paying them one by one."""
+    k, term, i = max(0, k + c["loan_age_months"]), c["loan_term_months"], c["loan_rate"] / 12
+    if k >= term:
+        return 0, 0
+    owed, level = c["loan_amount"], term - c["deferral_months"]
+    if c["in_fine"] or k < c["deferral_months"]:
+        return owed, owed * i
+    payment = owed / sum((1 + i) ** -n for n in range(1, level + 1))
+    for _ in range(k - c["deferral_months"]):
+        owed = owed * (1 + i) - payment
+    return owed, payment
+
+
+class Premiums:
+    def __init__(self, c, later=0):
+        self.s, self.e = pos(c["start_date"]) + later, pos(c["last_day"] + DAY) + later
+        p = c["premium_months"]
+        self.rule = 12 if p else c["earning_rule"]
+        count = max(1, math.ceil((self.e - self.s - Fraction(1, 10)) / p)) if p else 1
+        falls = p and c["premium_basis"] == "outstanding_balance" and loan(c, 0)[0]
+        self.instalments = [
+            (
+                self.s + j * p,
+                self.e if j == count - 1 else self.s + (j + 1) * p,
+                c["premium"] * (loan(c, j * p)[0] / loan(c, 0)[0] if falls else 1),
+            )
+            for j in range(count)
+        ]
+
+    def unearned(self, z):
+        if z <= self.s or z >= self.e:
+            return 0
+        due, until, amount = [i for i in self.instalments if i[0] < z][-1]
+        r, t = until - z, until - due
+        by_12, by_78 = r / t, r * (r + 1) / (t * (t + 1))
+        return amount * {12: by_12, 78: by_78, 45: (by_12 + by_78) / 2}[self.rule]
+
+    def due(self, m, before=math.inf):
+        return sum(
+            amount
+            for j, (due, _, amount) in enumerate(self.instalments)
+            if m <= due < m + 1 and (j == 0 or due < before)
+        )
+
+
+def actuals(c, valuation):
+    premiums, flows = Premiums(c), defaultdict(dict)
+    exited = c["exit_date"] and c["exit_date"] <= valuation and c["exit_date"] < c["last_day"]
+    last = c["exit_date"] if exited else c["last_day"]
+    x = pos(last + DAY) if exited else math.inf
+    opening = 0
+    for m in range(math.floor(premiums.s), math.floor(pos(min(last, valuation))) + 1):
+        year, month = m // 12, m % 12 + 1
+        first, end = date(year, month, 1), date(year, month, calendar.monthrange(year, month)[1])
+        leaving = exited and first <= last <= end
+        refund = 0
+        if leaving and c["exit_reason"] == "lapse":
+            refund = c["refund_rate"] * (c["premium"] if x == premiums.s else premiums.unearned(x))
+        written, closing = premiums.due(m, x), 0 if leaving else premiums.unearned(m + 1)
+        covered = (min(end, last) - max(first, c["start_date"])).days + 1
+        flows[m] = {
+            "covers_in_force": last > end,
+            "exposure_years": covered / (365 + calendar.isleap(year)),
+            "written_premium": written,
+            "refunds": refund,
+            "earned_premium": written - refund + opening - closing,
+            "unearned_premium": closing,
+        }
+        opening = closing
+    return flows
+
+
+def projection(c, valuation, rates, later=0):
+    """`rates` has functions mortality, incidence (age, policy year, year) and lapse, and numbers."""
+    if not later and (c["last_day"] <= valuation or (c["exit_date"] or date.max) <= valuation):
+        return {}
+    premiums, flows, alive = Premiums(c, later), {}, 1
+    s, e, birth = premiums.s, premiums.e, pos(c["birth_date"]) + later
+    first = max(math.floor(pos(valuation)) + 1, math.floor(s))
+    for m in range(first, max(math.ceil(e), math.floor(s) + 1)):
+        z = max(m, s)
+        f = min(m + 1, e) - z
+        g = max(0, min(m + 1, e) - max(m, s + Fraction(c["exclusion_days"], 30)))
+        at = math.floor((z - birth) / 12), math.floor((z - s) / 12), m // 12
+        q = 1 - (1 - min(0.99, rates["mortality"](*at))) ** (rates["k_death"] * f / 12)
+        w = 1 - (1 - rates["lapse"](at[1])) ** (f / 12)
+        deaths, lapses = alive * q * (1 - w / 2), alive * w * (1 - q / 2)
+        left = alive - deaths - lapses
+        before, after, due = premiums.unearned(m), premiums.unearned(m + 1), premiums.due(m)
+        refunds = lapses * c["refund_rate"] * (after + (before + due - after) / 2)
+        if c["cover"] == "death":
+            claims = deaths * g / f if f else 0
+        else:
+            claims = alive * rates["k"] * rates["incidence"](*at) * g / 12 * (1 - w / 2)
+        monthly = c["cover"] == "disability"
+        benefit = c["benefit_amount"] or c["insured_share"] * loan(c, math.floor(z - s))[monthly]
+        months_paid = min(rates["claim_months"], math.ceil(e - z)) if monthly else 1
+        flows[m] = {
+            "covers_in_force": left if e > m + 1 else 0,
+            "exposure_years": (alive + left) / 2 * f / 12,
+            "written_premium": alive * due,
+            "refunds": refunds,
+            "earned_premium": alive * due - refunds + alive * before - left * after,
+            "unearned_premium": left * after,
+            "claim_count": claims,
+            "claims_incurred": claims * benefit * months_paid,
+        }
+        alive = left
+    return flows

@@ -1,0 +1,206 @@
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from lossbook.basis import AGES, POLICY_YEARS, Basis, Decrement
+from lossbook.loans import balance, instalment
+from lossbook.projection import actual_flows, pieces, project
+from lossbook.projection.actuals import past_flows
+from lossbook.projection.arrays import Covers, Terms
+from lossbook.projection.future import Levers, future_flows
+from lossbook.projection.rates import Rates
+from lossbook.timescale import position
+from tests.projection import literal
+
+VALUATION = date(2025, 9, 30)
+TERMS = ["cover", "premium_basis", "earning_rule", "refund_rate", "exclusion_days"]
+LAPSE = np.array([0.2, 0.1] + [0.05] * (POLICY_YEARS - 2))
+SELECTION = np.array([0.6, 0.8] + [1] * (POLICY_YEARS - 2))
+BY_AGE = 0.0002 * 1.09 ** np.arange(AGES)
+
+
+def basis(trend=0.0):
+    return Basis(
+        2025,
+        mortality=Decrement(BY_AGE, SELECTION, trend, 1.3),
+        incidence=Decrement(BY_AGE**0.5, SELECTION, -trend, 0.7),
+        lapse=LAPSE,
+        payments=np.array([[[1, 1, 1, 1, 0.25, 0]]]),
+        curve=0,
+        waived=0,
+    )
+
+
+def literal_rates(trend):
+    return {
+        "mortality": lambda x, y, year: BY_AGE[x] * SELECTION[y] * (1 + trend) ** (year - 2025),
+        "incidence": lambda x, y, year: (
+            BY_AGE[x] ** 0.5 * SELECTION[y] * (1 - trend) ** (year - 2025)
+        ),
+        "lapse": lambda y: LAPSE[y],
+        "k_death": 1.3,
+        "k": 0.7,
+        "claim_months": 4.25,
+    }
+
+
+@st.composite
+def awkward_days(draw, first_year, last_year):
+    """Days that crowd around the ends of months."""
+    month = date(draw(st.integers(first_year, last_year)), draw(st.integers(1, 12)), 1)
+    return month + timedelta(draw(st.sampled_from([-3, -2, -1, 0, 1, 2, 14])))
+
+
+@st.composite
+def awkward_covers(draw, years=(2023, 2026)):
+    start = draw(awkward_days(*years))
+    last = max(start, draw(awkward_days(start.year, start.year + 4)))
+    leaves = draw(st.none() | st.just(start) | awkward_days(start.year, 2026))
+    return {
+        "birth_date": draw(awkward_days(1922, 2000)),
+        "start_date": start,
+        "last_day": last,
+        "exit_date": leaves if leaves and start <= leaves < last else None,
+        "exit_reason": draw(st.sampled_from(["lapse", "death"])),
+        "premium_months": draw(st.sampled_from([0, 1, 3, 12])),
+        "premium": 120.0,
+        "benefit_amount": draw(st.sampled_from([None, None, 900.0])),
+        "loan_amount": 20_000.0,
+        "loan_rate": draw(st.sampled_from([0.06, 0.0, -0.002])),
+        "loan_term_months": draw(st.sampled_from([7, 36, 60])),
+        "loan_age_months": draw(st.sampled_from([0, 0, 5, 40, -2])),
+        "in_fine": draw(st.sampled_from([False, False, True])),
+        "deferral_months": draw(st.sampled_from([0, 6])),
+        "insured_share": 0.5,
+        "cover": draw(st.sampled_from(["death", "disability", "critical_illness"])),
+        "premium_basis": draw(st.sampled_from(["level", "outstanding_balance"])),
+        "earning_rule": draw(st.sampled_from([12, 45, 78])),
+        "refund_rate": 0.9,
+        "exclusion_days": draw(st.sampled_from([0, 10, 90])),
+    }
+
+
+def frames(covers):
+    """Each cover in a cell and a segment of its own."""
+    frame = pd.DataFrame(covers).assign(cell=range(len(covers)), segment=range(len(covers)))
+    return frame, frame[["cell", "segment", *TERMS]]
+
+
+def arrays(covers):
+    frame, cells = frames(covers)
+    return Covers.from_frame(frame), Terms.from_frame(cells)
+
+
+def assert_flows(got, expected):
+    rows = {(row["segment"], row["month"]): row for row in got.to_dict("records")}
+    for segment, months in enumerate(expected):
+        for month, flows in months.items():
+            row = rows.pop((segment, month), {})
+            assert {name: row.get(name, 0) for name in flows} == pytest.approx(
+                {name: float(value) for name, value in flows.items()}, rel=1e-9, abs=1e-8
+            )
+    assert not rows
+
+
+some_covers = st.lists(awkward_covers(), min_size=3, max_size=6)
+
+
+@given(some_covers)
+def test_actuals_follow_the_documented_arithmetic(covers):
+    got = past_flows(*arrays(covers), VALUATION)
+    assert_flows(got, [literal.actuals(c, VALUATION) for c in covers])
+
+
+@given(some_covers, st.sampled_from([0, -0.02]))
+def test_the_run_off_follows_the_documented_arithmetic(covers, trend):
+    inputs = Rates.from_basis(basis(trend), len(covers)), Levers.neutral(len(covers))
+    got = future_flows(*arrays(covers), *inputs, VALUATION)
+    assert_flows(got, [literal.projection(c, VALUATION, literal_rates(trend)) for c in covers])
+
+
+@settings(max_examples=30)
+@given(st.lists(awkward_covers((2025, 2025)), min_size=3, max_size=6))
+def test_new_business_repeats_a_cover_from_its_issue_whatever_became_of_it(covers):
+    inputs = Rates.from_basis(basis(0.01), len(covers)), Levers.neutral(len(covers))
+    got = future_flows(*arrays(covers), *inputs, VALUATION, years_later=2)
+    assert_flows(got, [literal.projection(c, VALUATION, literal_rates(0.01), 24) for c in covers])
+
+
+@settings(max_examples=50)
+@given(some_covers)
+def test_over_its_life_a_cover_earns_what_is_written_less_refunds(covers):
+    frame, cells = frames(covers)
+    flows = [actual_flows(frame, cells, VALUATION), project(frame, cells, basis(), VALUATION)]
+    life = pd.concat(flows).drop(columns="month").groupby("segment").sum()
+    assert life["written_premium"].min() > 0
+    net = life["written_premium"] - life["refunds"]
+    assert life["earned_premium"].tolist() == pytest.approx(net.tolist())
+
+
+def many_covers(count):
+    random = np.random.default_rng(1)
+    start = np.datetime64("2020-01-01") + random.integers(0, 2000, count)
+    covers = pd.DataFrame(
+        {
+            "cell": random.integers(0, 2, count),
+            "birth_date": start - random.integers(7000, 22_000, count),
+            "start_date": start,
+            "last_day": start + random.integers(100, 5000, count),
+            "premium_months": random.choice([0, 1, 3, 12], count),
+            "premium": random.uniform(5, 500, count),
+            "benefit_amount": 1000.0,
+        }
+    )
+    terms = dict(zip(TERMS, ["death", "level", 78, 1, 0], strict=True))
+    return covers, pd.DataFrame({"cell": [0, 1], "segment": 0, **terms})
+
+
+def test_the_number_of_threads_changes_nothing(monkeypatch):
+    covers, cells = many_covers(3 * pieces.PIECE)
+    results = []
+    for threads in (1, 3):
+        monkeypatch.setattr(pieces, "thread_count", lambda n=threads: n)
+        results.append(project(covers, cells, basis(), VALUATION))
+    pd.testing.assert_frame_equal(*results, check_exact=True)
+
+
+def test_covers_projected_together_add_up_to_the_same_projected_apart():
+    covers, cells = many_covers(2 * pieces.PIECE)
+    whole = project(covers, cells, basis(), VALUATION)
+    parts = [project(part, cells, basis(), VALUATION) for part in (covers[:7], covers[7:])]
+    added = pd.concat(parts).groupby(["segment", "month"], as_index=False).sum()
+    pd.testing.assert_frame_equal(whole, added, rtol=1e-10)
+
+
+def test_no_covers_give_no_flows():
+    covers, cells = many_covers(0)
+    assert project(covers, cells, basis(), VALUATION).empty
+    assert actual_flows(covers, cells, VALUATION).empty
+
+
+def test_a_cover_that_ends_before_it_starts_is_refused():
+    covers, cells = many_covers(1)
+    with pytest.raises(ValueError, match="start_date <= last_day"):
+        project(covers.assign(last_day=date(2001, 1, 1)), cells, basis(), VALUATION)
+
+
+def test_every_day_of_three_centuries_has_its_30e360_position():
+    days = pd.date_range("1850-01-01", "2150-12-31")
+    expected = 360 * days.year + 30 * (days.month - 1) + np.minimum(days.day, 30) - 1
+    assert np.array_equal(position(days.to_numpy("datetime64[D]").astype(int)), expected)
+
+
+def test_a_loan_of_50000_at_one_and_a_half_percent_over_five_instalments():
+    assert instalment(50_000, 0.015, 5, 0, False, 0) == pytest.approx(10_454.47, abs=0.005)
+    owed = balance(50_000, 0.015, 5, np.arange(1, 6), False, 0)
+    assert owed == pytest.approx([40_295.53, 30_445.50, 20_447.72, 10_299.97, 0], abs=0.005)
+
+
+def test_only_interest_is_paid_during_a_deferral():
+    paid = np.arange(5)
+    assert instalment(1000, 0.1, 4, paid, False, 2) == pytest.approx([100, 100, *[576.1905] * 2, 0])
+    assert balance(1000, 0.1, 4, paid, False, 2) == pytest.approx([1000, 1000, 1000, 523.8095, 0])
