@@ -9,7 +9,9 @@ from typing import Literal
 from lossbook.extracts import codes
 from lossbook.extracts.codes import Codes, spellings
 
-Kind = Literal["identifier", "text", "code", "date", "period", "amount", "rate", "integer"]
+Kind = Literal["identifier", "text", "code", "date", "period", "amount", "rate", "integer", "number"]
+#: A "number" is a cell of a rate table: an amount or a rate.
+NUMBER_KINDS = ("amount", "rate", "number", "integer")
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class Column:
     #: What the checks put in a blank. The reader leaves it NULL.
     default: str | float | None = None
     #: Each of our codes, with its other spellings.
-    codes: Codes = field(default_factory=dict)
+    codes: Codes = field(default_factory=dict, hash=False)
     #: Headers that are read as this column without a mapping.
     synonyms: tuple[str, ...] = ()
 
@@ -29,7 +31,7 @@ class Column:
     def sql_type(self) -> str:
         if self.codes and all(code.isdigit() for code in self.codes):
             return "INTEGER"
-        types = {"date": "DATE", "amount": "DOUBLE", "rate": "DOUBLE", "integer": "INTEGER"}
+        types = {"date": "DATE", "integer": "INTEGER"} | dict.fromkeys(NUMBER_KINDS[:3], "DOUBLE")
         return types.get(self.kind, "VARCHAR")
 
 
@@ -73,7 +75,7 @@ def _column(
 
 
 # Synonyms are compared without case, accents, punctuation or small words such as "de".
-_POLICY = "policy, policy number, policy no, police, numéro police, num police, n° police, no police, id police, numéro adhésion, num adhésion, n° adhésion"
+_POLICY = "policy, policy number, policy no, police, numéro police, num police, n° police, no police, id police, numéro contrat, num contrat, n° contrat, no contrat, numéro adhésion, num adhésion, n° adhésion"
 _SCHEME = (
     "scheme, scheme code, programme, code programme, convention, code convention, contrat groupe"
 )
@@ -183,7 +185,7 @@ LOANS = Extract("loans", "a row per labelled loan of an outside sample, for the 
     _column("birth_year", "integer", "The borrower's year of birth.", "year birth, année naissance"),
     _column("sex", codes.SEX, "The borrower's sex.", _SEX),
     _column("insured_id", "identifier", "Keeps one person's loans on one side of the validation.", _INSURED),
-), file_names=spellings("loan, prêts"))
+), file_names=spellings("prêts"))
 # fmt: on
 
 EXTRACTS = {e.name: e for e in (SCHEMES, POLICIES, CLAIMS, PAYMENTS, LEDGER, LOANS)}

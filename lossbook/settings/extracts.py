@@ -10,6 +10,7 @@ from lossbook.extracts.columns import EXTRACTS, Extract
 from lossbook.settings.section import Section
 
 DATE_ORDERS = ("day_first", "month_first", "year_first")
+DATE_FORMATS = (*DATE_ORDERS, "excel_serial", "sas_serial")
 
 #: YAML makes numbers of headers and codes such as 1 or 78.
 Text = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, int | float) else v)]
@@ -26,7 +27,7 @@ class Formats(Section):
     decimal: Literal[".", ","] | None = None
     """The decimal mark, for a file whose numbers all read both ways, such as 1,234."""
     date_format: str | None = None
-    """day_first, month_first, year_first, or a pattern such as "%d/%m/%Y"."""
+    """day_first, month_first, year_first, excel_serial, sas_serial, or a pattern such as "%d/%m/%Y"."""
     sheet: Text | None = None
     """The name of a workbook's sheet."""
     header_line: PositiveInt | None = None
@@ -49,12 +50,12 @@ class Formats(Section):
     @field_validator("date_format")
     @classmethod
     def _known_date_format(cls, given: str | None) -> str | None:
-        if given is None or given in DATE_ORDERS or ("%d" in given and "%y" in given.lower()):
+        if given is None or given in DATE_FORMATS or ("%d" in given and "%y" in given.lower()):
             return given
         letters = "".join(dict.fromkeys(c for c in given.lower() if c.isalpha()))
         if order := dict(zip(("dmy", "mdy", "ymd"), DATE_ORDERS, strict=True)).get(letters):
             return order
-        raise ValueError(f'use {", ".join(DATE_ORDERS)} or a pattern such as "%d/%m/%Y"')
+        raise ValueError(f'use {", ".join(DATE_FORMATS)} or a pattern such as "%d/%m/%Y"')
 
 
 class FileSettings(Formats):
@@ -109,6 +110,8 @@ class PartnerSettings(_Kinds):
 class ExtractSettings(_Kinds):
     """`extracts` in book.yaml."""
 
+    tables: Formats = Formats()
+    """How the rate tables are written. The formats set for extracts do not apply to them."""
     partners: dict[Text, PartnerSettings] = {}
     """By partner, formats and mappings that take the place of the general ones."""
 

@@ -1,0 +1,199 @@
+"""CSV, a block of lines at a time.
+
+Arrow parses a block in which every line is one row of the same width. Python's `csv` parses any
+other, as only it can say on which line a row starts.
+"""
+
+import csv
+import io
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv as arrow_csv
+
+from lossbook.errors import LossbookError
+from lossbook.extracts import limits
+from lossbook.extracts.encodings import choose_encoding, open_text
+from lossbook.extracts.grid import (
+    BATCH_CELLS,
+    Batch,
+    Grid,
+    Header,
+    HeaderScore,
+    batch_of,
+    check_width,
+    find_header,
+)
+from lossbook.extracts.origin import Origin
+from lossbook.settings.extracts import Formats
+
+SEPARATORS = ",;\t|"
+BLOCK_CHARACTERS = 16 * 2**20
+
+
+def open_delimited(origin: Origin, formats: Formats, score: HeaderScore) -> Grid | None:
+    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_CHARACTERS))
+    encoding = choose_encoding(origin, formats.encoding)
+    with open_text(origin, encoding) as text:
+        head = _head(origin, text, (formats.header_line or 0) + limits.TITLE_LINES)
+    headers = {
+        separator: header
+        for separator in formats.separator or SEPARATORS
+        if (header := find_header(_rows(head, separator), score, formats.header_line))
+    }
+    if not headers:
+        return None
+    separator = max(headers, key=lambda s: headers[s].score)
+    header = headers[separator]
+    check_width(origin, len(header.cells), header.line)
+    return Grid(header, lambda _: _Body(origin, separator, header).batches(encoding))
+
+
+def _head(origin: Origin, text: IO[str], count: int) -> list[str]:
+    """The first `count` lines, or fewer if they are very long."""
+    head, size = [], 0
+    for line in islice(_lines(origin, text, 1), count):
+        head.append(line.lstrip("\ufeff"))
+        size += len(line)
+        if size > 2 * limits.LINE_CHARACTERS:
+            break
+    if not "".join(head).strip() and any(line.strip() for line in _lines(origin, text, count + 1)):
+        raise origin.error(
+            f"the first {len(head)} lines are blank", f"Set {origin.setting('header_line')}"
+        )
+    return head
+
+
+def _rows(head: list[str], separator: str) -> list[tuple[int, list[str]]]:
+    """A row from each line on, so that a stray quote in a title cannot hide the headers."""
+    rows, start = [], 0
+    while start < len(head):
+        try:
+            reader = csv.reader(head[start:], delimiter=separator, skipinitialspace=True, strict=True)
+            row, lines = next(reader), reader.line_num
+        except csv.Error:
+            row = next(csv.reader([head[start]], delimiter=separator, skipinitialspace=True))
+            lines = 1
+        rows.append((start + 1, row))
+        start += lines
+    return rows
+
+
+def _lines(origin: Origin, text: IO[str], first: int) -> Iterator[str]:
+    for number, line in enumerate(iter(lambda: text.readline(limits.LINE_CHARACTERS + 1), "")):
+        _check_lines(origin, line, first + number)
+        yield line
+
+
+def _check_lines(origin: Origin, block: str, first: int) -> None:
+    if (at := block.find("\0")) >= 0:
+        raise origin.error(
+            "this is not text",
+            f"Save the file as CSV, xlsx or Parquet, or set {origin.setting('encoding')}",
+            first + block.count("\n", 0, at),
+        )
+    at = 0
+    while len(block) - at > limits.LINE_CHARACTERS:
+        end = block.rfind("\n", at, at + limits.LINE_CHARACTERS + 1)
+        if end < 0:
+            raise origin.error(
+                f"the line is longer than {limits.LINE_CHARACTERS:,} characters, the limit",
+                "Check that the file is CSV, with a row on each line",
+                first + block.count("\n", 0, at),
+            )
+        at = end + 1
+
+
+class _Body:
+    """The rows below the header."""
+
+    def __init__(self, origin: Origin, separator: str, header: Header) -> None:
+        self.origin, self.separator, self.width = origin, separator, len(header.cells)
+        #: The next line to be read.
+        self.line = header.line
+
+    def batches(self, encoding: str) -> Iterator[Batch]:
+        with open_text(self.origin, encoding) as text:
+            for _ in range(self.line - 1):
+                text.readline()
+            reader = csv.reader(text, delimiter=self.separator, skipinitialspace=True)
+            try:
+                next(reader)
+            except csv.Error:
+                raise self._open_quote(self.line) from None
+            if reader.line_num > self.width:
+                raise self._open_quote(self.line)
+            self.line += reader.line_num
+            while block := text.read(BLOCK_CHARACTERS):
+                block += text.readline(limits.LINE_CHARACTERS + 1)
+                _check_lines(self.origin, block, self.line)
+                count = block.count("\n") + (not block.endswith("\n"))
+                if batch := self._regular(block, count):
+                    self.line += count
+                    yield batch
+                else:
+                    yield from self._irregular(block, count, text)
+
+    def _regular(self, block: str, count: int) -> Batch | None:
+        if '"' in block:
+            last_line = block[block.rfind("\n", 0, -1) + 1 :]
+            if last_line.count('"') % 2 or self.separator + ' "' in block:
+                return None
+        for width in (self.width, self.width + 1):  # the rows may end with a separator
+            names = [str(i) for i in range(width)]
+            try:
+                table = arrow_csv.read_csv(
+                    pa.BufferReader(block.encode()),
+                    arrow_csv.ReadOptions(column_names=names, block_size=2**30, use_threads=False),
+                    arrow_csv.ParseOptions(self.separator, newlines_in_values=True),
+                    arrow_csv.ConvertOptions(
+                        check_utf8=False, column_types=dict.fromkeys(names, pa.string())
+                    ),
+                )
+            except pa.ArrowInvalid:
+                continue
+            if table.num_rows == count and not table[-1][-1].as_py().endswith("\n"):
+                columns = dict(enumerate(c.combine_chunks() for c in table.columns))
+                return Batch(self.line + np.arange(count), columns, np.full(count, width))
+        return None
+
+    def _irregular(self, block: str, count: int, text: IO[str]) -> Iterator[Batch]:
+        """Parse a block, and read on in `text` if it ends inside quotes."""
+        source = chain(io.StringIO(block), _lines(self.origin, text, self.line + count))
+        reader = csv.reader(source, delimiter=self.separator, skipinitialspace=True)
+        first, width = self.line, self.width
+        lines, rows, fields = [], [], []
+        try:
+            for row in reader:
+                if first + reader.line_num > self.line + 1:
+                    self._check_quotes(row)
+                if row:
+                    lines.append(self.line)
+                    fields.append(len(row))
+                    rows.append([*row[:width], *[""] * (width - len(row)), "".join(row[width:])])
+                self.line = first + reader.line_num
+                if reader.line_num >= count:
+                    break
+                if len(rows) * width >= BATCH_CELLS:
+                    yield batch_of(lines, rows, fields)
+                    lines, rows, fields = [], [], []
+        except csv.Error:
+            raise self._open_quote(self.line) from None
+        if rows:
+            yield batch_of(lines, rows, fields)
+
+    def _check_quotes(self, row: list[str]) -> None:
+        """A value may run over several lines, but one that holds a whole row has swallowed it."""
+        for cell in row:
+            if "\n" in cell and cell.count(self.separator) >= max(1, self.width - 1):
+                raise self._open_quote(self.line)
+
+    def _open_quote(self, line: int) -> LossbookError:
+        return self.origin.error(
+            "a quote opens here and takes in the rows that follow",
+            'Close or remove it; inside a quoted value, write a quote twice ("")',
+            line,
+        )

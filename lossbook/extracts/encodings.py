@@ -1,0 +1,121 @@
+"""Opening a text file, gzipped or not, in the encoding that its bytes show."""
+
+import codecs
+import gzip
+import io
+import re
+from collections.abc import Iterator
+from typing import IO, cast
+
+from lossbook.errors import LossbookError
+from lossbook.extracts import limits
+from lossbook.extracts.origin import Origin
+
+_CHUNK = 4 * 2**20
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
+#: Another code page read as Western: a symbol inside a word, or a run of accented letters.
+_GARBLED = re.compile(r"[A-Za-zÀ-ÿ][‚ƒ„…†‡ˆ‰‹›˜¡-§©¬¯±³¹¼-¿×÷\ufffd][A-Za-zÀ-ÿ]|[À-ÿ]{4}|[a-z][ŽŠŸ]|£[a-zà-ÿ]")
+
+
+def open_bytes(origin: Origin) -> IO[bytes]:
+    with origin.path.open("rb") as file:
+        packed = file.read(2) == b"\x1f\x8b"
+    return cast(IO[bytes], gzip.open(origin.path)) if packed else origin.path.open("rb")
+
+
+def open_text(origin: Origin, encoding: str) -> IO[str]:
+    """Every kind of line ending comes out as a line feed."""
+    return io.TextIOWrapper(open_bytes(origin), encoding)
+
+
+def choose_encoding(origin: Origin, given: str | None) -> str:
+    """A byte-order mark, else the setting, else UTF-8 if the whole file is, else cp1252."""
+    with open_bytes(origin) as file:
+        start = file.read(4096)
+    known = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    if known is None and start.count(0) > len(start) / 4:
+        known = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    encoding = known or given or "utf-8"
+    line = _undecodable_line(origin, encoding)
+    if line is None:
+        if not known and not encoding.startswith("utf") and _is_mostly_utf8(_words(origin)):
+            origin.note("encoding_overruled", f"read as UTF-8, which it is, and not as {given}")
+            return choose_encoding(origin, "utf-8")
+        return encoding
+    if known or given:
+        raise _not_in(origin, encoding, line)
+    return _western_code_page(origin, line)
+
+
+def _western_code_page(origin: Origin, line: int) -> str:
+    words = _words(origin)
+    if _is_mostly_utf8(words):
+        raise origin.error(
+            "the file is UTF-8, but this line is in another encoding",
+            "Save the whole file as UTF-8",
+            line,
+        )
+    garbled = sum(bool(_GARBLED.search(word.decode("cp1252", "replace"))) for word in words)
+    if garbled > len(words) / 5 or _undecodable_line(origin, "cp1252"):
+        raise _not_in(origin, "UTF-8 or Western European (cp1252)", line)
+    origin.note(
+        "guessed_encoding",
+        "not UTF-8, so read as Western European. To confirm cp1252 or name another code page, "
+        f"set {origin.setting('encoding')}",
+    )
+    return "cp1252"
+
+
+def _not_in(origin: Origin, encoding: str, line: int) -> LossbookError:
+    return origin.error(
+        f"the text is not {encoding.removesuffix('-sig')}",
+        f"Save the file as UTF-8, or set {origin.setting('encoding')}: cp1250 for Central "
+        "European, cp1251 for Cyrillic, cp1253 for Greek, cp850 for DOS or mac-roman",
+        line,
+    )
+
+
+def _chunks(origin: Origin) -> Iterator[bytes]:
+    packed, unpacked = origin.path.stat().st_size, 0
+    with open_bytes(origin) as file:
+        while chunk := file.read(_CHUNK):
+            unpacked += len(chunk)
+            if problem := limits.unpacks_too_far(max(unpacked, packed), packed, limits.UNPACKED_BYTES):
+                raise origin.error(problem, "Check that it is an extract, and split it if so")
+            yield chunk
+
+
+def _undecodable_line(origin: Origin, encoding: str) -> int | None:
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    try:
+        for chunk in _chunks(origin):
+            line += decoder.decode(chunk).count("\n")
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        return line + error.object.count(b"\n", 0, error.start)
+    except UnicodeError:  # UTF-16 was asked for, and there is no mark
+        return line
+    return None
+
+
+def _words(origin: Origin) -> set[bytes]:
+    """Some thousands of the file's words that are not ASCII."""
+    words: set[bytes] = set()
+    for chunk in _chunks(origin):
+        lines = [] if chunk.isascii() else [x for x in chunk.splitlines() if not x.isascii()]
+        words.update(_FOREIGN_WORD.findall(b"\n".join(lines[:2000])[:200_000]))
+        if len(words) > 5000:
+            break
+    return words
+
+
+def _is_mostly_utf8(words: set[bytes]) -> bool:
+    valid = sum("\ufffd" not in word.decode("utf-8", "replace") for word in words)
+    return valid > 0 and valid >= len(words) / 2

@@ -1,0 +1,102 @@
+"""Which files of a month's folder are which extract, and whose."""
+
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+from unicodedata import normalize
+
+from lossbook.errors import LossbookError
+from lossbook.extracts.columns import EXTRACTS
+from lossbook.extracts.names import fold, words
+from lossbook.extracts.origin import Origin
+from lossbook.settings.extracts import ExtractSettings, FileSettings
+
+SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", ".gz", ".xlsx", ".xlsm", ".parquet", ".pq", "")
+#: Not readable, but too likely to hold the data to be passed over.
+_REFUSED_SUFFIXES = (".xls", ".xlsb", ".ods", ".zip", ".7z", ".bz2", ".xz", ".zst", ".sas7bdat")
+_LITTER = ("thumbs.db", "desktop.ini", "__macosx")
+_SINGULARS = ("scheme", "policy", "claim", "payment")
+
+
+@dataclass(frozen=True)
+class ExtractFile:
+    origin: Origin
+    partner: str | None
+    settings: FileSettings
+
+
+def find_files(folder: Path, settings: ExtractSettings) -> tuple[list[ExtractFile], list[str]]:
+    """The extracts in a folder and below it, and the names of the other files there."""
+    found, ignored = [], []
+    paths = {normalize("NFC", p.relative_to(folder).as_posix()): p for p in folder.rglob("*")}
+    for name, path in sorted(paths.items()):
+        parts = name.lower().split("/")
+        if path.is_dir() or any(p.startswith((".", "~$")) or p in _LITTER for p in parts):
+            continue
+        partner = _partner(name, settings)
+        kinds = [k for k in EXTRACTS if _matches(name, settings.for_file(k, partner).files)]
+        if not kinds and path.suffix.lower() in SUFFIXES + _REFUSED_SUFFIXES:
+            kinds = _kinds(path.name) or _kinds(path.parent.name if "/" in name else "")
+        if not kinds:
+            ignored.append(name)
+        for kind in kinds:
+            section = f"extracts.partners.{partner}.{kind}" if partner else f"extracts.{kind}"
+            origin = Origin(path, name, kind, section)
+            if path.suffix.lower() in _REFUSED_SUFFIXES:
+                raise origin.error(
+                    f"{path.suffix} files are not read",
+                    "Replace it by CSV, gzipped CSV, xlsx or Parquet, or move it out of the folder",
+                )
+            found.append(ExtractFile(origin, partner, settings.for_file(kind, partner)))
+    return found, ignored
+
+
+def _matches(name: str, patterns: list[str]) -> bool:
+    names = (name.casefold(), name.casefold().rpartition("/")[2])
+    return any(fnmatchcase(x, normalize("NFC", p).casefold()) for x in names for p in patterns)
+
+
+def _holds(name: str, phrase: str) -> bool:
+    """Whether some run of the name's words spells the phrase."""
+    parts, wanted = words(name), fold(phrase)
+    return any(
+        "".join(parts[i:j]) == wanted for j in range(len(parts) + 1) for i in range(j)
+    )
+
+
+def _partner(name: str, settings: ExtractSettings) -> str | None:
+    partners = settings.partners
+    found = [
+        partner
+        for partner, given in partners.items()
+        if _matches(name, given.files + [p for k in EXTRACTS for p in getattr(given, k).files])
+    ] or [p for p, given in partners.items() if not given.files and _holds(name, p)]
+    # "Nord" is in the name of every file of "Nord Est".
+    found = [p for p in found if not any(fold(p) != fold(q) and _holds(q, p) for q in found)]
+    if len(found) > 1:
+        raise LossbookError(
+            f"{name} could belong to {' or '.join(found)}.\nSet extracts.partners.{found[0]}.files "
+            "in book.yaml, and the others' too, so that only one matches."
+        )
+    return found[0] if found else None
+
+
+def _kinds(name: str) -> list[str]:
+    """The extract that a name starts with, or else the only one that it mentions."""
+    labels = {label: e.name for e in EXTRACTS.values() for label in (e.name, *e.file_names)}
+    plural = [label for label in labels if label not in _SINGULARS]
+    if starts := [label for label in plural if fold(name).startswith(fold(label))]:
+        return [labels[max(starts, key=len)]]
+    for group in (plural, _SINGULARS):
+        held = [label for label in group if _holds(name, label)]
+        kinds = {labels[x] for x in held if not any(x != y and _holds(y, x) for y in held)}
+        if len(kinds) > 1:
+            kinds.discard("loans")  # as in "car loans claims"
+        if len(kinds) == 1:
+            return list(kinds)
+        if kinds:
+            raise LossbookError(
+                f"{name} could hold {' or '.join(sorted(kinds))}.\nStart its name with the one it "
+                f"holds, or list it under extracts.{min(kinds)}.files in book.yaml."
+            )
+    return []

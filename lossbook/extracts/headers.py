@@ -1,0 +1,165 @@
+"""Which of a file's headers is which of our columns."""
+
+import difflib
+from collections.abc import Mapping
+from functools import cache
+
+from lossbook.extracts.columns import Column, Extract
+from lossbook.extracts.grid import COMPLETE, Header, HeaderScore, Row
+from lossbook.extracts.names import header_keys, header_words
+from lossbook.extracts.origin import Origin, listed, quoted
+
+from lossbook.settings.extracts import FileSettings
+
+#: The score of each header that is recognised.
+RECOGNISED = 10_000
+
+#: Words that lenders use for one another, each brought to the one in our columns' names.
+_ALIKE = {
+    word: ours
+    for ours, theirs in {
+        "id": "number no num numero nr n ref reference code key identifiant",
+        "date": "dt data fecha datum day",
+        "policy": "contract contrat police pol polizza poliza certificate adhesion",
+        "insured": "customer client borrower person assure emprunteur assicurato",
+        "scheme": "plan programme program convenzione",
+        "start": "issue inception effective effet debut commencement begin inizio decorrenza",
+        "end": "expiry maturity fin terme scadenza fine",
+        "exit": "termination lapse cancel cancellation sortie radiation resiliation uscita",
+        "birth": "naissance naiss born nascita nacimiento",
+        "entry": "underwriting",
+        "reason": "cause motif",
+        "type": "frequency mode kind tipo",
+        "premium": "prime prem cotisation premio prima",
+        "benefit": "face sum",
+        "amount": "amt montant mt mnt importo assured",
+        "loan": "pret credit",
+        "rate": "taux tx tasso pct",
+        "term": "duration duree durata",
+        "event": "loss incident occurrence survenance",
+        "claim": "sinistre sinistro",
+        "reserve": "reserves outstanding provisions",
+        "sex": "sesso sexo",
+        "cover": "garanzia guarantee",
+    }.items()
+    for word in theirs.split()
+}
+
+
+@cache
+def _synonym_keys(column: Column) -> set[str]:
+    return set().union(*(header_keys(synonym) for synonym in column.synonyms))
+
+
+def candidates(extract: Extract, cells: Row, given: Mapping[str, str | None]) -> dict[str, list[int]]:
+    """The positions of each column: by the mapping, else by its name, else by a synonym."""
+    keys = [header_keys(cell[:200]) for cell in cells]
+    found: dict[str, list[int]] = {}
+    for name, theirs in given.items():
+        if theirs is not None:
+            wanted = header_keys(theirs)
+            exact = [i for i, cell in enumerate(cells) if cell == theirs]
+            if positions := exact or [i for i, key in enumerate(keys) if key & wanted]:
+                found[name] = positions
+    taken = {i for positions in found.values() for i in positions}
+    for column in extract.columns:
+        if column.name in found or given.get(column.name, "") is None:
+            continue
+        for wanted in (header_keys(column.name), _synonym_keys(column)):
+            if positions := [i for i, key in enumerate(keys) if key & wanted and i not in taken]:
+                found[column.name] = positions
+                break
+    return found
+
+
+def missing(extract: Extract, present: set[str]) -> list[tuple[str, ...]]:
+    """The required columns, or groups of which one is required, that are not `present`."""
+    needs = [*((c.name,) for c in extract.columns if c.required), *extract.one_of]
+    return [group for group in needs if not present & set(group)]
+
+
+def header_score(extract: Extract, settings: FileSettings) -> HeaderScore:
+    """Known headers count most; among rows that have none, the one with the most words wins."""
+
+    def score(row: Row, _following: Row) -> float:
+        worded = [cell for cell in row if cell[:1].isalpha() or not cell[-1:].isdigit()]
+        found = candidates(extract, worded if len(row) > 50 else row, settings.columns)
+        complete = bool(found) and not missing(extract, {*found, *settings.defaults})
+        return COMPLETE * complete + RECOGNISED * len(found) + sum(map(bool, worded))
+
+    return score
+
+
+def propose(extract: Extract, cells: Row, given: Mapping[str, str | None]) -> dict[str, str]:
+    """For columns that were not found, the unread header most like each, if any is."""
+    found = candidates(extract, cells, given)
+    taken = {i for positions in found.values() for i in positions}
+    pairs = [
+        (likeness, column.name, cell)
+        for i, cell in enumerate(cells)
+        for column in extract.columns
+        if i not in taken and column.name not in found and given.get(column.name, "") is not None
+        if (likeness := _likeness(column, cell[:200])) > 0
+    ]
+    proposed: dict[str, str] = {}
+    for _, name, cell in sorted(pairs, key=lambda pair: -pair[0]):
+        if name not in proposed and cell not in proposed.values():
+            proposed[name] = cell
+    return {name: proposed[name] for name in extract.names if name in proposed}
+
+
+def _likeness(column: Column, header: str) -> float:
+    ours, theirs = ({_ALIKE.get(w, w) for w in header_words(x)} for x in (column.name, header))
+    if ours <= theirs and not ("date" in theirs and column.kind != "date"):
+        return 1 + len(ours) / len(theirs)
+    spelling = "".join(header_words(header))
+    known = header_keys(column.name) | _synonym_keys(column)
+    nearest = difflib.get_close_matches(spelling, known, n=1, cutoff=0.86)
+    return difflib.SequenceMatcher(None, spelling, nearest[0]).ratio() if nearest else 0
+
+
+def locate(origin: Origin, extract: Extract, header: Header, settings: FileSettings) -> dict[str, int]:
+    """The position of each column that the file has. Stops if one is missing or in doubt."""
+    cells, line = header.cells, header.line
+    found = candidates(extract, cells, settings.columns)
+    if not found:
+        raise origin.error(
+            f"no row of headers names a column of {extract.name}",
+            f"Map the headers under {origin.setting('columns')} (`lossbook init` proposes a "
+            "mapping), or set separator or header_line there",
+        )
+    for name, positions in found.items():
+        if len(positions) > 1:
+            raise origin.error(
+                f"the columns {listed([quoted(cells[i]) for i in positions])} could each be {name}",
+                f"Rename or remove one, or choose with {origin.setting(f'columns.{name}')}",
+                line,
+            )
+    proposed = propose(extract, cells, settings.columns)
+    taken = {positions[0] for positions in found.values()}
+    unread = [quoted(cell) for i, cell in enumerate(cells) if cell and i not in taken]
+    # One chance match does not show that the row holds headers, and not somebody's data.
+    others = f". Unread headers: {listed(unread, 30)}" if unread and len(found) > 1 else ""
+    for name, theirs in settings.columns.items():
+        if theirs is not None and name not in found and name not in settings.defaults:
+            raise origin.error(
+                f"there is no column {quoted(theirs)} to read {name} from",
+                f"Correct {origin.setting(f'columns.{name}')}, or make it null{others}",
+                line,
+            )
+    if lacking := missing(extract, {*found, *settings.defaults}):
+        guesses = [f"{n}: {quoted(proposed[n])}" for g in lacking for n in g if n in proposed]
+        raise origin.error(
+            f"there is no column for {', '.join(' or '.join(group) for group in lacking)}",
+            f"Name the header under {origin.setting('columns')}"
+            + (f" (perhaps {', '.join(guesses)})" if guesses else "")
+            + f", or give a value for every row under defaults{others}",
+            line,
+        )
+    for name, theirs in proposed.items():
+        origin.note(
+            "unread_column",
+            f"the column {quoted(theirs)} is not read, but looks like {name}. "
+            f"Set {origin.setting(f'columns.{name}')} to that header, or to null",
+        )
+    return {name: positions[0] for name, positions in found.items()}

@@ -1,0 +1,110 @@
+"""Columns of identifiers, names and codes."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lossbook.extracts.evidence import Evidence
+from lossbook.extracts.grid import NUMBER_MARK, mask
+from lossbook.extracts.names import fold
+from lossbook.extracts.values import BLANKS, Values
+
+#: Excel's errors, and numbers too long for it to have kept every digit.
+_SPOILT = r"^#[A-Z/0]+[!?]$|^\x02?\d([.,]\d+)?[eE]\+\d+$|^\x02\d{16,}$"
+
+
+class TextValues(Values):
+    expected = "a name"
+    blanks = BLANKS
+
+    def read(self, text: pa.Array, formats: tuple[str, ...]) -> dict[str, pa.Array]:
+        return {"": pa.array([x and self._name(x) for x in text.to_pylist()], self.type)}
+
+    def _name(self, text: str) -> str | None:
+        name = " ".join(unicodedata.normalize("NFC", text.lstrip(NUMBER_MARK)).split())
+        if re.fullmatch("#[A-Z/0]+[!?]", name):
+            return None
+        if self.column.name == "currency":
+            return {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP"}.get(name.upper(), name.upper())
+        return name.upper() if self.column.name == "country" and len(name) <= 3 else name
+
+
+class IdentifierValues(Values):
+    expected = "an identifier with all its digits (export the column as text)"
+    blanks = BLANKS
+
+    def prepare(self) -> None:
+        #: Whether some are stored as numbers; are digits with a leading zero; or without one.
+        self.stored = self.padded = self.bare = False
+        self.all_end_in_point_zero = True
+
+    @property
+    def may_have_lost_zeros(self) -> bool:
+        return self.stored or (self.bare and not self.padded)
+
+    def notice(self, text: pa.Array) -> None:
+        if self.all_end_in_point_zero:
+            floats = pc.match_substring_regex(text, r"^\x02?\d+[.,]0+$")
+            self.all_end_in_point_zero = pc.all(floats, min_count=0).as_py()
+        self.stored |= mask(pc.starts_with(text, NUMBER_MARK)).any()
+
+    def read_setting(self, text: str) -> str:
+        return text
+
+    def read(self, text: pa.Array, formats: tuple[str, ...]) -> dict[str, pa.Array]:
+        if not pc.all(pc.ascii_is_alnum(text), min_count=0).as_py():
+            text = self._repaired(text)
+        digits, zero = mask(pc.ascii_is_decimal(text)), mask(pc.starts_with(text, "0"))
+        self.padded |= (digits & zero & mask(pc.not_equal(text, "0"))).any()
+        self.bare |= (digits & ~zero).any()
+        return {"": text}
+
+    def _repaired(self, text: pa.Array) -> pa.Array:
+        text = pc.if_else(pc.match_substring_regex(text, _SPOILT), None, text)
+        text = pc.utf8_ltrim(text, NUMBER_MARK + "'")
+        if mask(pc.starts_with(text, "=")).any():  # ="0012", which makes Excel keep the zeros
+            text = pc.replace_substring_regex(text, r'^="(.+)"$', r"\1")
+        if self.all_end_in_point_zero:
+            text = pc.replace_substring_regex(text, r"[.,]0+$", "")
+        if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+            composed = [x and unicodedata.normalize("NFC", x) for x in text.to_pylist()]
+            text = pa.array(composed, self.type)
+        return pc.if_else(pc.equal(text, ""), None, text)
+
+
+class CodeValues(Values):
+    def prepare(self) -> None:
+        codes = self.column.codes
+        self.expected = f"one of {', '.join(codes)}"
+        self.known = {fold(x): code for code, others in codes.items() for x in (code, *others)}
+        self.met: set[str | None] = set()
+
+    def mapping_keys(self, text: pa.Array) -> pa.Array:
+        return pa.array([_key(x) for x in text.to_pylist()], pa.string())
+
+    def read(self, text: pa.Array, formats: tuple[str, ...]) -> dict[str, pa.Array]:
+        codes = [x and self.known.get(_key(x)) for x in text.to_pylist()]
+        return {"": pa.array(codes, pa.string()).cast(self.type)}
+
+    def notice(self, text: pa.Array) -> None:
+        if self.column.name == "sex":
+            self.met |= {x and fold(x) for x in text.to_pylist()} & {"h", "m", "f"}
+
+    def settle(self, file: Sequence[Evidence]) -> None:
+        if self.met == {"h", "m"}:
+            raise self.origin.error(
+                "with H and no F, M may be a man or a woman (mujer, mulher)",
+                f"Set {self.origin.setting('values.sex')}, for example to {{H: M, M: F}}",
+                header=self.header,
+            )
+
+
+def _key(code: str) -> str:
+    """A code without its case and spacing. A number keeps its sign and decimals, unless nil."""
+    code = code.lstrip(NUMBER_MARK)
+    if re.fullmatch(r"[-+]?[\d.,]+", code):
+        return re.sub(r"^0+(?=\d)|[.,]0+$", "", code)
+    return fold(code) or code

@@ -1,0 +1,32 @@
+"""Comparing names and codes whatever their case, accents and spacing."""
+
+import re
+import unicodedata
+
+_SMALL_WORDS = {"de", "du", "des", "d", "la", "le", "l", "a", "of"}
+#: A unit after a header that leaves the values as they are. Thousands (k€) are not one.
+_UNIT = re.compile(r"[(\[]\s*(eur|euros?|gbp|usd|chf|sek|months|mois|days|jours)\s*[)\]]$", re.I)
+
+
+def words(text: str) -> list[str]:
+    """The words of a name, in lower case and without accents.
+
+    >>> words("DateDeDécès_2025")
+    ['date', 'de', 'deces', '2025']
+    """
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
+
+
+def fold(text: str) -> str:
+    return "".join(words(text))
+
+
+def header_words(header: str) -> list[str]:
+    found = words(_UNIT.sub("", header.strip()))
+    return [word for word in found if word not in _SMALL_WORDS] or found
+
+
+def header_keys(header: str) -> set[str]:
+    """Two headers are the same if they share a key."""
+    return {fold(header), "".join(header_words(header))} - {""}

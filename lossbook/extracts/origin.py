@@ -1,0 +1,45 @@
+"""The file being read, as messages name it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from lossbook.errors import LossbookError
+from lossbook.findings import Finding
+
+
+@dataclass
+class Origin:
+    path: Path
+    #: What the user calls the file.
+    name: str
+    extract: str
+    #: The part of book.yaml that says how to read it, such as `extracts.policies`.
+    section: str
+    findings: list[Finding] = field(default_factory=list)
+
+    def setting(self, key: str) -> str:
+        return f"{self.section}.{key} in book.yaml"
+
+    def error(
+        self, problem: str, remedy: str, line: int | None = None, header: str | None = None
+    ) -> LossbookError:
+        place = self.name + (f", line {line:,}" if line else "")
+        place += f", column {quoted(header)}" if header else ""
+        return LossbookError(f"{place}: {problem}.\n{remedy}.")
+
+    def note(self, rule: str, message: str, row_count: int | None = None) -> None:
+        self.findings.append(
+            Finding(self.extract, rule, f"{self.name}: {message}.", row_count=row_count)
+        )
+
+
+def quoted(text: str) -> str:
+    """A user's text, short and printable, for a message."""
+    shown = "".join(c if c.isprintable() else " " for c in text[:60]).strip()
+    return f'"{shown}{"…" if len(text) > 60 else ""}"'
+
+
+def listed(items: Sequence[str], most: int = 5) -> str:
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + more

@@ -1,0 +1,139 @@
+"""The one reader: from a file of any kind to batches of typed rows.
+
+A file is read once and put aside as text, so that its formats are decided on every row before
+any row is typed, with only a batch in memory at a time.
+"""
+
+import gzip
+import pickle
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from tempfile import SpooledTemporaryFile
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from lossbook.extracts import limits
+from lossbook.extracts.columns import Column
+from lossbook.extracts.delimited import open_delimited
+from lossbook.extracts.grid import NUMBER_MARK, Grid, HeaderScore
+from lossbook.extracts.labels import CodeValues, IdentifierValues, TextValues
+from lossbook.extracts.measures import DateValues, NumberValues, PeriodValues
+from lossbook.extracts.origin import Origin
+from lossbook.extracts.parquet import open_parquet
+from lossbook.extracts.rows import Rows, Sieve
+from lossbook.extracts.values import Context, Values
+from lossbook.extracts.workbook import open_workbook
+from lossbook.settings.extracts import Formats
+
+_SPOOL_BYTES = 256 * 2**20
+_VALUES: dict[str, type[Values]] = {
+    "identifier": IdentifierValues,
+    "text": TextValues,
+    "code": CodeValues,
+    "date": DateValues,
+    "period": PeriodValues,
+}
+
+
+@dataclass
+class TypedRows:
+    #: `line`, then every column asked for.
+    table: pa.Table
+    #: line, column_name, header, value and expected, for each value that could not be typed.
+    unreadable: list[pa.Table]
+
+
+@contextmanager
+def readable(origin: Origin) -> Iterator[None]:
+    """Turn a damaged or locked file into a message."""
+    try:
+        yield
+    except (EOFError, zlib.error, gzip.BadGzipFile, pa.ArrowException) as error:
+        raise origin.error("the file is damaged or incomplete", "Ask for it again") from error
+    except OSError as error:
+        raise origin.error(
+            f"the file cannot be read ({error.strerror or 'it is damaged'})",
+            "Check the path, and close any program that has it open",
+        ) from error
+
+
+def open_grid(origin: Origin, formats: Formats, score: HeaderScore) -> Grid | None:
+    """Open a file as what its first bytes say it is, whatever its name. None if it is empty."""
+    with origin.path.open("rb") as file:
+        start = file.read(4)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise origin.error(
+            "this is an Excel 97 workbook, or one with a password",
+            "Save it as xlsx without a password, or as CSV",
+        )
+    if start == b"PAR1":
+        return open_parquet(origin)
+    grid = (open_workbook if start == b"PK\x03\x04" else open_delimited)(origin, formats, score)
+    if grid is None and formats.header_line:
+        raise origin.error(
+            "there are no headers here",
+            f"Correct {origin.setting('header_line')}",
+            formats.header_line,
+        )
+    return grid
+
+
+class Reader:
+    """Reads `columns` from a grid. One that is not in `positions` takes its default, or null."""
+
+    def __init__(
+        self, grid: Grid, columns: Sequence[Column], positions: dict[str, int], context: Context
+    ) -> None:
+        self.grid, self.positions, self.origin = grid, positions, context.origin
+        headers = {name: grid.header.cells[i] for name, i in positions.items()}
+        self.values = {
+            c.name: _VALUES.get(c.kind, NumberValues)(c, headers.get(c.name, ""), context)
+            for c in columns
+        }
+        present = {positions[c.name]: c for c in columns if c.name in positions}
+        self.sieve = Sieve(self.origin, grid.header, present)
+
+    def batches(self) -> Iterator[TypedRows]:
+        with SpooledTemporaryFile(_SPOOL_BYTES) as spool:
+            count = 0
+            for batch in self.grid.batches(set(self.positions.values())):
+                if batch.lines.max(initial=0) > limits.ROWS:
+                    problem = f"it has more than {limits.ROWS:,} rows, the limit"
+                    raise self.origin.error(problem, "Split it")
+                rows = self.sieve.sift(batch)
+                data = rows.only(~rows.remarks)
+                for name, position in self.positions.items():
+                    self.values[name].observe(data.cells[position], data.lines)
+                pickle.dump(rows, spool, pickle.HIGHEST_PROTOCOL)
+                count += 1
+            evidence = [self.values[name].evidence for name in self.positions]
+            for name in self.positions:
+                self.values[name].settle(evidence)
+            spool.seek(0)
+            for _ in range(count):
+                yield self._typed(self.sieve.without_footers(pickle.load(spool)))
+        self.sieve.report()
+
+    def _typed(self, rows: Rows) -> TypedRows:
+        arrays, unreadable = [pa.array(rows.lines)], []
+        for name, values in self.values.items():
+            if name not in self.positions:
+                arrays.append(pa.repeat(pa.scalar(values.default, values.type), len(rows.lines)))
+                continue
+            cells = rows.cells[self.positions[name]]
+            typed, failed = values.typed(cells)
+            arrays.append(typed)
+            if count := int(np.count_nonzero(failed)):
+                found = {
+                    "line": rows.lines[failed],
+                    "column_name": pa.repeat(name, count),
+                    "header": pa.repeat(values.header, count),
+                    "value": pc.utf8_ltrim(cells.values.take(cells.index[failed]), NUMBER_MARK),
+                    "expected": pa.repeat(values.expected, count),
+                }
+                unreadable.append(pa.table(found))
+        return TypedRows(pa.table(arrays, ["line", *self.values]), unreadable)

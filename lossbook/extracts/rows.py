@@ -1,0 +1,157 @@
+"""Telling a file's data from its blank, total, footer and repeated header rows."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from lossbook.extracts.cells import Cells
+from lossbook.extracts.columns import NUMBER_KINDS, Column
+from lossbook.extracts.grid import NUMBER_MARK, PADDING, Batch, Header, Mask, mask
+from lossbook.extracts.names import fold, words
+from lossbook.extracts.origin import Origin, listed
+
+_TOTAL = re.compile(r"((grand|sub|sous) ?)?(totals?|totaux|totale|sum|somme|summe|gesamt)\b")
+_UNWORDED = (*NUMBER_KINDS, "date", "period")
+
+
+@dataclass
+class Rows:
+    lines: NDArray[np.int64]
+    #: By position in the file.
+    cells: dict[int, Cells]
+    #: Rows that are footers if no data follows them.
+    remarks: Mask
+    #: Rows with fewer fields than the header.
+    short: Mask
+
+    def only(self, keep: Mask) -> "Rows":
+        cells = {i: column.only(keep) for i, column in self.cells.items()}
+        return Rows(self.lines[keep], cells, self.remarks[keep], self.short[keep])
+
+
+class Sieve:
+    """Sifts a file's batches in order. Only rows that cannot be data are ever taken out."""
+
+    def __init__(self, origin: Origin, header: Header, columns: Mapping[int, Column]) -> None:
+        self.origin, self.header, self.columns = origin, header, columns
+        self.required = [i for i, column in columns.items() if column.required] or [min(columns)]
+        self.skipped: dict[str, list[int]] = defaultdict(list, title=list(header.title_lines))
+        self.short_lines: list[int] = []
+        self.last_data_line = 0
+        #: The first line of data with each number of fields.
+        self.widths: dict[int, int] = {}
+
+    def sift(self, batch: Batch) -> Rows:
+        cells = {i: Cells.of(batch.columns[i]) for i in self.columns}
+        keep, remarks = np.ones(len(batch.lines), bool), np.zeros(len(batch.lines), bool)
+        suspects = np.flatnonzero(self._suspects(cells))
+        text = {i: pc.utf8_trim(c.take(suspects), PADDING) for i, c in batch.columns.items()}
+        filled = np.logical_or.reduce([mask(pc.not_equal(c, "")) for c in text.values()])
+        keep[suspects[~filled]] = False
+        lists = {i: text[i].filter(filled).to_pylist() for i in sorted(text)}
+        for n, row in enumerate(suspects[filled]):
+            kind = self._kind({i: column[n] for i, column in lists.items() if column[n]})
+            if kind == "footer":
+                remarks[row] = True
+            elif kind:
+                keep[row] = False
+                self.skipped[kind].append(int(batch.lines[row]))
+        data = keep & ~remarks
+        self.last_data_line = int(batch.lines[data].max(initial=self.last_data_line))
+        short = np.zeros_like(keep)
+        if batch.fields is not None:
+            self._check_widths(batch, batch.fields, data)
+            short = batch.fields <= max(self.columns)
+        return Rows(batch.lines, cells, remarks, short).only(keep)
+
+    def without_footers(self, rows: Rows) -> Rows:
+        """Call once every batch has been sifted."""
+        footers = rows.remarks & (rows.lines > self.last_data_line)
+        self.skipped["footer"] += rows.lines[footers].tolist()
+        self.short_lines += rows.lines[rows.short & ~footers].tolist()
+        return rows.only(~footers)
+
+    def report(self) -> None:
+        for kind, lines in self.skipped.items():
+            if lines:
+                message = f"{kind} rows are not read as data ({_lines(lines)})"
+                self.origin.note(f"skipped_{kind.replace(' ', '_')}_rows", message, len(lines))
+        if self.short_lines:
+            self.origin.note(
+                "short_rows",
+                f"rows with fewer fields than the header are read as ending in blanks "
+                f"({_lines(self.short_lines)}). Check that they were not cut short",
+                len(self.short_lines),
+            )
+
+    def _suspects(self, cells: Mapping[int, Cells]) -> Mask:
+        """The few rows worth looking at one by one."""
+        filled = {i: column.filled() for i, column in cells.items()}
+        odd = ~np.logical_and.reduce([filled[i] for i in self.required])
+        first = min(cells)
+        if self.columns[first].kind in (*_UNWORDED, "code"):
+            label = "(?i)total|sum|somme" if self.columns[first].codes else r"^\D{3}"
+            odd |= cells[first].rows(pc.match_substring_regex(cells[first].values, label))
+        worded = sum(filled[i].astype(np.int16) for i, c in self.columns.items() if c.kind not in NUMBER_KINDS)
+        repeated = cells[first].rows(pc.equal(cells[first].values, self.header.cells[first]))
+        return (odd & (worded <= 4)) | repeated
+
+    def _kind(self, row: Mapping[int, str]) -> str | None:
+        """What a row is, given its filled cells, if it is not data."""
+        if all(row.get(i, "").lstrip(NUMBER_MARK) == self.header.cells[i] for i in self.columns):
+            return "repeated header"
+        at, first = next(iter(row.items()))
+        kind = self.columns[at].kind if at in self.columns else None
+        others = {i: self.columns[i] for i in row if i in self.columns and i != at}
+        lacking = any(i not in row for i in self.required)
+        dated = any(column.kind == "date" for column in others.values())
+        if _TOTAL.match(" ".join(words(first[:60]))) and (
+            kind in (*_UNWORDED, "code") or (lacking and not dated)
+        ):
+            return "total"
+        if min(self.required) not in row and all(
+            i in self.columns and self.columns[i].kind in NUMBER_KINDS for i in row
+        ):
+            return "footer"  # a total with no label
+        prose = bool(re.search(r"[\s:]|^\D*$", first))
+        misplaced = kind in _UNWORDED and not re.match(r"\W?\d", first)
+        coded = any(_is_code(self.columns[i], row[i]) for i in row if i in self.columns)
+        if prose and len(row) <= 4 and not coded and (lacking or (misplaced and len(row) <= 2)):
+            return "footer"
+        return None
+
+    def _check_widths(self, batch: Batch, fields: NDArray[np.int64], data: Mask) -> None:
+        """A field too many moves every value after it into the wrong column."""
+        width = len(self.header.cells)
+        counts, firsts = np.unique(fields[data], return_index=True)
+        for count, line in zip(counts.tolist(), batch.lines[data][firsts].tolist(), strict=True):
+            self.widths.setdefault(count, line)
+        spilt = np.zeros_like(data)
+        if width in batch.columns:
+            spilt = data & Cells.of(batch.columns[width]).filled()
+        if spilt.any():
+            count, line = int(fields[spilt][0]), int(batch.lines[spilt][0])
+        elif len(self.widths) > 1 and max(self.widths) > width:
+            count, line = max(self.widths.items())
+        else:
+            return
+        raise self.origin.error(
+            f"the row has {count:,} fields, and the header has {width:,}",
+            "Put quotes around any value that holds the separator, such as a decimal comma, or "
+            f"set {self.origin.setting('separator')}",
+            line,
+        )
+
+
+def _is_code(column: Column, text: str) -> bool:
+    return any(fold(text) == fold(x) for code, more in column.codes.items() for x in (code, *more))
+
+
+def _lines(lines: list[int]) -> str:
+    more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
+    return f"line{'s' * (len(lines) > 1)} {listed([str(line) for line in lines[:5]])}{more}"

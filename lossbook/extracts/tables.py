@@ -1,0 +1,90 @@
+"""The user's rate tables, through the same reader as the extracts."""
+
+import re
+from collections.abc import Collection
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+
+from lossbook.extracts.columns import Column
+from lossbook.extracts.grid import COMPLETE, Row
+from lossbook.extracts.names import fold
+from lossbook.extracts.origin import Origin, quoted
+from lossbook.extracts.reader import Reader, open_grid, readable
+from lossbook.extracts.values import Context
+from lossbook.findings import Finding
+from lossbook.settings.extracts import FileSettings, Formats
+
+_NUMBER = re.compile(r"[-+(]?[\d.,][\d.,'\s]*([eE][-+]?\d+)?\s*[%‰)]?")
+
+
+def read_table(
+    path: Path,
+    formats: Formats | None = None,
+    *,
+    text: Collection[str] = (),
+    columns: Collection[str] | None = None,
+    findings: list[Finding] | None = None,
+) -> pd.DataFrame:
+    """A table of numbers, by header as written, indexed by line. A blank is NaN.
+
+    `formats` is `settings.extracts.tables`. Columns named in `text` stay text, and if `columns`
+    is given no others are read; both match in any case and spacing. Skipped rows and guesses are
+    added to `findings`. Raises `LossbookError` on a cell that is not a number.
+    """
+    origin = Origin(path, path.name, "tables", "extracts.tables")
+    settings = FileSettings(**(formats or Formats()).model_dump())
+    with readable(origin):
+        grid = open_grid(origin, settings, _header_score)
+        if grid is None or not (grid.header.score or settings.header_line):
+            raise origin.error(
+                "there is no row of headers with rows of numbers below it",
+                f"Add them, or set separator or header_line under {origin.section} in book.yaml",
+            )
+        positions = _positions(origin, grid.header.cells, grid.header.line, columns)
+        worded = {fold(name) for name in text}
+        declared = [
+            Column(name, "text" if fold(name) in worded else "number", "", required=n < 2)
+            for n, name in enumerate(positions)
+        ]
+        batches = list(Reader(grid, declared, positions, Context(origin, settings, date.max)).batches())
+    if failed := [table for batch in batches for table in batch.unreadable]:
+        first = pa.concat_tables(failed).sort_by("line").slice(0, 1).to_pylist()[0]
+        raise origin.error(
+            f"{quoted(first['value'])} is not {first['expected']}",
+            "Correct the cell, or remove the column if it is a comment",
+            first["line"],
+            first["header"],
+        )
+    if not sum(len(batch.table) for batch in batches):
+        raise origin.error("the table has no rows", "Fill it in, or name another file")
+    if findings is not None:
+        findings += origin.findings
+    table = pa.concat_tables(batch.table for batch in batches)
+    frame: pd.DataFrame = table.remove_column(0).to_pandas()
+    return frame.set_axis(pd.Index(table[0].to_numpy(), name="line"))
+
+
+def _positions(origin: Origin, cells: Row, line: int, wanted: Collection[str] | None) -> dict[str, int]:
+    keys = None if wanted is None else {fold(name) for name in wanted}
+    positions: dict[str, int] = {}
+    for i, cell in enumerate(cells):
+        if cell in positions:
+            raise origin.error(f"two columns are headed {quoted(cell)}", "Rename one", line)
+        if cell and (keys is None or fold(cell) in keys):
+            positions[cell] = i
+    if not positions:
+        raise origin.error(f"no column is headed {' or '.join(wanted or ())}", "Add it", line)
+    return positions
+
+
+def _header_score(row: Row, following: Row) -> float:
+    """Headers start with a word, and stand over a row that is mostly numbers."""
+    filled, below = [cell for cell in row if cell], [cell for cell in following if cell]
+    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in below)
+    if len(filled) < 2 or _NUMBER.fullmatch(filled[0]) or not 0 < numbers >= len(below) / 2:
+        return 0
+    worded = sum(not _NUMBER.fullmatch(cell) for cell in filled)
+    return COMPLETE + len(filled) + worded / len(filled)
