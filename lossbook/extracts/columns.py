@@ -9,7 +9,9 @@ from typing import Literal
 from lossbook.extracts import codes
 from lossbook.extracts.codes import Codes, spellings
 
-Kind = Literal["identifier", "text", "code", "date", "period", "amount", "rate", "integer", "number"]
+Kind = Literal[
+    "identifier", "text", "code", "date", "period", "amount", "rate", "integer", "number"
+]
 #: A "number" is a cell of a rate table: an amount or a rate.
 NUMBER_KINDS = ("amount", "rate", "number", "integer")
 
@@ -162,6 +164,7 @@ CLAIMS = Extract("claims", "a row per claim", (
 
 PAYMENTS = Extract("payments", "a row per payment on a claim", (
     _column("claim_id*", "identifier", "The claim.", _CLAIM),
+    _column("scheme_id", "identifier", "Needed where partners reuse a claim number.", _SCHEME),
     _column("payment_date*", "date", "The day it was paid.", "date paid, date paiement, date règlement"),
     _column("amount*", "amount", "Negative for a recovery.", "montant, montant payé, montant réglé"),
 ), file_names=spellings("payment, claim payments, claims payments, paiements, règlements"))

@@ -124,7 +124,9 @@ class DateReader:
     def _date(self, year: str, month: str | int, day: str | int) -> date | None:
         if len(year) not in (2, 4):
             return None
-        number = int(year) if len(year) == 4 else self.last_year - (self.last_year - int(year)) % 100
+        number = (
+            int(year) if len(year) == 4 else self.last_year - (self.last_year - int(year)) % 100
+        )
         try:
             found = date(number, int(month), int(day))
         except (ValueError, OverflowError):

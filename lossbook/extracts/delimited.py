@@ -72,7 +72,9 @@ def _rows(head: list[str], separator: str) -> list[tuple[int, list[str]]]:
     rows, start = [], 0
     while start < len(head):
         try:
-            reader = csv.reader(head[start:], delimiter=separator, skipinitialspace=True, strict=True)
+            reader = csv.reader(
+                head[start:], delimiter=separator, skipinitialspace=True, strict=True
+            )
             row, lines = next(reader), reader.line_num
         except csv.Error:
             row = next(csv.reader([head[start]], delimiter=separator, skipinitialspace=True))
@@ -148,7 +150,7 @@ class _Body:
                 table = arrow_csv.read_csv(
                     pa.BufferReader(block.encode()),
                     arrow_csv.ReadOptions(column_names=names, block_size=2**30, use_threads=False),
-                    arrow_csv.ParseOptions(self.separator, newlines_in_values=True),
+                    arrow_csv.ParseOptions(delimiter=self.separator, newlines_in_values=True),
                     arrow_csv.ConvertOptions(
                         check_utf8=False, column_types=dict.fromkeys(names, pa.string())
                     ),

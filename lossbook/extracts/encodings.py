@@ -21,7 +21,9 @@ _MARKS = {
 }
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
 #: Another code page read as Western: a symbol inside a word, or a run of accented letters.
-_GARBLED = re.compile(r"[A-Za-zÀ-ÿ][‚ƒ„…†‡ˆ‰‹›˜¡-§©¬¯±³¹¼-¿×÷\ufffd][A-Za-zÀ-ÿ]|[À-ÿ]{4}|[a-z][ŽŠŸ]|£[a-zà-ÿ]")
+_GARBLED = re.compile(
+    r"[A-Za-zÀ-ÿ][‚ƒ„…†‡ˆ‰‹›˜¡-§©¬¯±³¹¼-¿×÷\ufffd][A-Za-zÀ-ÿ]|[À-ÿ]{4}|[a-z][ŽŠŸ]|£[a-zà-ÿ]"
+)
 
 
 def open_bytes(origin: Origin) -> IO[bytes]:
@@ -87,7 +89,9 @@ def _chunks(origin: Origin) -> Iterator[bytes]:
     with open_bytes(origin) as file:
         while chunk := file.read(_CHUNK):
             unpacked += len(chunk)
-            if problem := limits.unpacks_too_far(max(unpacked, packed), packed, limits.UNPACKED_BYTES):
+            if problem := limits.unpacks_too_far(
+                max(unpacked, packed), packed, limits.UNPACKED_BYTES
+            ):
                 raise origin.error(problem, "Check that it is an extract, and split it if so")
             yield chunk
 

@@ -59,9 +59,7 @@ def _matches(name: str, patterns: list[str]) -> bool:
 def _holds(name: str, phrase: str) -> bool:
     """Whether some run of the name's words spells the phrase."""
     parts, wanted = words(name), fold(phrase)
-    return any(
-        "".join(parts[i:j]) == wanted for j in range(len(parts) + 1) for i in range(j)
-    )
+    return any("".join(parts[i:j]) == wanted for j in range(len(parts) + 1) for i in range(j))
 
 
 def _partner(name: str, settings: ExtractSettings) -> str | None:

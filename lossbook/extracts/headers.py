@@ -8,7 +8,6 @@ from lossbook.extracts.columns import Column, Extract
 from lossbook.extracts.grid import COMPLETE, Header, HeaderScore, Row
 from lossbook.extracts.names import header_keys, header_words
 from lossbook.extracts.origin import Origin, listed, quoted
-
 from lossbook.settings.extracts import FileSettings
 
 #: The score of each header that is recognised.
@@ -51,7 +50,9 @@ def _synonym_keys(column: Column) -> set[str]:
     return set().union(*(header_keys(synonym) for synonym in column.synonyms))
 
 
-def candidates(extract: Extract, cells: Row, given: Mapping[str, str | None]) -> dict[str, list[int]]:
+def candidates(
+    extract: Extract, cells: Row, given: Mapping[str, str | None]
+) -> dict[str, list[int]]:
     """The positions of each column: by the mapping, else by its name, else by a synonym."""
     keys = [header_keys(cell[:200]) for cell in cells]
     found: dict[str, list[int]] = {}
@@ -118,7 +119,9 @@ def _likeness(column: Column, header: str) -> float:
     return difflib.SequenceMatcher(None, spelling, nearest[0]).ratio() if nearest else 0
 
 
-def locate(origin: Origin, extract: Extract, header: Header, settings: FileSettings) -> dict[str, int]:
+def locate(
+    origin: Origin, extract: Extract, header: Header, settings: FileSettings
+) -> dict[str, int]:
     """The position of each column that the file has. Stops if one is missing or in doubt."""
     cells, line = header.cells, header.line
     found = candidates(extract, cells, settings.columns)

@@ -28,7 +28,9 @@ class TextValues(Values):
         if re.fullmatch("#[A-Z/0]+[!?]", name):
             return None
         if self.column.name == "currency":
-            return {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP"}.get(name.upper(), name.upper())
+            return {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP"}.get(
+                name.upper(), name.upper()
+            )
         return name.upper() if self.column.name == "country" and len(name) <= 3 else name
 
 
@@ -49,7 +51,7 @@ class IdentifierValues(Values):
         if self.all_end_in_point_zero:
             floats = pc.match_substring_regex(text, r"^\x02?\d+[.,]0+$")
             self.all_end_in_point_zero = pc.all(floats, min_count=0).as_py()
-        self.stored |= mask(pc.starts_with(text, NUMBER_MARK)).any()
+        self.stored |= bool(mask(pc.starts_with(text, NUMBER_MARK)).any())
 
     def read_setting(self, text: str) -> str:
         return text
@@ -58,8 +60,8 @@ class IdentifierValues(Values):
         if not pc.all(pc.ascii_is_alnum(text), min_count=0).as_py():
             text = self._repaired(text)
         digits, zero = mask(pc.ascii_is_decimal(text)), mask(pc.starts_with(text, "0"))
-        self.padded |= (digits & zero & mask(pc.not_equal(text, "0"))).any()
-        self.bare |= (digits & ~zero).any()
+        self.padded |= bool((digits & zero & mask(pc.not_equal(text, "0"))).any())
+        self.bare |= bool((digits & ~zero).any())
         return {"": text}
 
     def _repaired(self, text: pa.Array) -> pa.Array:

@@ -78,7 +78,9 @@ class DateValues(Values):
     def prepare(self) -> None:
         given = self.context.settings.date_format
         if given and "%" in given:
-            first = min("dmy", key=lambda x: (given.lower().replace("%b", "%m") + "%m").find(f"%{x}"))
+            first = min(
+                "dmy", key=lambda x: (given.lower().replace("%b", "%m") + "%m").find(f"%{x}")
+            )
             self.options = (DATE_ORDERS["dmy".index(first)],)
         else:
             self.options = (given,) if given in DATE_ORDERS else DATE_ORDERS
@@ -154,7 +156,9 @@ class PeriodValues(DateValues):
     def read(self, text: pa.Array, formats: tuple[str, ...]) -> dict[str, pa.Array]:
         given = without_times(text).to_pylist()
         return {
-            order: pa.array([x and self._period(x, DATE_ORDERS.index(order)) for x in given], self.type)
+            order: pa.array(
+                [x and self._period(x, DATE_ORDERS.index(order)) for x in given], self.type
+            )
             for order in formats
         }
 

@@ -1,6 +1,6 @@
 """Parquet files. A row's line is its number, from 1."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa

@@ -97,7 +97,11 @@ class Sieve:
         if self.columns[first].kind in (*_UNWORDED, "code"):
             label = "(?i)total|sum|somme" if self.columns[first].codes else r"^\D{3}"
             odd |= cells[first].rows(pc.match_substring_regex(cells[first].values, label))
-        worded = sum(filled[i].astype(np.int16) for i, c in self.columns.items() if c.kind not in NUMBER_KINDS)
+        worded = sum(
+            filled[i].astype(np.int16)
+            for i, c in self.columns.items()
+            if c.kind not in NUMBER_KINDS
+        )
         repeated = cells[first].rows(pc.equal(cells[first].values, self.header.cells[first]))
         return (odd & (worded <= 4)) | repeated
 

@@ -49,7 +49,9 @@ def read_table(
             Column(name, "text" if fold(name) in worded else "number", "", required=n < 2)
             for n, name in enumerate(positions)
         ]
-        batches = list(Reader(grid, declared, positions, Context(origin, settings, date.max)).batches())
+        batches = list(
+            Reader(grid, declared, positions, Context(origin, settings, date.max)).batches()
+        )
     if failed := [table for batch in batches for table in batch.unreadable]:
         first = pa.concat_tables(failed).sort_by("line").slice(0, 1).to_pylist()[0]
         raise origin.error(
@@ -67,7 +69,9 @@ def read_table(
     return frame.set_axis(pd.Index(table[0].to_numpy(), name="line"))
 
 
-def _positions(origin: Origin, cells: Row, line: int, wanted: Collection[str] | None) -> dict[str, int]:
+def _positions(
+    origin: Origin, cells: Row, line: int, wanted: Collection[str] | None
+) -> dict[str, int]:
     keys = None if wanted is None else {fold(name) for name in wanted}
     positions: dict[str, int] = {}
     for i, cell in enumerate(cells):

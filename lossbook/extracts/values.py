@@ -91,7 +91,9 @@ class Values:
     def settle(self, file: Sequence[Evidence]) -> None:
         choices = self.evidence.choices(file)
         if not choices:
-            one, other = sorted((self.evidence.against[x] for x in self.options[:2]), key=lambda e: e.line)
+            one, other = sorted(
+                (self.evidence.against[x] for x in self.options[:2]), key=lambda e: e.line
+            )
             raise self._undecided(
                 f"{self.shown(other.text)} and {self.shown(one.text)} on line {one.line:,} "
                 f"disagree on {self.choice}",

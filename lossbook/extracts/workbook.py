@@ -87,7 +87,9 @@ def _contents(origin: Origin, archive: zipfile.ZipFile) -> tuple[dict[str, str],
     return parts, hidden, date(1904, 1, 1) if mac else EXCEL_EPOCH
 
 
-def _candidates(origin: Origin, wanted: str | None, names: list[str], hidden: set[str]) -> list[str]:
+def _candidates(
+    origin: Origin, wanted: str | None, names: list[str], hidden: set[str]
+) -> list[str]:
     if wanted is None:
         return [name for name in names if name not in hidden]
     if wanted in names:

@@ -1,0 +1,15 @@
+"""From the lenders' files to typed rows."""
+
+import dagster as dg
+
+from assets.stage import materialised, stage
+from lossbook.close import Close
+from lossbook.steps.extracts import TYPED_TABLES, load_extracts
+
+
+@stage("extracts")
+def extracts(close: Close) -> dg.MaterializeResult:
+    """Every row of the month's files, mapped to our columns and typed, with its file and line."""
+    close.report("extracts", load_extracts(close))
+    others = [table for table in TYPED_TABLES if table != "typed_policies"]
+    return materialised(close, "typed_policies", *others, "unreadable_values", "input_files")
