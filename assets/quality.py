@@ -9,6 +9,8 @@ from lossbook.close import Close
 from lossbook.extracts.columns import EXTRACTS
 from lossbook.findings import Finding
 from quality.checks import check_extracts
+from quality.movements import trace_movements
+from quality.reconciliation import reconcile
 from quality.reject_files import write_reject_files
 
 
@@ -36,7 +38,7 @@ def _result(name: str, findings: Sequence[Finding]) -> dg.AssetCheckResult:
     ],
 )
 def checked_extracts(close: Close) -> dg.MaterializeResult:
-    """The rows that pass the rules, in the book's currency. The others are set aside, with reasons."""
+    """The rows that pass the rules, in the book's currency. The others are set aside."""
     findings = check_extracts(close)
     write_reject_files(close)
     checks = [
@@ -45,3 +47,25 @@ def checked_extracts(close: Close) -> dg.MaterializeResult:
     # A check that fails to run leaves the later tables unmade.
     tables = [table for table in ("policies", "claims", "rejected_rows") if close.has(table)]
     return materialised(close, *tables, checks=checks)
+
+
+@stage(
+    "quality",
+    deps=["actuals"],
+    check_specs=[_spec("reconciliation", "agrees_with_ledger", "Gaps are within tolerance.")],
+)
+def reconciliation(close: Close) -> dg.MaterializeResult:
+    """Each line of the ledger against the extracts, at its own grain and on its own basis."""
+    findings = reconcile(close)
+    return materialised(close, "reconciliation", checks=[_result("agrees_with_ledger", findings)])
+
+
+@stage(
+    "quality",
+    deps=["checked_extracts"],
+    check_specs=[_spec("movements", "follows_previous_close", "The past has not been restated.")],
+)
+def movements(close: Close) -> dg.MaterializeResult:
+    """From the covers and premium in force at the previous close to those in force at this one."""
+    checks = [_result("follows_previous_close", trace_movements(close))]
+    return materialised(close, "movements", "movement_details", checks=checks)

@@ -1,10 +1,9 @@
 """Finds the snapshots that hold policies in force only, whose past is that of survivors."""
 
-import pandas as pd
-
 from lossbook.close import Close
 from lossbook.errors import LossbookError
 from lossbook.findings import Finding
+from quality.earlier import earlier
 from quality.findings import finding
 from quality.rules.rule import Rule
 
@@ -21,21 +20,13 @@ def observe_history(close: Close, rule: Rule) -> list[Finding]:
             f'book.yaml, quality.history: "{unknown[0]}" is not a partner.\n'
             f"Use {', '.join(sorted(partners))}."
         )
-    earlier = pd.DataFrame({"partner": [], "from_date": []})
-    with close.previous() as month:
-        if month:
-            earlier = close.execute(
-                "SELECT partner, min(from_date) AS from_date FROM previous.observed_from "
-                "WHERE from_date IS NOT NULL GROUP BY partner"
-            ).df()
-    close.build(
-        "observed_from",
-        complete=[partner for partner, kind in stated.items() if kind == "complete"],
-        in_force_only=[partner for partner, kind in stated.items() if kind == "in_force_only"],
-        earlier_partners=list(earlier["partner"]),
-        earlier_dates=[day.date() for day in earlier["from_date"]],
-        telling_policy_years=TELLING_POLICY_YEARS,
-    )
+    with earlier(close, "observed_from"):
+        close.build(
+            "observed_from",
+            complete=[partner for partner, kind in stated.items() if kind == "complete"],
+            in_force_only=[partner for partner, kind in stated.items() if kind != "complete"],
+            telling_policy_years=TELLING_POLICY_YEARS,
+        )
     incomplete = close.execute(
         "SELECT partner, min(from_date) FROM observed_from WHERE from_date IS NOT NULL "
         "GROUP BY partner ORDER BY partner"

@@ -10,7 +10,7 @@ from quality.rules.rule import Rule
 
 
 def declare_given(close: Close, extract: Extract) -> None:
-    """Make the view `given_EXTRACT`: typed rows with their declared defaults, and three more columns.
+    """Make the view `given_EXTRACT`: typed rows with their defaults, and three more columns.
 
     `row_id` numbers the row, `unreadable` lists the columns that could not be typed, and `content`
     is equal on rows that say the same.

@@ -58,7 +58,7 @@ def file_names(partners: Sequence[str]) -> dict[str, str]:
 
 
 def write_private_csv(path: Path, result: Connection) -> None:
-    """Write a query's result for its owner's eyes only, with the mark that tells Excel it is UTF-8."""
+    """Write a result for its owner's eyes only, with the mark that tells Excel it is UTF-8."""
     remove(path)
     with open(
         path, "x", encoding="utf-8-sig", newline="", opener=lambda p, f: os.open(p, f, 0o600)

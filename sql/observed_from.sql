@@ -10,7 +10,7 @@ WITH partners AS (
     GROUP BY partner
 ),
 earlier AS (
-    SELECT unnest($earlier_partners::VARCHAR[]) AS partner, unnest($earlier_dates::DATE[]) AS from_date
+    SELECT partner, min(from_date) AS from_date FROM earlier_observed_from GROUP BY partner
 ),
 judged AS (
     SELECT

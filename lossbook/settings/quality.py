@@ -36,7 +36,7 @@ class ReconciliationSettings(Section):
     """A gap of this share of the ledger's amount is a warning."""
     break_ratio: Share = 0.05
     """A gap of this share of the ledger's amount is a break."""
-    minimum_amount: NonNegativeFloat = 10
+    minimum_amount: NonNegativeFloat = 1
     """A smaller gap, in the book's currency, is never a warning or a break."""
     block_above: NonNegativeFloat | None = None
     """Block the close if the breaks add up to more, in the book's currency. By default, never."""

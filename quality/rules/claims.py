@@ -73,7 +73,7 @@ _REJECTIONS = [
     Rule(
         "outside_cover",
         "rejected",
-        "the event is before the start, or over quality.claim_grace_days after the last covered day",
+        "the event is before the cover starts, or over quality.claim_grace_days after it ends",
         "Correct the claim's or the policy's dates, or mark the claim declined.",
         {"event_date": "is_accepted AND (days_from_start < 0 OR days_late > $claim_grace_days)"},
     ),

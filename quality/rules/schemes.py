@@ -1,4 +1,4 @@
-"""Rules on sql/scheme_facts.sql. One wrong scheme would misstate all its policies, so most block."""
+"""Rules on sql/scheme_facts.sql. A wrong scheme misstates all its policies, so most block."""
 
 from dataclasses import replace
 

@@ -42,6 +42,12 @@ MOVEMENTS = [
         "Ask for them back, with an exit date if they have ended.",
     ),
     Rule(
+        "assumed_exit",
+        "warning",
+        "covers have left a snapshot of policies in force, and are counted as lapsed or expired",
+        "Ask for ended policies too, with their exit date and reason.",
+    ),
+    Rule(
         "newly_rejected",
         "warning",
         "covers that the previous close accepted are now rejected",

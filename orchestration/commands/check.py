@@ -1,0 +1,21 @@
+"""Read and check a month's extracts, by default the latest, and publish nothing."""
+
+import argparse
+
+from orchestration import arguments
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_book(parser)
+    arguments.add_month(parser)
+    parser.add_argument(
+        "--rows", metavar="N", type=int, default=3, help="rows to show for each rule (3)"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    month = args.book.choose_month(args.month)
+
+    from orchestration.checking import check_month
+
+    check_month(args.book, month, max(args.rows, 0))

@@ -1,0 +1,92 @@
+"""Each line of the ledger against what the extracts give on the same basis."""
+
+import pandas as pd
+
+from lossbook.close import Close
+from lossbook.database import statement
+from lossbook.findings import Finding
+from lossbook.steps.portfolio import Portfolio
+from lossbook.steps.projection import actual_premiums, write_flows
+from quality.earlier import earlier
+from quality.findings import counted
+
+NAMED_LINES = 3
+
+
+def reconcile(close: Close) -> list[Finding]:
+    """Write `reconciliation`, and `claim_history` for later closes, and report the gaps."""
+    with earlier(close, "schemes", "claims", "claim_history"):
+        close.build("claim_history")
+    _price_rejected_covers(close)
+    settings = close.settings.reconciliation.model_dump()
+    close.build("period_accounts", **settings)
+    close.build("reconciliation", currency=close.settings.currency, **settings)
+    findings = _findings(close)
+    close.report("reconciliation", findings)
+    return findings
+
+
+def _price_rejected_covers(close: Close) -> None:
+    """Write `rejected_flows`, by the statements and the kernel that price the accepted covers."""
+    rejected = "WITH policies AS (FROM rejected_covers)"
+    close.execute(
+        f"CREATE OR REPLACE TABLE rejected_cells AS {rejected} FROM (\n{statement('cells')}\n)"
+    )
+    close.execute(
+        f"CREATE OR REPLACE TABLE rejected_portfolio AS {rejected}, cells AS (FROM rejected_cells) "
+        f"FROM (\n{statement('covers')}\n) ORDER BY cell"
+    )
+    if close.count("rejected_portfolio"):
+        portfolio = Portfolio(close, close.month, "rejected_portfolio", "rejected_cells")
+        write_flows(close, "rejected_flows", actual_premiums(portfolio))
+    else:
+        close.execute("CREATE OR REPLACE TABLE rejected_flows AS FROM actual_flows LIMIT 0")
+    close.execute("DROP TABLE rejected_portfolio")
+
+
+def _findings(close: Close) -> list[Finding]:
+    lines = close.read("reconciliation")
+    lines["size"] = lines["gap_in_book_currency"].abs()
+    lines = lines.sort_values("size", ascending=False, kind="stable")
+    settings = close.settings.reconciliation
+    findings = []
+    for status, rule, heading in (
+        ("break", "ledger_break", "The extracts do not agree with the ledger"),
+        ("warning", "ledger_gap", "The extracts differ a little from the ledger"),
+    ):
+        gaps = lines[lines["status"] == status]
+        if gaps.empty:
+            continue
+        total = float(gaps["size"].sum())
+        named = "; ".join(_describe(line) for _, line in gaps.head(NAMED_LINES).iterrows())
+        if len(gaps) > NAMED_LINES:
+            named += f"; and {counted(len(gaps) - NAMED_LINES, 'other line')}"
+        limit = settings.block_above if status == "break" else None
+        if limit is not None and total > limit:
+            message = (
+                f"{heading}: {named}. The breaks add up to {total:,.0f} {close.settings.currency}. "
+                f"Resolve them, or raise reconciliation.block_above ({limit:,.0f}) in book.yaml."
+            )
+            findings.append(Finding("ledger", rule, message, "blocking", len(gaps), total))
+        else:
+            message = f"{heading}: {named}. See the reconciliation mart."
+            findings.append(Finding("ledger", rule, message, "warning", len(gaps), total))
+    unknown = lines[lines["status"] == "not_comparable"]
+    if not unknown.empty:
+        notes = " ".join(sorted(unknown["note"].unique()))
+        message = f"{counted(len(unknown), 'line')} of the ledger cannot be compared. {notes}"
+        findings.append(Finding("ledger", "not_comparable", message, row_count=len(unknown)))
+    return findings
+
+
+def _describe(line: pd.Series) -> str:
+    keys = " ".join(line[["country", "partner", "scheme_id"]].dropna()) or "the book"
+    what = f"{line['account'].replace('_', ' ')} of {keys} for {line['period']}"
+    amount = f"{abs(line['gap']):,.0f} {line['currency']}"
+    if line["side"] != "both":
+        return f"{what} ({amount}) is only in the {line['side'].removesuffix('_only')}"
+    size = amount if pd.isna(line["gap_ratio"]) else f"{abs(line['gap_ratio']):.1%} ({amount})"
+    text = f"{what} is {size} {'above' if line['gap'] > 0 else 'below'} the ledger"
+    if line["explained_share"] >= 0.005:
+        text += f", of which rejected rows explain {line['explained_share']:.0%}"
+    return text

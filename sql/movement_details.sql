@@ -1,0 +1,78 @@
+-- A row per cover or claim that this close tells differently from the previous one. Holds personal data.
+-- The amount is a year's premium, or the change in a claim's cost.
+WITH sending_partners AS (
+    SELECT DISTINCT partner
+    FROM (SELECT scheme_id, partner FROM schemes UNION SELECT scheme_id, partner FROM earlier_schemes)
+    WHERE scheme_id IN (SELECT scheme_id FROM typed_policies)
+),
+changes AS (
+    SELECT
+        was.cover_id AS earlier_id,
+        now.cover_id,
+        was.start_date <= $opening_date AND was.last_covered > $opening_date AS was_in_force,
+        was.last_day <= $valuation_date AS was_due_to_expire,
+        coalesce(was.yearly_premium, now.yearly_premium) AS amount,
+        now.yearly_premium - was.yearly_premium * s.fx / e.fx AS premium_change,
+        CASE
+            WHEN now.cover_id IS NULL THEN 'gone'
+            WHEN now.start_date <= $opening_date AND coalesce(was.start_date > $opening_date, true)
+                THEN 'backdated_start'
+            WHEN was_in_force AND now.last_covered <= $opening_date THEN 'backdated_exit'
+            WHEN was_in_force AND now.start_date > $opening_date THEN 'postponed_start'
+            WHEN was.last_covered <= $opening_date AND now.last_covered > $opening_date
+                THEN 'reinstated_policy'
+            WHEN was_in_force AND abs(premium_change) > 0.005 * abs(amount)
+                AND NOT ($premiums_are_current AND s.premium_basis = 'outstanding_balance')
+                THEN 'changed_premium'
+        END AS rule
+    FROM (FROM cover_states('policies') WHERE $previous_month::VARCHAR IS NOT NULL) now
+    FULL JOIN cover_states('earlier_policies') was ON was.cover_key = now.cover_key
+    LEFT JOIN schemes s ON (s.scheme_id, s.cover) = (now.scheme_id, now.cover)
+    LEFT JOIN earlier_schemes e ON (e.scheme_id, e.cover) = (was.scheme_id, was.cover)
+    WHERE rule IS NOT NULL
+),
+gone AS (
+    SELECT
+        CASE
+            WHEN r.policy_id IS NOT NULL THEN 'newly_rejected'
+            WHEN e.partner NOT IN (FROM sending_partners) THEN 'missing_partner'
+            WHEN o.from_date IS NULL THEN 'vanished_policy'
+            WHEN was_in_force THEN 'assumed_exit'
+        END AS kind,
+        e.partner, p.scheme_id, p.cover, p.policy_id, p.insured_id, amount, was_due_to_expire
+    FROM changes c
+    JOIN earlier_policies p ON p.cover_id = c.earlier_id
+    JOIN earlier_schemes e USING (scheme_id, cover)
+    LEFT JOIN observed_from o ON o.scheme_id = p.scheme_id
+    LEFT JOIN (
+        SELECT DISTINCT scheme_id, policy_id FROM rejected_rows
+        WHERE extract = 'policies' AND rule <> 'duplicate_row'
+    ) r ON r.scheme_id = p.scheme_id AND r.policy_id = p.policy_id
+    WHERE c.rule = 'gone' AND kind IS NOT NULL
+),
+claim_changes AS (
+    SELECT
+        e.partner, was.scheme_id, was.cover, was.claim_id,
+        CASE WHEN now.status <> 'declined' THEN now.paid + coalesce(now.reserve, 0) ELSE 0 END
+            - CASE WHEN was.status <> 'declined' THEN was.paid + coalesce(was.reserve, 0) ELSE 0 END
+            * coalesce(s.fx / e.fx, 1) AS amount,
+        CASE
+            WHEN now.claim_id IS NULL AND was.status <> 'declined' THEN 'vanished_claim'
+            WHEN was.status <> 'open' AND (now.status = 'open' OR amount > 0.01) THEN 'reopened_claim'
+        END AS rule
+    FROM earlier_claims was
+    JOIN earlier_schemes e ON (e.scheme_id, e.cover) = (was.scheme_id, was.cover)
+    LEFT JOIN schemes s ON (s.scheme_id, s.cover) = (was.scheme_id, was.cover)
+    LEFT JOIN claims now ON now.scheme_id = was.scheme_id AND now.claim_id = was.claim_id
+)
+SELECT
+    kind AS rule, partner, scheme_id, cover, policy_id, insured_id, NULL::VARCHAR AS claim_id, amount,
+    CASE WHEN kind = 'assumed_exit' THEN if(was_due_to_expire, 'expired', 'lapsed') END AS counted_as
+FROM gone
+UNION ALL BY NAME
+SELECT
+    rule, partner, scheme_id, cover, policy_id, insured_id,
+    if(rule = 'changed_premium', premium_change, amount) AS amount
+FROM changes JOIN policies USING (cover_id) JOIN schemes USING (scheme_id, cover)
+UNION ALL BY NAME
+FROM claim_changes WHERE rule IS NOT NULL

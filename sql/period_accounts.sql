@@ -1,0 +1,100 @@
+-- A row per period of the ledger, scheme and account: what the extracts give on the ledger's basis,
+-- and what rejected rows would add, in the book's currency. If they cannot give it, `note` says why.
+WITH periods AS (
+    SELECT DISTINCT
+        period,
+        (period || if(len(period) = 4, '-01-01', '-01'))::DATE AS first_month,
+        (period || if(len(period) = 4, '-12-01', '-01'))::DATE AS last_month
+    FROM ledger
+),
+owners AS (
+    SELECT DISTINCT scheme_id, partner, fx FROM schemes
+),
+premiums AS (
+    SELECT false AS is_rejected, scheme_id, month, commission_rate, written_premium, refunds, earned_premium
+    FROM actual_flows JOIN (SELECT DISTINCT segment, scheme_id, commission_rate FROM cells) USING (segment)
+    UNION ALL
+    SELECT true, scheme_id, month, commission_rate, written_premium, refunds, earned_premium
+    FROM rejected_flows JOIN (SELECT DISTINCT segment, scheme_id, commission_rate FROM rejected_cells) USING (segment)
+),
+paid_out AS (
+    SELECT scheme_id, date_trunc('month', payment_date)::DATE AS month, sum(amount) AS amount
+    FROM payments JOIN claims USING (claim_key)
+    WHERE status <> 'declined'
+    GROUP BY ALL
+),
+payment_records AS (
+    -- A partner's payments are its whole history if they add up to its claims. If not, they are
+    -- known from the first month that they show.
+    SELECT
+        partner,
+        if(sum(amount) >= 0.98 * any_value(paid), DATE '0001-01-01', min(month)) AS known_from
+    FROM paid_out
+    JOIN owners USING (scheme_id)
+    JOIN (
+        SELECT partner, sum(paid) AS paid FROM claims JOIN owners USING (scheme_id)
+        WHERE status <> 'declined' GROUP BY partner
+    ) USING (partner)
+    GROUP BY partner
+),
+monthly AS (
+    FROM (
+        SELECT is_rejected, scheme_id, month, written_premium, refunds, earned_premium,
+            commission_rate * CASE $commission_basis
+                WHEN 'earned' THEN earned_premium
+                WHEN 'written' THEN written_premium
+                ELSE written_premium - refunds
+            END AS commission
+        FROM premiums
+    ) UNPIVOT (amount FOR account IN (written_premium, refunds, earned_premium, commission))
+    UNION ALL BY NAME
+    SELECT false AS is_rejected, unnest(['claims_paid', 'claims_incurred']) AS account, * FROM paid_out
+    UNION ALL BY NAME
+    SELECT true AS is_rejected, unnest(['claims_paid', 'claims_incurred']) AS account, * FROM rejected_payments
+),
+sums AS (
+    SELECT
+        period, scheme_id, account,
+        sum(amount) FILTER (NOT is_rejected) AS amount,
+        sum(amount) FILTER (is_rejected) AS rejected_amount
+    FROM monthly JOIN periods ON month BETWEEN first_month AND last_month
+    GROUP BY ALL
+),
+between_closes AS (
+    SELECT
+        period, scheme_id,
+        bool_or(from_month < first_month OR to_month > last_month) AS straddles,
+        count(reserve_change) < count(*) AS lacks_reserves,
+        sum(paid) AS paid,
+        sum(reserve_change) AS reserve_change
+    FROM claim_history JOIN periods ON from_month <= last_month AND to_month >= first_month
+    GROUP BY ALL
+),
+accounts AS (
+    SELECT
+        period, scheme_id, account,
+        starts_with(account, 'claims') AS is_claims,
+        coalesce(known_from <= first_month, false) AS has_payments,
+        if(is_claims AND NOT has_payments, coalesce(paid, 0) * fx, coalesce(sums.amount, 0))
+            + if(account = 'claims_incurred', coalesce(reserve_change, 0) * fx, 0) AS total,
+        coalesce(rejected_amount, 0) AS rejected_amount,
+        CASE
+            WHEN from_date > first_month
+                THEN 'A snapshot of policies in force lacks those that ended in the period.'
+            WHEN account = 'claims_paid' AND straddles AND NOT has_payments
+                THEN 'Claims paid need a payments extract, or a close at each end of the period.'
+            WHEN account = 'claims_incurred' AND straddles
+                THEN 'Claims incurred need a close at each end of the period.'
+            WHEN account = 'claims_incurred' AND lacks_reserves
+                THEN 'Claims incurred need a reserve on every open claim.'
+        END AS note
+    FROM periods
+    CROSS JOIN owners
+    CROSS JOIN (SELECT DISTINCT account FROM ledger)
+    LEFT JOIN sums USING (period, scheme_id, account)
+    LEFT JOIN between_closes USING (period, scheme_id)
+    LEFT JOIN payment_records USING (partner)
+    LEFT JOIN (SELECT scheme_id, from_date FROM observed_from) USING (scheme_id)
+)
+SELECT period, scheme_id, account, if(note IS NULL, total, NULL) AS amount, rejected_amount, note
+FROM accounts
