@@ -26,10 +26,11 @@ def check_extracts(close: Close) -> list[Finding]:
             _check(close, extract, rules)
     except (CheckError, duckdb.DataError, duckdb.ProgrammingError) as error:
         # DuckDB's own message may quote a row, and findings are published.
+        close.execute("INSERT INTO check_errors VALUES ($text)", text=str(error))
         cause = error if isinstance(error, CheckError) else type(error).__name__
         message = (
             f"The {extract} extract could not be checked ({cause}), so it cannot be trusted. "
-            "Look for extreme values in it, and report this as a fault in Lossbook."
+            "`lossbook check` shows the cause."
         )
         findings = [Finding(extract, "check_failed", message, "blocking")]
     else:
@@ -44,6 +45,7 @@ def check_extracts(close: Close) -> list[Finding]:
 
 def _prepare(close: Close) -> None:
     close.execute(statement("rule_failures"))
+    close.execute("CREATE OR REPLACE TABLE check_errors (message VARCHAR)")
     close.build("rejected_rows", extract=None)
     rates = close.settings.exchange_rates
     close.write("exchange_rates", pd.DataFrame({"currency": list(rates), "fx": rates.values()}))
@@ -66,7 +68,7 @@ _STATEMENTS = {
             "TABLE person_conflicts",
             "VIEW policy_facts",
         ],
-        ["VIEW policy_covers", "policies", "rejected_covers"],
+        ["VIEW row_covers", "policies", "rejected_covers"],
     ),
     "claims": (["TABLE claim_matches", "TABLE claim_facts"], ["claims", "RUN exit_reasons"]),
     "payments": (["TABLE payment_facts"], ["payments", "rejected_payments"]),

@@ -21,7 +21,7 @@ def place(file: str, line: int, column: str | None) -> str:
 def finding(
     extract: str, rule: Rule, detail: str, rows: int | None, amount: float | None
 ) -> Finding:
-    message = f"{rule.problem[0].upper()}{rule.problem[1:]}: {detail}. {rule.remedy}"
+    message = f"{rule.statement}: {detail}. {rule.remedy}"
     return Finding(extract, rule.name, message, rule.severity, rows, amount)
 
 

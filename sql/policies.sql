@@ -6,7 +6,7 @@ WITH numbered AS (
             ORDER BY scheme_id, policy_id, insured_id, cover, start_date, premium, row_id
         ) - 1)::INTEGER AS cover_id,
         *
-    FROM policy_covers
+    FROM row_covers
     ANTI JOIN (SELECT row_id FROM rejected_rows WHERE extract = 'policies') USING (row_id)
 )
 SELECT

@@ -2,7 +2,7 @@
 -- version stands for rows that conflict.
 SELECT NULL::INTEGER AS cover_id, NULL::INTEGER AS person_id,
     c.* EXCLUDE (owner, row_id, is_first_cover, exit_reason_is_blank)
-FROM policy_covers c
+FROM row_covers c
 JOIN rejected_rows r ON r.extract = 'policies' AND r.row_id = c.row_id
 WHERE r.rule NOT IN ('duplicate_row', 'unknown_cover', 'impossible_date', 'single_premium_without_end')
     AND c.premium IS NOT NULL AND c.premium_type IS NOT NULL AND c.policy_id IS NOT NULL

@@ -23,6 +23,10 @@ class Rule:
     unusable: bool = False
 
     @property
+    def statement(self) -> str:
+        return self.problem[0].upper() + self.problem[1:]
+
+    @property
     def severities(self) -> tuple[Severity, ...]:
         """What book.yaml may set."""
         if not self.tests:

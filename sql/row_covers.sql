@@ -1,0 +1,53 @@
+-- A row per cover that a row of the policies extract stands for, accepted or not, in the book's currency.
+WITH offers AS (
+    -- What a row gets at each age from which the scheme's covers differ: its own cover, or with
+    -- '*' all those for which it is young enough, sharing the premium.
+    SELECT scheme_id, cover AS named, cover, max_age, 0 AS from_age, max_age AS to_age,
+        1.0::DOUBLE AS share, true AS is_first_cover
+    FROM schemes
+    UNION ALL
+    SELECT s.scheme_id, '*', s.cover, s.max_age, b.from_age, b.to_age,
+        coalesce(s.premium_share / nullif(sum(s.premium_share) OVER band, 0), 1 / count(*) OVER band),
+        s.cover = min(s.cover) OVER band
+    FROM schemes s
+    JOIN (
+        SELECT scheme_id, max_age AS to_age,
+            lag(max_age, 1, 0) OVER (PARTITION BY scheme_id ORDER BY max_age) AS from_age
+        FROM (SELECT DISTINCT scheme_id, max_age FROM schemes)
+    ) b ON b.scheme_id = s.scheme_id AND b.to_age <= s.max_age
+    WINDOW band AS (PARTITION BY s.scheme_id, b.to_age)
+)
+SELECT
+    p.scheme_id, policy_id, insured_id, o.cover,
+    born AS birth_date,
+    coalesce(sex, 'U') AS sex,
+    coalesce(smoker, 'unknown') AS smoker,
+    start_date,
+    least(sold_end, (born + to_years(o.max_age))::DATE - 1) AS last_day,
+    CASE WHEN p.exit_date <= getvariable('valuation_date') AND p.exit_date < last_day THEN p.exit_date END
+        AS exit_date,
+    CASE WHEN p.exit_date <= getvariable('valuation_date') AND p.exit_date < last_day
+        THEN coalesce(p.exit_reason, 'lapse')
+    END AS exit_reason,
+    premium_type,
+    premium * o.share * fx AS premium,
+    fx * coalesce(
+        CASE WHEN list_contains(getvariable('lump_sum_covers'), o.cover) THEN lump_sum ELSE monthly_benefit END,
+        benefit_amount
+    ) AS benefit_amount,
+    nullif(loan_amount, 0) * fx AS loan_amount,
+    loan_rate,
+    CASE
+        WHEN loan_term_months BETWEEN 1 AND 1200 THEN loan_term_months
+        WHEN has_loan THEN least(1200, greatest(1, round(
+            (sold_end + 1 - coalesce(loan_start_date, start_date)) * 12 / 365.25
+        )))::INTEGER
+    END AS loan_term_months,
+    loan_start_date, repayment, deferral_months, insured_share, loan_type, file, line,
+    p.exit_reason IS NULL AS exit_reason_is_blank,
+    o.is_first_cover,
+    row_id,
+    owner
+FROM policy_facts p
+JOIN offers o ON o.scheme_id = p.scheme_id AND o.named = coalesce(p.cover, '*')
+    AND age_at_start >= o.from_age AND age_at_start < o.to_age
