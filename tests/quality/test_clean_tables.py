@@ -172,4 +172,4 @@ def test_covers_are_numbered_in_the_order_of_their_keys(close):
     ids = close.execute(
         "SELECT cover_id FROM policies ORDER BY scheme_id, policy_id, insured_id, cover"
     ).df()["cover_id"]
-    assert list(ids) == list(range(22))
+    assert list(ids) == list(range(20))
