@@ -14,7 +14,7 @@ SELECT
     coalesce(loan_rate, 0) AS loan_rate,
     coalesce(loan_term_months, 0) AS loan_term_months,
     loan_age_months, in_fine, deferral_months, insured_share, policy_share
-FROM query_table($table) AS c
+FROM {covers} AS c  -- not query_table(), which hides rowid
 WHERE rowid >= $begin AND rowid < $stop
     AND ($sold_after::DATE IS NULL OR (c.start_date > $sold_after AND c.start_date <= $as_of))
     AND (NOT $in_force OR least(c.exit_date, c.last_day) > $as_of)

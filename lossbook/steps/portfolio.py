@@ -11,7 +11,7 @@ import pandas as pd
 from lossbook.arrays import Bools
 from lossbook.book import add_months, month_end
 from lossbook.close import Close
-from lossbook.database import statement
+from lossbook.database import identifier, statement
 from lossbook.projection.arrays import Covers, Terms
 from lossbook.timescale import NEVER
 
@@ -60,11 +60,11 @@ class Portfolio:
     def _shards(self, cells: Bools | None, **which: object) -> Iterator[Covers]:
         """At least one shard, which may be empty."""
         size = self.close.settings.compute.shard_covers
-        rows = self.close.value("SELECT max(rowid) FROM query_table($t)", t=self.covers_table)
+        table = ".".join(map(identifier, self.covers_table.split(".")))
+        rows = self.close.value(f"SELECT max(rowid) FROM {table}")
         for begin in range(0, (rows or 0) + 1, size):
             columns = self.close.execute(
-                statement("cover_shard"),
-                table=self.covers_table,
+                statement("cover_shard").format(covers=table),
                 begin=begin,
                 stop=begin + size,
                 as_of=self.valuation_date,
