@@ -1,0 +1,76 @@
+"""What a report holds. A page and a workbook are two renderings of the same sections."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import pandas as pd
+
+Format = Literal[
+    "text",
+    "prose",  # text that wraps
+    "status",  # a code such as unacceptable or ok, shown with its colour and symbol
+    "plain",  # 2025
+    "whole",  # 1,235
+    "signed",  # +1,235
+    "decimal",  # 1.23
+    "percent",  # 12.3%
+    "change",  # +12.3%
+    "points",  # +12.3 pts
+    "rate",  # 0.0123%
+]
+TEXT_FORMATS = ("text", "prose", "status")
+#: Series take these in order. Colour-blind readers can tell each from its neighbours.
+PALETTE = ("#1d3f66", "#e09f3e", "#5b9bd0", "#b8480f", "#8793a1", "#2a8c7a", "#a9668f")
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    label: str
+    format: Format = "text"
+    #: In a line chart on a page, the keys of the lower and upper ends of a band around it.
+    band: tuple[str, str] | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    """Sorts and downloads on a page. In a workbook it is a sheet, named after its title."""
+
+    title: str
+    frame: pd.DataFrame
+    columns: Sequence[Column]
+    note: str = ""
+    #: On a page, whether it takes half the width.
+    half: bool = False
+
+
+@dataclass(frozen=True)
+class Chart(Table):
+    """The first column is the axis and the others are series, in the format of the first of them.
+
+    `bar` is horizontal and `column` vertical. `scatter` labels a point by the first column, and
+    places it by the second and the third.
+    """
+
+    half: bool = True
+    kind: Literal["line", "column", "stacked", "bar", "scatter"] = "line"
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A headline figure."""
+
+    label: str
+    value: Any
+    format: Format = "whole"
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    #: A sentence or two that say what to take from it.
+    lead: str = ""
+    blocks: Sequence[Table] = ()
+    tiles: Sequence[Tile] = ()

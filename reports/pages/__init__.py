@@ -1,0 +1,110 @@
+"""Self-contained pages: one file with its styles, scripts, charting library and data."""
+
+import base64
+import gzip
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+import lossbook
+from lossbook.files import whole_file
+from reports.layout import PALETTE, Chart, Section, Table
+
+_FOLDER = Path(__file__).parent
+#: Longer data is compressed. Shorter data stays readable in the page's source.
+_LONGEST_PLAIN_DATA = 1_500_000
+
+
+def write_page(
+    path: Path,
+    title: str,
+    subtitle: str,
+    sections: Sequence[Section],
+    *,
+    extension: Path | None = None,
+    data: Mapping[str, Any] | None = None,
+    **values: Any,
+) -> None:
+    """Write `sections` as a page, whole or not at all.
+
+    `extension` is a folder laid out like this one, whose `templates/index.html` extends
+    `page.html` with `values`, and whose scripts draw `data`. Frames reach them as lists of rows.
+    """
+    folders = [_FOLDER, *([extension] if extension else [])]
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([folder / "templates" for folder in folders]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    content = {**(data or {}), "palette": PALETTE, "sections": [_section(s) for s in sections]}
+    encoding, packed = _pack(content)
+    page = templates.get_template("index.html" if extension else "page.html").render(
+        title=title,
+        subtitle=subtitle,
+        version=lossbook.__version__,
+        styles=_joined(p for folder in folders for p in sorted(folder.glob("styles/*.css"))),
+        scripts=_joined(p for folder in folders for p in sorted(folder.glob("scripts/**/*.js"))),
+        plotly=_joined([_plotly_file()]),
+        encoding=encoding,
+        data=Markup(packed),
+        **values,
+    )
+    with whole_file(path) as draft:
+        draft.write_text(page, encoding="utf-8", newline="\n")
+
+
+def _section(section: Section) -> dict[str, Any]:
+    return {
+        "title": section.title,
+        "lead": section.lead,
+        "tiles": pd.DataFrame([asdict(tile) for tile in section.tiles], dtype=object),
+        "blocks": [_block(block) for block in section.blocks],
+    }
+
+
+def _block(block: Table) -> dict[str, Any]:
+    keys = dict.fromkeys(key for c in block.columns for key in (c.key, *(c.band or ())))
+    return {
+        "title": block.title,
+        "note": block.note,
+        "half": block.half,
+        "kind": block.kind if isinstance(block, Chart) else None,
+        "columns": [asdict(column) for column in block.columns],
+        "rows": block.frame.reindex(columns=list(keys))
+        if block.frame.empty
+        else block.frame[[*keys]],
+    }
+
+
+def _pack(content: Mapping[str, Any]) -> tuple[str, str]:
+    text = json.dumps(content, default=_plain, separators=(",", ":"), allow_nan=False)
+    if len(text) <= _LONGEST_PLAIN_DATA:
+        return "json", text.replace("<", "\\u003c")
+    return "gzip", base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, pd.DataFrame):
+        finite = value.replace([np.inf, -np.inf], np.nan)
+        cells = finite.astype(object).where(finite.notna(), None)
+        return {"$columns": {name: cells[name].tolist() for name in cells}}
+    return value.item() if isinstance(value, np.generic) else value.isoformat()[:10]
+
+
+def _plotly_file() -> Path:
+    """Found without importing plotly, whose Python side is not used."""
+    spec = find_spec("plotly")
+    assert spec and spec.origin
+    return Path(spec.origin).parent / "package_data" / "plotly.min.js"
+
+
+def _joined(paths: Iterable[Path]) -> Markup:
+    return Markup("\n".join(path.read_text(encoding="utf-8") for path in paths))
