@@ -1,0 +1,85 @@
+watchlist:
+  comment: A row per scheme, ranked by money at stake. Figures are gross, over the twelve months after the close.
+  columns:
+    rank: [INTEGER, "1 for the most money at stake. Ties go by combined ratio."]
+    country:
+    partner:
+    product:
+    scheme_id:
+    status: [VARCHAR, "profitable, watch or unacceptable, by combined_ratio against the thresholds; or no_premium."]
+    money_at_stake: [DOUBLE, "The larger of drift_cost and the shortfall, to which is added any credible drift that the projection leaves out."]
+    shortfall: [DOUBLE, "What the result lacks to reach the target ratio. 0 if it reaches it."]
+    drift_cost: [DOUBLE, "Claims that credible drift adds to those of the standard assumptions, before profit share."]
+    earned_premium:
+    result: [DOUBLE, "Earned premium less claims, commission, expenses and profit share. NULL on no premium."]
+    combined_ratio: [DOUBLE, "The expected combined ratio, with profit share as if the twelve months were one year."]
+    target_ratio: [DOUBLE, The combined ratio aimed at.]
+    premium_change: [DOUBLE, "The relative change of all earned premium that gives the target. NULL if none does."]
+    past_earned_premium: [DOUBLE, Premium earned in the twelve months to the close.]
+    past_claim_count: [DOUBLE, Accepted claims reported for those months.]
+    past_combined_ratio: [DOUBLE, The actual combined ratio of those months.]
+    lapse_ratio: [DOUBLE, Lapses over those that the standard assumptions expect.]
+    tipping_scenario: [VARCHAR, "The worst scenario, if it makes next calendar year unacceptable for a scheme that otherwise is not."]
+    ledger_breaks: [INTEGER, "Ledger lines in break that concern the scheme, its partner or its country."]
+    reasons: [VARCHAR, "Why it stands where it does, in words."]
+    action: [VARCHAR, "What to do, in words. Empty if nothing."]
+bridge:
+  comment: >-
+    A row per step from the previous close's expected result for the year to this close's. The
+    opening and the steps add up to the closing. Empty at a first close.
+  columns:
+    previous_month: &previous [VARCHAR, The close that the bridge starts from.]
+    year:
+    step: &step [VARCHAR, "opening, exchange_rates, data_corrections, claims_development, experience, new_business, scheme_terms, assumptions or closing."]
+    step_order: &order [INTEGER, "The order of the steps, from 0 for the opening."]
+    earned_premium:
+    claims_incurred:
+    result: &result [DOUBLE, "Earned premium less claims, commission, expenses and profit share."]
+    net_result: &net_result [DOUBLE, The result after the quota share.]
+    result_after: [DOUBLE, The year's result once the step is taken.]
+    combined_ratio: [DOUBLE, The year's combined ratio once the step is taken.]
+    combined_ratio_change: [DOUBLE, What the step adds to it. NULL for the opening and the closing.]
+    net_combined_ratio: [DOUBLE, The same ratio after the quota share.]
+    net_combined_ratio_change: [DOUBLE, What the step adds to that.]
+bridge_by_scheme:
+  comment: >-
+    The bridge by step, scheme, cover and loan type, under this close's names. Amounts are the
+    year's for the opening and the closing, and changes for the other steps.
+  columns:
+    previous_month: *previous
+    year:
+    step: *step
+    step_order: *order
+    country:
+    partner:
+    product:
+    scheme_id:
+    cover:
+    loan_type:
+    earned_premium:
+    claims_incurred:
+    commission:
+    expenses:
+    profit_share:
+    ceded_premium:
+    ceded_claims:
+    reinsurance_commission:
+    result: *result
+    net_result: *net_result
+restatements:
+  comment: The last 24 months as first reported and as now known, by scheme, cover and loan type. Gross.
+  columns:
+    month:
+    country:
+    partner:
+    product:
+    scheme_id:
+    cover:
+    loan_type:
+    first_close: [VARCHAR, The first close that reported the month.]
+    first_earned_premium: [DOUBLE, Earned premium as that close reported it.]
+    first_claims_incurred: [DOUBLE, "Claims incurred as that close reported them, IBNR included."]
+    first_result: [DOUBLE, The result as that close reported it.]
+    earned_premium:
+    claims_incurred:
+    result: *result

@@ -1,0 +1,37 @@
+-- A row per segment and month number: the claims that the previous close should have shown.
+-- Those that it knew keep the cost that it gave them, at today's exchange rate. Those that it
+-- missed, though already reported or on a scheme and cover that it lacked, come at today's cost.
+WITH known AS (
+    SELECT
+        scheme_id, cover, claim_id,
+        count(*) FILTER (status <> 'declined') AS claim_count,
+        coalesce(sum((paid + r.reserve) / fx) FILTER (status <> 'declined'), 0) AS cost
+    FROM previous.claims
+    JOIN previous.schemes USING (scheme_id, cover)
+    LEFT JOIN previous.claim_reserves AS r USING (claim_key)
+    GROUP BY ALL
+),
+known_covers AS (
+    SELECT DISTINCT scheme_id, cover, true AS was_there FROM previous.segments
+),
+costs AS (
+    SELECT
+        segment, 12 * year(event_date) + month(event_date) - 1 AS month,
+        count(*) OVER (PARTITION BY scheme_id, cover, claim_id) AS namesakes,
+        coalesce(known.claim_count / namesakes, 1) AS number,
+        coalesce(known.cost * fx / namesakes, paid + r.reserve) AS amount
+    FROM claims
+    JOIN covers USING (cover_id)
+    JOIN cells USING (cell, scheme_id, cover)
+    LEFT JOIN claim_reserves AS r USING (claim_key)
+    LEFT JOIN known USING (scheme_id, cover, claim_id)
+    LEFT JOIN known_covers USING (scheme_id, cover)
+    WHERE event_date <= $previous_date AND (
+        known.cost IS NOT NULL
+        OR status <> 'declined' AND (reported_date <= $previous_date OR was_there IS NULL)
+    )
+)
+SELECT segment, month, sum(number) AS claim_count, sum(amount ORDER BY amount) AS claims_incurred
+FROM costs
+GROUP BY ALL
+ORDER BY ALL

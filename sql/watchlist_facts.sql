@@ -1,0 +1,67 @@
+-- A row per scheme: the coming twelve months beside the last twelve, its lapses, the scenario that
+-- hurts it most, and the ledger lines in break that concern it.
+WITH listed AS (
+    SELECT scheme_id, min(country) AS country, min(partner) AS partner, min(product) AS product
+    FROM schemes GROUP BY ALL
+),
+past AS (
+    SELECT
+        scheme_id,
+        sum(earned_premium) AS past_earned_premium,
+        sum(claim_count) AS past_claim_count,
+        if(past_earned_premium > 1e-9,
+            sum(claims_incurred + commission + expenses + profit_share) / past_earned_premium, NULL)
+            AS past_combined_ratio
+    FROM performance
+    WHERE date_diff('month', month, $valuation_date) BETWEEN 0 AND 11
+    GROUP BY scheme_id
+),
+lapses AS (
+    SELECT category AS scheme_id, actual_to_expected AS lapse_ratio,
+        lower_95 > 1 OR upper_95 < 1 AS lapses_differ
+    FROM experience WHERE risk = 'lapse' AND dimension = 'scheme'
+),
+stressed AS (
+    SELECT scheme_id, scenario,
+        sum(claims_incurred + commission + expenses + profit_share) / sum(earned_premium) AS ratio
+    FROM scenario_results
+    WHERE year = year($valuation_date) + 1
+    GROUP BY ALL
+    HAVING sum(earned_premium) > 1e-9
+),
+worst AS (
+    SELECT
+        scheme_id,
+        max(ratio) FILTER (scenario = 'central') AS central_ratio,
+        first(scenario ORDER BY ratio DESC, scenario) AS worst_scenario,
+        max(ratio) AS worst_ratio
+    FROM stressed GROUP BY ALL
+),
+breaks AS (
+    SELECT s.scheme_id, count(*) AS ledger_breaks,
+        first({'account': account, 'period': period, 'gap_ratio': gap_ratio,
+            'level': CASE WHEN r.scheme_id NOT NULL THEN 'scheme'
+                WHEN r.partner NOT NULL THEN 'partner' ELSE 'country' END}
+            ORDER BY abs(gap_in_book_currency) DESC, period, account) AS largest_break
+    FROM listed AS s
+    JOIN reconciliation AS r ON coalesce(r.scheme_id = s.scheme_id, true)
+        AND coalesce(r.partner = s.partner, true) AND coalesce(r.country = s.country, true)
+    WHERE status = 'break' AND coalesce(r.scheme_id, r.partner, r.country) IS NOT NULL
+    GROUP BY ALL
+)
+SELECT
+    listed.*,
+    coalesce(r.earned_premium, 0) AS earned_premium,
+    r.combined_ratio, r.premium_change, r.outcome,
+    coalesce(past_earned_premium, 0) AS past_earned_premium,
+    coalesce(past_claim_count, 0) AS past_claim_count,
+    past_combined_ratio, lapse_ratio, coalesce(lapses_differ, false) AS lapses_differ,
+    central_ratio, worst_scenario, worst_ratio,
+    coalesce(ledger_breaks, 0) AS ledger_breaks, largest_break
+FROM listed
+LEFT JOIN repricing AS r USING (scheme_id)
+LEFT JOIN past USING (scheme_id)
+LEFT JOIN lapses USING (scheme_id)
+LEFT JOIN worst USING (scheme_id)
+LEFT JOIN breaks USING (scheme_id)
+ORDER BY scheme_id
