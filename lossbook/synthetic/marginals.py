@@ -210,10 +210,11 @@ class ParetoTail:
 
 @dataclass(frozen=True)
 class Rounded:
-    """Another marginal, to the nearest multiple of `step`."""
+    """Another marginal, to the nearest multiple of `step`, and no lower than `least`."""
 
     marginal: Marginal
     step: float = 1
+    least: float = -np.inf
 
     def ppf(self, q: Floats, /) -> Floats:
-        return np.round(self.marginal.ppf(q) / self.step) * self.step
+        return np.maximum(np.round(self.marginal.ppf(q) / self.step) * self.step, self.least)

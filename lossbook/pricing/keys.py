@@ -1,0 +1,30 @@
+"""Errors that name the key of the tender at fault."""
+
+import difflib
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+
+from lossbook.errors import LossbookError
+
+
+class TenderError(LossbookError):
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(f"{key}: {problem.removesuffix('.')}.")
+
+
+@contextmanager
+def under(key: str) -> Iterator[None]:
+    """Blame `key` for an error that names none."""
+    try:
+        yield
+    except TenderError:
+        raise
+    except LossbookError as error:
+        raise TenderError(key, str(error)) from None
+
+
+def require_known(key: str, name: str, known: Collection[str]) -> None:
+    if name not in known:
+        nearest = difflib.get_close_matches(name, list(known), n=1)
+        remedy = f'Change it to "{nearest[0]}"' if nearest else f"Use {', '.join(known)}"
+        raise TenderError(key, f'"{name}" is not known. {remedy}')

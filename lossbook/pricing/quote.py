@@ -1,0 +1,160 @@
+"""The answer to a tender: rates, business plans, and what a worse mix would cost."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lossbook.covers import MONTHLY_COVERS
+from lossbook.pricing.flows import ratio
+from lossbook.pricing.formulas import commercial_rate
+from lossbook.pricing.mixes import mix_weights, worse_mixes
+from lossbook.pricing.plan import ULTIMATE, at_horizons, business_plan, cover_accounts, with_ratios
+from lossbook.pricing.portfolio import Portfolio, draw_portfolio
+from lossbook.pricing.resemblance import resemblance
+from lossbook.pricing.risks import BasisOf, Risks
+from lossbook.pricing.tariff import Tariff, build_tariff, rate_grid
+from lossbook.settings.tender import AS_PRICED, PROPOSED, Tender, Variant
+
+
+@dataclass(frozen=True)
+class Quote:
+    """Amounts are for all the tender's sales, and exclude tax unless they say so."""
+
+    tender: Tender
+    #: By tariff: the form of its premium, and its loadings.
+    tariffs: pd.DataFrame
+    #: By tariff, cover, category, age and term_months: pure_rate, commercial_rate, rate_with_tax.
+    rates: pd.DataFrame
+    #: By tariff and year.
+    plan: pd.DataFrame
+    #: By tariff and horizon: totals since the first sale.
+    horizons: pd.DataFrame
+    #: By tariff and cover, to the end of the last policy.
+    covers: pd.DataFrame
+    #: By tariff, criterion and category: who subsidises whom.
+    categories: pd.DataFrame
+    #: By tariff and mix, to the end of the last policy; `cost` is the technical result lost.
+    mixes: pd.DataFrame
+    #: By cover: the reference life's assumptions, at the portfolio's mean entry age.
+    assumptions: pd.DataFrame
+    #: The source's statistics beside the synthetic portfolio's.
+    fidelity: pd.DataFrame
+    #: What the underwriter should know before relying on the figures.
+    notes: list[str]
+
+
+def price_tender(tender: Tender, basis_of: BasisOf, book_lives: pd.DataFrame | None = None) -> Quote:
+    """Price `tender` on the assumptions that `basis_of(cells)` gives.
+
+    `book_lives` are real lives for the portfolio to imitate where the tender is silent.
+    """
+    portfolio = draw_portfolio(tender, book_lives)
+    risks = Risks(tender, portfolio, basis_of)
+    tariffs = [build_tariff(risks, Variant(name=PROPOSED), "tender")] + [
+        build_tariff(risks, variant, f"variants.{i}") for i, variant in enumerate(tender.variants)
+    ]
+    mixes = worse_mixes(risks, tariffs[0]) if tender.mixes is None else tender.mixes
+    as_priced = np.ones(len(risks.points))
+    weights = {AS_PRICED: as_priced} | {
+        mix.name: mix_weights(risks, mix, f"mixes.{i}") for i, mix in enumerate(mixes)
+    }
+    plans = {
+        (tariff.name, mix): business_plan(risks, tariff, weight)
+        for tariff in tariffs
+        for mix, weight in weights.items()
+    }
+    plan = pd.concat(plans, names=["tariff", "mix"])
+    horizons = pd.concat({key: at_horizons(p) for key, p in plans.items()}, names=["tariff", "mix"])
+    by_mix = horizons.xs(ULTIMATE, level="horizon")
+    result = by_mix["technical_result"]
+    covers = pd.concat(
+        {
+            (tariff.name, cover): at_horizons(cover_accounts(risks, tariff, cover, as_priced))
+            for tariff in tariffs
+            for cover in tariff.covers
+        },
+        names=["tariff", "cover"],
+    )
+    return Quote(
+        tender=tender,
+        tariffs=pd.DataFrame(
+            {"tariff": t.name, "premium_type": t.premium.type, "basis": t.premium.basis}
+            | t.loadings.model_dump()
+            for t in tariffs
+        ),
+        rates=rate_grid(risks, tariffs),
+        plan=with_ratios(plan.xs(AS_PRICED, level="mix")).reset_index(),
+        horizons=with_ratios(horizons.xs(AS_PRICED, level="mix")).reset_index(),
+        covers=with_ratios(covers.xs(ULTIMATE, level="horizon")).reset_index(),
+        categories=pd.concat([_by_category(risks, t) for t in tariffs], ignore_index=True),
+        mixes=with_ratios(by_mix)
+        .assign(cost=result.groupby("tariff").transform("first") - result)
+        .reset_index(),
+        assumptions=_assumptions(risks),
+        fidelity=resemblance(tender, portfolio),
+        notes=list(_notes(tender, portfolio)),
+    )
+
+
+def _by_category(risks: Risks, tariff: Tariff) -> pd.DataFrame:
+    points, covers = risks.points, tariff.covers.values()
+    pure = np.sum([(r.charged * r.flows.earned).sum(axis=1) for r in covers], axis=0)
+    points = points.assign(
+        premium=commercial_rate(pure, tariff.loadings),
+        claims=np.sum([r.flows.claims.sum(axis=1) for r in covers], axis=0),
+    )
+    parts = []
+    for name, categories in risks.criteria.items():
+        sums = points.groupby(risks.classes[name].to_numpy()[points["cell"]]).sum()
+        sums = sums.loc[[label for label in categories if label in sums.index]]
+        parts.append(
+            pd.DataFrame({"tariff": tariff.name, "criterion": name, "category": sums.index}).assign(
+                share_of_lives=(sums["lives"] / sums["lives"].sum()).to_numpy(),
+                share_of_sum_insured=(sums["insured"] / sums["insured"].sum()).to_numpy(),
+                premium_per_life=(sums["premium"] / sums["lives"]).to_numpy(),
+                loss_ratio=ratio(sums["claims"].to_numpy(), sums["premium"].to_numpy()),
+            )
+        )
+    return pd.concat(parts)
+
+
+def _assumptions(risks: Risks) -> pd.DataFrame:
+    age = round(np.average(risks.points["entry_age"], weights=risks.points["lives"]))
+    rows = []
+    for cover in risks.tender.covers:
+        basis = risks.reference_basis(cover)
+        rate = basis.mortality if cover == "death" else basis.incidence
+        months = basis.payments[basis.curve[0], age].sum()
+        rows.append(
+            {
+                "cover": cover,
+                "age": age,
+                "standard_frequency": rate.by_age[0, age],
+                "multiplier": rate.multiplier[0],
+                "claim_months": months if cover in MONTHLY_COVERS else np.nan,
+                "first_year_lapse": basis.lapse[0, 0],
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _notes(tender: Tender, portfolio: Portfolio) -> Iterator[str]:
+    pairs = portfolio.generator.correlations
+    gaps = (pairs["expected"] - pairs["target"]).abs()
+    if gaps.max() > 0.005:
+        worst = pairs.loc[gaps.idxmax()]
+        yield (
+            "The correlations cannot all hold together, so the nearest that can are used. The "
+            f"largest change is between {worst['first']} and {worst['second']}: "
+            f"{worst['expected']:.2f} for {worst['target']:.2f}."
+        )
+    for cover, terms in tender.covers.items():
+        if too_old := (portfolio.lives["entry_age"] >= terms.max_age).mean():
+            yield (
+                f"{max(too_old, 0.001):.1%} of lives enter at or past the age limit of {cover} "
+                f"({terms.max_age}), and neither have that cover nor pay for it."
+            )
+    if "sex" not in tender.criteria and (men := portfolio.criteria["sex"]["M"].share) is not None:
+        yield f"criteria.sex is not given, so {men:.0%} of lives are taken to be men."
