@@ -9,7 +9,7 @@ from lossbook.covers import Cover
 from lossbook.pricing.flows import ratio
 from lossbook.pricing.formulas import commercial_rate, increasing_risk_reserve
 from lossbook.pricing.risks import Risks
-from lossbook.pricing.tariff import Tariff
+from lossbook.pricing.tariff import Tariff, age_band
 
 HORIZONS = (1, 4, 7, 10)
 ULTIMATE = "ultimate"
@@ -32,8 +32,9 @@ def cover_accounts(risks: Risks, tariff: Tariff, cover: Cover, weights: Floats) 
     def premium(at_unit_rate: Floats) -> Floats:
         return commercial_rate(all_sales(pure * at_unit_rate), loadings)
 
-    # Classes of one age and term subsidise each other by design, so they are reserved together.
-    group = risks.points.groupby(["entry_age", "term_months"]).ngroup().to_numpy()
+    # Classes of one age band and term subsidise each other by design: they are reserved together.
+    band = age_band(tariff.premium, risks.points["entry_age"].to_numpy())
+    group = risks.points.groupby([band, "term_months"]).ngroup().to_numpy()
     pv_claims, pv_premiums, pure_unearned = (
         pd.DataFrame(values).groupby(group).sum().to_numpy()
         for values in (weights * flows.pv_claims, pure * flows.pv_premiums, pure * flows.unearned)

@@ -35,7 +35,8 @@ class Quote:
     covers: pd.DataFrame
     #: By tariff, criterion and category: who subsidises whom.
     categories: pd.DataFrame
-    #: By tariff and mix, to the end of the last policy; `cost` is the technical result lost.
+    #: By tariff and mix, to the end of the last policy; `cost` is the technical result lost, and
+    #: `rate_change_needed` what would bring the loss ratio back to that priced.
     mixes: pd.DataFrame
     #: By cover: the reference life's assumptions, at the portfolio's mean entry age.
     assumptions: pd.DataFrame
@@ -67,8 +68,10 @@ def price_tender(tender: Tender, basis_of: BasisOf, book_lives: pd.DataFrame | N
     }
     plan = pd.concat(plans, names=["tariff", "mix"])
     horizons = pd.concat({key: at_horizons(p) for key, p in plans.items()}, names=["tariff", "mix"])
-    by_mix = horizons.xs(ULTIMATE, level="horizon")
-    result = by_mix["technical_result"]
+    by_mix = with_ratios(horizons.xs(ULTIMATE, level="horizon"))
+    priced = by_mix.groupby("tariff").transform("first")
+    by_mix["cost"] = priced["technical_result"] - by_mix["technical_result"]
+    by_mix["rate_change_needed"] = by_mix["loss_ratio"] / priced["loss_ratio"] - 1
     covers = pd.concat(
         {
             (tariff.name, cover): at_horizons(cover_accounts(risks, tariff, cover, as_priced))
@@ -89,9 +92,7 @@ def price_tender(tender: Tender, basis_of: BasisOf, book_lives: pd.DataFrame | N
         horizons=with_ratios(horizons.xs(AS_PRICED, level="mix")).reset_index(),
         covers=with_ratios(covers.xs(ULTIMATE, level="horizon")).reset_index(),
         categories=pd.concat([_by_category(risks, t) for t in tariffs], ignore_index=True),
-        mixes=with_ratios(by_mix)
-        .assign(cost=result.groupby("tariff").transform("first") - result)
-        .reset_index(),
+        mixes=by_mix.reset_index(),
         assumptions=_assumptions(risks),
         fidelity=resemblance(tender, portfolio),
         notes=list(_notes(tender, portfolio)),

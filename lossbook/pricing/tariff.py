@@ -103,6 +103,13 @@ def rate_grid(risks: Risks, tariffs: list[Tariff]) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
+def age_band(premium: PremiumForm, ages: Ints) -> Ints:
+    """Equal for ages that pay one rate. The first band takes in any age below it."""
+    if not premium.age_bands:
+        return ages
+    return np.maximum(np.searchsorted(premium.age_bands, ages, "right"), 1)
+
+
 def _matters(sold: pd.DataFrame, classes: pd.DataFrame, name: str) -> bool:
     means = sold.groupby(classes[name]).mean()
     return not np.allclose(means, means.iloc[0], rtol=1e-12, atol=0)
@@ -141,7 +148,7 @@ def _cover_rates(
 
     rates = _reference_rates(risks, reference, premium, len(ages))
     if premium.age_bands:
-        band = np.maximum(np.searchsorted(premium.age_bands, ages, "right"), 1)
+        band = age_band(premium, ages)
         pool = (band[:, None] == band).astype(float)
         exposed = by_age_and_class(flows.pv_premiums).sum(axis=1)
         weights = (exposed + 1e-9 * exposed.sum())[:, None] * np.isfinite(rates)
