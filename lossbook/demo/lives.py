@@ -25,7 +25,7 @@ def draw_lives(world: World, rng: np.random.Generator, first: int, size: int) ->
     second["person"] += 1
     second["sex"] ^= rng.random(len(second)) < 0.93
     second["smoker"] = np.where(
-        rng.random(len(second)) < 0.5, second["smoker"], rng.permutation(second["smoker"])
+        rng.random(len(second)) < 0.5, second["smoker"], rng.choice(policies["smoker"], len(second))
     )
     second["entry_age"] = np.clip(second["entry_age"] + rng.normal(0, 3, len(second)), 19, 68)
     lives = pd.concat([policies, second]).sort_values("person", ignore_index=True)

@@ -20,7 +20,13 @@ from lossbook.timescale import first_days, months_of
 
 #: Points projected at a time, since the kernel returns a row per point and month.
 _POINTS_AT_A_TIME = 2_000
-_OPTIONAL = {"cell": 0, "loan_rate": 0.0, "insured_share": 1.0, "in_fine": False, "deferral_months": 0}
+_OPTIONAL = {
+    "cell": 0,
+    "loan_rate": 0.0,
+    "insured_share": 1.0,
+    "in_fine": False,
+    "deferral_months": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -121,7 +127,9 @@ def take_cells(basis: Basis, rows: Ints) -> Basis:
     )
 
 
-def _covers(loans: pd.DataFrame, terms: CoverTerms, premium: PremiumForm, start: int) -> pd.DataFrame:
+def _covers(
+    loans: pd.DataFrame, terms: CoverTerms, premium: PremiumForm, start: int
+) -> pd.DataFrame:
     """The kernel's covers, with a cell per point. Lives past the age limit have none."""
     birth = start - np.rint(12 * loans["entry_age"].to_numpy()).astype(np.int64)
     end = np.minimum(start + loans["term_months"].to_numpy(np.int64), birth + 12 * terms.max_age)
@@ -145,7 +153,9 @@ def _measures(
 ) -> dict[str, Floats]:
     flow = {name: monthly[name].to_numpy() for name in monthly}
     months = np.arange(month.max(initial=0) + 1)
-    opening, middle = (discount_factors(discount_rate, (months + at) / 12)[month] for at in (0, 0.5))
+    opening, middle = (
+        discount_factors(discount_rate, (months + at) / 12)[month] for at in (0, 0.5)
+    )
     claims, year_end = flow["claims_incurred"] * terms.benefit_share, month % 12 == 11
     return {
         "written": flow["written_premium"],

@@ -57,7 +57,9 @@ def worse_mixes(risks: Risks, tariff: Tariff) -> list[Mix]:
     return mixes
 
 
-def _target(risks: Risks, name: str, shares: dict[str, float], key: str) -> tuple[np.ndarray, Floats]:
+def _target(
+    risks: Risks, name: str, shares: dict[str, float], key: str
+) -> tuple[np.ndarray, Floats]:
     """Each point's category of a criterion, and the categories' shares."""
     require_known(key, name, risks.criteria)
     labels, key = list(risks.criteria[name]), f"{key}.{name}"

@@ -131,7 +131,9 @@ def _marginal(name: str, given: Distribution, term_step: int) -> Marginal:
     least, most = VARIABLES[name]
     if max(values) > most:
         percent = ", or write a percentage with %" if most <= 1 else ""
-        raise TenderError(f"portfolio.{name}", f"{max(values):g} is over {most:g}: correct it{percent}")
+        raise TenderError(
+            f"portfolio.{name}", f"{max(values):g} is over {most:g}: correct it{percent}"
+        )
     if given.values:
         if name in ("amount", "term_months", "insured_share") and min(values) <= least:
             raise TenderError(f"portfolio.{name}", "a value of 0 insures nothing: remove it")

@@ -49,7 +49,11 @@ def pure_premium_rate(
         ("steps", steps in ("monthly", "yearly"), "monthly or yearly"),
         ("entry_age", 0 <= entry_age < 110, "an age under 110"),
         ("term_months", term_months >= 1 and term_months % 1 == 0, "a whole number from 1"),
-        ("term_months", steps == "monthly" or term_months % 12 == 0, "whole years, in yearly steps"),
+        (
+            "term_months",
+            steps == "monthly" or term_months % 12 == 0,
+            "whole years, in yearly steps",
+        ),
         ("loan_rate", -0.1 < loan_rate < 1, "a yearly fraction, such as 0.015"),
         ("discount_rate", -0.5 < discount_rate < 0.5, "a yearly fraction, such as 0.02"),
         ("lapse", len(lapses) and np.all((lapses >= 0) & (lapses < 1)), "fractions under 1"),

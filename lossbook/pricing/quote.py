@@ -46,7 +46,9 @@ class Quote:
     notes: list[str]
 
 
-def price_tender(tender: Tender, basis_of: BasisOf, book_lives: pd.DataFrame | None = None) -> Quote:
+def price_tender(
+    tender: Tender, basis_of: BasisOf, book_lives: pd.DataFrame | None = None
+) -> Quote:
     """Price `tender` on the assumptions that `basis_of(cells)` gives.
 
     `book_lives` are real lives for the portfolio to imitate where the tender is silent.

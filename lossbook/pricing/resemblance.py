@@ -46,7 +46,9 @@ def _distribution(name: str, given: Distribution, drawn: pd.Series) -> Iterator[
         edges = pairwise(band_edges(name, given))
         for band, share, (low, high) in zip(given.bands, band_shares(given), edges, strict=True):
             within = drawn[(drawn >= low) & ((drawn < high) | (band is given.bands[-1]))]
-            label = f"{low:,.10g} " + ("and over" if np.isinf(high) else f"to {band.to or high:,.10g}")
+            label = f"{low:,.10g} " + (
+                "and over" if np.isinf(high) else f"to {band.to or high:,.10g}"
+            )
             yield name, "share", label, share, len(within) / len(drawn)
             if band.known_mean is not None:
                 yield name, "mean", label, band.known_mean, within.mean()

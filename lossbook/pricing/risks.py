@@ -33,7 +33,8 @@ class Risks:
             [list(categories) for categories in self.criteria.values()], names=list(self.criteria)
         ).to_frame(index=False)
         cell = np.ravel_multi_index(
-            [lives[name].cat.codes for name in self.criteria], list(map(len, self.criteria.values()))
+            [lives[name].cat.codes for name in self.criteria],
+            list(map(len, self.criteria.values())),
         )
         loans = lives.drop(columns=list(self.criteria)).assign(cell=cell)
         loans["insured"] = loans["amount"] * loans["insured_share"]
@@ -68,7 +69,9 @@ class Risks:
     def true_factors(self, cover: Cover) -> Floats:
         factors = self.by_class(lambda _name, _label, category: category.true_loading.get(cover, 0))
         if self.tender.assumptions_describe == "average":
-            return factors / np.average(factors[self.points["cell"]], weights=self.points["insured"])
+            return factors / np.average(
+                factors[self.points["cell"]], weights=self.points["insured"]
+            )
         return factors
 
     def reference_basis(self, cover: Cover) -> Basis:
@@ -116,7 +119,9 @@ class Risks:
 
     def _life_of_class(self) -> Ints:
         smoker = self.classes.get("smoker", ["unknown"] * len(self.classes))
-        return np.array([_LIVES.index(life) for life in zip(self.classes["sex"], smoker, strict=True)])
+        return np.array(
+            [_LIVES.index(life) for life in zip(self.classes["sex"], smoker, strict=True)]
+        )
 
     def _class_basis(self, cover: Cover) -> Basis:
         basis = take_cells(self.bases[cover], self._life_of_class())
@@ -131,7 +136,9 @@ class Risks:
         no, yes = _LIVES.index(("M", "no")), _LIVES.index(("M", "yes"))
         for cover, basis in self.bases.items():
             by_age = (basis.mortality if cover == "death" else basis.incidence).by_age
-            loaded = any(c.true_loading.get(cover) for c in self.criteria.get("smoker", {}).values())
+            loaded = any(
+                c.true_loading.get(cover) for c in self.criteria.get("smoker", {}).values()
+            )
             if loaded and not np.array_equal(by_age[no], by_age[yes]):
                 raise TenderError(
                     "criteria.smoker",
@@ -144,7 +151,9 @@ def _cells(tender: Tender) -> pd.DataFrame:
     """A row per cover and each of `_LIVES`, shaped like a close's cells."""
     labels = tender.model_dump(include={"country", "partner", "product", "scheme_id", "loan_type"})
     rows = [
-        labels | terms.model_dump() | {"segment": segment, "cover": cover, "sex": sex, "smoker": smoker}
+        labels
+        | terms.model_dump()
+        | {"segment": segment, "cover": cover, "sex": sex, "smoker": smoker}
         for segment, (cover, terms) in enumerate(tender.covers.items())
         for sex, smoker in _LIVES
     ]

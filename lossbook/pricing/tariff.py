@@ -117,7 +117,9 @@ def _matters(sold: pd.DataFrame, classes: pd.DataFrame, name: str) -> bool:
 
 def _changed(proposed: AnySection, changes: AnySection, key: str) -> AnySection:
     try:
-        return proposed.model_validate(proposed.model_dump() | changes.model_dump(exclude_unset=True))
+        return proposed.model_validate(
+            proposed.model_dump() | changes.model_dump(exclude_unset=True)
+        )
     except ValidationError as error:
         raise TenderError(key, describe(error.errors()[0])) from None
 
@@ -161,7 +163,9 @@ def _cover_rates(
     base = by_age_and_class(np.nan_to_num(rates)[age, term] * flows.pv_premiums)
     cost = by_age_and_class(flows.pv_claims)
     if not cost.any():
-        raise TenderError(f"covers.{cover}", "no claim is expected: check its terms and assumptions")
+        raise TenderError(
+            f"covers.{cover}", "no claim is expected: check its terms and assumptions"
+        )
     pool = pool + 1e-12  # an age far from any life takes the whole portfolio's mix
     shares = pool @ base
     factor = balancing_factor(shares, np.nan_to_num(ratio(pool @ cost, shares)) - 1, sold - 1)

@@ -102,11 +102,17 @@ def test_the_claims_drawn_agree_with_the_truth_kept(clean):
     _, truth = clean
     rates, ahead = truth.frequencies, truth.next_year.sum(numeric_only=True)
     expected = (rates["frequency"] * rates["exposure_years"]).groupby(rates["cover"]).sum()
-    drawn = truth.incurred.groupby("cover")["claim_count"].sum().reindex(expected.index, fill_value=0)
+    drawn = (
+        truth.incurred.groupby("cover")["claim_count"].sum().reindex(expected.index, fill_value=0)
+    )
     assert ((drawn - expected).abs() < 3.5 * np.sqrt(expected)).all()
     standard = rates["standard_frequency"] @ rates["exposure_years"]
     assert expected.sum() / standard == pytest.approx(2, rel=0.2)
-    for flow, tolerance in {"claim_count": 0.08, "claims_incurred": 0.2, "earned_premium": 0.01}.items():
+    for flow, tolerance in {
+        "claim_count": 0.08,
+        "claims_incurred": 0.2,
+        "earned_premium": 0.01,
+    }.items():
         assert ahead[f"realised_{flow}"] == pytest.approx(ahead[f"expected_{flow}"], rel=tolerance)
 
 
@@ -115,7 +121,9 @@ def test_first_year_lapses_agree_with_the_truth_kept(clean):
     sold = read(folder, "policies").query(
         "scheme_id == 'FR02' and cover == 'death' and start_date < '2024-09-30'"
     )
-    lapsed = (sold["exit_reason"] == "lapse") & ((sold["exit_date"] - sold["start_date"]).dt.days < 365)
+    lapsed = (sold["exit_reason"] == "lapse") & (
+        (sold["exit_date"] - sold["start_date"]).dt.days < 365
+    )
     rates = truth.lapse_rates.set_index(["scheme_id", "loan_type", "policy_year"])["lapse_rate"]
     assert lapsed.mean() == pytest.approx(rates["FR02", "consumer", 1], abs=0.025)
 

@@ -85,7 +85,11 @@ def test_a_rate_is_not_guessed_from_bad_arguments(change, message):
 @pytest.mark.parametrize("cover", COVERS)
 @pytest.mark.parametrize(
     ("premium_type", "rate_basis"),
-    [("single", "initial_amount"), ("monthly", "outstanding_balance"), ("annual", "initial_amount")],
+    [
+        ("single", "initial_amount"),
+        ("monthly", "outstanding_balance"),
+        ("annual", "initial_amount"),
+    ],
 )
 def test_a_portfolio_charged_its_pure_premium_projects_to_a_present_value_of_zero(
     cover, premium_type, rate_basis

@@ -134,7 +134,9 @@ def test_moving_sold_loadings_or_the_form_of_the_premium_leaves_total_premium_un
     needed = totals.loc["Proposed", "claims_incurred"] / 0.5
     assert totals["earned_premium"].tolist() == pytest.approx([needed] * 8, rel=1e-9)
     rates = quote.rates.query("cover == 'death' and smoker == 'no' and sex == 'F'")
-    assert rates.query("tariff == 'Bands' and term_months == 60")["pure_rate"].round(12).nunique() == 2
+    assert (
+        rates.query("tariff == 'Bands' and term_months == 60")["pure_rate"].round(12).nunique() == 2
+    )
     attained = rates.query("tariff == 'Attained'")
     assert attained["age"].tolist() == list(range(25, 70))
     assert attained["pure_rate"].is_monotonic_increasing
@@ -164,7 +166,9 @@ def test_the_published_grid_charged_life_by_life_gives_the_plans_premium(price):
     rates = quote.rates.set_index("age")["commercial_rate"]
     assert (12 * rates[[30, 50]]).tolist() == pytest.approx([0.02, 0.06])
     drawn = quote.fidelity.query("variable == 'entry_age'")["synthetic"].to_numpy()
-    premiums = [12e6 * (shares @ rates[[30, 50]]) for shares in (drawn, drawn + np.array([-0.25, 0.25]))]
+    premiums = [
+        12e6 * (shares @ rates[[30, 50]]) for shares in (drawn, drawn + np.array([-0.25, 0.25]))
+    ]
     assert quote.mixes["earned_premium"].tolist() == pytest.approx(premiums)
 
 
@@ -189,7 +193,10 @@ def test_notes_say_what_was_assumed_left_out_or_repaired(price):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"criteria": {"smoker": SMOKERS | {"no": {"share": 0.7}}}}, r"criteria\.smoker: .* 90\.0%"),
+        (
+            {"criteria": {"smoker": SMOKERS | {"no": {"share": 0.7}}}},
+            r"criteria\.smoker: .* 90\.0%",
+        ),
         (portfolio(LOANS, term_months={"values": {60: 0.5}}), r"portfolio\.term_months: .* 50\.0%"),
         (
             portfolio(LOANS, correlations=[{"between": ["smoker", "sex"], "value": 0.9}]),
@@ -202,7 +209,10 @@ def test_notes_say_what_was_assumed_left_out_or_repaired(price):
         ({"loadings": {"acquisition": "70%", "insurer": "30%"}}, r"line \d+, loadings: .*100%"),
         ({"loadings": {"margin": 15}}, r"loadings\.margin: .*less than 1"),
         (
-            {"loadings": {"insurer": 0.5}, "variants": [{"name": "V", "loadings": {"management": 0.5}}]},
+            {
+                "loadings": {"insurer": 0.5},
+                "variants": [{"name": "V", "loadings": {"management": 0.5}}],
+            },
             r"variants\.0\.loadings: .*100%",
         ),
         (
@@ -210,7 +220,10 @@ def test_notes_say_what_was_assumed_left_out_or_repaired(price):
             r'variants\.0\.sold_loadings: .*"smoker"',
         ),
         ({"variants": [{"name": "Proposed"}]}, "variants: give each a name"),
-        ({"mixes": [{"name": "M", "shares": {"smoker": {"yes": 0.4}}}]}, r"mixes\.0\.shares\.smoker"),
+        (
+            {"mixes": [{"name": "M", "shares": {"smoker": {"yes": 0.4}}}]},
+            r"mixes\.0\.shares\.smoker",
+        ),
         ({"mixes": [{"name": "M", "older_by": 20}]}, r"mixes\.0\.older_by"),
         ({"premium": {"type": "single", "basis": "attained_age"}}, "premium: a single premium"),
         ({"covers": {"death": {"max_age": 20}}}, r"covers\.death\.max_age"),

@@ -154,7 +154,9 @@ def test_a_generator_fitted_to_a_book_resembles_it():
     )
     report = fidelity(source, fit_generator(source).sample(100_000))
     assert max(report.largest_gaps.values()) < 0.02
-    assert report.pairs["source_correlation"].iloc[0] == source["age"].corr(source["loan_amount"])
+    assert report.pairs["source_correlation"].iloc[0] == pytest.approx(
+        source["age"].corr(source["loan_amount"])
+    )
 
 
 def test_fidelity_shows_a_shift_and_a_dependence_that_correlation_misses():
@@ -168,5 +170,10 @@ def test_fidelity_shows_a_shift_and_a_dependence_that_correlation_misses():
 
 
 def test_cramers_v_of_a_two_by_two_table_is_phi():
-    first, second = np.repeat([0, 0, 1, 1], [30, 10, 20, 40]), np.repeat([0, 1, 0, 1], [30, 10, 20, 40])
-    assert cramers_v(first, second) == pytest.approx((30 * 40 - 10 * 20) / np.sqrt(40 * 60 * 50 * 50))
+    first, second = (
+        np.repeat([0, 0, 1, 1], [30, 10, 20, 40]),
+        np.repeat([0, 1, 0, 1], [30, 10, 20, 40]),
+    )
+    assert cramers_v(first, second) == pytest.approx(
+        (30 * 40 - 10 * 20) / np.sqrt(40 * 60 * 50 * 50)
+    )
