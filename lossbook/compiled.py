@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -10,14 +11,26 @@ from numba import njit
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _LIBRARY = Path(__file__).parent
-_SHARED_SOURCES = ["basis.py", "compiled.py", "loans.py", "timescale.py", "projection/*.py"]
-SOURCE_STAMP = hashlib.sha256(
-    b"".join(
-        path.read_bytes().replace(b"\r", b"")
-        for name in _SHARED_SOURCES
-        for path in sorted(_LIBRARY.glob(name))
-    )
-).hexdigest()
+#: The modules whose compiled functions and constants other modules' kernels use.
+_SHARED_SOURCES = [
+    "basis.py",
+    "compiled.py",
+    "loans.py",
+    "timescale.py",
+    "projection/arrays.py",
+    "projection/future.py",
+    "projection/rates.py",
+    "projection/schedule.py",
+]
+
+
+@cache
+def _stamp(*patterns: str) -> str:
+    paths = [path for pattern in patterns for path in sorted(_LIBRARY.glob(pattern))]
+    return hashlib.sha256(b"".join(p.read_bytes().replace(b"\r", b"") for p in paths)).hexdigest()
+
+
+SOURCE_STAMP = _stamp(*_SHARED_SOURCES)
 
 
 def kernel(function: Function) -> Function:
@@ -38,5 +51,6 @@ def kernel(function: Function) -> Function:
     # numba drops a cached kernel when its own file changes, but not when a file it calls into
     # does: it would go on with the old arithmetic after an update.
     if index := getattr(getattr(compiled, "_cache", None), "_cache_file", None):
-        index._source_stamp = (index._source_stamp, SOURCE_STAMP)
+        package = Path(function.__code__.co_filename).parent.name
+        index._source_stamp = (index._source_stamp, SOURCE_STAMP, _stamp(f"{package}/*.py"))
     return cast(Function, compiled)

@@ -8,7 +8,7 @@ WITH sales AS (
 partners AS (
     SELECT partner,
         coalesce(date_diff('month', max(from_date), $valuation_date) >= 23, true) AS complete
-    FROM schemes LEFT JOIN observed_from USING (scheme_id)
+    FROM schemes LEFT JOIN (SELECT scheme_id, from_date FROM observed_from) USING (scheme_id)
     GROUP BY ALL
 )
 SELECT

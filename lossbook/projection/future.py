@@ -90,42 +90,65 @@ def _accumulate(
         for i in range(pieces.begin[piece], pieces.stop[piece]):
             if covers.cell[i] != cell:
                 cell = covers.cell[i]
-                youngest, oldest = _age_range(covers, i, pieces.stop[piece])
+                youngest, oldest = age_range(covers, i, pieces.stop[piece])
                 select = fill_tables(rates, cell, youngest, oldest, origin, tables)
             if shift == 0 and min(covers.exit_date[i], covers.last_day[i]) <= valuation:
                 continue
-            c = contract(covers, terms, i, shift)
-            birth = position(covers.birth_date[i]) + shift
-            first = max(origin, c.start // MONTH)
-            months = max(c.end - 1, c.start) // MONTH - first + 1
-            if months <= 0:
-                continue
-            dated = levers.dated[levers.plan[cell]]
-            sold = min(first - origin, dated.shape[1] - 1)
-
-            work[ALIVE, 0] = levers.volume[cell] * (dated[SOLD, sold] if shift else 1.0)
-            _fill_survival(c, birth, first, months, rates, cell, select, tables, work)
-
-            due, unearned = work[DUE][:months], work[UNEARNED][: months + 1]
-            fill_premiums(c, first, due, unearned, work[SPARE])
-            price = dated[NEW_PERIODIC if c.period else NEW_SINGLE, sold] if shift else 1.0
-            if c.period:
-                price *= 1 - rates.waived[cell]
-            if price != 1 or levers.plan[cell]:
-                _reprice(price, dated[RENEWAL][sold:], c.period > 0, due, unearned)
-
-            fill_benefits(c, terms.is_monthly[cell], first, work[BENEFIT][:months])
-            trend = tables.trend[first - origin :]
-            _fill_claims(c, birth, first, months, terms, rates, cell, tables, trend, work)
-
-            at = pieces.offset[piece] + first - origin
-            _add_exposure(work, months, covers.policy_share[i], out, at)
-            _add_premiums(work, months, terms.refund_rate[cell], out, at)
-            _add_claims(work, months, levers.claim_cost[cell], out, at)
+            first, months = fill_cover(
+                covers, terms, rates, levers, i, shift, origin, select, tables, work
+            )
+            if months > 0:
+                at = pieces.offset[piece] + first - origin
+                _add_exposure(work, months, covers.policy_share[i], out, at)
+                _add_premiums(work, months, terms.refund_rate[cell], out, at)
+                _add_claims(work, months, levers.claim_cost[cell], out, at)
 
 
 @kernel
-def _age_range(covers: Covers, begin: int, stop: int) -> tuple[int, int]:
+def fill_cover(
+    covers: Covers,
+    terms: Terms,
+    rates: Rates,
+    levers: Levers,
+    i: int,
+    shift: int,
+    origin: int,
+    select: int,
+    tables: Tables,
+    work: Floats,
+) -> tuple[int, int]:
+    """Fill the work rows for cover `i`, from month `origin` or its start if that is later.
+
+    Gives the first month filled and how many are; none if the cover has ended.
+    """
+    c, cell = contract(covers, terms, i, shift), covers.cell[i]
+    birth = position(covers.birth_date[i]) + shift
+    first = max(origin, c.start // MONTH)
+    months = max(c.end - 1, c.start) // MONTH - first + 1
+    if months <= 0:
+        return first, 0
+    dated = levers.dated[levers.plan[cell]]
+    sold = min(first - origin, dated.shape[1] - 1)
+
+    work[ALIVE, 0] = levers.volume[cell] * (dated[SOLD, sold] if shift else 1.0)
+    _fill_survival(c, birth, first, months, rates, cell, select, tables, work)
+
+    due, unearned = work[DUE][:months], work[UNEARNED][: months + 1]
+    fill_premiums(c, first, due, unearned, work[SPARE])
+    price = dated[NEW_PERIODIC if c.period else NEW_SINGLE, sold] if shift else 1.0
+    if c.period:
+        price *= 1 - rates.waived[cell]
+    if price != 1 or levers.plan[cell]:
+        _reprice(price, dated[RENEWAL][sold:], c.period > 0, due, unearned)
+
+    fill_benefits(c, terms.is_monthly[cell], first, work[BENEFIT][:months])
+    trend = tables.trend[first - origin :]
+    _fill_claims(c, birth, first, months, terms, rates, cell, tables, trend, work)
+    return first, months
+
+
+@kernel
+def age_range(covers: Covers, begin: int, stop: int) -> tuple[int, int]:
     """Bounds on the ages that the covers of one cell reach, from their start to their end."""
     least, most = 2**30, 0
     for i in range(begin, stop):

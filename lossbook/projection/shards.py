@@ -1,10 +1,10 @@
 """Projecting a portfolio a shard at a time, here or on a Dask cluster."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -16,6 +16,9 @@ from lossbook.projection.arrays import Covers, Terms
 from lossbook.projection.future import Levers, future_flows
 from lossbook.projection.pieces import add_flows
 from lossbook.projection.rates import Rates
+
+Shard = TypeVar("Shard")
+Result = TypeVar("Result")
 
 CONNECT_SECONDS = 15
 #: How long a cluster may be left without a worker before the close gives up.
@@ -32,14 +35,8 @@ class Job:
     valuation_date: date
     #: For new business, what a cover stands for, by year ahead and cell. None for the run-off.
     volumes: Sequence[Floats] | None = None
-    stamp: str = SOURCE_STAMP
 
     def run(self, covers: Covers) -> pd.DataFrame:
-        if self.stamp != SOURCE_STAMP:
-            raise LossbookError(
-                "A Dask worker runs another Lossbook than this close does.\n"
-                f"Install the same one on every worker: this worker's is {lossbook.__version__}."
-            )
         common = covers, self.terms, self.rates
         if self.volumes is None:
             return future_flows(*common, self.levers, self.valuation_date)
@@ -53,16 +50,23 @@ class Job:
 
 def project_shards(job: Job, shards: Iterable[Covers], scheduler: str | None) -> pd.DataFrame:
     """The shards' flows, added in their own order wherever they were projected."""
-    parts = map(job.run, shards) if scheduler is None else _on_cluster(job, shards, scheduler)
-    return add_flows(list(parts))
+    return add_flows(list(map_shards(job.run, shards, scheduler)))
 
 
-def _on_cluster(job: Job, shards: Iterable[Covers], scheduler: str) -> Iterator[pd.DataFrame]:
-    """The scheduler keeps each task's inputs, so it can rerun those of a worker that dies."""
+def map_shards(
+    run: Callable[[Shard], Result], shards: Iterable[Shard], scheduler: str | None
+) -> Iterator[Result]:
+    """`run` on each shard, here or on the cluster, with only a few shards held at a time.
+
+    The scheduler keeps each task's inputs, so it can rerun those of a worker that dies.
+    """
+    if scheduler is None:
+        yield from map(run, shards)
+        return
     with _client(scheduler) as client:
         running: deque[Any] = deque()
         for shard in shards:
-            running.append(client.submit(_Task(job, shard), pure=False))
+            running.append(client.submit(_Task(run, shard, SOURCE_STAMP), pure=False))
             if len(running) > 2 * max(1, len(client.nthreads())):
                 yield _result(client, running.popleft())
         while running:
@@ -73,11 +77,17 @@ def _on_cluster(job: Job, shards: Iterable[Covers], scheduler: str) -> Iterator[
 class _Task:
     """Opaque to Dask, which would otherwise take named tuples apart."""
 
-    job: Job
-    covers: Covers
+    run: Callable[[Any], Any]
+    shard: Any
+    stamp: str
 
-    def __call__(self) -> pd.DataFrame:
-        return self.job.run(self.covers)
+    def __call__(self) -> Any:
+        if self.stamp != SOURCE_STAMP:
+            raise LossbookError(
+                "A Dask worker runs another Lossbook than this close does.\n"
+                f"Install the same one on every worker: this worker's is {lossbook.__version__}."
+            )
+        return self.run(self.shard)
 
 
 def _client(scheduler: str) -> Any:
@@ -97,7 +107,7 @@ def _client(scheduler: str) -> Any:
         ) from None
 
 
-def _result(client: Any, future: Any) -> pd.DataFrame:
+def _result(client: Any, future: Any) -> Any:
     while True:
         try:
             return future.result(timeout=WORKER_SECONDS)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from lossbook.accounts import FLOWS, payment_pattern, yearly_accounts
 from lossbook.arrays import Floats
+from lossbook.basis import Basis
 from lossbook.close import Close
 from lossbook.repricing import premium_change, yearly_combined_ratio
 from lossbook.steps.basis import load_basis
@@ -18,7 +19,7 @@ _MONTH_NUMBER = "12 * year(month) + month(month) - 1 AS month"
 
 def write_projected_accounts(close: Close) -> None:
     segments, first = Portfolio.of(close).segments, month_of(close.valuation_date) + 1
-    patterns = _payment_patterns(close, segments)
+    patterns = payment_patterns(close, segments, load_basis(close))
     held = close.execute(f"SELECT segment, {_MONTH_NUMBER}, amount FROM reserve_payments").df()
     accounts = []
     for basis, incurred in (("run_off", held), ("new_business", held[:0])):
@@ -58,8 +59,8 @@ def write_repricing(close: Close) -> None:
     )
 
 
-def _payment_patterns(close: Close, segments: pd.DataFrame) -> list[Floats]:
-    basis = load_basis(close)
+def payment_patterns(close: Close, segments: pd.DataFrame, basis: Basis) -> list[Floats]:
+    """By segment, the share of a month's claims that is paid in each month from it."""
     accruing = basis.payments[:, WORKING_AGES].mean(axis=1)
     reporting = close.read("reporting_pattern").sort_values("delay_months")
     reported = {c: rows["share_reported"].to_numpy(float) for c, rows in reporting.groupby("cover")}
