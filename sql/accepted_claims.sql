@@ -13,8 +13,8 @@ SELECT
     date_sub('year', c.birth_date, k.event_date) AS entry_age,
     $valuation_date::DATE - k.event_date + 1 AS elapsed_days,
     k.end_date - k.event_date + 1 AS end_day,
-    least(c.last_day, CASE WHEN c.exit_reason = 'death' THEN c.exit_date END) - k.event_date + 1
-        AS last_covered_day,
+    least(c.last_day, CASE WHEN is_open AND c.exit_reason = 'death' THEN c.exit_date END)
+        - k.event_date + 1 AS last_covered_day,
     coalesce(e.deferred_days, 0) AS deferred_days,
     coalesce(e.deferred_type, 'ED') AS deferred_type,
     e.max_benefit_months,

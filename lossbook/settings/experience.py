@@ -77,8 +77,6 @@ class MortalityTableSettings(Section):
     """With fewer deaths, a table is one factor on the current table."""
     select_years: int = Field(3, ge=0, le=10)
     """Policy years that get a selection factor."""
-    discount_rate: Rate = Field(0, gt=-0.1, lt=0.5)
-    """Yearly rate of the present values that compare the fitted tables with the current one."""
 
     @model_validator(mode="after")
     def _years_in_order(self) -> "MortalityTableSettings":

@@ -69,7 +69,7 @@ def hold_reserves(close: Close) -> list[Finding]:
 
     _write_by_month(close, "ibnr", now - np.arange(months), ibnr=ibnr, ibnr_count=ibnr_count)
     _write_by_month(close, "reserve_payments", now + 1 + np.arange(paid.shape[1]), amount=paid)
-    _write_patterns(close, patterns)
+    write_patterns(close, patterns)
     write_if_any(close, "ibnr_by_month", monthly)
     write_if_any(close, "ibnr_by_cover", summaries)
     close.build("reporting_triangle")
@@ -122,7 +122,7 @@ def _write_by_month(close: Close, table: str, months: np.ndarray, **measures: Fl
     close.execute(f"ALTER TABLE {table} ALTER month TYPE DATE")
 
 
-def _write_patterns(close: Close, patterns: dict[str, Pattern]) -> None:
+def write_patterns(close: Close, patterns: dict[str, Pattern]) -> None:
     types = {"cover": "str", "delay_months": "int32", "share_reported": float, "source": "str"}
     rows = [
         (cover, delay, share, pattern.source)
