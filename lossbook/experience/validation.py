@@ -49,7 +49,9 @@ def goodness_of_fit(deaths: Floats, expected: Floats, parameters: float) -> dict
         "groups_outside": int((np.abs(z) > Z_95).sum()),
         "chi_square": float(z @ z),
         "chi_square_p": chdtrc(freedom, z @ z) if testable else np.nan,
-        "signs_p": min(1, 2 * bdtr(min(above, groups - above), groups, 0.5)) if testable else np.nan,
+        "signs_p": min(1, 2 * bdtr(min(above, groups - above), groups, 0.5))
+        if testable
+        else np.nan,
         "runs_p": _runs_p(z > 0) if testable else np.nan,
     }
 

@@ -26,7 +26,8 @@ def study_continuance(close: Close) -> list[Finding]:
     on_experience = close.settings.assumptions.basis == "experience"
     all_claims, schemes = accepted_claims(close), close.read("schemes")
     curves: Curves = {}
-    used, findings, estimates, factors = {}, [], [], []
+    findings: list[Finding] = []
+    used, estimates, factors = {}, [], []
     for cover in sorted(set(schemes["cover"]) & set(MONTHLY_COVERS)):
         claims, terms = all_claims[all_claims["cover"] == cover], schemes[schemes["cover"] == cover]
         durations = spells(claims)
@@ -40,7 +41,7 @@ def study_continuance(close: Close) -> list[Finding]:
             if on_experience:
                 used[cover] = BOOK
         if table := settings.tables.get(cover):
-            curves[cover, TABLE] = read_continuance(close.book.root, table)
+            curves[cover, TABLE] = read_continuance(close, table, findings)
             if table.use:
                 used[cover] = TABLE
 
@@ -61,7 +62,9 @@ def study_continuance(close: Close) -> list[Finding]:
                 span = (observed["entry"].min(), observed["exit"].max()) if source == BOOK else ()
                 rate = close.settings.reserving.discount_rate
                 rows = _factors(curves[cover, source], rate, *span)
-                factors.append(rows.assign(cover=cover, source=source, used=used.get(cover) == source))
+                factors.append(
+                    rows.assign(cover=cover, source=source, used=used.get(cover) == source)
+                )
     store_curves(close, curves, used)
     write_if_any(close, "continuance_estimates", estimates)
     write_if_any(close, "continuance", factors)

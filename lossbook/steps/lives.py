@@ -31,7 +31,9 @@ class Lives:
 
 def observe_lives(close: Close, cells: pd.DataFrame) -> Lives:
     """`cells` are the close's death cells."""
-    basis = load_basis(close, pd.concat([cells, *(cells.assign(sex=s) for s in SEXES)]), standard=True)
+    basis = load_basis(
+        close, pd.concat([cells, *(cells.assign(sex=s) for s in SEXES)]), standard=True
+    )
     own, *by_sex = np.split(basis.mortality.by_age, 1 + len(SEXES))
     selection, trend = basis.mortality.selection[: len(cells)], basis.mortality.trend[: len(cells)]
     labels = cells.groupby(["sex", "loan_type"]).ngroup()

@@ -58,7 +58,10 @@ def fit_tables(
         own, rest = rows[rows["sex"] == sex], pd.concat([rows[rows["sex"] != sex], others])
         kinds = np.bincount(own["kind"], own["exposure_years"], len(mix))
         current[sex] = np.average(lives.ultimate[sex], 0, kinds if kinds.any() else mix)
-        deaths, exposure = by_age(own, own["deaths"]), by_age(own, _ultimate_exposure(own, selection))
+        deaths, exposure = (
+            by_age(own, own["deaths"]),
+            by_age(own, _ultimate_exposure(own, selection)),
+        )
         if deaths.sum() >= settings.min_deaths and np.count_nonzero(deaths) >= MIN_AGES:
             tables[sex] = graduate(
                 deaths, exposure, current[sex], settings.smoother, settings.smoothing

@@ -29,7 +29,9 @@ def study_rows(rows: pd.DataFrame) -> pd.DataFrame:
     expected = study["expected_deaths"].where(study["expected_deaths"] > 0)
     lower, upper = poisson_interval(study["deaths"].to_numpy(float))
     return study.assign(
-        actual_over_expected=study["deaths"] / expected, lower=lower / expected, upper=upper / expected
+        actual_over_expected=study["deaths"] / expected,
+        lower=lower / expected,
+        upper=upper / expected,
     )
 
 

@@ -36,7 +36,9 @@ def build_mortality_tables(close: Close) -> list[Finding]:
         return []
     lives = observe_lives(close, cells)
     write_if_any(close, "mortality_study", [study_rows(lives.rows)] if len(lives.rows) else [])
-    rows = lives.rows[lives.rows["year"].between(settings.first_year or 0, settings.last_year or 9999)]
+    rows = lives.rows[
+        lives.rows["year"].between(settings.first_year or 0, settings.last_year or 9999)
+    ]
     if not (rows["deaths"].sum() and rows["exposure_years"].sum()):
         message = "The study years have no accepted death claim, so no mortality table is fitted."
         return [Finding("claims", "no_mortality_table", message)]
@@ -79,7 +81,12 @@ def _back_test(
     forecasts = {}
     for sex in SEXES:
         own = held_out[held_out["sex"] == sex]
-        figures = year, own["deaths"].sum(), fit.expected_deaths(own, sex), own["expected_deaths"].sum()
+        figures = (
+            year,
+            own["deaths"].sum(),
+            fit.expected_deaths(own, sex),
+            own["expected_deaths"].sum(),
+        )
         forecasts[sex] = dict(zip(names, figures, strict=True))
     return forecasts
 
@@ -90,7 +97,10 @@ def _effect(portfolio: Portfolio, fits: dict[str, Fit]) -> pd.DataFrame:
     chosen = load_basis(close)
     current = replace(chosen, mortality=load_basis(close, standard=True).mortality)
     frames = []
-    for name, basis in {"current": current, "fitted": _with_tables(close, current, cells, fits)}.items():
+    for name, basis in {
+        "current": current,
+        "fitted": _with_tables(close, current, cells, fits),
+    }.items():
         flows = run_off_flows(portfolio, basis, cells=(cells["cover"] == "death").to_numpy())
         terms = portfolio.segments.iloc[flows["segment"]].set_index(flows.index)
         years = (flows["month"] - month_of(close.valuation_date) - 0.5) / 12
@@ -98,7 +108,10 @@ def _effect(portfolio: Portfolio, fits: dict[str, Fit]) -> pd.DataFrame:
         premium, claims = flows["earned_premium"] * discount, flows["claims_incurred"] * discount
         charges = premium * (terms["commission_rate"] + terms["expense_rate"])
         values = terms[["country", "partner", "loan_type"]].assign(
-            mortality=name, pv_premium=premium, pv_claims=claims, pv_profit=premium - claims - charges
+            mortality=name,
+            pv_premium=premium,
+            pv_claims=claims,
+            pv_profit=premium - claims - charges,
         )
         frames.append(values.groupby(["mortality", "country", "partner", "loan_type"]).sum())
     return pd.concat(frames).reset_index()
@@ -137,7 +150,10 @@ def _export(close: Close, fits: dict[str, Fit]) -> None:
         "assumptions:",
         f"  mortality: {written.pop(ALL)}",
         "  overrides:",
-        *(f"    - where: {{loan_type: {t}}}\n      mortality: {text}" for t, text in written.items()),
+        *(
+            f"    - where: {{loan_type: {t}}}\n      mortality: {text}"
+            for t, text in written.items()
+        ),
     ]
     (folder / "mortality.yaml").write_text("\n".join(lines) + "\n", encoding="utf-8")
 

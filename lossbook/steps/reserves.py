@@ -59,7 +59,9 @@ def hold_reserves(close: Close) -> list[Finding]:
         age = int(own["entry_age"].median()) if len(own) else USUAL_AGE
         for c in np.unique(curve[rows]):
             alike = rows[curve[rows] == c]
-            due = payment_months(ibnr[alike, : len(pattern.shares)], pattern.shares, payments[c, age])
+            due = payment_months(
+                ibnr[alike, : len(pattern.shares)], pattern.shares, payments[c, age]
+            )
             np.add.at(paid, (alike[:, None], np.minimum(np.arange(due.shape[1]), MAX_MONTHS)), due)
         if settings.ibnr != "none":
             monthly.append(
