@@ -48,7 +48,7 @@ def reserve_factors(survivors: ArrayLike, rate: float = 0, limit: int | None = N
     """The reserve for 1 a month at each duration, from survivors by month along the last axis.
 
     At duration `d` it is the sum over `d <= k < limit` of
-    `(l[k] v^(k-d) + l[k+1] v^(k+1-d)) / (2 l[d])`, with `v` a month's discount at the yearly `rate`.
+    `(l[k] v^(k-d) + l[k+1] v^(k+1-d)) / (2 l[d])`, where `v` discounts a month at `rate` a year.
 
     >>> reserve_factors([100, 50, 25]).tolist()
     [1.125, 0.75, 0.0]

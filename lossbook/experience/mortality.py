@@ -46,7 +46,7 @@ def factor_table(
     deaths: Floats, exposure: Floats, reference: Floats, prior: float = 1
 ) -> MortalityTable:
     """One factor on the force of a reference table, for deaths too few to have a shape."""
-    factor = credible_factor(deaths.sum(), exposure @ force(reference), prior)
+    factor = credible_factor(deaths.sum(), float(exposure @ force(reference)), prior)
     return MortalityTable(-np.expm1(-factor * force(reference)), "factor", factor=factor)
 
 

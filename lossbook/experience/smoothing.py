@@ -73,7 +73,7 @@ def poisson_whittaker(
     orders = np.broadcast_to(order, count.ndim)
     axes = [_modes(size, q) for size, q in zip(count.shape, orders, strict=True)]
     penalties = np.meshgrid(*(roughness for roughness, _ in axes), indexing="ij")
-    design = reduce(np.kron, [modes for _, modes in axes])
+    design = _product([modes for _, modes in axes])
     return _fit_poisson(design, np.array([p.ravel() for p in penalties]), count, years, smoothing)
 
 
@@ -96,6 +96,11 @@ def p_splines(
     return _fit_poisson(splines @ modes, roughness[None], count, years, smoothing)
 
 
+def _product(bases: list[Floats]) -> Floats:
+    """The basis of a grid, from those of its one or two axes."""
+    return bases[0] if len(bases) == 1 else np.asarray(np.kron(*bases), dtype=float)
+
+
 def _roughness(size: int, order: int) -> Floats:
     differences = np.diff(np.eye(size), order, axis=0)
     return differences.T @ differences
@@ -111,7 +116,7 @@ def _modes(size: int, order: int) -> tuple[Floats, Floats]:
 def _require_determined(weights: Floats, orders: Sequence[int] | np.ndarray) -> None:
     """The penalty ignores polynomials below its order, so the weighted values must fix them."""
     free = [_modes(size, q)[1][:, :q] for size, q in zip(weights.shape, orders, strict=True)]
-    polynomials = reduce(np.kron, free)
+    polynomials = _product(free)
     if np.linalg.matrix_rank(polynomials[weights.ravel() > 0], tol=1e-9) < polynomials.shape[1]:
         raise ValueError("too few values have a weight for this order and smoothing")
 

@@ -50,7 +50,10 @@ def hold_reserves(close: Close) -> list[Finding]:
         pattern = patterns[cover] = reporting_pattern(claims, cover, settings)
         shares = pattern.at(np.arange(months))
         unreported = unreported_claims(
-            *(measure[rows] for measure in (count, cost, exposure, premium)),
+            count[rows],
+            cost[rows],
+            exposure[rows],
+            premium[rows],
             shares,
             settings,
             settings.prior_loss_ratio.get(cover),
