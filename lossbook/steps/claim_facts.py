@@ -16,8 +16,8 @@ SLACK_DAYS = 1
 def accepted_claims(close: Close) -> pd.DataFrame:
     """The columns of `sql/accepted_claims.sql`, with `monthly` and `benefit`. Missing is NaN."""
     claims = close.query("accepted_claims")
-    nullable = claims.select_dtypes(["Int32", "Int64"], exclude=["int32", "int64"]).columns
-    claims = claims.astype(dict.fromkeys(nullable, float))
+    optional = ["delay_months", "delay_days", "end_day", "max_benefit_months"]
+    claims = claims.astype(dict.fromkeys(optional, float))
     claims["monthly"] = claims["cover"].isin(MONTHLY_COVERS)
     claims["benefit"] = _benefit(claims)
     return claims

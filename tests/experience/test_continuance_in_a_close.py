@@ -15,7 +15,12 @@ from lossbook.steps.continuance_tables import read_continuance
 from tests.books import worked, write_book
 
 SCHEME = {"cover": "disability", "deferred_days": 30, "max_benefit_months": 12}
-POLICY = {"cover": "disability", "start_date": "2020-01-01", "term_months": 120, "benefit_amount": 300}
+POLICY = {
+    "cover": "disability",
+    "start_date": "2020-01-01",
+    "term_months": 120,
+    "benefit_amount": 300,
+}
 
 
 def months_paid(close, **options):
@@ -71,7 +76,9 @@ def test_a_claim_ends_only_when_its_claimant_is_seen_to_leave(claim, exit_day, e
     usual = {"is_open": False, "end_day": np.nan, "elapsed_days": 999, "last_covered_day": 2000}
     usual |= {"paid": 0, "given_reserve": np.nan, "benefit": 300, "entry_age": 40}
     [spell] = spells(pd.DataFrame([SCHEME | {"deferred_type": "ED"} | usual | claim])).itertuples()
-    assert (spell.entry, spell.exit, spell.ended) == pytest.approx((30, exit_day, ended), nan_ok=True)
+    assert (spell.entry, spell.exit, spell.ended) == pytest.approx(
+        (30, exit_day, ended), nan_ok=True
+    )
 
 
 def read(folder, **files):
@@ -113,7 +120,8 @@ def test_bcac_reserves_follow_the_formula_and_invalidity_adds_to_them(public_cas
 
     # At month 48, all who are left are invalids.
     invalids = sum(
-        passing.loc[45].iloc[k] * np.interp((47 - k) / 12, range(46), invalid.loc[45 + (k + 1) // 12])
+        passing.loc[45].iloc[k]
+        * np.interp((47 - k) / 12, range(46), invalid.loc[45 + (k + 1) // 12])
         for k in range(36)
     )
     assert chained.at([48 * 30])[chained.rows(45), 0] == pytest.approx(invalids / 1e8)

@@ -8,7 +8,10 @@ from tests.books import MONTH, worked, write_book
 
 SETTINGS = {
     "reserving": {"ibnr": "none"},
-    "assumptions": {"basis": "standard", "mortality": {"frequency": 0.01, "usage": 1, "selection": []}},
+    "assumptions": {
+        "basis": "standard",
+        "mortality": {"frequency": 0.01, "usage": 1, "selection": []},
+    },
 }
 #: One man with two overlapping loans, who dies in 2024, and one woman who lives.
 POLICIES = [

@@ -67,5 +67,8 @@ def test_the_order_of_rows_changes_no_probability(tmp_path):
     for name, rows in [("forward", policies), ("backward", policies[::-1])]:
         with worked(write_book(tmp_path / name, settings, policies=rows), "loan_types") as close:
             results.append(close.execute("FROM loan_types ORDER BY policy_id").fetchall())
-            assert close.value("SELECT max(training_count + test_count) FROM loan_type_validation") == 150
+            assert (
+                close.value("SELECT max(training_count + test_count) FROM loan_type_validation")
+                == 150
+            )
     assert results[0] == results[1]

@@ -3,7 +3,12 @@ import pytest
 from tests.books import worked, write_book
 
 SCHEME = {"cover": "disability", "deferred_days": 30, "max_benefit_months": 12}
-POLICY = {"cover": "disability", "start_date": "2023-01-01", "term_months": 120, "benefit_amount": 600}
+POLICY = {
+    "cover": "disability",
+    "start_date": "2023-01-01",
+    "term_months": 120,
+    "benefit_amount": 600,
+}
 #: On claim for 90 days at the close, of which 60 are payable and 30 paid.
 OPEN = {"cover": "disability", "event_date": "2025-07-03", "status": "open", "paid": 600}
 #: A mean as long as the limit means that no claim ends before it.
