@@ -4,7 +4,7 @@ import dagster as dg
 
 from assets.stage import materialised, stage
 from lossbook.close import Close
-from lossbook.steps.accounts import write_projected_accounts, write_repricing
+from lossbook.steps.accounts import write_bulk_schemes, write_projected_accounts, write_repricing
 from lossbook.steps.results import RATIO_LEVELS, write_performance
 
 
@@ -17,7 +17,8 @@ def performance(close: Close) -> dg.MaterializeResult:
 
 @stage("results", deps=["performance"])
 def accounts(close: Close) -> dg.MaterializeResult:
-    """Projected accounts by year, and the premium that would bring each scheme to target."""
+    """Projected accounts by year, the premium that brings each scheme to target, bulk schemes."""
     write_projected_accounts(close)
     write_repricing(close)
-    return materialised(close, "projected_accounts", "repricing")
+    close.report("accounts", write_bulk_schemes(close))
+    return materialised(close, "projected_accounts", "repricing", "bulk_schemes")

@@ -1,4 +1,4 @@
-"""Projected accounts and repricing, from a close's `performance`."""
+"""Projected accounts, repricing and bulk schemes, from a close's `performance`."""
 
 import numpy as np
 import pandas as pd
@@ -7,6 +7,7 @@ from lossbook.accounts import FLOWS, payment_pattern, yearly_accounts
 from lossbook.arrays import Floats
 from lossbook.basis import Basis
 from lossbook.close import Close
+from lossbook.findings import Finding
 from lossbook.repricing import premium_change, yearly_combined_ratio
 from lossbook.steps.basis import load_basis
 from lossbook.steps.portfolio import Portfolio
@@ -57,6 +58,22 @@ def write_repricing(close: Close) -> None:
             ),
         ),
     )
+
+
+def write_bulk_schemes(close: Close) -> list[Finding]:
+    close.build("bulk_schemes")
+    close.build("projection_coverage")
+    bulk = close.read("projection_coverage").query("bulk_premium != 0").tail(1)
+    return [
+        Finding(
+            "ledger",
+            "bulk_schemes",
+            f"Policies account for {year.projected_share:.1%} of the premium of {year.year}. The "
+            "rest is known only from the ledger: it is in bulk_schemes, and is not projected.",
+            amount=year.bulk_premium,
+        )
+        for year in bulk.itertuples()
+    ]
 
 
 def payment_patterns(close: Close, segments: pd.DataFrame, basis: Basis) -> list[Floats]:

@@ -145,3 +145,23 @@ repricing:
     target_ratio: [DOUBLE, The combined ratio aimed at.]
     premium_change: [DOUBLE, "The relative change of all earned premium that gives the target. NULL if none does."]
     outcome: [VARCHAR, "increase, headroom (the premium could fall), unreachable (commission, expenses and profit share alone exceed the target), no_premium or no_claims."]
+bulk_schemes:
+  comment: A row per year and ledger line that no policy belongs to. These are in no other ratio and are not projected.
+  columns:
+    year:
+    country: [VARCHAR, NULL if the ledger is not kept by country.]
+    partner: [VARCHAR, NULL if the ledger is not kept by partner.]
+    scheme_id: [VARCHAR, NULL if the ledger is not kept by scheme.]
+    premium: [DOUBLE, "The ledger's premium, in the book's currency."]
+    premium_basis: [VARCHAR, "earned, or written (less refunds) where the ledger has no earned premium."]
+    claims: [DOUBLE, The ledger's claims.]
+    claims_basis: [VARCHAR, "incurred, or paid where the ledger has no claims incurred."]
+    commission: [DOUBLE, The ledger's commission.]
+    loss_ratio: [DOUBLE, Claims over premium.]
+projection_coverage:
+  comment: A row per year of the ledger's premium accounts.
+  columns:
+    year:
+    policy_premium: [DOUBLE, Premium that the extracts' policies earned in the ledger's periods.]
+    bulk_premium: [DOUBLE, Premium of the bulk schemes.]
+    projected_share: [DOUBLE, "The share of the two together that has policies behind it, and so is projected."]
