@@ -41,7 +41,7 @@ def open_delimited(origin: Origin, formats: Formats, score: HeaderScore) -> Grid
         head = _head(origin, text, (formats.header_line or 0) + limits.TITLE_LINES)
     headers = {
         separator: header
-        for separator in formats.separator or SEPARATORS
+        for separator in formats.separator or [s for s in SEPARATORS if s in "".join(head)] or ","
         if (header := find_header(_rows(head, separator), score, formats.header_line))
     }
     if not headers:
@@ -67,9 +67,9 @@ def _head(origin: Origin, text: IO[str], count: int) -> list[str]:
     return head
 
 
-def _rows(head: list[str], separator: str) -> list[tuple[int, list[str]]]:
+def _rows(head: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     """A row from each line on, so that a stray quote in a title cannot hide the headers."""
-    rows, start = [], 0
+    start = 0
     while start < len(head):
         try:
             reader = csv.reader(
@@ -79,9 +79,8 @@ def _rows(head: list[str], separator: str) -> list[tuple[int, list[str]]]:
         except csv.Error:
             row = next(csv.reader([head[start]], delimiter=separator, skipinitialspace=True))
             lines = 1
-        rows.append((start + 1, row))
+        yield start + 1, row
         start += lines
-    return rows
 
 
 def _lines(origin: Origin, text: IO[str], first: int) -> Iterator[str]:

@@ -1,8 +1,9 @@
 """What every kind of file is reduced to: headers, then batches of text cells."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import chain, pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -23,6 +24,7 @@ Mask = NDArray[np.bool_]
 HeaderScore = Callable[[Row, Row], float]
 #: The least score of headers that have every column needed.
 COMPLETE = 1_000_000
+_LINES_FOR_BETTER_HEADERS = 10
 
 
 @dataclass
@@ -52,18 +54,20 @@ class Grid:
 
 
 def find_header(
-    rows: Sequence[tuple[int, Row]], score: HeaderScore, line: int | None
+    rows: Iterable[tuple[int, Row]], score: HeaderScore, line: int | None
 ) -> Header | None:
     """The first of the best-scoring rows, or the one on `line`. None if all are blank."""
-    trimmed = [(n, [cell.strip(PADDING + NUMBER_MARK) for cell in row]) for n, row in rows]
-    filled = [(n, row) for n, row in trimmed if any(row)]
-    following = [row for _, row in filled[1:]] + [[]]
-    headers = [
-        Header(row, n, score(row[: limits.COLUMNS], following[i]), [m for m, _ in filled[:i]])
-        for i, (n, row) in enumerate(filled)
-        if line in (None, n)
-    ]
-    return max(headers, key=lambda header: header.score, default=None)
+    trimmed = ((n, [cell.strip(PADDING + NUMBER_MARK) for cell in row]) for n, row in rows)
+    filled = chain(((n, row) for n, row in trimmed if any(row)), [(0, [])])
+    best, above = None, []
+    for (n, row), (_, following) in pairwise(filled):
+        points = score(row[: limits.COLUMNS], following) if line in (None, n) else -1
+        if points > (best.score if best else -1):
+            best = Header(row, n, points, above.copy())
+        if best and best.score >= COMPLETE and n > best.line + _LINES_FOR_BETTER_HEADERS:
+            break
+        above.append(n)
+    return best
 
 
 def check_width(origin: Origin, columns: int, line: int | None = None) -> None:

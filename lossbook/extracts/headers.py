@@ -46,8 +46,8 @@ _ALIKE = {
 
 
 @cache
-def _synonym_keys(column: Column) -> set[str]:
-    return set().union(*(header_keys(synonym) for synonym in column.synonyms))
+def _synonym_keys(column: Column) -> frozenset[str]:
+    return frozenset().union(*(header_keys(synonym) for synonym in column.synonyms))
 
 
 def candidates(
@@ -84,6 +84,8 @@ def header_score(extract: Extract, settings: FileSettings) -> HeaderScore:
 
     def score(row: Row, _following: Row) -> float:
         worded = [cell for cell in row if cell[:1].isalpha() or not cell[-1:].isdigit()]
+        if len(row) < 2:
+            return 0
         found = candidates(extract, worded if len(row) > 50 else row, settings.columns)
         complete = bool(found) and not missing(extract, {*found, *settings.defaults})
         return COMPLETE * complete + RECOGNISED * len(found) + sum(map(bool, worded))
@@ -91,32 +93,38 @@ def header_score(extract: Extract, settings: FileSettings) -> HeaderScore:
     return score
 
 
-def propose(extract: Extract, cells: Row, given: Mapping[str, str | None]) -> dict[str, str]:
-    """For columns that were not found, the unread header most like each, if any is."""
+def propose(extract: Extract, cells: Row, given: Mapping[str, str | None]) -> dict[str, list[str]]:
+    """For columns that were not found, the unread headers most like each: several, if they tie."""
     found = candidates(extract, cells, given)
-    taken = {i for positions in found.values() for i in positions}
+    taken = {cells[i] for positions in found.values() for i in positions}
     pairs = [
         (likeness, column.name, cell)
-        for i, cell in enumerate(cells)
+        for cell in cells
         for column in extract.columns
-        if i not in taken and column.name not in found and given.get(column.name, "") is not None
-        if (likeness := _likeness(column, cell[:200])) > 0
+        if column.name not in found and given.get(column.name, "") is not None
+        if cell not in taken and (likeness := _likeness(column, cell[:200])) > 0
     ]
-    proposed: dict[str, str] = {}
-    for _, name, cell in sorted(pairs, key=lambda pair: -pair[0]):
-        if name not in proposed and cell not in proposed.values():
-            proposed[name] = cell
+    proposed: dict[str, list[str]] = {}
+    best: dict[str, float] = {}
+    for likeness, name, cell in sorted(pairs, key=lambda pair: -pair[0]):
+        if cell not in taken and best.setdefault(name, likeness) == likeness:
+            proposed.setdefault(name, []).append(cell)
+            taken.add(cell)
     return {name: proposed[name] for name in extract.names if name in proposed}
 
 
 def _likeness(column: Column, header: str) -> float:
     ours, theirs = ({_ALIKE.get(w, w) for w in header_words(x)} for x in (column.name, header))
     if ours <= theirs and not ("date" in theirs and column.kind != "date"):
-        return 1 + len(ours) / len(theirs)
+        return len(ours) + len(ours) / len(theirs)
     spelling = "".join(header_words(header))
     known = header_keys(column.name) | _synonym_keys(column)
     nearest = difflib.get_close_matches(spelling, known, n=1, cutoff=0.86)
     return difflib.SequenceMatcher(None, spelling, nearest[0]).ratio() if nearest else 0
+
+
+def _either(headers: Row) -> str:
+    return " or ".join(map(quoted, headers))
 
 
 def locate(
@@ -144,14 +152,14 @@ def locate(
     # One chance match does not show that the row holds headers, and not somebody's data.
     others = f". Unread headers: {listed(unread, 30)}" if unread and len(found) > 1 else ""
     for name, theirs in settings.columns.items():
-        if theirs is not None and name not in found and name not in settings.defaults:
+        if theirs is not None and name not in found:
             raise origin.error(
                 f"there is no column {quoted(theirs)} to read {name} from",
                 f"Correct {origin.setting(f'columns.{name}')}, or make it null{others}",
                 line,
             )
     if lacking := missing(extract, {*found, *settings.defaults}):
-        guesses = [f"{n}: {quoted(proposed[n])}" for g in lacking for n in g if n in proposed]
+        guesses = [f"{n}: {_either(proposed[n])}" for g in lacking for n in g if n in proposed]
         raise origin.error(
             f"there is no column for {', '.join(' or '.join(group) for group in lacking)}",
             f"Name the header under {origin.setting('columns')}"
@@ -159,10 +167,10 @@ def locate(
             + f", or give a value for every row under defaults{others}",
             line,
         )
-    for name, theirs in proposed.items():
+    for name, alike in proposed.items():
         origin.note(
             "unread_column",
-            f"the column {quoted(theirs)} is not read, but looks like {name}. "
+            f"the column {_either(alike)} is not read, but looks like {name}. "
             f"Set {origin.setting(f'columns.{name}')} to that header, or to null",
         )
     return {name: positions[0] for name, positions in found.items()}

@@ -3,13 +3,16 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import cache
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from lossbook.extracts.columns import Column
 from lossbook.extracts.evidence import Evidence
 from lossbook.extracts.grid import NUMBER_MARK, mask
 from lossbook.extracts.names import fold
+from lossbook.extracts.numbers import CURRENCY_SIGNS
 from lossbook.extracts.values import BLANKS, Values
 
 #: Excel's errors, and numbers too long for it to have kept every digit.
@@ -28,9 +31,7 @@ class TextValues(Values):
         if re.fullmatch("#[A-Z/0]+[!?]", name):
             return None
         if self.column.name == "currency":
-            return {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP"}.get(
-                name.upper(), name.upper()
-            )
+            return CURRENCY_SIGNS.get(name.upper(), name.upper())
         return name.upper() if self.column.name == "country" and len(name) <= 3 else name
 
 
@@ -77,18 +78,24 @@ class IdentifierValues(Values):
         return pc.if_else(pc.equal(text, ""), None, text)
 
 
+@cache
+def known_codes(column: Column) -> dict[str, str]:
+    """Our code for each spelling, by its `code_key`."""
+    return {code_key(x): code for code, others in column.codes.items() for x in (code, *others)}
+
+
 class CodeValues(Values):
     def prepare(self) -> None:
         codes = self.column.codes
         self.expected = f"one of {', '.join(codes)}"
-        self.known = {fold(x): code for code, others in codes.items() for x in (code, *others)}
+        self.known = known_codes(self.column)
         self.met: set[str | None] = set()
 
     def mapping_keys(self, text: pa.Array) -> pa.Array:
-        return pa.array([_key(x) for x in text.to_pylist()], pa.string())
+        return pa.array([code_key(x) for x in text.to_pylist()], pa.string())
 
     def read(self, text: pa.Array, formats: tuple[str, ...]) -> dict[str, pa.Array]:
-        codes = [x and self.known.get(_key(x)) for x in text.to_pylist()]
+        codes = [x and self.known.get(code_key(x)) for x in text.to_pylist()]
         return {"": pa.array(codes, pa.string()).cast(self.type)}
 
     def notice(self, text: pa.Array) -> None:
@@ -104,7 +111,7 @@ class CodeValues(Values):
             )
 
 
-def _key(code: str) -> str:
+def code_key(code: str) -> str:
     """A code without its case and spacing. A number keeps its sign and decimals, unless nil."""
     code = code.lstrip(NUMBER_MARK)
     if re.fullmatch(r"[-+]?[\d.,]+", code):

@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 
 from lossbook.extracts.dates import NO_END_YEAR, DateReader, Readings, read_period, without_times
 from lossbook.extracts.evidence import Evidence
-from lossbook.extracts.numbers import DECIMAL_MARKS, read_numbers
-from lossbook.extracts.origin import quoted
+from lossbook.extracts.numbers import DECIMAL_MARKS, currencies, read_numbers
+from lossbook.extracts.origin import listed, quoted
 from lossbook.extracts.values import Values
 from lossbook.settings.extracts import DATE_ORDERS
 
@@ -35,6 +35,7 @@ class NumberValues(Values):
         self.percent = self.column.name in settings.percent
         self.headed_percent = kind == "rate" and "%" in self.header and not self.percent
         self.largest_unsigned = 0.0
+        self.currencies: set[str] = set()
         # Accountants write nil as a dash. Where a blank is allowed, it is as likely to be one.
         self.dash_is_nil, self.met_dash = kind == "amount" and self.column.required, False
         if self.dash_is_nil:
@@ -50,6 +51,8 @@ class NumberValues(Values):
 
     def notice(self, text: pa.Array) -> None:
         self.met_dash |= self.dash_is_nil and _any(text, _DASH)
+        if self.column.kind == "amount":
+            self.currencies |= currencies(text)
         if self.headed_percent:
             unsigned = text.filter(pc.invert(pc.match_substring_regex(text, "[%‰]")))
             for values in self.read(unsigned, self.options).values():
@@ -60,6 +63,12 @@ class NumberValues(Values):
         header = quoted(self.header)
         if self.met_dash:
             self.origin.note("dash_as_zero", f"a dash in the column {header} is read as 0")
+        if foreign := sorted(self.currencies - {self.context.currency}):
+            self.origin.note(
+                "currency_signs",
+                f"the column {header} has amounts marked {listed(foreign)}. The mark is ignored, "
+                "so check that it is the currency of their scheme or ledger line",
+            )
         if self.largest_unsigned:
             self.percent = self.largest_unsigned > 1
             reading = "in percent (3.5 is 3.5%)" if self.percent else "as fractions (0.5 is 50%)"

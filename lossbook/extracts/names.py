@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _SMALL_WORDS = {"de", "du", "des", "d", "la", "le", "l", "a", "of"}
 #: A unit after a header that leaves the values as they are. Thousands (k€) are not one.
@@ -14,7 +15,7 @@ def words(text: str) -> list[str]:
     >>> words("DateDeDécès_2025")
     ['date', 'de', 'deces', '2025']
     """
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
     return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
 
 
@@ -27,6 +28,7 @@ def header_words(header: str) -> list[str]:
     return [word for word in found if word not in _SMALL_WORDS] or found
 
 
-def header_keys(header: str) -> set[str]:
+@lru_cache(maxsize=4096)
+def header_keys(header: str) -> frozenset[str]:
     """Two headers are the same if they share a key."""
-    return {fold(header), "".join(header_words(header))} - {""}
+    return frozenset({fold(header), "".join(header_words(header))} - {""})

@@ -14,6 +14,8 @@ _CURRENCY = (
     rf"(?:\p{{Sc}}|(?:US|CA|AU|NZ|HK|R|C|A)\$|(?i:euros?|kr\.?|zł|kč|ft|lei|fr\.|"
     rf"{CURRENCY_CODES.replace(' ', '|')}))?"
 )
+#: The signs that name one currency only.
+CURRENCY_SIGNS = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP"}
 _DRESSED = (
     rf"^(?P<before>[-+(]?) ?{_CURRENCY} ?(?P<inside>[-+(]?) *"
     r"(?P<body>[.,]?\d(?:[\d.,' ]*\d)?[.,]?(?:[eE][-+]?\d+)?) *(?P<unit>[%‰]?)"
@@ -55,6 +57,14 @@ def read_numbers(
         values = pc.if_else(valid, values, None)
         readings[mark] = values.cast(pa.int32()) if kind == "integer" else values
     return readings
+
+
+def currencies(text: pa.Array) -> set[str]:
+    """The currency signs and codes that stand before or after the numbers."""
+    dressed = text.filter(pc.match_substring_regex(text, r"[^-\x02\d.,\p{Zs}]"))
+    signs = pc.replace_substring_regex(dressed, r"[-+()\d.,'\p{Zs}]+", "").unique()
+    signs = signs.filter(pc.match_substring_regex(signs, f"^{_CURRENCY}$"))
+    return {CURRENCY_SIGNS.get(x.upper(), x.upper()) for x in signs.to_pylist() if x}
 
 
 def _undress(text: pa.Array) -> tuple[pa.Array, pa.Array, pa.Array]:

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from lossbook.extracts.cells import Cells
 from lossbook.extracts.columns import NUMBER_KINDS, Column
 from lossbook.extracts.grid import NUMBER_MARK, PADDING, Batch, Header, Mask, mask
-from lossbook.extracts.names import fold, words
+from lossbook.extracts.labels import code_key, known_codes
+from lossbook.extracts.names import words
 from lossbook.extracts.origin import Origin, listed
 
 _TOTAL = re.compile(r"((grand|sub|sous) ?)?(totals?|totaux|totale|sum|somme|summe|gesamt)\b")
@@ -61,6 +62,13 @@ class Sieve:
             elif kind:
                 keep[row] = False
                 self.skipped[kind].append(int(batch.lines[row]))
+        if (
+            not self.last_data_line
+            and keep.any()
+            and self._is_heading(batch, top := int(keep.argmax()))
+        ):
+            keep[top] = False
+            self.skipped["title"].append(int(batch.lines[top]))
         data = keep & ~remarks
         self.last_data_line = int(batch.lines[data].max(initial=self.last_data_line))
         short = np.zeros_like(keep)
@@ -129,6 +137,17 @@ class Sieve:
             return "footer"
         return None
 
+    def _is_heading(self, batch: Batch, at: int) -> bool:
+        """Whether a row under the header gives units or labels: words where figures belong."""
+        row = {i: batch.columns[i][at].as_py().strip(PADDING) for i in self.columns}
+        # Skipping a % or a ‰ would misread the whole column.
+        if any(
+            re.search(r"[\d%‰]", cell) or _is_code(self.columns[i], cell) for i, cell in row.items()
+        ):
+            return False
+        misplaced = sum(bool(row[i]) for i, c in self.columns.items() if c.kind in _UNWORDED)
+        return misplaced >= (2 if all(row[i] for i in self.required) else 1)
+
     def _check_widths(self, batch: Batch, fields: NDArray[np.int64], data: Mask) -> None:
         """A field too many moves every value after it into the wrong column."""
         width = len(self.header.cells)
@@ -153,7 +172,7 @@ class Sieve:
 
 
 def _is_code(column: Column, text: str) -> bool:
-    return any(fold(text) == fold(x) for code, more in column.codes.items() for x in (code, *more))
+    return code_key(text) in known_codes(column)
 
 
 def _lines(lines: list[int]) -> str:

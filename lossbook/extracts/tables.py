@@ -11,12 +11,13 @@ import pyarrow as pa
 from lossbook.extracts.columns import Column
 from lossbook.extracts.grid import COMPLETE, Row
 from lossbook.extracts.names import fold
-from lossbook.extracts.origin import Origin, quoted
+from lossbook.extracts.origin import Origin, listed, quoted
 from lossbook.extracts.reader import Reader, open_grid, readable
 from lossbook.extracts.values import Context
 from lossbook.findings import Finding
 from lossbook.settings.extracts import FileSettings, Formats
 
+_COMMENT = re.compile("comment|remar|note|source")
 _NUMBER = re.compile(r"[-+(]?[\d.,][\d.,'\s]*([eE][-+]?\d+)?\s*[%‰)]?")
 
 
@@ -52,21 +53,42 @@ def read_table(
         batches = list(
             Reader(grid, declared, positions, Context(origin, settings, date.max)).batches()
         )
-    if failed := [table for batch in batches for table in batch.unreadable]:
-        first = pa.concat_tables(failed).sort_by("line").slice(0, 1).to_pylist()[0]
+    if not sum(len(batch.table) for batch in batches):
+        raise origin.error("the table has no rows", "Fill it in, or name another file")
+    table = pa.concat_tables(batch.table for batch in batches)
+    frame: pd.DataFrame = table.remove_column(0).to_pandas()
+    if failed := [values for batch in batches for values in batch.unreadable]:
+        frame = _without_comments(origin, frame, pa.concat_tables(failed).to_pandas())
+    if findings is not None:
+        findings += origin.findings
+    return frame.set_axis(pd.Index(table[0].to_numpy(), name="line"))
+
+
+def _without_comments(origin: Origin, frame: pd.DataFrame, failed: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the columns of remarks. Stops on any other cell that is not a number."""
+    headers = failed.groupby("header")["value"]
+    comments = [
+        header
+        for header, values in headers
+        if frame[header].isna().all() and not values.str.match(r"\W*\d|#").any()
+    ]
+    rest = frame.drop(columns=comments)
+    # Where the first number repeats, a column of words may be what tells the rows apart.
+    if rest.empty or rest.iloc[:, 0].dropna().duplicated().any():
+        comments = [header for header in comments if _COMMENT.search(fold(str(header)))]
+    wrong = failed[~failed["header"].isin(comments)].sort_values("line", kind="stable")
+    if len(wrong):
+        first = wrong.iloc[0]
         raise origin.error(
             f"{quoted(first['value'])} is not {first['expected']}",
             "Correct the cell, or remove the column if it is a comment",
-            first["line"],
+            int(first["line"]),
             first["header"],
         )
-    if not sum(len(batch.table) for batch in batches):
-        raise origin.error("the table has no rows", "Fill it in, or name another file")
-    if findings is not None:
-        findings += origin.findings
-    table = pa.concat_tables(batch.table for batch in batches)
-    frame: pd.DataFrame = table.remove_column(0).to_pandas()
-    return frame.set_axis(pd.Index(table[0].to_numpy(), name="line"))
+    origin.note(
+        "unread_column", f"{listed([quoted(str(c)) for c in comments])} is text, and not read"
+    )
+    return frame.drop(columns=comments)
 
 
 def _positions(
@@ -88,7 +110,11 @@ def _header_score(row: Row, following: Row) -> float:
     """Headers start with a word, and stand over a row that is mostly numbers."""
     filled, below = [cell for cell in row if cell], [cell for cell in following if cell]
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in below)
-    if len(filled) < 2 or _NUMBER.fullmatch(filled[0]) or not 0 < numbers >= len(below) / 2:
+    if len(set(filled)) < 2 or _NUMBER.fullmatch(filled[0]):
         return 0
+    if sum(bool(fold(cell)) for cell in filled) <= len(filled) / 2:  # units
+        return 0
+    if not 0 < numbers >= len(below) / 2:
+        return len(filled)
     worded = sum(not _NUMBER.fullmatch(cell) for cell in filled)
     return COMPLETE + len(filled) + worded / len(filled)

@@ -39,6 +39,8 @@ class Context:
     settings: FileSettings
     valuation_date: date
     epoch: date | None = None
+    #: The book's.
+    currency: str = ""
 
 
 class Values:

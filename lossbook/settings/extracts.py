@@ -21,7 +21,7 @@ class Formats(Section):
     """How a file is written. What is not set is worked out from the whole file."""
 
     encoding: str | None = None
-    """Such as utf-8, cp1252 or cp1250."""
+    """The encoding of text files, such as utf-8, cp1252 or cp1250."""
     separator: str | None = Field(None, pattern=r"^([ -!#-~]|\t)$")
     """The character between fields, or `tab`."""
     decimal: Literal[".", ","] | None = None
@@ -71,6 +71,11 @@ class FileSettings(Formats):
     """By column, the value of blanks, and of every row if the file lacks the column."""
     percent: list[str] = []
     """Rates that the file gives in percent with no % sign: 3.5 for 3.5%."""
+
+    @field_validator("columns", "values", "defaults", mode="before")
+    @classmethod
+    def _empty_heading(cls, given: Any) -> Any:
+        return {} if given is None else given
 
 
 class _Kinds(Formats):

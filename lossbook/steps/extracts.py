@@ -80,7 +80,7 @@ def _load(close: Close, file: ExtractFile) -> int:
         origin.note("empty_file", "the file is empty")
         return 0
     positions = locate(origin, extract, grid.header, settings)
-    context = Context(origin, settings, close.valuation_date, grid.epoch)
+    context = Context(origin, settings, close.valuation_date, grid.epoch, close.settings.currency)
     reader, count = Reader(grid, extract.columns, positions, context), 0
     for rows in reader.batches():
         _append(close, f"typed_{extract.name}", rows.table, origin.name)

@@ -1,0 +1,179 @@
+"""A mapping proposed from a month's headers and codes, as lines of book.yaml."""
+
+import glob
+import json
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from lossbook.errors import LossbookError
+from lossbook.extracts.columns import EXTRACTS, Extract
+from lossbook.extracts.files import ExtractFile, find_files
+from lossbook.extracts.grid import NUMBER_MARK, Grid
+from lossbook.extracts.headers import candidates, header_score, missing, propose
+from lossbook.extracts.labels import code_key, known_codes
+from lossbook.extracts.names import fold, words
+from lossbook.extracts.reader import open_grid, readable
+from lossbook.extracts.rows import Sieve
+from lossbook.extracts.values import Values
+from lossbook.settings.extracts import ExtractSettings
+
+#: A column with more unknown values than this does not hold codes, and may hold personal data.
+_MOST_CODES = 20
+
+
+@dataclass
+class FileMapping:
+    """What one file, or several with the same headers, needs in book.yaml."""
+
+    extract: Extract
+    files: list[str]
+    #: Our column: its header, or several if they are equally likely.
+    headers: dict[str, list[str]]
+    guessed: list[str]
+    lacking: list[tuple[str, ...]]
+    unread: list[str]
+    unknown_codes: dict[str, set[str]] = field(default_factory=dict)
+
+    def lines(self) -> list[str]:
+        columns = []
+        for name, (header, *rivals) in self.headers.items():
+            if rivals:
+                columns += [f"# {name}: {_text(x)}  # choose one" for x in (header, *rivals)]
+            elif header != name:
+                columns.append(f"{name}: {_text(header)}" + "  # a guess" * (name in self.guessed))
+        values = [
+            line
+            for name, codes in self.unknown_codes.items()
+            if 0 < len(codes) <= _MOST_CODES
+            for line in (
+                f"# {name}:  # give each code one of {', '.join(self.extract[name].codes)} or null",
+                *(f"#   {_text(code)}: ..." for code in sorted(codes)),
+            )
+        ]
+        defaults = [
+            f"# {group[0]}: ...  # required: name its header under columns, or give its value"
+            for group in self.lacking
+        ]
+        unread = [f"## Not read: {', '.join(map(_text, self.unread))}"] if self.unread else []
+        return [
+            *unread,
+            *under("columns", columns),
+            *under("values", values),
+            *under("defaults", defaults),
+        ]
+
+    def to_do(self) -> list[str]:
+        tasks = [f"find a header or a default for {' or '.join(group)}" for group in self.lacking]
+        tasks += [f"choose the header of {n}" for n, found in self.headers.items() if found[1:]]
+        tasks += [f"map the codes of {n}" for n, codes in self.unknown_codes.items() if codes]
+        if guessed := [name for name in self.guessed if not self.headers[name][1:]]:
+            tasks.append(f"check the headers guessed for {', '.join(guessed)}")
+        return [f"{', '.join(self.files)}: {task}." for task in tasks]
+
+
+def under(key: str, lines: list[str]) -> list[str]:
+    return [f"{key}:", *(f"  {line}" for line in lines)] if lines else []
+
+
+def propose_mapping(folder: Path, settings: ExtractSettings) -> tuple[list[str], list[str]]:
+    """The lines to put under `extracts`, and what is left for the user to do."""
+    files, ignored = find_files(folder, settings)
+    tasks = [f"{name}: if it is an extract, start its name with its kind." for name in ignored]
+    by_kind: dict[str, list[FileMapping]] = defaultdict(list)
+    for file in files:
+        try:
+            with readable(file.origin):
+                mapping = _mapping(file)
+        except LossbookError as error:
+            tasks.append(" ".join(str(error).splitlines()))
+            continue
+        if mapping is not None:
+            _add(by_kind[mapping.extract.name], mapping)
+    lines, partners = [], defaultdict(list)
+    for kind in (kind for kind in EXTRACTS if kind in by_kind):
+        for mapping in by_kind[kind]:
+            tasks += mapping.to_do()
+            if len(by_kind[kind]) == 1:
+                lines += under(kind, mapping.lines())
+            elif mapping.lines():
+                name, patterns = _owner(mapping, by_kind[kind])
+                partners[name] += under(kind, [f"files: [{patterns}]", *mapping.lines()])
+    owned = [line for name, given in partners.items() for line in under(_text(name), given)]
+    return lines + under("partners", owned), tasks
+
+
+def _mapping(file: ExtractFile) -> FileMapping | None:
+    extract, given = EXTRACTS[file.origin.extract], file.settings
+    grid = open_grid(file.origin, given, header_score(extract, given))
+    if grid is None:
+        return None
+    cells = grid.header.cells
+    found = {
+        n: [cells[i] for i in at] for n, at in candidates(extract, cells, given.columns).items()
+    }
+    guesses = propose(extract, cells, given.columns)
+    headers = {name: x for name in extract.names if (x := found.get(name) or guesses.get(name))}
+    used = {header for alike in headers.values() for header in alike}
+    unread = [cell for cell in cells if cell and cell not in used]
+    lacking = missing(extract, {*headers, *given.defaults})
+    mapping = FileMapping(extract, [file.origin.name], headers, list(guesses), lacking, unread)
+    positions = {name: cells.index(alike[0]) for name, alike in headers.items() if not alike[1:]}
+    if positions:
+        mapping.unknown_codes = _unknown_codes(file, grid, positions)
+    return mapping
+
+
+def _unknown_codes(file: ExtractFile, grid: Grid, positions: dict[str, int]) -> dict[str, set[str]]:
+    extract = EXTRACTS[file.origin.extract]
+    sieve = Sieve(file.origin, grid.header, {i: extract[name] for name, i in positions.items()})
+    unknown: dict[str, set[str]] = {name: set() for name in positions if extract[name].codes}
+    for batch in grid.batches(set(positions.values())):
+        rows = sieve.sift(batch)
+        rows = rows.only(~rows.remarks)
+        for name, codes in unknown.items():
+            known = {
+                *known_codes(extract[name]),
+                *map(code_key, file.settings.values.get(name, ())),
+            }
+            codes.update(
+                code.lstrip(NUMBER_MARK)
+                for code in rows.cells[positions[name]].values[:1000].to_pylist()
+                if code.lower() not in Values.blanks and code_key(code) not in known
+            )
+    return unknown
+
+
+def _add(mappings: list[FileMapping], new: FileMapping) -> None:
+    twin = next((mapping for mapping in mappings if mapping.headers == new.headers), None)
+    if twin is None:
+        mappings.append(new)
+        return
+    twin.files += new.files
+    for name, codes in new.unknown_codes.items():
+        twin.unknown_codes[name] |= codes
+
+
+def _owner(mapping: FileMapping, all_of_kind: list[FileMapping]) -> tuple[str, str]:
+    """A partner's name, from its file's, and patterns that will match next month's files too."""
+    others = [name for other in all_of_kind if other is not mapping for name in other.files]
+    first = mapping.files[0]
+    kind = {fold(label) for label in (mapping.extract.name, *mapping.extract.file_names)}
+    stem = re.sub(r"(\.[A-Za-z]+)+$", "", first)
+    owner = " ".join(word for word in words(stem) if word not in kind and not word.isdigit())
+    patterns = {_pattern(name) for name in mapping.files}
+    if not owner or any(owner.split()[0] in words(name) for name in others):
+        owner, patterns = first, {glob.escape(name) for name in mapping.files}
+    return owner, ", ".join(map(_text, sorted(patterns)))
+
+
+def _pattern(name: str) -> str:
+    return re.sub(r"[0-9][-0-9]*", "*", glob.escape(name))
+
+
+def _text(text: str) -> str:
+    """Quoted for YAML, on one line."""
+    if re.fullmatch(r"[A-Za-z][\w.]*", text) and text.lower() not in ("null", "true", "false"):
+        return text
+    return json.dumps(text, ensure_ascii=not text.isprintable())
