@@ -2,8 +2,8 @@
 #
 #     lossbook price examples/tender.yaml
 #
-# writes tender.html and tender.xlsx beside this file. Only `covers` and `portfolio` are required.
-# Rates and shares are fractions, or carry a %. Every key is described in docs/pricing.md.
+# writes tender-quote.html and tender-quote.xlsx beside this file. Only `covers` and `portfolio`
+# are required. Rates and shares are fractions, or carry a %. docs/pricing.md has every key.
 
 name: Banque Valmorin home loans
 currency: EUR

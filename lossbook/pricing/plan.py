@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from lossbook.arrays import Floats
 from lossbook.charges import accrued_profit_share
@@ -35,8 +36,9 @@ def cover_accounts(risks: Risks, tariff: Tariff, cover: Cover, weights: Floats) 
     # Classes of one age band and term subsidise each other by design: they are reserved together.
     band = age_band(tariff.premium, risks.points["entry_age"].to_numpy())
     group = risks.points.groupby([band, "term_months"]).ngroup().to_numpy()
+    members = csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
     pv_claims, pv_premiums, pure_unearned = (
-        pd.DataFrame(values).groupby(group).sum().to_numpy()
+        members @ values
         for values in (weights * flows.pv_claims, pure * flows.pv_premiums, pure * flows.unearned)
     )
     reserve = all_sales(

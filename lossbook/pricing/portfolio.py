@@ -33,6 +33,7 @@ VARIABLES = {
 RECORDED = {"sex": ("F", "M"), "smoker": ("no", "yes"), "co_borrower": ("no", "yes")}
 #: The most combinations of categories: each has its own rates, and its own projection.
 MOST_CLASSES = 500
+_GRID_COLUMNS = ("tariff", "cover", "age", "pure_rate", "commercial_rate", "rate_with_tax")
 
 
 @dataclass(frozen=True)
@@ -110,7 +111,7 @@ def _criteria(tender: Tender, book_lives: pd.DataFrame | None) -> Criteria:
             men = tender.assumptions.male_share if tender.assumptions else 0.5
             criteria["sex"] = {"F": Category(share=1 - men), "M": Category(share=men)}
     for name, categories in criteria.items():
-        if name in [*VARIABLES, "tariff", "cover", "age", "rate"]:
+        if name in [*VARIABLES, *_GRID_COLUMNS]:
             raise TenderError(f"criteria.{name}", "that name is taken: choose another")
         from_book = all(category.share is None for category in categories.values())
         if name in ("sex", "smoker") or (name in RECORDED and from_book):

@@ -23,6 +23,8 @@ AnySection = TypeVar("AnySection", bound=Section)
 #: The mix of classes at an age is averaged over its neighbours, with this standard deviation in
 #: years. Otherwise the luck of the draw would show in the grid.
 _MIX_SMOOTHING_YEARS = 3.0
+#: About what a worksheet holds.
+MOST_RATES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,10 @@ def rate_grid(risks: Risks, tariffs: list[Tariff]) -> pd.DataFrame:
                 grid.loc[:, "term_months"] = pd.NA
             elif tender.grid.term_months:
                 grid = grid[grid["term_months"].isin(tender.grid.term_months)]
+            if sum(map(len, parts)) + len(shown) * len(grid) > MOST_RATES:
+                raise TenderError(
+                    "grid", f"it has over {MOST_RATES:,} rates: choose fewer ages or term_months"
+                )
             rows = shown.reset_index(drop=True).assign(tariff=tariff.name, cover=cover)
             rows = rows[["tariff", "cover", *charged]].merge(grid, how="cross")
             rows["pure_rate"] *= np.repeat(rates.sold[shown.index], len(grid))

@@ -100,7 +100,7 @@ def test_case_reserves_foretell_what_open_claims_go_on_to_cost(clean, claims):
 
 def test_the_claims_drawn_agree_with_the_truth_kept(clean):
     _, truth = clean
-    rates, ahead = truth.frequencies, truth.next_year.sum(numeric_only=True)
+    rates, ahead = truth.frequencies, truth.next_year.query("cover != 'death'").sum(numeric_only=True)
     expected = (rates["frequency"] * rates["exposure_years"]).groupby(rates["cover"]).sum()
     drawn = (
         truth.incurred.groupby("cover")["claim_count"].sum().reindex(expected.index, fill_value=0)
@@ -110,7 +110,7 @@ def test_the_claims_drawn_agree_with_the_truth_kept(clean):
     assert expected.sum() / standard == pytest.approx(2, rel=0.2)
     for flow, tolerance in {
         "claim_count": 0.08,
-        "claims_incurred": 0.2,
+        "claims_incurred": 0.15,
         "earned_premium": 0.01,
     }.items():
         assert ahead[f"realised_{flow}"] == pytest.approx(ahead[f"expected_{flow}"], rel=tolerance)

@@ -1,0 +1,49 @@
+"""Price a tender: rates, business plan, variants and the cost of a worse mix.
+
+For TENDER.yaml it writes TENDER-quote.html and TENDER-quote.xlsx.
+"""
+
+import argparse
+from pathlib import Path
+
+from orchestration import arguments
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("tender", metavar="TENDER.yaml", type=Path, help="the tender's file")
+    parser.add_argument(
+        "--book", metavar="DIR", type=arguments.book, help="price on this closed book's experience"
+    )
+    arguments.add_month(parser)
+    parser.add_argument("--out", metavar="DIR", type=Path, help="by default the tender's folder")
+
+
+def run(args: argparse.Namespace) -> None:
+    from lossbook.steps.pricing import price_file
+    from orchestration.terminal import figure, percent, say, say_item, show_table
+    from reports.quote import write_quote
+
+    quote = price_file(args.tender, args.book, args.month)
+    files = write_quote(quote, args.out or args.tender.parent, f"{args.tender.stem}-quote")
+
+    say(f"{quote.tender.name}, in {quote.tender.currency}", "bold")
+    headers = ["Earned premium", "Technical result", "Broker's margin", "Loss ratio", "Combined"]
+    horizons = quote.horizons[quote.horizons["tariff"] == quote.tariffs["tariff"].iloc[0]]
+    for labels, rows in ((["horizon"], horizons), (["tariff", "mix"], quote.mixes)):
+        show_table(
+            [*map(str.capitalize, labels), *headers],
+            (
+                [
+                    *(row[label] for label in labels),
+                    *(figure(row[k]) for k in ("earned_premium", "technical_result", "broker_margin")),
+                    *(percent(row[k]) for k in ("loss_ratio", "combined_ratio")),
+                ]
+                for row in rows.to_dict("records")
+            ),
+            labels=len(labels),
+        )
+    for note in quote.notes:
+        say_item(note)
+    say()
+    say(f"Page      {files[0]}")
+    say(f"Workbook  {files[1]}")

@@ -1,0 +1,34 @@
+"""The answer to a tender, as a page and a workbook."""
+
+from pathlib import Path
+
+from lossbook.errors import LossbookError
+from lossbook.pricing import Quote
+from reports.pages import write_page
+from reports.quote.grounds import grounds_section
+from reports.quote.plan import mix_section, plan_section, summary_section, variants_section
+from reports.quote.rates import rates_section
+from reports.sheets import write_workbook
+
+
+def write_quote(quote: Quote, folder: Path, stem: str) -> tuple[Path, Path]:
+    """Write `stem`.html and `stem`.xlsx. Only the workbook has every tariff's rates."""
+    page, workbook = folder / f"{stem}.html", folder / f"{stem}.xlsx"
+    subtitle = f"Tariff and business plan. Amounts in {quote.tender.currency}, before tax."
+    for path, write in ((page, write_page), (workbook, write_workbook)):
+        sections = [
+            summary_section(quote),
+            plan_section(quote),
+            rates_section(quote, every_rate=path == workbook),
+            variants_section(quote),
+            mix_section(quote),
+            grounds_section(quote),
+        ]
+        try:
+            write(path, quote.tender.name, subtitle, sections)
+        except OSError as error:
+            raise LossbookError(
+                f"{path} cannot be written: {error.strerror}.\n"
+                "Close it if it is open, or choose another folder with --out."
+            ) from None
+    return page, workbook
