@@ -90,7 +90,7 @@ def actuals(c, valuation):
 
 
 def projection(c, valuation, rates, later=0):
-    """`rates` has functions mortality, incidence (age, policy year, year) and lapse, and numbers."""
+    """`rates` has numbers, and functions: lapse, mortality and incidence(age, duration, year)."""
     if not later and (c["last_day"] <= valuation or (c["exit_date"] or date.max) <= valuation):
         return {}
     premiums, flows, alive = Premiums(c, later), {}, 1

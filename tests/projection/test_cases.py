@@ -16,7 +16,9 @@ def assert_sums(book, expected, keys, where="true"):
     )
     got, expected = got.set_index(keys).align(expected.set_index(keys), fill_value=0)
     for measure in measures:
-        assert got[measure].tolist() == pytest.approx(expected[measure].tolist(), 1e-6, 1e-3), measure
+        assert got[measure].tolist() == pytest.approx(expected[measure].tolist(), 1e-6, 1e-3), (
+            measure
+        )
 
 
 def test_the_small_book_matches_by_month(small_book):
@@ -40,14 +42,20 @@ def test_ratios_at_every_level_come_from_the_same_totals(small_book, level):
         "GROUP BY basis, year ORDER BY basis, year",
     )
     costs = e["claims_incurred"] + e["commission"] + e["expenses"] + e["profit_share"]
-    for name, expected in dict(earned=e["earned_premium"], claims=e["claims_incurred"], costs=costs).items():
+    for name, expected in {
+        "earned": e["earned_premium"],
+        "claims": e["claims_incurred"],
+        "costs": costs,
+    }.items():
         assert got[name].tolist() == pytest.approx(expected.tolist(), 1e-6, 1e-3)
 
 
 def test_the_central_scenario_is_the_performance_mart(small_book):
     sums = "SELECT basis, sum(earned_premium), sum(claims_incurred), sum(profit_share) FROM"
     pd.testing.assert_frame_equal(
-        query(small_book, f"{sums} scenario_results WHERE scenario = 'central' GROUP BY 1 ORDER BY 1"),
+        query(
+            small_book, f"{sums} scenario_results WHERE scenario = 'central' GROUP BY 1 ORDER BY 1"
+        ),
         query(small_book, f"{sums} performance GROUP BY 1 ORDER BY 1"),
     )
 

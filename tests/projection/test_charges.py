@@ -43,7 +43,9 @@ def test_a_loss_takes_back_the_years_profit_share_and_no_more():
 def test_losses_carried_forward_are_made_good_before_any_profit_is_shared():
     # Results by year: -130, +70, +70, +70.
     actual = flows((0, 0, 100, 200), (0, 12, 100, 0), (0, 24, 100, 0), (0, 36, 100, 0))
-    assert profit_share({"carry_losses_forward": True}, actual=actual) == pytest.approx([0, 0, 5, 35])
+    assert profit_share({"carry_losses_forward": True}, actual=actual) == pytest.approx(
+        [0, 0, 5, 35]
+    )
 
 
 def test_profit_share_is_spread_by_earned_premium_or_equally_without_any():

@@ -14,7 +14,10 @@ SALES = pd.DataFrame(
 
 def plan(sales=SALES, **settings):
     planned = plan_sales(sales, NewBusinessSettings(years=2, **settings))
-    return {p: (r["method"].iloc[0], pytest.approx(r["policies"].tolist())) for p, r in planned.groupby("partner")}
+    return {
+        p: (r["method"].iloc[0], pytest.approx(r["policies"].tolist()))
+        for p, r in planned.groupby("partner")
+    }
 
 
 def test_by_default_a_partner_follows_its_own_trend_within_the_cap():
