@@ -7,9 +7,7 @@ from lossbook.close import Close
 from reports.publication import publish
 
 
-@stage(
-    "publication", deps=["scenarios", "accounts", "reconciliation", "movements", "mortality_tables"]
-)
+@stage("publication")
 def marts(close: Close) -> dg.MaterializeResult:
     """The close's aggregates, published to marts.duckdb and its Parquet copies in one step."""
     publish(close)

@@ -12,6 +12,19 @@ from lossbook.database import identifier, statement
 ROW_COUNT = "dagster/row_count"
 
 Stage = Callable[[Close], dg.MaterializeResult]
+#: Runs a named stage. In a Dagster run it is a resource, which guards and records each step.
+Supervise = Callable[[str, Stage, Close], dg.MaterializeResult]
+
+
+def unsupervised(name: str, work: Stage, close: Close) -> dg.MaterializeResult:
+    started = time.perf_counter()
+    result = work(close)
+    close.db.execute(statement("run_steps"))
+    close.db.execute(
+        "INSERT OR REPLACE INTO run_steps VALUES (?, ?, ?)",
+        [name, time.perf_counter() - started, (result.metadata or {}).get(ROW_COUNT)],
+    )
+    return result
 
 
 def stage(
@@ -28,15 +41,10 @@ def stage(
             kinds={"duckdb"},
             **options,
         )
-        def timed(close: dg.ResourceParam[Close]) -> dg.MaterializeResult:
-            started = time.perf_counter()
-            result = work(close)
-            close.db.execute(statement("run_steps"))
-            close.db.execute(
-                "INSERT OR REPLACE INTO run_steps VALUES (?, ?, ?)",
-                [work.__name__, time.perf_counter() - started, (result.metadata or {})[ROW_COUNT]],
-            )
-            return result
+        def timed(
+            close: dg.ResourceParam[Close], supervise: dg.ResourceParam[Supervise] = unsupervised
+        ) -> dg.MaterializeResult:
+            return supervise(work.__name__, work, close)
 
         return timed
 

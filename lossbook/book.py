@@ -45,6 +45,10 @@ class Book:
     def parquet_folder(self) -> Path:
         return self.root / "marts"
 
+    @property
+    def dagster_home(self) -> Path:
+        return self.root / "closes" / "dagster"
+
     def extracts_folder(self, month: str) -> Path:
         return self.root / "extracts" / month
 
@@ -55,8 +59,23 @@ class Book:
         return self.close_folder(month) / "close.duckdb"
 
     def finished_marker(self, month: str) -> Path:
-        """Exists only while the month's working database is the one that was published."""
-        return self.close_folder(month) / "finished"
+        """Exists once `close_file` holds a whole close, and records what that was made from."""
+        return self.close_folder(month) / "finished.json"
+
+    def draft_file(self, month: str) -> Path:
+        """Where a run works: beside the finished close, if there is one to keep."""
+        if self.is_finished(month):
+            return self.close_folder(month) / "rerun.duckdb"
+        return self.close_file(month)
+
+    def additions_file(self, month: str) -> Path:
+        return self.close_folder(month) / "additions.duckdb"
+
+    def attempt_file(self, month: str) -> Path:
+        return self.close_folder(month) / "attempt.json"
+
+    def signed_folder(self, month: str) -> Path:
+        return self.close_folder(month) / "signed"
 
     def rejects_folder(self, month: str) -> Path:
         return self.close_folder(month) / "rejects"
@@ -67,8 +86,28 @@ class Book:
     def extract_months(self) -> list[str]:
         return months_in(self.root / "extracts")
 
+    def is_finished(self, month: str) -> bool:
+        return self.finished_marker(month).exists()
+
     def finished_months(self) -> list[str]:
-        return [m for m in months_in(self.root / "closes") if self.finished_marker(m).exists()]
+        """Those whose database is still there: an old one may be deleted for its personal data."""
+        months = months_in(self.root / "closes")
+        return [m for m in months if self.is_finished(m) and self.close_file(m).exists()]
+
+    def month_before(self, month: str) -> str | None:
+        """The latest earlier month that has a finished close."""
+        return max((m for m in self.finished_months() if m < month), default=None)
+
+    def choose_finished_month(self, month: str | None) -> str:
+        """The month asked for, by default the latest that has a finished close."""
+        finished = self.finished_months()
+        if not finished or (month is not None and month not in finished):
+            flag = f" --month {month}" if month else ""
+            raise LossbookError(
+                f"{self.root} has no finished close{f' of {month}' if month else ''}.\n"
+                f"Close it first, with `lossbook run DIR{flag}`."
+            )
+        return month or finished[-1]
 
     def choose_month(self, month: str | None) -> str:
         """The month asked for, by default the latest that has extracts."""

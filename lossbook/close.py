@@ -1,6 +1,6 @@
 """One month's close: its settings and its working database."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 
 from lossbook.book import Book, month_end
-from lossbook.database import Connection, execute, identifier, literal, statement
+from lossbook.database import Connection, attach, execute, identifier, statement
 from lossbook.findings import Finding
+from lossbook.records import Inputs
 from lossbook.settings import Settings
 
 
@@ -22,6 +23,10 @@ class Close:
     month: str
     settings: Settings
     db: Connection
+    #: What the close is made from, as it stood when the work began.
+    inputs: Inputs | None = None
+    #: Once finished, its tables are read-only, and new ones go to a database beside it.
+    finished: bool = False
 
     @property
     def valuation_date(self) -> date:
@@ -63,7 +68,7 @@ class Close:
         return bool(
             self.value(
                 "SELECT count(*) FROM duckdb_tables() "
-                "WHERE database_name = current_database() AND table_name = $table",
+                "WHERE database_name IN (current_database(), 'closed') AND table_name = $table",
                 table=table,
             )
         )
@@ -73,8 +78,8 @@ class Close:
 
     def value(self, sql: str, **values: Any) -> Any:
         """The first cell of a query's result, or None if it has no row."""
-        row = self.execute(sql, **values).fetchone()
-        return row[0] if row else None
+        rows = self.execute(sql, **values).fetchall()  # half read, it would hold the connection
+        return rows[0][0] if rows else None
 
     def report(self, step: str, findings: Iterable[Finding]) -> None:
         """Record what `step` found, in place of what it found on an earlier run."""
@@ -86,9 +91,16 @@ class Close:
                 [step, f.extract, f.rule, f.severity, f.row_count, f.amount, f.message],
             )
 
+    def export(self, topic: str, files: Mapping[str, str]) -> None:
+        """Keep text files, in place of the topic's earlier ones, for the reports' `tables/`."""
+        self.db.execute(statement("exports"))
+        self.db.execute("DELETE FROM exports WHERE topic = ?", [topic])
+        for name, content in files.items():
+            self.db.execute("INSERT INTO exports VALUES (?, ?, ?)", [topic, name, content])
+
     def previous_month(self) -> str | None:
         """The latest earlier month whose working database holds a finished close."""
-        return max((m for m in self.book.finished_months() if m < self.month), default=None)
+        return self.inputs.previous_month if self.inputs else self.book.month_before(self.month)
 
     @contextmanager
     def previous(self) -> Iterator[str | None]:
@@ -97,7 +109,7 @@ class Close:
         if month is None:
             yield None
             return
-        self.db.execute(f"ATTACH {literal(self.book.close_file(month))} AS previous (READ_ONLY)")
+        attach(self.db, self.book.close_file(month), "previous", "READ_ONLY")
         try:
             yield month
         finally:

@@ -1,26 +1,52 @@
 """DuckDB connections, and the statements kept under `sql/`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import duckdb
 
+from lossbook.files import InUseError, remove
+
 # `sql` is a namespace package, so importing it could pick up a user's own `sql` folder.
 SQL_FOLDER = Path(__file__).resolve().parent.parent / "sql"
 
 Connection = duckdb.DuckDBPyConnection
 
+_IN_USE = re.compile("Could not set lock|already open in|used by another process|Permission denied")
+
 
 def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
     """Open a file, or memory, without ever letting DuckDB download an extension."""
-    db = duckdb.connect(
-        str(path or ":memory:"), read_only, config={"autoinstall_known_extensions": False}
-    )
+    with _naming_the_holder(path):
+        db = duckdb.connect(
+            str(path or ":memory:"), read_only, config={"autoinstall_known_extensions": False}
+        )
     db.execute("SET enable_progress_bar = false")
     return db
+
+
+def attach(db: Connection, path: Path, name: str, options: str) -> None:
+    with _naming_the_holder(path):
+        db.execute(f"ATTACH {literal(path)} AS {name} ({options})")
+
+
+def discard(path: Path) -> None:
+    """Remove a database, with the log and the spilled data that a crash leaves beside it."""
+    remove(*(path.with_name(path.name + suffix) for suffix in (".wal", ".tmp", "")))
+
+
+@contextmanager
+def _naming_the_holder(path: Path | None) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.IOException as error:
+        if path and _IN_USE.search(str(error)):
+            raise InUseError(path) from None
+        raise
 
 
 def identifier(name: str) -> str:

@@ -1,57 +1,221 @@
-"""Opening a month's working database, to work on it or to read a finished close."""
+"""Opening a month's database: a draft to work on, or the finished close.
 
+A finished `close.duckdb` is never written to. A rerun works in a draft that takes its place only
+when whole, and what comes after publication, such as a study, writes to a database beside it.
+"""
+
+import os
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from lossbook.book import Book
 from lossbook.close import Close
-from lossbook.database import connect
+from lossbook.database import Connection, attach, connect, discard, statement
 from lossbook.errors import LossbookError
+from lossbook.files import (
+    InUseError,
+    drafting,
+    files_in,
+    private_folder,
+    remove,
+    replace,
+    restrict,
+    write_text,
+)
+from lossbook.inputs import settings_used, take_inputs
+from lossbook.records import Inputs, Record, record_of
 from lossbook.settings import Settings, load_settings
+
+#: Long enough for `status` to have looked at the lock.
+_LOCK_SECONDS = 1
+_COMPRESSED = (".gz", ".parquet", ".pq", ".xlsx", ".xlsm")
 
 
 @contextmanager
-def open_close(book: Book, month: str) -> Iterator[Close]:
-    """The month's close, for writing, with today's `book.yaml`."""
+def open_close(book: Book, month: str, *, resume: bool = False) -> Iterator[Close]:
+    """A draft of the month's close, with today's `book.yaml`.
+
+    It starts empty. With `resume` it holds the last draft or else the finished close, provided
+    that they were made from today's inputs.
+    """
     settings = load_settings(book)
-    book.close_folder(month).mkdir(parents=True, exist_ok=True, mode=0o700)
-    with _locked(book, month), connect(book.close_file(month)) as db:
-        book.finished_marker(month).unlink(missing_ok=True)
-        db.execute(
-            "CREATE OR REPLACE TABLE settings AS SELECT ? AS json",
-            [settings.model_dump_json(by_alias=True, exclude_unset=True)],
-        )
-        yield Close(book, month, settings, db)
+    with locked(book, month):
+        inputs, path = take_inputs(book, month, settings), book.draft_file(month)
+        _prepare_to_resume(book, month, inputs) if resume else discard(path)
+        close = Close(book, month, settings, connect(path), inputs)
+        try:
+            restrict(path)
+            _limit_memory(close)
+            written = settings.model_dump_json(
+                by_alias=True, exclude_unset=True, exclude={"operations"}
+            )
+            close.db.execute(
+                "CREATE OR REPLACE TABLE settings AS SELECT ? AS json, ? AS used, ? AS inputs",
+                [written, settings_used(settings), inputs.model_dump_json()],
+            )
+            close.db.execute(statement("run_steps"))
+            close.db.execute(statement("quality_findings"))
+            yield close
+        finally:
+            close.db.close()
+
+
+@contextmanager
+def open_finished(book: Book, month: str) -> Iterator[Close]:
+    """A finished close, to publish or to add to. New tables go to `additions.duckdb`."""
+    today = load_settings(book)
+    month = book.choose_finished_month(month)
+    with locked(book, month):
+        if (record := record_of(book, month)) is None:
+            raise LossbookError(
+                f"The close of {month} was cut short.\nClose it again with `lossbook run`."
+            )
+        close = Close(book, month, today, _with_additions(book, month), record.inputs, True)
+        try:
+            sections = {name: getattr(today, name) for name in ("compute", "operations", "studies")}
+            close.settings = _kept_settings(close.db).model_copy(update=sections)
+            _limit_memory(close)
+            yield close
+        finally:
+            close.db.close()
 
 
 @contextmanager
 def read_close(book: Book, month: str | None = None) -> Iterator[Close]:
     """A finished close, by default the latest: read-only, with the settings that it used."""
-    finished = book.finished_months()
-    if not finished or (month is not None and month not in finished):
-        flag = f" --month {month}" if month else ""
-        raise LossbookError(
-            f"{book.root} has no finished close{f' of {month}' if month else ''}.\n"
-            f"Close it first, with `lossbook run DIR{flag}`."
-        )
-    month = month or finished[-1]
-    with _locked(book, month), connect(book.close_file(month), read_only=True) as db:
-        [(stored,)] = db.execute("SELECT json FROM settings").fetchall()
-        yield Close(book, month, Settings.model_validate_json(stored), db)
+    month = book.choose_finished_month(month)
+    with connect(book.close_file(month), read_only=True) as db:
+        close = Close(book, month, _kept_settings(db), db, finished=True)
+        _limit_memory(close)
+        yield close
+
+
+def finish(close: Close, record: Record) -> None:
+    """Make the draft the month's close. `close` goes on as `open_finished` would give it."""
+    book, month = close.book, close.month
+    draft, final = book.draft_file(month), book.close_file(month)
+    marker = book.finished_marker(month)
+    close.db.execute("CHECKPOINT")  # closing would keep quiet about a full disk
+    close.db.close()
+    with drafting(marker) as new_marker:
+        new_marker.write_text(record.model_dump_json(indent=1), encoding="utf-8")
+        if draft != final:
+            earlier = marker.read_text(encoding="utf-8")
+            marker.write_text("", encoding="utf-8")  # for now, either close may be in place
+            try:
+                remove(final.with_name(f"{final.name}.wal"))
+                replace(draft, final)
+            except InUseError:
+                write_text(marker, earlier)
+                raise
+        discard(book.additions_file(month))
+        replace(new_marker, marker)
+    remove(book.attempt_file(month))
+    close.db, close.finished = _with_additions(book, month), True
+    _limit_memory(close)
+
+
+class BusyError(LossbookError):
+    """Another process holds the month's lock."""
 
 
 @contextmanager
-def _locked(book: Book, month: str) -> Iterator[None]:
-    lock = FileLock(book.close_folder(month) / "lock", blocking=False)
+def locked(book: Book, month: str, seconds: float = _LOCK_SECONDS) -> Iterator[None]:
+    """Keep other processes from the month. The system frees the lock of one that dies."""
+    lock = FileLock(private_folder(book.close_folder(month)) / "lock")
     try:
-        lock.acquire()
+        lock.acquire(timeout=seconds)
     except Timeout:
-        raise LossbookError(
+        raise BusyError(
             f"Another process is working on {month} of {book.root}.\nWait for it to end."
         ) from None
     try:
         yield
     finally:
         lock.release()
+
+
+def is_busy(book: Book, month: str) -> bool:
+    if not book.close_folder(month).exists():
+        return False
+    try:
+        with locked(book, month, 0.1):
+            return False
+    except BusyError:
+        return True
+
+
+def _prepare_to_resume(book: Book, month: str, inputs: Inputs) -> None:
+    draft, record = book.draft_file(month), record_of(book, month)
+    started = _inputs_of(draft)
+    if started and not inputs.changes_since(started):
+        return
+    if record and not inputs.changes_since(record.inputs):
+        discard(draft)
+        with drafting(draft) as copy:
+            shutil.copyfile(book.close_file(month), copy)
+            replace(copy, draft)
+        return
+    earlier = record.inputs if record else started
+    reason = (
+        f"What {month} was worked from has changed ({', '.join(inputs.changes_since(earlier))}), "
+        "so its other assets are out of date"
+        if earlier
+        else f"Nothing of {month} is materialised yet"
+    )
+    raise LossbookError(f"{reason}.\nMaterialise it from `extracts` on, or use `lossbook run`.")
+
+
+def _inputs_of(path: Path) -> Inputs | None:
+    if not path.exists():
+        return None
+    with connect(path) as db:
+        if ("settings",) not in db.execute("SHOW TABLES").fetchall():
+            return None
+        return Inputs.model_validate_json(
+            db.execute("SELECT inputs FROM settings").fetchall()[0][0]
+        )
+
+
+def _kept_settings(db: Connection) -> Settings:
+    return Settings.model_validate_json(db.execute("SELECT json FROM settings").fetchall()[0][0])
+
+
+def _with_additions(book: Book, month: str) -> Connection:
+    """A name is looked for among the additions, then in the close."""
+    path = book.additions_file(month)
+    if not path.exists():
+        with drafting(path) as draft:
+            discard(draft)
+            with connect(draft) as db:
+                attach(db, book.close_file(month), "closed", "READ_ONLY")
+                for table in ("run_steps", "quality_findings"):
+                    db.execute(statement(table))
+                    db.execute(f"INSERT INTO {table} FROM closed.{table}")
+                db.execute("CHECKPOINT")
+            restrict(draft)
+            replace(draft, path)
+    db = connect(path)
+    attach(db, book.close_file(month), "closed", "READ_ONLY")
+    db.execute("SET search_path = 'additions.main,closed.main'")
+    return db
+
+
+def memory_gb(extract_bytes: float) -> float:
+    """1.5 GB up to a million policies, which are some 350 MB of CSV, and 6 GB for ten million."""
+    return round(min(1.5 * max(extract_bytes / 350e6, 1) ** 0.6, 8), 1)
+
+
+def _limit_memory(close: Close) -> None:
+    """Past the limit DuckDB spills beside its file, which is in the month's private folder."""
+    files = files_in(close.book.extracts_folder(close.month)).values()
+    size = sum(p.stat().st_size * (5 if p.suffix.lower() in _COMPRESSED else 1) for p in files)
+    limit = close.settings.compute.database_memory_gb or memory_gb(size)
+    close.db.execute(f"SET memory_limit = '{round(limit * 1000)}MB'")
+    # Each thread needs memory of its own, which cannot spill.
+    if (threads := max(int(limit * 4), 1)) < (os.cpu_count() or 1):
+        close.db.execute(f"SET threads = {threads}")

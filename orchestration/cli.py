@@ -2,13 +2,19 @@
 
 import argparse
 import importlib
+import io
+import os
 import pkgutil
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import lossbook
 from lossbook.errors import LossbookError
 from orchestration import commands
+from orchestration.failures import explained
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -32,14 +38,37 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit status: 0 done, 1 stopped by data or settings, 2 wrong usage."""
+    """Exit status: 0 done, 1 stopped by data or settings, 2 wrong usage, 130 interrupted."""
+    for stream in (sys.stdout, sys.stderr):
+        # Windows writes redirected output in a code page that lacks many partners' letters.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     args = build_parser().parse_args(argv)
     try:
-        args.run(args)
-    except LossbookError as error:
-        print(error, file=sys.stderr)
-        return 1
+        with _interruptible():
+            args.run(args)
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return 130
+    except BrokenPipeError:  # as in `lossbook status DIR | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except Exception as error:
+        if not isinstance(known := explained(error), LossbookError):
+            raise
+        print(known, file=sys.stderr)
+        return 1
     return 0
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Take SIGTERM as Ctrl-C, and heed that even in a script's background, where it is ignored."""
+    in_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if in_main else ()
+    earlier = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler)

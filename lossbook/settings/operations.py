@@ -1,7 +1,66 @@
 """Running unattended."""
 
+from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo
+
+from pydantic import BaseModel, Field, SecretStr, field_validator
+
+from lossbook.book import Book
+from lossbook.errors import LossbookError
+from lossbook.settings.loading import load_yaml
 from lossbook.settings.section import Section
 
 
 class OperationSettings(Section):
-    """`operations` in book.yaml."""
+    """`operations` in book.yaml. Nothing here changes a figure, or is published."""
+
+    watch_extracts: bool = False
+    """Whether the sensor is on: it closes a month whose extracts have arrived or been replaced."""
+    quiet_minutes: float = Field(10, ge=0)
+    """How long a month's files must stay unchanged before the sensor or the schedule closes it."""
+    wait_for: list[str] = ["schemes", "policies", "claims"]
+    """What must be there first: kinds of extract, or file patterns such as policies_it*."""
+    schedule: str | None = None
+    """When to close the month just ended, as cron: "0 6 3-10 * *" tries at 6:00 from the 3rd to
+    the 10th. Giving one turns the schedule on."""
+    timezone: str = "UTC"
+    """The schedule's time zone, such as Europe/Paris."""
+    webhook: SecretStr | None = None
+    """An http or https address that is sent a JSON message when a close fails or is blocked."""
+
+    @field_validator("schedule")
+    @classmethod
+    def _five_fields(cls, schedule: str | None) -> str | None:
+        if schedule is not None and len(schedule.split()) != 5:
+            raise ValueError('give minute, hour, day, month and weekday, such as "0 6 5 * *"')
+        return schedule
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f'"{name}" is not a time zone such as Europe/Paris') from None
+        return name
+
+    @field_validator("webhook")
+    @classmethod
+    def _web_address(cls, address: SecretStr | None) -> SecretStr | None:
+        if address is not None:
+            parts = urlsplit(address.get_secret_value())
+            if parts.scheme not in ("http", "https") or not parts.hostname:
+                raise ValueError("give an address that starts with https:// or http://")
+        return address
+
+
+class _OperationsAlone(BaseModel):
+    operations: OperationSettings = OperationSettings()
+
+
+def load_operations(book: Book) -> OperationSettings:
+    """This section despite a mistake in another, which the webhook has to be able to report."""
+    try:
+        return load_yaml(book.settings_file, _OperationsAlone).operations
+    except LossbookError:
+        return OperationSettings()

@@ -1,11 +1,19 @@
-"""Open Dagster's web interface on a book, for this machine only."""
+"""Open Dagster's web interface on a book, for this machine only.
+
+It also runs Dagster's daemon, and so the schedule, the sensor and backfills. Stop it with Ctrl-C.
+"""
 
 import argparse
 import os
-import subprocess
+import runpy
+import socket
 import sys
+import warnings
 
+from lossbook.errors import LossbookError
 from orchestration import arguments
+
+HOST = "127.0.0.1"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,10 +22,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    args.book.choose_month(None)
-    command = [sys.executable, "-m", "dagster", "dev", "-m", "orchestration.workspace"]
-    subprocess.run(
-        [*command, "--host", "127.0.0.1", "--port", str(args.port)],
-        env=os.environ | {"LOSSBOOK_BOOK": str(args.book.root)},
-        check=False,
-    )
+    from lossbook.settings import load_settings
+    from orchestration.instance import prepare_home
+    from orchestration.terminal import say
+
+    book = args.book
+    if not book.settings_file.exists():
+        book.choose_month(None)
+    if not 0 < args.port < 2**16:
+        args.parser.error("a port is a number from 1 to 65535")
+    load_settings(book)
+    try:
+        socket.create_server((HOST, args.port)).close()
+    except OSError as error:
+        raise LossbookError(
+            f"Port {args.port} cannot be used: {os.strerror(error.errno or 0)}.\n"
+            "Choose another with --port."
+        ) from None
+    home = prepare_home(book)
+    say(f"Starting Dagster on http://{HOST}:{args.port}. Stop it with Ctrl-C.", "bold")
+    os.environ.update(LOSSBOOK_BOOK=str(book.root), DAGSTER_HOME=str(home))
+    os.chdir(home)  # away from any folder of the user's that is named like one of our packages
+    warnings.filterwarnings("ignore", "Function `dev_command` is superseded")
+    # In this very process, so that a signal to it reaches Dagster, which stops what it started.
+    sys.argv = ["dagster", "dev", "--workspace", "workspace.yaml", "--log-level", "warning"]
+    sys.argv += ["--host", HOST, "--port", str(args.port)]
+    runpy.run_module("dagster", run_name="__main__")

@@ -1,0 +1,40 @@
+"""Lock a published close, and keep a copy of its figures.
+
+Only `lossbook run --restate` can then replace it, and the signed figures stay.
+"""
+
+import argparse
+import getpass
+
+from orchestration import arguments
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_book(parser)
+    parser.add_argument(
+        "--month", metavar="YYYY-MM", type=arguments.month, required=True, help="the close to lock"
+    )
+    parser.add_argument("--by", metavar="NAME", help="who signs; by default your login")
+    parser.add_argument("--note", metavar="TEXT", help="kept with the signed figures")
+
+
+def run(args: argparse.Namespace) -> None:
+    from lossbook.settings import load_settings
+    from orchestration.status import month_status
+    from orchestration.terminal import say
+    from reports.sign_off import described, sign_off
+
+    book, month = args.book, args.book.choose_finished_month(args.month)
+    changes = month_status(book, month, load_settings(book), None).changes
+    signature = sign_off(book, month, args.by or _login(args.parser), args.note)
+    say(f"{month} is {described(signature)}.", "bold")
+    say(f"The signed figures are kept in {book.signed_folder(month) / str(signature.revision)}.")
+    if changes:
+        say(f"They are as published. Changed since then: {', '.join(changes)}.", "yellow")
+
+
+def _login(parser: argparse.ArgumentParser) -> str:
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        parser.error("say who signs, with --by")
