@@ -10,6 +10,7 @@ import pandas as pd
 
 from lossbook.arrays import Floats
 from lossbook.assumptions.layers import rate_of, rates_for, with_defaults
+from lossbook.assumptions.on_claim import with_time_on_claim
 from lossbook.assumptions.tables import RateTables, look_up, soa_table
 from lossbook.basis import AGES, POLICY_YEARS, Basis, Decrement
 from lossbook.covers import MONTHLY_COVERS
@@ -28,6 +29,13 @@ def standard_basis(
     the columns that overrides select on. Without `tables`, only `soa:N` tables can be named.
     Rates with a trend are brought from `settings.base_year` to `year`.
     """
+    return with_time_on_claim(written_basis(cells, settings, tables, year), cells, settings)
+
+
+def written_basis(
+    cells: pd.DataFrame, settings: AssumptionSettings, tables: RateTables | None, year: int
+) -> Basis:
+    """`standard_basis` before any allowance for time on claim: what studies compare with."""
     rows = cells.to_dict("records")
     rates = cell_rates(cells, settings)
     curves = _Curves(settings, cache(tables or soa_table))

@@ -125,20 +125,24 @@ class CredibilitySettings(Section):
     """`credibility` in book.yaml."""
 
     model: Model | Literal["auto"] = "auto"
-    """auto chooses between buhlmann_straub and jewell by back-test, for each country and cover."""
-    measure: Literal["auto", "frequency", "actual_to_expected"] = "auto"
-    """What the models are fitted to. auto takes actual_to_expected wherever the standard rate
-    differs between the insured, and always for death; with one flat rate the two agree."""
+    """auto chooses by back-test, for each country and cover, among the last three."""
+    measure: Literal["actual_to_expected", "frequency"] = "actual_to_expected"
+    """What the models are fitted to. With one flat standard rate the two agree; otherwise frequency
+    lets a scheme's mix of ages pass for its risk. Death always uses actual_to_expected."""
     method: Literal["buhlmann-gisler", "ohlsson", "iterative"] = "iterative"
     """The estimator of the variances between schemes and between partners."""
     pool_covers: bool = False
     """Fit Jewell's model to a country's covers together, as a third level under the scheme."""
-    years: int = Field(10, ge=1, le=100)
+    years: int = Field(10, ge=1, le=30)
     """Calendar years of experience used, the year of the close included."""
+    lapse_years: int = Field(5, ge=1, le=30)
+    """The same for lapses, which follow interest rates and so age faster."""
     full_credibility_claims: PositiveFloat = 1082
     """Claims at which a country's experience replaces the standard assumption in full."""
     other_exits_lapse: bool = True
     """Count exits for the reason `other` as lapses, since the projection has no third exit."""
+    follow_payouts: bool = True
+    """Scale the cost of claims where settled ones were clearly paid more or less than their terms."""
     blends: dict[str, Annotated[dict[str, PositiveFloat], Field(min_length=1)]] = {}
     """For a country with little experience, the countries it leans on in place of the standard
     assumption, with their weights: {PT: {ES: 0.6, IT: 0.4}}."""

@@ -1,0 +1,81 @@
+"""What a book's experience changes in the standard basis."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from lossbook.arrays import Floats
+from lossbook.basis import Basis
+from lossbook.studies.factors import LEAST_LAPSE_FORCE
+
+HIGHEST_LAPSE = 0.99
+
+
+@dataclass(frozen=True)
+class Adjustments:
+    """Factors keyed by labels and not by cell, so that they serve next month's cells too."""
+
+    #: country, partner, scheme_id, cover, multiplier. A partner's row has no scheme_id, and a
+    #: country's no partner either.
+    multipliers: pd.DataFrame
+    loan_type_factors: pd.DataFrame  # scheme_id, cover, loan_type, factor
+    lapse_shapes: pd.DataFrame  # country, loan_type, policy_year, factor
+    lapse_levels: pd.DataFrame  # country, loan_type, scheme_id, factor
+    payout_factors: pd.DataFrame  # country, cover, factor
+
+    def on_rates(self, basis: Basis, cells: pd.DataFrame) -> Basis:
+        """The basis with the multipliers and lapse rates of experience."""
+        deaths = cells.assign(cover="death")
+        return replace(
+            basis,
+            mortality=replace(basis.mortality, multiplier=self._multiplier(deaths)),
+            incidence=replace(basis.incidence, multiplier=self._multiplier(cells)),
+            lapse=self._lapse(basis.lapse, cells),
+        )
+
+    def on_payments(self, basis: Basis, cells: pd.DataFrame) -> Basis:
+        """The basis with its payments scaled to what claims really receive."""
+        factor = self.payout_factor(cells)
+        if (factor == 1).all():
+            return basis
+        pairs, curve = np.unique(np.column_stack([basis.curve, factor]), axis=0, return_inverse=True)
+        payments = basis.payments[pairs[:, 0].astype(int)] * pairs[:, 1, None, None]
+        return replace(basis, payments=payments, curve=curve.ravel())
+
+    def payout_factor(self, cells: pd.DataFrame) -> Floats:
+        return _factor(self.payout_factors, cells, "country", "cover")
+
+    def _multiplier(self, cells: pd.DataFrame) -> Floats:
+        """A scheme without an estimate takes its partner's, else its country's, else 1."""
+        rows = self.multipliers
+        known = {(*key,): k for *key, k in rows[[*_PATH, "multiplier"]].fillna("").to_numpy()}
+        found = [
+            known.get((cover, country, partner, scheme))
+            if (cover, country, partner, scheme) in known
+            else known.get((cover, country, partner, ""), known.get((cover, country, "", ""), 1))
+            for cover, country, partner, scheme in cells[_PATH].to_numpy()
+        ]
+        by_loan_type = _factor(self.loan_type_factors, cells, "scheme_id", "cover", "loan_type")
+        return np.array(found, dtype=float) * by_loan_type
+
+    def _lapse(self, standard: Floats, cells: pd.DataFrame) -> Floats:
+        in_order = self.lapse_shapes.sort_values("policy_year")
+        shapes = {
+            key: rows.to_numpy() for key, rows in in_order.groupby(["country", "loan_type"])["factor"]
+        }
+        level = _factor(self.lapse_levels, cells, "country", "loan_type", "scheme_id")
+        lapse = standard.copy()
+        for c, key in enumerate(zip(cells["country"], cells["loan_type"], strict=True)):
+            if key in shapes:
+                force = np.maximum(-np.log1p(-standard[c]), LEAST_LAPSE_FORCE)
+                lapse[c] = np.minimum(-np.expm1(-force * shapes[key] * level[c]), HIGHEST_LAPSE)
+        return lapse
+
+
+_PATH = ["cover", "country", "partner", "scheme_id"]
+
+
+def _factor(factors: pd.DataFrame, cells: pd.DataFrame, *key: str) -> Floats:
+    known = dict(zip(map(tuple, factors[list(key)].to_numpy()), factors["factor"], strict=True))
+    return np.array([known.get(tuple(row), 1) for row in cells[list(key)].to_numpy()], dtype=float)

@@ -1,0 +1,174 @@
+"""Each model's multiplier on the standard rates, for every scheme, partner and country."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lossbook.arrays import Floats, Ints
+from lossbook.credibility.models import Counts, Estimates, estimate
+from lossbook.credibility.variances import limited_fluctuation
+from lossbook.settings.assumptions import CredibilitySettings
+
+MODELS = ("standard", "raw", "buhlmann_straub", "jewell", "hachemeister")
+LABELS = ["country", "partner", "product", "scheme_id", "cover"]
+NODE = ["country", "partner", "scheme_id", "cover"]
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Experience as [row of `schemes`, year]. A year without claims is a zero."""
+
+    #: A row per scheme and cover: `LABELS`, and the `typical_frequency` to quote without exposure.
+    schemes: pd.DataFrame
+    years: Ints
+    claims: Floats
+    exposure: Floats
+    expected: Floats
+    valuation_date: date
+
+    @classmethod
+    def of(
+        cls, schemes: pd.DataFrame, rows: pd.DataFrame, valuation_date: date, years: int
+    ) -> "Panel":
+        """`rows` has scheme_id, cover, year, claims, exposure_at_risk and expected_claims."""
+        first, key = valuation_date.year - years + 1, ["scheme_id", "cover"]
+        rows = rows[rows["year"].between(first, valuation_date.year)]
+        row = pd.MultiIndex.from_frame(schemes[key]).get_indexer(pd.MultiIndex.from_frame(rows[key]))
+        totals = np.zeros((len(schemes), years, 3))
+        measures = rows[["claims", "exposure_at_risk", "expected_claims"]].to_numpy(float)
+        np.add.at(totals, (row, rows["year"].to_numpy(int) - first), measures)
+        claims, exposure, expected = np.moveaxis(np.where(totals > 1e-12, totals, 0), 2, 0)
+        return cls(schemes, first + np.arange(years), claims, exposure, expected, valuation_date)
+
+    @property
+    def time(self) -> Floats:
+        """Years from the middle of the coming twelve months to the middle of each year."""
+        now = self.valuation_date.year + self.valuation_date.month / 12
+        return (self.years + np.minimum(self.years + 1, now)) / 2 - (now + 0.5)
+
+
+def fit_multipliers(
+    panel: Panel, settings: CredibilitySettings, models: Sequence[str] = MODELS
+) -> pd.DataFrame:
+    """A row per model and node. Partners have no scheme_id, and countries no partner either.
+
+    `credible` is the model's estimate over the standard frequency. `multiplier` blends it with 1,
+    or with other countries, giving it the weight `country_z`.
+    """
+    pooled = _pooled_covers(panel, settings) if settings.pool_covers else {}
+    labels = panel.schemes[LABELS].to_dict("records")
+    rows = []
+    for (_, cover), at in panel.schemes.groupby(["country", "cover"]).indices.items():
+        partner = pd.factorize(np.array([labels[i]["partner"] for i in at]), sort=True)[0]
+        per_year = settings.measure == "frequency" and cover != "death"
+        weight = np.where(panel.expected > 0, panel.exposure, 0) if per_year else panel.expected
+        counts = Counts(panel.claims[at], weight[at], partner, panel.time)
+        nodes = list(_nodes(panel, labels, at, partner))
+        for model in models:
+            fit = None if model == "standard" else estimate(counts, model, settings.method)
+            in_frequencies = per_year
+            if model == "jewell" and fit and at[0] in pooled:
+                fit, in_frequencies = _from_pool(pooled, at, partner), False
+            rows += _multipliers(nodes, model, fit, in_frequencies, settings)
+    fits = pd.DataFrame(rows)
+    prior = _priors(fits, settings)
+    multiplier = fits["country_z"] * fits["credible"] + (1 - fits["country_z"]) * prior
+    return fits.assign(prior=prior, multiplier=multiplier)
+
+
+def _nodes(
+    panel: Panel, labels: list[dict[Any, Any]], at: Ints, partner: Ints
+) -> Iterator[dict[str, Any]]:
+    """The schemes of a country and cover, then its partners, then the country."""
+    above = {"product": None, "scheme_id": None}
+    members = [(at[[i]], {}) for i in range(len(at))]
+    members += [(at[partner == p], above) for p in range(partner.max() + 1)]
+    typical = panel.schemes["typical_frequency"].to_numpy()
+    for rows, blank in [*members, (at, above | {"partner": None})]:
+        exposure, expected = panel.exposure[rows].sum(), panel.expected[rows].sum()
+        yield labels[rows[0]] | blank | {
+            "exposure_years": exposure,
+            "claim_count": panel.claims[rows].sum(),
+            "expected_count": expected,
+            "standard_frequency": expected / exposure if exposure else typical[rows].mean(),
+        }
+
+
+def _multipliers(
+    nodes: list[dict[str, Any]],
+    model: str,
+    fit: Estimates | None,
+    in_frequencies: bool,
+    settings: CredibilitySettings,
+) -> list[dict[str, Any]]:
+    country = nodes[-1]
+    credible, z, country_z = np.ones(len(nodes)), np.zeros(len(nodes)), 0.0
+    if fit is None:
+        lacking = "exposure" if not country["exposure_years"] else "claims"
+        if country["exposure_years"] and not country["expected_count"]:
+            lacking = "standard rate to scale"
+        why = "" if model == "standard" else f"the country has no {lacking}"
+        fit = Estimates("standard", credible, credible, 1, z, fallback=why)
+    else:
+        standard = np.array([node["standard_frequency"] for node in nodes])
+        credible = np.concatenate([fit.schemes, fit.partners, [fit.country]])
+        if in_frequencies:
+            credible = np.divide(credible, standard, out=np.ones(len(nodes)), where=standard > 0)
+        z[: len(fit.z)] = fit.z
+        claims = max(country["claim_count"], country["expected_count"])
+        country_z = float(limited_fluctuation(claims, settings.full_credibility_claims))
+    shared = {
+        "model": model,
+        "fitted_as": fit.fitted_as,
+        "fallback": fit.fallback,
+        "within_variance": fit.within_variance,
+        "between_variance": fit.between_variance,
+        "country_z": 1.0 if fit.fitted_as == "raw" else country_z,
+    }
+    return [node | shared | {"z": z[i], "credible": credible[i]} for i, node in enumerate(nodes)]
+
+
+def _priors(fits: pd.DataFrame, settings: CredibilitySettings) -> Floats:
+    """1, or for a country with a blend, the weighted multipliers of those with experience."""
+    prior = np.ones(len(fits))
+    countries = fits[fits["partner"].isna() & (fits["country_z"] > 0)]
+    own = 1 + countries["country_z"] * (countries["credible"] - 1)
+    for country, weights in settings.blends.items():
+        weight = countries["country"].map(weights).fillna(0).astype(float)
+        for (model, cover), w in weight[weight > 0].groupby([fits["model"], fits["cover"]]):
+            rows = fits[["country", "model", "cover"]].eq([country, model, cover]).all(axis=1)
+            prior[rows] = np.average(own[w.index], weights=w)
+    return prior
+
+
+#: By row of the panel: the estimate of its scheme and cover, its Z, its partner's and country's.
+_Pool = dict[int, tuple[float, float, float, float]]
+
+
+def _pooled_covers(panel: Panel, settings: CredibilitySettings) -> _Pool:
+    """Jewell's model on actual over expected by partner, scheme and cover, for each country."""
+    pool: _Pool = {}
+    for at in panel.schemes.groupby("country").indices.values():
+        rows = panel.schemes.iloc[at]
+        scheme = pd.factorize(rows["scheme_id"], sort=True)[0]
+        partner = pd.factorize(rows["partner"], sort=True)[0]
+        counts = Counts(panel.claims[at], panel.expected[at], partner, panel.time)
+        if rows["cover"].nunique() < 2 or not counts.claims[counts.weight > 0].any():
+            continue
+        partner_of = partner[np.unique(scheme, return_index=True)[1]]
+        parents = [np.zeros(partner.max() + 1, dtype=int), partner_of, scheme]
+        fit = counts.hierarchy(parents, settings.method)
+        partners, _, leaves = fit.levels
+        for i, row in enumerate(at):
+            pool[row] = leaves.estimate[i], leaves.z[i], partners.estimate[partner[i]], fit.collective
+    return pool
+
+
+def _from_pool(pool: _Pool, at: Ints, partner: Ints) -> Estimates:
+    schemes, z, partners, country = np.array([pool[row] for row in at]).T
+    first = np.unique(partner, return_index=True)[1]
+    return Estimates("jewell", schemes, partners[first], country[0], z)

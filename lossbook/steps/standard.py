@@ -1,0 +1,35 @@
+"""The standard assumptions of a close, kept in its database with the tables that they name."""
+
+import pandas as pd
+
+from lossbook.assumptions.layers import tables_named, with_defaults
+from lossbook.assumptions.standard import written_basis
+from lossbook.basis import Basis
+from lossbook.close import Close
+from lossbook.settings.assumptions import AssumptionSettings
+from lossbook.steps.rate_tables import rate_tables
+
+
+def keep_standard(close: Close) -> None:
+    """Write `standard_settings` and `standard_tables`, so that later edits cannot change a close."""
+    settings = with_defaults(close.settings.assumptions)
+    read = rate_tables(close.book.root)
+    tables = [read(name).assign(name=name) for name in tables_named(settings)]
+    close.write("standard_tables", pd.concat(tables) if tables else pd.DataFrame({"name": [""]}))
+    written = settings.model_dump_json(exclude_unset=True)
+    close.write("standard_settings", pd.DataFrame({"settings": [written]}))
+
+
+def kept_settings(close: Close) -> AssumptionSettings:
+    return AssumptionSettings.model_validate_json(close.value("FROM standard_settings"))
+
+
+def kept_basis(close: Close, cells: pd.DataFrame) -> Basis:
+    """The rates as they were written at the close."""
+    tables = close.read("standard_tables")
+    return written_basis(
+        cells,
+        kept_settings(close),
+        lambda name: tables[tables["name"] == name],
+        close.valuation_date.year,
+    )

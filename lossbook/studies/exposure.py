@@ -1,0 +1,176 @@
+"""Exposure, and actual and expected claims and lapses, by cell."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lossbook.arrays import Bools, Floats, Ints
+from lossbook.basis import AGES, POLICY_YEARS, Basis
+from lossbook.covers import COVERS
+from lossbook.projection.rates import Rates
+from lossbook.studies.kernel import CLAIMS, LAPSES, MEASURES, Risks, Spells, expose
+from lossbook.timescale import MONTH, NEVER, YEAR, days, position
+
+#: Calendar years that a study reaches back, the year of the valuation included.
+STUDY_YEARS = 30
+DURATION_KEY, AGE_KEY = ["cell", "year", "policy_year"], ["cell", "age"]
+
+
+class Lives(NamedTuple):
+    """A value per cover. Dates are days from 1970-01-01, and `NEVER` for no exit."""
+
+    cell: Ints
+    birth_date: Ints
+    start_date: Ints
+    last_day: Ints
+    exit_date: Ints
+    lapsed: Bools
+    policy_share: Floats  # one over the number of covers on the policy
+
+    def take(self, rows: np.ndarray) -> "Lives":
+        return Lives(*(column[rows] for column in self))
+
+
+@dataclass(frozen=True)
+class Study:
+    """The same totals cut two ways. Policy years count from 0.
+
+    `exposure_at_risk` is in years, after the exclusion period, and times the share of claims
+    expected to be reported. `policy_years` and lapses count a policy once, whatever its covers.
+    """
+
+    by_duration: pd.DataFrame
+    by_age: pd.DataFrame
+
+    @classmethod
+    def total(cls, parts: Iterable["Study"]) -> "Study":
+        durations, ages = zip(*((part.by_duration, part.by_age) for part in parts), strict=True)
+        return cls(
+            pd.concat(durations).groupby(DURATION_KEY, as_index=False).sum(),
+            pd.concat(ages).groupby(AGE_KEY, as_index=False).sum(),
+        )
+
+
+@dataclass(frozen=True)
+class Window:
+    """What can be seen of each cell at a date, and the rates that it is compared with."""
+
+    valuation_day: int
+    first_day: Ints  # [cell]
+    risks: Risks
+    rates: Rates
+
+    @classmethod
+    def at(
+        cls,
+        valuation_date: date,
+        cells: pd.DataFrame,
+        basis: Basis,
+        reporting: pd.DataFrame | None = None,
+    ) -> "Window":
+        """`cells` has cover and exclusion_days, and `observed_from` if some history is missing.
+
+        `reporting` has cover, delay_months and share_reported. Without it, all claims are known.
+        """
+        first_day = np.full(len(cells), days(date(valuation_date.year - STUDY_YEARS + 1, 1, 1)))
+        if "observed_from" in cells:
+            observed = days(cells["observed_from"])
+            first_day = np.where(observed == NEVER, first_day, np.maximum(observed, first_day))
+        risks = Risks(
+            is_death=np.array(cells["cover"] == "death"),
+            exclusion_days=np.array(cells["exclusion_days"], np.int64),
+            lapse_force=-np.log1p(-basis.lapse),
+            pattern=np.array([COVERS.index(cover) for cover in cells["cover"]], np.int64),
+            unreported=_unreported(reporting),
+        )
+        return cls(int(days(valuation_date)), first_day, risks, Rates.from_basis(basis, len(cells)))
+
+    @property
+    def until(self) -> int:
+        return int(position(self.valuation_day + 1))
+
+
+def exposure_study(covers: Lives, window: Window) -> Study:
+    """Exposure, expected claims, and actual and expected lapses."""
+    spells = _spells(covers, window, covers.start_date, covers.exit_date)
+    totals = _Totals(covers.cell, window)
+    totals.expose(spells)
+    lapsed = covers.take(covers.lapsed & (covers.exit_date < covers.last_day))
+    totals.count(LAPSES, lapsed, lapsed.exit_date, lapsed.policy_share)
+    return totals.study()
+
+
+def claims_study(claimed: Lives, event_day: Ints, window: Window) -> Study:
+    """The count of accepted claims, given the cover of each."""
+    totals = _Totals(claimed.cell, window)
+    totals.count(CLAIMS, claimed, event_day, np.ones(len(event_day)))
+    return totals.study()
+
+
+def time_on_claim(claimed: Lives, event_day: Ints, end_day: Ints, window: Window) -> Study:
+    """What to add to a study to take the days after each claim's event out of its exposure."""
+    spells = _spells(claimed, window, event_day + 1, np.minimum(end_day, claimed.exit_date))
+    totals = _Totals(claimed.cell, window)
+    totals.expose(spells._replace(policy_share=np.zeros(len(event_day))))
+    return totals.study(sign=-1)
+
+
+def _spells(covers: Lives, window: Window, first_day: Ints, last_day: Ints) -> Spells:
+    first_day = np.maximum(np.maximum(first_day, covers.start_date), window.first_day[covers.cell])
+    last_day = np.minimum(np.minimum(last_day, covers.last_day), window.valuation_day)
+    dates = (covers.birth_date, covers.start_date, first_day, last_day + 1)
+    birth, start, begin, end = (position(day.astype(np.int32)) for day in dates)
+    return Spells(covers.cell, birth, start, begin, end, covers.policy_share)
+
+
+class _Totals:
+    """Dense totals for a range of cells. Pages that nothing is added to take no memory."""
+
+    def __init__(self, cell: Ints, window: Window) -> None:
+        self.window = window
+        self.first_cell = int(cell.min()) if len(cell) else 0
+        self.first_year = (window.until - 1) // YEAR - STUDY_YEARS + 1
+        cells = int(cell.max(initial=0)) - self.first_cell + 1
+        self.by_duration = np.zeros((cells, STUDY_YEARS, POLICY_YEARS, len(MEASURES)))
+        self.by_age = np.zeros((cells, AGES, len(MEASURES)))
+
+    def expose(self, spells: Spells) -> None:
+        w, origin = self.window, (self.first_cell, self.first_year)
+        expose(spells, w.risks, w.rates, w.until, *origin, self.by_duration, self.by_age)
+
+    def count(self, measure: int, covers: Lives, day: Ints, weight: Floats) -> None:
+        """An event that a partner dates outside its cover counts on the nearest covered day."""
+        known = day <= self.window.valuation_day
+        day = np.maximum(np.minimum(day, np.minimum(covers.last_day, covers.exit_date)), covers.start_date)
+        seen = known & (day >= self.window.first_day[covers.cell]) & (day <= self.window.valuation_day)
+        at, row = position(day[seen]), covers.cell[seen] - self.first_cell
+        age = np.minimum((at - position(covers.birth_date[seen])) // YEAR, AGES - 1)
+        duration = np.minimum((at - position(covers.start_date[seen])) // YEAR, POLICY_YEARS - 1)
+        year = at // YEAR - self.first_year
+        np.add.at(self.by_duration, (row, year, duration, measure), weight[seen])
+        np.add.at(self.by_age, (row, age, measure), weight[seen])
+
+    def study(self, sign: int = 1) -> Study:
+        return Study(
+            _rows(self.by_duration, sign, DURATION_KEY, (self.first_cell, self.first_year, 0)),
+            _rows(self.by_age, sign, AGE_KEY, (self.first_cell, 0)),
+        )
+
+
+def _rows(totals: Floats, sign: int, key: list[str], origin: tuple[int, ...]) -> pd.DataFrame:
+    at = np.nonzero(totals @ np.ones(len(MEASURES)))
+    keys = {name: index + first for name, index, first in zip(key, at, origin, strict=True)}
+    return pd.DataFrame(keys | dict(zip(MEASURES, sign * totals[at].T, strict=True)))
+
+
+def _unreported(reporting: pd.DataFrame | None) -> Floats:
+    if reporting is None or reporting.empty:
+        return np.zeros((len(COVERS), 1))
+    lacking = np.zeros((len(COVERS), int(reporting["delay_months"].max()) + 1))
+    row = [COVERS.index(cover) for cover in reporting["cover"]]
+    lacking[row, reporting["delay_months"]] = 1 - reporting["share_reported"].clip(0, 1)
+    return np.pad(np.repeat(lacking, MONTH, axis=1).cumsum(axis=1), ((0, 0), (1, 0)))

@@ -1,0 +1,100 @@
+"""Exposure and expected events, cut at every birthday, policy anniversary and new year."""
+
+import math
+from typing import NamedTuple
+
+from lossbook.arrays import Bools, Floats, Ints
+from lossbook.basis import AGES, POLICY_YEARS
+from lossbook.compiled import kernel
+from lossbook.projection.rates import HIGHEST_MORTALITY, Rates
+from lossbook.timescale import YEAR
+
+#: The last axis of the kernel's outputs.
+MEASURES = [
+    "exposure_at_risk",
+    "expected_claims",
+    "policy_years",
+    "expected_lapses",
+    "claims",
+    "lapses",
+]
+AT_RISK, EXPECTED, POLICIES, EXPECTED_LAPSES, CLAIMS, LAPSES = range(6)
+
+
+class Spells(NamedTuple):
+    """Stretches `[begin, end)` of covers, as positions on the 30E/360 scale."""
+
+    cell: Ints
+    birth: Ints
+    start: Ints
+    begin: Ints
+    end: Ints
+    policy_share: Floats
+
+
+class Risks(NamedTuple):
+    """What the kernel needs of each cell, beside its rates."""
+
+    is_death: Bools
+    exclusion_days: Ints
+    lapse_force: Floats  # [cell, policy year]
+    pattern: Ints  # a row of `unreported`
+    #: [pattern, t]: of the last `t` thirtieths of a month, how many are yet to report their claims.
+    unreported: Floats
+
+
+@kernel
+def expose(
+    spells: Spells,
+    risks: Risks,
+    rates: Rates,
+    until: int,
+    first_cell: int,
+    first_year: int,
+    by_duration: Floats,
+    by_age: Floats,
+) -> None:
+    """Add to `by_duration[cell, year, policy year]` and `by_age[cell, age]`."""
+    longest = risks.unreported.shape[1] - 1
+    for i in range(len(spells.cell)):
+        cell, birth, start = spells.cell[i], spells.birth[i], spells.start[i]
+        unreported = risks.unreported[risks.pattern[cell]]
+        at_risk_from = start + risks.exclusion_days[cell]
+        begin = spells.begin[i]
+        while begin < spells.end[i]:
+            age, duration, year = (begin - birth) // YEAR, (begin - start) // YEAR, begin // YEAR
+            end = min(birth + age * YEAR, start + duration * YEAR, year * YEAR) + YEAR
+            end = min(end, spells.end[i])
+            age, duration = min(age, AGES - 1), min(duration, POLICY_YEARS - 1)
+
+            opens = min(max(begin, at_risk_from), end)
+            unseen = unreported[min(until - opens, longest)] - unreported[min(until - end, longest)]
+            at_risk = max(0.0, end - opens - unseen) / YEAR
+            expected = at_risk * _claim_force(rates, risks.is_death[cell], cell, age, duration, year)
+            policies = spells.policy_share[i] * (end - begin) / YEAR
+            lapses = policies * risks.lapse_force[cell, duration]
+
+            row = cell - first_cell
+            _add(by_duration[row, year - first_year, duration], at_risk, expected, policies, lapses)
+            _add(by_age[row, age], at_risk, expected, policies, lapses)
+            begin = end
+
+
+@kernel
+def _claim_force(r: Rates, is_death: bool, cell: int, age: int, duration: int, year: int) -> float:
+    """Claims per year of exposure. Exposure stops at death, so a table's q becomes a force."""
+    if is_death:
+        rate, trend = r.mortality[cell, age] * r.mortality_selection[cell, duration], r.mortality_trend[cell]
+    else:
+        rate, trend = r.incidence[cell, age] * r.incidence_selection[cell, duration], r.incidence_trend[cell]
+    if trend != 0:
+        rate *= (1 + trend) ** (year - r.year)
+    return -math.log1p(-min(rate, HIGHEST_MORTALITY)) if is_death else rate
+
+
+@kernel
+def _add(totals: Floats, at_risk: float, expected: float, policies: float, lapses: float) -> None:
+    totals[AT_RISK] += at_risk
+    totals[EXPECTED] += expected
+    totals[POLICIES] += policies
+    totals[EXPECTED_LAPSES] += lapses
