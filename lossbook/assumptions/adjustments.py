@@ -39,7 +39,9 @@ class Adjustments:
         factor = self.payout_factor(cells)
         if (factor == 1).all():
             return basis
-        pairs, curve = np.unique(np.column_stack([basis.curve, factor]), axis=0, return_inverse=True)
+        pairs, curve = np.unique(
+            np.column_stack([basis.curve, factor]), axis=0, return_inverse=True
+        )
         payments = basis.payments[pairs[:, 0].astype(int)] * pairs[:, 1, None, None]
         return replace(basis, payments=payments, curve=curve.ravel())
 
@@ -62,7 +64,8 @@ class Adjustments:
     def _lapse(self, standard: Floats, cells: pd.DataFrame) -> Floats:
         in_order = self.lapse_shapes.sort_values("policy_year")
         shapes = {
-            key: rows.to_numpy() for key, rows in in_order.groupby(["country", "loan_type"])["factor"]
+            key: rows.to_numpy()
+            for key, rows in in_order.groupby(["country", "loan_type"])["factor"]
         }
         level = _factor(self.lapse_levels, cells, "country", "loan_type", "scheme_id")
         lapse = standard.copy()

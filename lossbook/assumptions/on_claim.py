@@ -1,11 +1,12 @@
 """The two options that depend on how much of their time the insured spend on claim."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats, Ints
+from lossbook.arrays import Floats
 from lossbook.basis import Basis
 from lossbook.covers import MONTHLY_COVERS
 from lossbook.settings.assumptions import AssumptionSettings
@@ -17,7 +18,10 @@ SAME_POLICIES = ["scheme_id", "loan_type", "sex", "smoker"]
 
 
 def with_time_on_claim(
-    basis: Basis, cells: pd.DataFrame, settings: AssumptionSettings, ages: Ints | int = TYPICAL_AGE
+    basis: Basis,
+    cells: pd.DataFrame,
+    settings: AssumptionSettings,
+    ages: Sequence[int] | int = TYPICAL_AGE,
 ) -> Basis:
     """Apply `exclude_time_on_claim` and `waive_premiums`, as steady shares of time.
 

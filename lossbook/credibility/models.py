@@ -110,5 +110,8 @@ def _trend(counts: Counts, simple: Estimates) -> Estimates:
         return np.clip(value, flat / WIDEST_TREND, flat * WIDEST_TREND)
 
     country = float(bounded(fit.collective[0], simple.country))
-    schemes, partners = bounded(fit.lines[:, 0], simple.schemes), np.full_like(simple.partners, country)
+    schemes, partners = (
+        bounded(fit.lines[:, 0], simple.schemes),
+        np.full_like(simple.partners, country),
+    )
     return Estimates("hachemeister", schemes, partners, country, fit.z, fit.within_variance)

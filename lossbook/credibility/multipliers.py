@@ -37,7 +37,9 @@ class Panel:
         """`rows` has scheme_id, cover, year, claims, exposure_at_risk and expected_claims."""
         first, key = valuation_date.year - years + 1, ["scheme_id", "cover"]
         rows = rows[rows["year"].between(first, valuation_date.year)]
-        row = pd.MultiIndex.from_frame(schemes[key]).get_indexer(pd.MultiIndex.from_frame(rows[key]))
+        row = pd.MultiIndex.from_frame(schemes[key]).get_indexer(
+            pd.MultiIndex.from_frame(rows[key])
+        )
         totals = np.zeros((len(schemes), years, 3))
         measures = rows[["claims", "exposure_at_risk", "expected_claims"]].to_numpy(float)
         np.add.at(totals, (row, rows["year"].to_numpy(int) - first), measures)
@@ -90,12 +92,16 @@ def _nodes(
     typical = panel.schemes["typical_frequency"].to_numpy()
     for rows, blank in [*members, (at, above | {"partner": None})]:
         exposure, expected = panel.exposure[rows].sum(), panel.expected[rows].sum()
-        yield labels[rows[0]] | blank | {
-            "exposure_years": exposure,
-            "claim_count": panel.claims[rows].sum(),
-            "expected_count": expected,
-            "standard_frequency": expected / exposure if exposure else typical[rows].mean(),
-        }
+        yield (
+            labels[rows[0]]
+            | blank
+            | {
+                "exposure_years": exposure,
+                "claim_count": panel.claims[rows].sum(),
+                "expected_count": expected,
+                "standard_frequency": expected / exposure if exposure else typical[rows].mean(),
+            }
+        )
 
 
 def _multipliers(
@@ -164,7 +170,12 @@ def _pooled_covers(panel: Panel, settings: CredibilitySettings) -> _Pool:
         fit = counts.hierarchy(parents, settings.method)
         partners, _, leaves = fit.levels
         for i, row in enumerate(at):
-            pool[row] = leaves.estimate[i], leaves.z[i], partners.estimate[partner[i]], fit.collective
+            pool[row] = (
+                leaves.estimate[i],
+                leaves.z[i],
+                partners.estimate[partner[i]],
+                fit.collective,
+            )
     return pool
 
 

@@ -73,6 +73,14 @@ class Experience:
         has_lapses = rows.groupby("country")["lapses"].transform("sum") > 0
         return lapse_factors(rows.assign(expected=expected)[has_lapses])
 
+    def mean_ages(self) -> pd.DataFrame:
+        """The insured's mean `age` by scheme_id, weighted by exposure."""
+        rows = self.study.by_age
+        scheme = self.cells["scheme_id"].iloc[rows["cell"]].to_numpy()
+        years = rows["exposure_at_risk"].groupby(scheme).sum()
+        ages = (rows["age"] * rows["exposure_at_risk"]).groupby(scheme).sum() / years
+        return ages[years > 0].round().rename_axis("scheme_id").reset_index(name="age")
+
     def loan_type_factors(self) -> pd.DataFrame:
         key = ["scheme_id", "cover", "loan_type"]
         recent = self.recent(self.close.settings.credibility.years)

@@ -1,6 +1,13 @@
 """Experience studies: what happened, against what the standard assumptions expected."""
 
-from lossbook.studies.exposure import Lives, Study, Window, claims_study, exposure_study, time_on_claim
+from lossbook.studies.exposure import (
+    Lives,
+    Study,
+    Window,
+    claims_study,
+    exposure_study,
+    time_on_claim,
+)
 from lossbook.studies.ratios import actual_to_expected
 
 __all__ = [

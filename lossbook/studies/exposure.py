@@ -145,8 +145,12 @@ class _Totals:
     def count(self, measure: int, covers: Lives, day: Ints, weight: Floats) -> None:
         """An event that a partner dates outside its cover counts on the nearest covered day."""
         known = day <= self.window.valuation_day
-        day = np.maximum(np.minimum(day, np.minimum(covers.last_day, covers.exit_date)), covers.start_date)
-        seen = known & (day >= self.window.first_day[covers.cell]) & (day <= self.window.valuation_day)
+        day = np.maximum(
+            np.minimum(day, np.minimum(covers.last_day, covers.exit_date)), covers.start_date
+        )
+        seen = (
+            known & (day >= self.window.first_day[covers.cell]) & (day <= self.window.valuation_day)
+        )
         at, row = position(day[seen]), covers.cell[seen] - self.first_cell
         age = np.minimum((at - position(covers.birth_date[seen])) // YEAR, AGES - 1)
         duration = np.minimum((at - position(covers.start_date[seen])) // YEAR, POLICY_YEARS - 1)

@@ -75,6 +75,8 @@ def _chained(actual: Floats, expected: Floats, prior: float) -> Floats:
     return np.array(factors)
 
 
-def _ratio_within(group: Ints, top: Floats, bottom: Floats, otherwise: Floats | float = 0) -> Floats:
+def _ratio_within(
+    group: Ints, top: Floats, bottom: Floats, otherwise: Floats | float = 0
+) -> Floats:
     top, bottom = np.bincount(group, top)[group], np.bincount(group, bottom)[group]
     return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)

@@ -70,7 +70,9 @@ def expose(
             opens = min(max(begin, at_risk_from), end)
             unseen = unreported[min(until - opens, longest)] - unreported[min(until - end, longest)]
             at_risk = max(0.0, end - opens - unseen) / YEAR
-            expected = at_risk * _claim_force(rates, risks.is_death[cell], cell, age, duration, year)
+            expected = at_risk * _claim_force(
+                rates, risks.is_death[cell], cell, age, duration, year
+            )
             policies = spells.policy_share[i] * (end - begin) / YEAR
             lapses = policies * risks.lapse_force[cell, duration]
 
@@ -84,9 +86,15 @@ def expose(
 def _claim_force(r: Rates, is_death: bool, cell: int, age: int, duration: int, year: int) -> float:
     """Claims per year of exposure. Exposure stops at death, so a table's q becomes a force."""
     if is_death:
-        rate, trend = r.mortality[cell, age] * r.mortality_selection[cell, duration], r.mortality_trend[cell]
+        rate, trend = (
+            r.mortality[cell, age] * r.mortality_selection[cell, duration],
+            r.mortality_trend[cell],
+        )
     else:
-        rate, trend = r.incidence[cell, age] * r.incidence_selection[cell, duration], r.incidence_trend[cell]
+        rate, trend = (
+            r.incidence[cell, age] * r.incidence_selection[cell, duration],
+            r.incidence_trend[cell],
+        )
     if trend != 0:
         rate *= (1 + trend) ** (year - r.year)
     return -math.log1p(-min(rate, HIGHEST_MORTALITY)) if is_death else rate
