@@ -13,8 +13,7 @@ from lossbook.steps.studies import study_experience
 @stage("assumptions", deps=["covers", "reserves"])
 def experience(close: Close) -> dg.MaterializeResult:
     """Claims and lapses against what the standard assumptions expected, with 95% intervals."""
-    keep_standard(close)
-    close.report("experience", study_experience(close))
+    close.report("experience", keep_standard(close) + study_experience(close))
     ratios = close.execute(
         "SELECT risk || ' actual to expected', round(actual_to_expected, 3) FROM experience "
         "WHERE dimension = 'total' AND expected_count > 0"

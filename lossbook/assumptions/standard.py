@@ -133,7 +133,7 @@ class _Curves:
     ) -> Floats:
         factor = (1 + rate.loading) * rate.smoker.get(life.smoker, 1)
         if not isinstance(rate, Incidence):
-            return factor * self._base(rate, life)
+            return factor * self._base(rate, life, is_probability=True)
         factor *= float(_between(rate.by_deferred_days or {0: 1}, life.deferred_days))
         parts = [self._base(disease, life) for disease in (rate.diseases or {}).values()] + [
             share * self._of_cover(cover, rates, life, path)
@@ -143,12 +143,17 @@ class _Curves:
             return factor * rate.usage.get(life.sex, 1) * np.sum(parts, axis=0)
         return factor * self._base(rate, life)
 
-    def _base(self, rate: BaseRate, life: _Life) -> Floats:
+    def _base(self, rate: BaseRate, life: _Life, *, is_probability: bool = False) -> Floats:
         if rate.table:
             name = rate.table[life.sex]
             by_age = look_up(self.tables(name), name, life.sex, life.smoker, life.deferred_days)
         else:
             by_age = _between(rate.by_age or {0: rate.frequency or 0}, np.arange(AGES))
+        if is_probability and by_age.max() > 1:
+            raise LossbookError(
+                f"{(rate.table or {}).get(life.sex, 'book.yaml')}: a mortality rate of "
+                f"{by_age.max():g} is over 1.\nWrite rates as fractions, or with % or ‰."
+            )
         return by_age * rate.usage.get(life.sex, 1)
 
 

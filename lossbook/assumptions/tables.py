@@ -56,13 +56,3 @@ def look_up(table: pd.DataFrame, name: str, sex: str, smoker: str, deferred_days
     ]
     weights = [np.interp(deferred_days, periods, unit) for unit in np.eye(len(periods))]
     return np.array(weights) @ np.array(by_period)
-
-
-def tidy_table(rows: pd.DataFrame, name: str) -> pd.DataFrame:
-    """A user's table, indexed by line, in the common form."""
-    rows = rows.rename(columns=lambda header: str(header).strip().lower())
-    keys = {"sex": ANY_LABEL, "smoker": ANY_LABEL, "deferred_days": ANY_DAYS}
-    rows = rows.assign(**{key: value for key, value in keys.items() if key not in rows})
-    if "rate" in rows:
-        return rows[COLUMNS]
-    return pd.concat([rows.assign(sex=s, rate=rows[s.lower()])[COLUMNS] for s in "MF"])

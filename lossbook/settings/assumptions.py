@@ -49,7 +49,7 @@ class Rates(Section):
     """Mortality, lapses and claims. What is left out keeps its default."""
 
     mortality: AdjustedRate = AdjustedRate()
-    """Thins every cover, and is the claim rate of death covers. By default TH 00-02 and TF 00-02."""
+    """Thins every cover, and is the claim rate of death covers. By default, TH and TF 00-02."""
     lapse: LapseRates | None = None
     """Yearly lapse rates by policy year. The last repeats."""
     covers: dict[Cover, Incidence] = {}
@@ -142,7 +142,7 @@ class CredibilitySettings(Section):
     other_exits_lapse: bool = True
     """Count exits for the reason `other` as lapses, since the projection has no third exit."""
     follow_payouts: bool = True
-    """Scale the cost of claims where settled ones were clearly paid more or less than their terms."""
+    """Scale the cost of claims where settled ones were clearly not paid what their terms imply."""
     blends: dict[str, Annotated[dict[str, PositiveFloat], Field(min_length=1)]] = {}
     """For a country with little experience, the countries it leans on in place of the standard
     assumption, with their weights: {PT: {ES: 0.6, IT: 0.4}}."""

@@ -9,7 +9,8 @@ from lossbook.settings.section import Rate, Section, Share
 
 Sex = Literal["M", "F"]
 Factor = Annotated[Rate, Field(ge=0, le=100)]
-Frequency = Annotated[Rate, Field(ge=0, le=5)]
+HIGHEST_FREQUENCY = 5
+Frequency = Annotated[Rate, Field(ge=0, le=HIGHEST_FREQUENCY)]
 Age = Annotated[int, Field(ge=0, le=120)]
 
 #: The keys that each give a rate on their own. The others only adjust it.
@@ -33,7 +34,7 @@ class BaseRate(Section):
     """Rates at some ages, such as {30: 0.01, 60: 0.04}: linear between them, flat beyond."""
     table: Annotated[dict[Sex, str] | None, BeforeValidator(_for_both_sexes)] = None
     """A file such as tables/mortality.csv, or a table of the Society of Actuaries such as
-    soa:1580; or one for each sex, {M: soa:1580, F: soa:1579}."""
+    soa:1580; or one for each sex, {M: soa:1580, F: soa:1579}. FILE#COLUMN takes one column."""
     usage: Annotated[dict[Sex, Factor], BeforeValidator(_for_both_sexes)] = {}
     """The share of the rate that applies: one number, or {M: 0.8, F: 0.7}. By default, all."""
 
@@ -72,7 +73,7 @@ class Incidence(AdjustedRate):
     share_of: dict[Cover, Factor] | None = Field(None, min_length=1)
     """A share of other covers' rates, such as {death: 8%}."""
     diseases: dict[str, BaseRate] | None = Field(None, min_length=1)
-    """Rates that add up, such as {cancer: {table: tables/cancer.csv}, stroke: {frequency: 0.1%}}."""
+    """Rates that add up: {cancer: {table: tables/cancer.csv}, stroke: {frequency: 0.1%}}."""
     by_deferred_days: dict[NonNegativeInt, Factor] = {}
     """Factors by the scheme's deferred period, such as {30: 1, 90: 0.5}; linear between them."""
     claim_months: Annotated[

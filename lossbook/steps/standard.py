@@ -6,18 +6,21 @@ from lossbook.assumptions.layers import tables_named, with_defaults
 from lossbook.assumptions.standard import written_basis
 from lossbook.basis import Basis
 from lossbook.close import Close
+from lossbook.findings import Finding
 from lossbook.settings.assumptions import AssumptionSettings
 from lossbook.steps.rate_tables import rate_tables
 
 
-def keep_standard(close: Close) -> None:
-    """Write `standard_settings` and `standard_tables`, so that later edits cannot change a close."""
+def keep_standard(close: Close) -> list[Finding]:
+    """Write `standard_settings` and `standard_tables`, safe from later edits to the book."""
     settings = with_defaults(close.settings.assumptions)
-    read = rate_tables(close.book.root)
+    findings: list[Finding] = []
+    read = rate_tables(close.book.root, close.settings.extracts.tables, findings)
     tables = [read(name).assign(name=name) for name in tables_named(settings)]
     close.write("standard_tables", pd.concat(tables) if tables else pd.DataFrame({"name": [""]}))
     written = settings.model_dump_json(exclude_unset=True)
     close.write("standard_settings", pd.DataFrame({"settings": [written]}))
+    return list(dict.fromkeys(findings))
 
 
 def kept_settings(close: Close) -> AssumptionSettings:

@@ -156,7 +156,7 @@ def _findings(experience: Experience) -> list[Finding]:
             "assumptions",
             "override_unused",
             f"assumptions.overrides, number {number}, matches no cover: "
-            f"{override.where.model_dump(exclude_none=True)}. Check its spelling against the schemes.",
+            f"{override.where.model_dump(exclude_none=True)}. Check its spelling.",
         )
         for number, override in enumerate(kept_settings(experience.close).overrides, 1)
         if not any(override.where.holds(cell) for cell in cells)

@@ -1,7 +1,7 @@
 """Factors on the standard rates that a scheme's one multiplier cannot carry.
 
-Each is the mean of a gamma prior updated by Poisson counts, `(actual + c) / (expected + c / prior)`:
-the prior weighs as much as `c` events.
+Each is the mean of a gamma prior updated by Poisson counts,
+`(actual + c) / (expected + c / prior)`: the prior weighs as much as `c` events.
 """
 
 import numpy as np
