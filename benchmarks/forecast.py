@@ -24,7 +24,12 @@ MONTH = "2025-09"
 KEY = ["scheme_id", "cover"]
 FLOWS = ["claim_count", "claims_incurred", "earned_premium"]
 #: The greatest mean error that passes.
-TARGETS = {"last_year_incurred": 0.05, "claim_count": 0.05, "claims_incurred": 0.05, "earned_premium": 0.01}
+TARGETS = {
+    "last_year_incurred": 0.05,
+    "claim_count": 0.05,
+    "claims_incurred": 0.05,
+    "earned_premium": 0.01,
+}
 _BY_COVER = """
     SELECT cover, {sums} FROM {table} JOIN (SELECT DISTINCT segment, cover FROM cells) USING (segment)
     WHERE date_diff('month', $valuation_date::DATE, month) BETWEEN $first AND $first + 11
@@ -58,7 +63,11 @@ def frequency_errors(close: Close, truth: Truth) -> pd.Series:
     rows = close.read("assumptions").merge(truth.frequencies[[*KEY, "frequency"]], on=KEY)
     rows = rows[rows["exposure_years"] > 0]
     errors = {}
-    for name, column in {"standard": "standard", "raw": "observed", "credibility": "chosen"}.items():
+    for name, column in {
+        "standard": "standard",
+        "raw": "observed",
+        "credibility": "chosen",
+    }.items():
         squares = (rows[f"{column}_frequency"] / rows["frequency"] - 1) ** 2
         errors[name, "by scheme"] = squares.mean() ** 0.5
         claims = rows["frequency"] * rows["exposure_years"]
