@@ -31,7 +31,8 @@ TARGETS = {
     "earned_premium": 0.01,
 }
 _BY_COVER = """
-    SELECT cover, {sums} FROM {table} JOIN (SELECT DISTINCT segment, cover FROM cells) USING (segment)
+    SELECT cover, {sums}
+    FROM {table} JOIN (SELECT DISTINCT segment, cover FROM cells) USING (segment)
     WHERE date_diff('month', $valuation_date::DATE, month) BETWEEN $first AND $first + 11
     GROUP BY cover
 """

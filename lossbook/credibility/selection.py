@@ -46,7 +46,9 @@ def backtest_deviance(earlier_fits: pd.DataFrame, panel: Panel, year: int) -> pd
 def select(fits: pd.DataFrame, scores: pd.DataFrame, settings: CredibilitySettings) -> pd.DataFrame:
     """The row of `fits` that each node takes, with the `reason` in words."""
     candidates = scores[scores["model"].isin(list(HURDLES))]
-    ranked = candidates.assign(score=candidates["deviance"] + candidates["model"].map(HURDLES))
+    ranked = candidates.assign(
+        score=candidates["deviance"] + [HURDLES[m] for m in candidates["model"]]
+    )
     best = ranked.sort_values(["score", "model"]).drop_duplicates(["country", "cover"])
     winners = {(row["country"], row["cover"]): row["model"] for row in best.to_dict("records")}
 
