@@ -20,7 +20,7 @@ from lossbook.steps.basis import assemble
 from lossbook.steps.claim_facts import accepted_claims
 from lossbook.steps.continuance_study import study_continuance
 from lossbook.steps.portfolio import Portfolio
-from lossbook.steps.reserves import _write_patterns as write_patterns
+from lossbook.steps.reserves import write_patterns
 from lossbook.steps.standard import kept_settings
 from lossbook.steps.studies import Experience, observe
 from lossbook.timescale import days
