@@ -33,7 +33,8 @@ class Quote:
     horizons: pd.DataFrame
     #: By tariff and cover, to the end of the last policy.
     covers: pd.DataFrame
-    #: By tariff, criterion and category: who subsidises whom.
+    #: By tariff, criterion and category: who subsidises whom, and the `premium_change` against
+    #: the proposed tariff.
     categories: pd.DataFrame
     #: By tariff and mix, to the end of the last policy; `cost` is the technical result lost, and
     #: `rate_change_needed` what would bring the loss ratio back to that priced.
@@ -82,6 +83,9 @@ def price_tender(
         },
         names=["tariff", "cover"],
     )
+    categories = pd.concat([_by_category(risks, t) for t in tariffs], ignore_index=True)
+    proposed = categories.groupby(["criterion", "category"])["premium_per_life"].transform("first")
+    categories["premium_change"] = categories["premium_per_life"] / proposed - 1
     return Quote(
         tender=tender,
         tariffs=pd.DataFrame(
@@ -93,7 +97,7 @@ def price_tender(
         plan=with_ratios(plan.xs(AS_PRICED, level="mix")).reset_index(),
         horizons=with_ratios(horizons.xs(AS_PRICED, level="mix")).reset_index(),
         covers=with_ratios(covers.xs(ULTIMATE, level="horizon")).reset_index(),
-        categories=pd.concat([_by_category(risks, t) for t in tariffs], ignore_index=True),
+        categories=categories,
         mixes=by_mix.reset_index(),
         assumptions=_assumptions(risks),
         fidelity=resemblance(tender, portfolio),

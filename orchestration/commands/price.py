@@ -35,7 +35,10 @@ def run(args: argparse.Namespace) -> None:
             (
                 [
                     *(row[label] for label in labels),
-                    *(figure(row[k]) for k in ("earned_premium", "technical_result", "broker_margin")),
+                    *(
+                        figure(row[k])
+                        for k in ("earned_premium", "technical_result", "broker_margin")
+                    ),
                     *(percent(row[k]) for k in ("loss_ratio", "combined_ratio")),
                 ]
                 for row in rows.to_dict("records")

@@ -15,7 +15,9 @@ def grounds_section(quote: Quote) -> Section:
     is_rate = levels["variable"].isin(["Loan rate", "Insured share"])
     levels = levels.assign(
         variable=levels["variable"].mask(is_rate, levels["variable"] + ", %"),
-        **{side: levels[side].mask(is_rate, 100 * levels[side]) for side in ("source", "synthetic")},
+        **{
+            side: levels[side].mask(is_rate, 100 * levels[side]) for side in ("source", "synthetic")
+        },
     )
 
     def compared(kind: Format, **labels: str) -> list[Column]:
@@ -24,7 +26,12 @@ def grounds_section(quote: Quote) -> Section:
 
     fidelity = [
         Table("Fidelity of shares", lines[is_share], compared("percent", of="Of"), half=True),
-        Table("Fidelity of levels", levels, compared("decimal", statistic="Statistic", of="Of"), half=True),
+        Table(
+            "Fidelity of levels",
+            levels,
+            compared("decimal", statistic="Statistic", of="Of"),
+            half=True,
+        ),
         Table(
             "Fidelity of dependence",
             lines[is_pair],
@@ -34,7 +41,9 @@ def grounds_section(quote: Quote) -> Section:
     assumptions = Table(
         "Assumptions",
         readable(quote.assumptions),
-        columns("cover", "age", "standard_frequency", "multiplier", "claim_months", "first_year_lapse"),
+        columns(
+            "cover", "age", "standard_frequency", "multiplier", "claim_months", "first_year_lapse"
+        ),
         "At the mean entry age, for the standard mix of sexes, before selection and loadings.",
     )
     return Section(

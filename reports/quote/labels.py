@@ -14,6 +14,7 @@ _COLUMNS: dict[str, tuple[str, Format]] = {
     "broker_margin": ("Broker's margin", "whole"),
     "cost": ("Result lost", "whole"),
     "rate_change_needed": ("Rate change needed", "change"),
+    "premium_change": ("Against proposed", "change"),
     "standard_frequency": ("Standard yearly rate", "rate"),
     "multiplier": ("Experience multiplier", "decimal"),
     "claim_months": ("Months paid a claim", "decimal"),

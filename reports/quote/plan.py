@@ -38,7 +38,7 @@ def summary_section(quote: Quote) -> Section:
             Tile("Loss ratio", last["loss_ratio"], "percent"),
             Tile("Combined ratio", last["combined_ratio"], "percent", words(last["status"])),
             Tile("Technical result", last["technical_result"], note="The insurer's, with interest"),
-            Tile("Broker's margin", last["broker_margin"], note="Commission less that passed on"),
+            Tile("Broker's margin", last["broker_margin"], note="After commission passed on"),
             Tile("Increasing-risk reserve", reserve.max(), note=peak),
         ],
         blocks=[
@@ -91,9 +91,16 @@ def variants_section(quote: Quote) -> Section:
         "their loadings, in who pays, and in when.",
         [
             Table(
+                "Tariffs to the end",
+                _judged(quote, _ultimate(quote)),
+                columns("tariff", "earned_premium", *_RESULTS, "status"),
+            ),
+            Table(
                 "Tariffs by horizon",
                 readable(quote.horizons),
-                columns("tariff", "horizon", "earned_premium", "increasing_risk_reserve", *_RESULTS),
+                columns(
+                    "tariff", "horizon", "earned_premium", "increasing_risk_reserve", *_RESULTS
+                ),
                 "Totals from the first sale, and the reserve then held.",
             ),
             Table(
@@ -107,7 +114,7 @@ def variants_section(quote: Quote) -> Section:
                 quote.categories,
                 columns(
                     *("tariff", "criterion", "category", "share_of_lives"),
-                    *("share_of_sum_insured", "premium_per_life", "loss_ratio"),
+                    *("share_of_sum_insured", "premium_per_life", "premium_change", "loss_ratio"),
                 ),
                 "A category with a higher loss ratio than the others is subsidised by them.",
             ),

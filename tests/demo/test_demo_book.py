@@ -100,7 +100,10 @@ def test_case_reserves_foretell_what_open_claims_go_on_to_cost(clean, claims):
 
 def test_the_claims_drawn_agree_with_the_truth_kept(clean):
     _, truth = clean
-    rates, ahead = truth.frequencies, truth.next_year.query("cover != 'death'").sum(numeric_only=True)
+    rates, ahead = (
+        truth.frequencies,
+        truth.next_year.query("cover != 'death'").sum(numeric_only=True),
+    )
     expected = (rates["frequency"] * rates["exposure_years"]).groupby(rates["cover"]).sum()
     drawn = (
         truth.incurred.groupby("cover")["claim_count"].sum().reindex(expected.index, fill_value=0)

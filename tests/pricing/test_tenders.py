@@ -104,6 +104,8 @@ def test_dropping_the_smoker_loading_raises_the_others_and_exposes_the_tariff_to
     assert smokers == pytest.approx(0.2, abs=0.01)
     assert rates["Proposed"].tolist() == pytest.approx([1, 2])
     assert rates["Flat"].tolist() == pytest.approx([1 + smokers] * 2)
+    paying = quote.categories.query("tariff == 'Flat' and criterion == 'smoker'")
+    assert paying["premium_change"].tolist() == pytest.approx([smokers, (smokers - 1) / 2])
     half = quote.mixes[quote.mixes["mix"] == "Half"].set_index("tariff")
     assert half["cost"].tolist() == pytest.approx([0, 50_000 * (0.5 - smokers)], abs=1e-6)
     assert half.loc["Flat", "rate_change_needed"] == pytest.approx(1.5 / (1 + smokers) - 1)
