@@ -122,7 +122,7 @@ def _criteria(tender: Tender, book_lives: pd.DataFrame | None) -> Criteria:
     if (classes := prod(map(len, criteria.values()))) > MOST_CLASSES:
         raise TenderError(
             "criteria",
-            f"their categories make {classes:,} combinations: merge some, to {MOST_CLASSES} at most",
+            f"their categories make {classes:,} combinations: keep to {MOST_CLASSES} at most",
         )
     return criteria
 

@@ -1,7 +1,7 @@
 """The pure rate of one loan's death cover, from a mortality table alone."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal, get_args
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from lossbook.loans import balance
 from lossbook.pricing.flows import YearlyFlows, yearly_flows
 from lossbook.settings.tender import PremiumForm, RateBasis
 
-Table = pd.Series | Mapping[int, float] | Sequence[float] | Floats
+Table: TypeAlias = pd.Series | Mapping[int, float] | Sequence[float] | Floats
 
 
 def pure_premium_rate(
@@ -38,7 +38,7 @@ def pure_premium_rate(
 
     >>> flat = pd.Series(0.012, index=range(120))
     >>> rate = pure_premium_rate(
-    ...     entry_age=40, term_months=240, loan_rate=0.01, mortality=flat, basis="outstanding_balance"
+    ...     entry_age=40, term_months=240, loan_rate=0.01, mortality=flat, basis="attained_age"
     ... )
     >>> round(rate, 7), round(1 - 0.988 ** (1 / 12), 7)
     (0.0010055, 0.0010055)

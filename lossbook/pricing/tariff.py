@@ -80,7 +80,7 @@ def rate_grid(risks: Risks, tariffs: list[Tariff]) -> pd.DataFrame:
     charged = [name for name in classes if _matters(sold, classes, name)]
     shown = classes.drop_duplicates(charged)[charged] if charged else classes.iloc[:1, :0]
     youngest, oldest = tender.grid.ages or (0, np.inf)
-    parts = []
+    parts: list[pd.DataFrame] = []
     for tariff in tariffs:
         attained = tariff.premium.basis == "attained_age"
         for cover, rates in tariff.covers.items():
@@ -152,7 +152,8 @@ def _cover_rates(
 
     def by_age_and_class(values: Floats) -> Floats:
         slot = (age * len(sold) + cell).ravel()
-        return np.bincount(slot, values.ravel(), len(ages) * len(sold)).reshape(len(ages), -1)
+        totals = np.bincount(slot, values.ravel(), len(ages) * len(sold))
+        return totals.astype(float).reshape(len(ages), -1)
 
     rates = _reference_rates(risks, reference, premium, len(ages))
     if premium.age_bands:
@@ -189,7 +190,9 @@ def _reference_rates(risks: Risks, flows: YearlyFlows, premium: PremiumForm, age
     entry = np.repeat(np.arange(len(risks.ages)), len(risks.terms))
     age = (entry[:, None] + np.arange(flows.claims.shape[1])).ravel()
     claims, premiums = (
-        np.bincount(age, (np.tile(weight, len(risks.ages))[:, None] * pv).ravel(), ages)
+        np.bincount(age, (np.tile(weight, len(risks.ages))[:, None] * pv).ravel(), ages).astype(
+            float
+        )
         for pv in (flows.pv_claims, flows.pv_premiums)
     )
     return np.repeat(ratio(claims, premiums)[:, None], len(risks.terms), axis=1)
