@@ -68,7 +68,7 @@ _STATEMENTS = {
             "TABLE person_conflicts",
             "VIEW policy_facts",
         ],
-        ["VIEW row_covers", "policies", "rejected_covers"],
+        ["VIEW row_covers", "TABLE cover_numbers", "policies", "rejected_covers"],
     ),
     "claims": (["TABLE claim_matches", "TABLE claim_facts"], ["claims", "RUN exit_reasons"]),
     "payments": (["TABLE payment_facts"], ["payments", "rejected_payments"]),

@@ -79,7 +79,12 @@ def suite(extract: str, rules: Sequence[Rule], settings: dict[str, Any]) -> Any:
 
 def _observed(rule: Rule) -> str:
     either = " OR ".join(f"({test})" for test in rule.tests.values())
-    return f"{either}::DOUBLE" if rule.limits else f"coalesce({either}, false)"
+    if rule.limits is None:
+        return f"coalesce({either}, false)"
+    # A blank passes. It is given as a limit because each column with blanks costs a copy of the
+    # whole batch.
+    limit = next(x for x in rule.limits if x is not None)
+    return f"coalesce({either}::DOUBLE, {f'${limit}' if isinstance(limit, str) else limit})"
 
 
 @cache
@@ -88,7 +93,10 @@ def batch_definition() -> Any:
     os.environ["GX_ANALYTICS_ENABLED"] = "false"
     import great_expectations as gx
     from great_expectations.data_context.types import base
+    from great_expectations.execution_engine import pandas_execution_engine
 
+    # Fingerprinting a batch takes longer than validating it, and nothing here stores results.
+    pandas_execution_engine.HASH_THRESHOLD = 0
     config = base.DataContextConfig(
         analytics_enabled=False,
         progress_bars=base.ProgressBarsConfig(globally=False),

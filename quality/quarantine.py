@@ -59,8 +59,7 @@ def quarantine(close: Close, extract: Extract, facts: str, rules: Sequence[Rule]
 def _record(close: Close, extract: Extract, rule: Rule, position: int) -> None:
     """Note which columns of the failing rows are at fault, and what they hold."""
     faults = ", ".join(
-        f"{{'column_name': {literal(column)}, 'value': {column or 'NULL'}::VARCHAR, "
-        f"'at_fault': {'true' if len(rule.tests) == 1 else test}}}"
+        f"{{{_blamed(extract, column)}, 'at_fault': {'true' if len(rule.tests) == 1 else test}}}"
         for column, test in rule.tests.items()
     )
     keys = ", ".join(
@@ -70,7 +69,7 @@ def _record(close: Close, extract: Extract, rule: Rule, position: int) -> None:
         f"""
         INSERT INTO rule_failures
         SELECT $extract, f.file, f.line, $rule, $severity,
-            nullif(coalesce(u.header, f.column_name), ''), coalesce(u.value, f.value),
+            coalesce(c.header, f.column_name), coalesce(u.value, f.value),
             $problem, $remedy, owner, {keys}, stake, row_id, position
         FROM (
             SELECT *, unnest([{faults}], recursive := true)
@@ -78,6 +77,8 @@ def _record(close: Close, extract: Extract, rule: Rule, position: int) -> None:
         ) f
         LEFT JOIN unreadable_values u ON u.extract = $extract
             AND (u.file, u.line, u.column_name) = (f.file, f.line, f.column_name)
+        LEFT JOIN input_columns c ON c.extract = $extract
+            AND (c.file, c.column_name) = (f.file, f.column_name)
         WHERE at_fault
         """,
         extract=extract.name,
@@ -88,3 +89,18 @@ def _record(close: Close, extract: Extract, rule: Rule, position: int) -> None:
         position=position,
         **close.settings.quality.model_dump(exclude={"severity"}),
     )
+
+
+def _blamed(extract: Extract, column: str) -> str:
+    """SQL for the name and value of a column, or of the one that the row gives in its place."""
+    if not column:
+        return "'column_name': NULL::VARCHAR, 'value': NULL::VARCHAR"
+    group = next((group for group in extract.one_of if column == group[0]), (column,))
+    names = " ".join(f"WHEN {name} IS NOT NULL THEN '{name}'" for name in group)
+    values = ", ".join(
+        f"regexp_replace({name}::VARCHAR, '[.]0$', '')"
+        if extract[name].sql_type == "DOUBLE"
+        else f"{name}::VARCHAR"
+        for name in group
+    )
+    return f"'column_name': CASE {names} ELSE '{column}' END, 'value': coalesce({values})"
