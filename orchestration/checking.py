@@ -36,7 +36,9 @@ def check_month(book: Book, month: str, rows_shown: int) -> None:
         _show_accounting(close)
         _show_findings(close, rows_shown)
     if blocking := sum(finding.severity == "blocking" for finding in findings):
-        raise LossbookError(f"The close of {month} would be blocked by {counted(blocking, 'rule')}.")
+        raise LossbookError(
+            f"The close of {month} would be blocked by {counted(blocking, 'rule')}."
+        )
     say(f"Nothing in the extracts would block the close of {month}.", "bold green")
 
 

@@ -35,7 +35,8 @@ def check_extracts(close: Close) -> list[Finding]:
         findings = [Finding(extract, "check_failed", message, "blocking")]
     else:
         close.build("row_accounting")
-        findings = row_findings(close, rules) + book_findings(close, rules)
+        findings = row_findings(close, rules)
+        findings += book_findings(close, rules, findings)
         findings += observe_history(close, rules["policies"]["incomplete_history"])
     finally:
         _drop_scaffolding(close)

@@ -1,5 +1,8 @@
 """Turns failing rows into findings: counted, priced, and free of personal data."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 from lossbook.close import Close
 from lossbook.database import statement
 from lossbook.findings import Finding
@@ -38,27 +41,30 @@ def row_findings(close: Close, rules: Rules) -> list[Finding]:
     return findings
 
 
-def book_findings(close: Close, rules: Rules) -> list[Finding]:
-    """Whether enough of the book is left to close."""
-    findings = []
+def book_findings(close: Close, rules: Rules, by_rule: Sequence[Finding]) -> list[Finding]:
+    """Whether enough of the book is left to close, given the findings on its rows."""
     accounts = close.read("row_accounting").set_index("extract").to_dict("index")
-    policies = accounts["policies"]
-    if policies["rows_kept"] == 0:
-        message = (
-            "Every row of the policies extract was rejected. `lossbook check` shows why."
-            if policies["rows_read"]
-            else "The policies extract has no rows. Ask for the month's full snapshot."
-        )
-        findings.append(Finding("policies", "no_policies", message, "blocking", 0))
+    if accounts["policies"]["rows_read"] == 0:
+        message = "The policies extract has no rows. Ask for the month's full snapshot."
+        return [Finding("policies", "no_policies", message, "blocking", 0)]
+    if any(f.severity == "blocking" for f in by_rule):
+        return []  # what is rejected in its wake would only hide the cause
+
+    def main_cause(extract: str) -> str:
+        causes = (f for f in by_rule if (f.extract, f.severity) == (extract, "rejected"))
+        worst = max(causes, key=lambda f: (f.rule != "duplicate_row", f.row_count or 0))
+        return f" Most often: {worst.message[0].lower()}{worst.message[1:]}"
+
+    if accounts["policies"]["rows_kept"] == 0:
+        message = "Every row of the policies extract is rejected." + main_cause("policies")
+        return [Finding("policies", "no_policies", message, "blocking")]
+    findings = []
     limit = close.settings.quality.max_rejected_share
     for extract in ("policies", "claims"):
-        account = accounts[extract]
-        if account["rejected_share"] > limit:
-            rows = account["rows_rejected"] - account["duplicates"]
-            detail = (
-                f"{account['rejected_share']:.1%} against {limit:.1%}, on {counted(rows, 'row')}"
-            )
-            rule = rules[extract]["rejected_share"]
-            # Neither counted nor priced: those rows are already, under their own rules.
-            findings.append(finding(extract, rule, detail, None, None))
+        share = accounts[extract]["rejected_share"]
+        if round(share, 12) > limit:
+            # Neither counted nor priced: those rows already are, under their own rules.
+            detail = f"{share:.1%} against {limit:.1%}"
+            found = finding(extract, rules[extract]["rejected_share"], detail, None, None)
+            findings.append(replace(found, message=found.message + main_cause(extract)))
     return findings

@@ -28,13 +28,15 @@ payment_records AS (
     -- known from the first month that they show.
     SELECT
         partner,
-        if(sum(amount) >= 0.98 * any_value(paid), DATE '0001-01-01', min(month)) AS known_from
-    FROM paid_out
-    JOIN owners USING (scheme_id)
-    JOIN (
+        if(coalesce(sum(amount), 0) >= 0.98 * coalesce(any_value(paid), 0), DATE '0001-01-01', min(month))
+            AS known_from
+    FROM owners
+    LEFT JOIN paid_out USING (scheme_id)
+    LEFT JOIN (
         SELECT partner, sum(paid) AS paid FROM claims JOIN owners USING (scheme_id)
         WHERE status <> 'declined' GROUP BY partner
     ) USING (partner)
+    WHERE EXISTS (FROM typed_payments)
     GROUP BY partner
 ),
 monthly AS (

@@ -68,7 +68,9 @@ def close(tmp_path_factory):
 def movements(close, partner, measure):
     names = ("opening", "new", "lapsed", "died", "expired", "corrections", "closing")
     columns = ", ".join(f"{name}_{measure}" for name in names)
-    [row] = close.execute(f"SELECT {columns} FROM movements WHERE partner = $p", p=partner).fetchall()
+    [row] = close.execute(
+        f"SELECT {columns} FROM movements WHERE partner = $p", p=partner
+    ).fetchall()
     return row
 
 
@@ -108,7 +110,12 @@ def test_each_restatement_is_named_in_the_closes_file_and_nothing_else_is(close)
 
 @pytest.mark.parametrize(
     ("rule", "amount"),
-    [("vanished_policy", 120), ("changed_premium", 60), ("reopened_claim", 40), ("vanished_claim", -100)],
+    [
+        ("vanished_policy", 120),
+        ("changed_premium", 60),
+        ("reopened_claim", 40),
+        ("vanished_claim", -100),
+    ],
 )
 def test_restatements_are_priced(close, rule, amount):
     found = close.value("SELECT amount FROM quality_findings WHERE rule = $rule", rule=rule)

@@ -69,7 +69,9 @@ def compared(close, where, columns="extract_amount, ledger_amount, status"):
 
 
 def with_settings(close, **settings):
-    changed = close.settings.model_copy(update={"reconciliation": ReconciliationSettings(**settings)})
+    changed = close.settings.model_copy(
+        update={"reconciliation": ReconciliationSettings(**settings)}
+    )
     return type(close)(close.book, close.month, changed, close.db)
 
 
