@@ -47,7 +47,8 @@ def _show_accounting(close: Close) -> None:
         return
     accounts = close.execute(
         "SELECT extract, rows_read, rows_kept, rows_rejected, duplicates, amount_rejected, "
-        "rejected_share FROM row_accounting WHERE rows_read > 0 OR extract IN ('policies', 'claims')"
+        "rejected_share FROM row_accounting "
+        "WHERE rows_read > 0 OR extract IN ('policies', 'claims')"
     ).fetchall()
     show_table(
         [

@@ -16,6 +16,7 @@ SCHEMES = [
 ]
 WHOLE = {"scheme_id": "ALL", "cover": "", "benefit_amount": "", "lump_sum": 9_000}
 WHOLE |= {"monthly_benefit": 300, "premium": 70}
+B = {"insured_id": "B", "birth_date": "1982-01-01"}
 SICKNESS = {"cover": "disability", "benefit_amount": 500}
 POLICIES = [
     {"policy_id": "term"},
@@ -32,10 +33,9 @@ POLICIES = [
     WHOLE | {"policy_id": "overlap", "premium": 1},
     {"policy_id": "overlap", "scheme_id": "ALL", "premium": 1},
     {"policy_id": "couple", "insured_id": "A"},
-    {"policy_id": "couple", "insured_id": "B", "birth_date": "1982-01-01", "exit_date": "2025-06-10"},
-    SICKNESS | {"policy_id": "second", "insured_id": "B", "birth_date": "1982-01-01"}
-    | {"exit_date": "2025-06-10"},
-    {"policy_id": "first", "insured_id": "B", "birth_date": "1982-01-01", "exit_date": "2025-02-01"},
+    B | {"policy_id": "couple", "exit_date": "2025-06-10"},
+    B | SICKNESS | {"policy_id": "second", "exit_date": "2025-06-10"},
+    B | {"policy_id": "first", "exit_date": "2025-02-01"},
     {"policy_id": "reused", "exit_date": "2025-06-10", "exit_reason": "lapse"},
     {"policy_id": "reused", "scheme_id": "S2", "insured_id": "A", "exit_date": "2025-06-10"},
     {"policy_id": "shadow"},

@@ -21,7 +21,10 @@ POLICIES = [
     {"premium": 100, "policy_id": "bad", "loan_rate": 4},
     {"premium": 100},
 ]
-CLAIMS = [{"policy_id": "P2", "status": "closed", "paid": 1_000}]
+CLAIMS = [
+    {"policy_id": "P2", "status": "closed", "paid": 1_000},
+    {"claim_id": "lost", "policy_id": "bad", "status": "closed", "paid": 100},
+]
 PAYMENTS = [
     {"claim_id": "C1", "payment_date": "2025-07-31", "amount": 600},
     {"claim_id": "C1", "payment_date": "2025-08-01", "amount": 400},
