@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.arrays import Floats
-from lossbook.basis import AGES, POLICY_YEARS
+from lossbook.basis import AGES, POLICY_YEARS, Decrement
 from lossbook.close import Close
 from lossbook.experience.mortality import force
 from lossbook.steps.basis import load_basis
@@ -27,6 +27,8 @@ class Lives:
     #: By sex, the current ultimate q of each kind had it that sex, as [kind, age].
     ultimate: dict[str, Floats]
     selection: Floats  # [kind, policy year]
+    #: The current table of each death cell.
+    current: Decrement
 
 
 def observe_lives(close: Close, cells: pd.DataFrame) -> Lives:
@@ -57,4 +59,6 @@ def observe_lives(close: Close, cells: pd.DataFrame) -> Lives:
         expected_deaths=rows["exposure_years"] * force(q * selected),
     )
     ultimate = {sex: rates[first] for sex, rates in zip(SEXES, by_sex, strict=True)}
-    return Lives(rows, ultimate, selection[first])
+    return Lives(
+        rows, ultimate, selection[first], Decrement(own, selection, trend, np.ones(len(cells)))
+    )

@@ -18,6 +18,8 @@ from lossbook.experience.mortality import (
 from lossbook.settings.experience import MortalityTableSettings
 from lossbook.steps.lives import SEXES, Lives
 
+#: In place of a loan type, the tables of all lives together.
+ALL = "all"
 #: Selection is measured within bands of this many ages.
 AGE_BAND = 10
 #: Deaths at fewer different ages have no shape to smooth.

@@ -1,26 +1,18 @@
 """A close's own mortality tables: fitted, validated, valued and exported."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
-from lossbook.basis import POLICY_YEARS, Basis
 from lossbook.close import Close
-from lossbook.discounting import discount_factors
 from lossbook.findings import Finding
-from lossbook.steps.basis import load_basis
 from lossbook.steps.lives import SEXES, Lives, observe_lives
-from lossbook.steps.mortality_fit import Fit, fit_tables
+from lossbook.steps.mortality_effect import table_effect
+from lossbook.steps.mortality_fit import ALL, Fit, fit_tables
 from lossbook.steps.mortality_marts import selection_rows, study_rows, table_rows, validation_row
 from lossbook.steps.optional_marts import write_if_any
 from lossbook.steps.portfolio import Portfolio
-from lossbook.steps.projection import run_off_flows
-from lossbook.timescale import month_of
 
 MARTS = [f"mortality_{name}" for name in ("study", "tables", "validation", "selection", "effect")]
-#: In place of a loan type, the table of all lives together.
-ALL = "all"
 #: A table whose chi-square test has a smaller p-value is reported.
 POOR_FIT = 0.01
 
@@ -61,7 +53,7 @@ def build_mortality_tables(close: Close) -> list[Finding]:
     close.write("mortality_validation", pd.DataFrame(validation))
     write_if_any(close, "mortality_tables", tables)
     write_if_any(close, "mortality_selection", selection)
-    close.write("mortality_effect", _effect(portfolio, fits))
+    close.write("mortality_effect", table_effect(portfolio, lives.current, fits))
     _export(close, fits)
     return _findings(close, pd.DataFrame(validation), rows)
 
@@ -89,42 +81,6 @@ def _back_test(
         )
         forecasts[sex] = dict(zip(names, figures, strict=True))
     return forecasts
-
-
-def _effect(portfolio: Portfolio, fits: dict[str, Fit]) -> pd.DataFrame:
-    """Present values of the death covers' run-off, on the current table and on the fitted ones."""
-    close, cells = portfolio.close, portfolio.cells
-    chosen = load_basis(close)
-    current = replace(chosen, mortality=load_basis(close, standard=True).mortality)
-    frames = []
-    for name, basis in {
-        "current": current,
-        "fitted": _with_tables(close, current, cells, fits),
-    }.items():
-        flows = run_off_flows(portfolio, basis, cells=(cells["cover"] == "death").to_numpy())
-        terms = portfolio.segments.iloc[flows["segment"]].set_index(flows.index)
-        years = (flows["month"] - month_of(close.valuation_date) - 0.5) / 12
-        discount = discount_factors(close.settings.accounts.discount, years)
-        premium, claims = flows["earned_premium"] * discount, flows["claims_incurred"] * discount
-        charges = premium * (terms["commission_rate"] + terms["expense_rate"])
-        values = terms[["country", "partner", "loan_type"]].assign(
-            mortality=name,
-            pv_premium=premium,
-            pv_claims=claims,
-            pv_profit=premium - claims - charges,
-        )
-        frames.append(values.groupby(["mortality", "country", "partner", "loan_type"]).sum())
-    return pd.concat(frames).reset_index()
-
-
-def _with_tables(close: Close, basis: Basis, cells: pd.DataFrame, fits: dict[str, Fit]) -> Basis:
-    by_age, selection = basis.mortality.by_age.copy(), np.ones((len(cells), POLICY_YEARS))
-    for (loan_type, sex), rows in cells.groupby(["loan_type", "sex"]).indices.items():
-        fit = fits.get(loan_type, fits[ALL])
-        male = {"M": 1, "F": 0}.get(sex, close.settings.assumptions.male_share)
-        by_age[rows] = male * fit.tables["M"].q + (1 - male) * fit.tables["F"].q
-        selection[rows, : len(fit.selection)] = fit.selection
-    return replace(basis, mortality=replace(basis.mortality, by_age=by_age, selection=selection))
 
 
 def _export(close: Close, fits: dict[str, Fit]) -> None:

@@ -13,10 +13,11 @@ SETTINGS = {
         "mortality": {"frequency": 0.01, "usage": 1, "selection": []},
     },
 }
+DEAD = {"insured_id": "A", "term_months": 60, "exit_date": "2024-12-31", "exit_reason": "death"}
 #: One man with two overlapping loans, who dies in 2024, and one woman who lives.
 POLICIES = [
-    {"insured_id": "A", "start_date": "2023-01-01", "term_months": 60},
-    {"insured_id": "A", "policy_id": "P2", "start_date": "2023-07-01", "term_months": 60},
+    DEAD | {"start_date": "2023-01-01"},
+    DEAD | {"start_date": "2023-07-01", "policy_id": "P2"},
     {"insured_id": "B", "policy_id": "P3", "sex": "F", "term_months": 12},
 ]
 CLAIMS = [
