@@ -43,6 +43,10 @@ def errors(close: Close, truth: Truth) -> dict[str, float]:
         / unreported["ultimate"][monthly].sum(),
         "open claims, all estimated": open_reserves
         / (still_open["ultimate"] - still_open["paid"]).sum(),
+        "open claims, against their true expectation": close.value(
+            "SELECT sum(reserve_where_given) / sum(given_reserve) FROM reserve_comparison "
+            "WHERE used"
+        ),
     } | _months_paid(close, truth)
     return {name: ratio - 1 for name, ratio in ratios.items()} | _accuracies(close, truth)
 

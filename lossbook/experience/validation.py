@@ -12,13 +12,6 @@ from lossbook.experience.survival import Z_95
 MIN_EXPECTED = 5
 
 
-def poisson_interval(count: Floats) -> tuple[Floats, Floats]:
-    """The exact (Garwood) 95% interval of the mean of a Poisson count."""
-    from scipy.special import gammaincinv
-
-    return np.where(count > 0, gammaincinv(count, 0.025), 0), gammaincinv(count + 1, 0.975)
-
-
 def residuals(deaths: Floats, expected: Floats) -> pd.DataFrame:
     """By age: the 95% interval of deaths under the table, and the two kinds of residual."""
     spread = np.sqrt(np.where(expected > 0, expected, np.nan))

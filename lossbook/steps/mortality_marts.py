@@ -6,8 +6,9 @@ import pandas as pd
 from lossbook.basis import AGES
 from lossbook.experience import hoem
 from lossbook.experience.mortality import force
-from lossbook.experience.validation import goodness_of_fit, poisson_interval, residuals
+from lossbook.experience.validation import goodness_of_fit, residuals
 from lossbook.steps.mortality_fit import Fit, by_age
+from lossbook.studies import actual_to_expected
 
 
 def study_rows(rows: pd.DataFrame) -> pd.DataFrame:
@@ -24,15 +25,10 @@ def study_rows(rows: pd.DataFrame) -> pd.DataFrame:
     study = pd.concat(
         [measures.groupby(level).sum().rename(index=str) for level in levels.values()],
         keys=list(levels),
-        names=["dimension", "level"],
+        names=["dimension", "category"],
     ).reset_index()
-    expected = study["expected_deaths"].where(study["expected_deaths"] > 0)
-    lower, upper = poisson_interval(study["deaths"].to_numpy(float))
-    return study.assign(
-        actual_over_expected=study["deaths"] / expected,
-        lower=lower / expected,
-        upper=upper / expected,
-    )
+    ratios = actual_to_expected(study["deaths"], study["expected_deaths"])
+    return study.join(ratios.rename(columns={"lower": "lower_95", "upper": "upper_95"}))
 
 
 def table_rows(fit: Fit, rows: pd.DataFrame, sex: str) -> pd.DataFrame:

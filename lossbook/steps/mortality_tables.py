@@ -22,7 +22,7 @@ def build_mortality_tables(close: Close) -> list[Finding]:
     settings, portfolio = close.settings.experience.mortality, Portfolio.of(close)
     for mart in MARTS:
         write_if_any(close, mart, [])
-    _export(close, {})
+    close.export("mortality", {})
     cells = portfolio.cells[portfolio.cells["cover"] == "death"]
     if cells.empty:
         return []
@@ -54,7 +54,7 @@ def build_mortality_tables(close: Close) -> list[Finding]:
     write_if_any(close, "mortality_tables", tables)
     write_if_any(close, "mortality_selection", selection)
     close.write("mortality_effect", table_effect(portfolio, lives.current, fits))
-    _export(close, fits)
+    close.export("mortality", _files(close, fits))
     return _findings(close, pd.DataFrame(validation), rows)
 
 
@@ -83,19 +83,13 @@ def _back_test(
     return forecasts
 
 
-def _export(close: Close, fits: dict[str, Fit]) -> None:
-    """A file per table, and the settings that put them to use. An earlier run's files go."""
-    folder = close.book.reports_folder(close.month) / "tables"
-    for stale in folder.glob("mortality*"):
-        stale.unlink()
-    if not fits:
-        return
-    folder.mkdir(parents=True, exist_ok=True)
-    written = {}
+def _files(close: Close, fits: dict[str, Fit]) -> dict[str, str]:
+    """A file per table, and the settings that put them to use."""
+    files, written = {}, {}
     for loan_type, fit in fits.items():
         name = f"mortality_{loan_type}.csv"
         rates = pd.DataFrame({sex: table.q for sex, table in fit.tables.items()})
-        rates.to_csv(folder / name, index_label="age", float_format="%.8f", lineterminator="\n")
+        files[name] = rates.to_csv(index_label="age", float_format="%.8f", lineterminator="\n")
         written[loan_type] = (
             f"{{table: tables/{name}, usage: 1, loading: 0, smoker: {{}}, "
             f"selection: {fit.selection.round(4).tolist()}}}"
@@ -111,7 +105,7 @@ def _export(close: Close, fits: dict[str, Fit]) -> None:
             for t, text in written.items()
         ),
     ]
-    (folder / "mortality.yaml").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return files | {"mortality.yaml": "\n".join(lines) + "\n"}
 
 
 def _findings(close: Close, validation: pd.DataFrame, rows: pd.DataFrame) -> list[Finding]:

@@ -80,3 +80,13 @@ continuance_estimates:
     survival: [DOUBLE, "Share still on claim, out of those past the shortest deferred period."]
     std_error: [DOUBLE, Greenwood's standard error of survival.]
     smoothed_survival: [DOUBLE, The same share on the smoothed curve.]
+incidence_tables:
+  comment: Yearly claim frequency by age, for each cover other than death with 100 claims or more.
+  columns:
+    cover:
+    age: [INTEGER, Age last birthday.]
+    exposure_years: [DOUBLE, "Years at risk, times the share of their claims expected to be reported."]
+    claim_count: [DOUBLE, Accepted claims reported.]
+    crude_frequency: [DOUBLE, claim_count over exposure_years.]
+    smoothed_frequency: [DOUBLE, "The same, smoothed by Whittaker-Henderson."]
+    standard_frequency: [DOUBLE, What the standard assumptions expect on the same exposure.]

@@ -2,13 +2,13 @@ mortality_study:
   comment: Actual over expected deaths, by person, along one dimension at a time. Filter on dimension before summing.
   columns:
     dimension: [VARCHAR, "calendar_year, issue_year, policy_year, sex, loan_type or loan_type_source."]
-    level: [VARCHAR, The dimension's value.]
+    category: [VARCHAR, The dimension's value.]
     exposure_years: &exposure [DOUBLE, "Person-years at risk, times the share of their deaths expected to be reported."]
     deaths: &deaths [BIGINT, Persons with an accepted death claim.]
     expected_deaths: &expected [DOUBLE, "Deaths on the current standard table, with its usage and selection."]
-    actual_over_expected: [DOUBLE, deaths over expected_deaths.]
-    lower: [DOUBLE, Lower end of its exact 95% Poisson interval.]
-    upper: [DOUBLE, Upper end of that interval.]
+    actual_to_expected: [DOUBLE, deaths over expected_deaths.]
+    lower_95: [DOUBLE, Lower end of its exact 95% Poisson interval.]
+    upper_95: [DOUBLE, Upper end of that interval.]
 mortality_tables:
   comment: The mortality tables fitted to the book, a row per loan type, sex and age. They are ultimate tables.
   columns:

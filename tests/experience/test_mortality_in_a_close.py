@@ -1,10 +1,8 @@
-import shutil
-
 import numpy as np
 import pytest
 
-from lossbook.steps.basis import load_basis
-from tests.books import MONTH, worked, write_book
+from lossbook.steps.standard import keep_standard, kept_basis
+from tests.books import worked, write_book
 
 SETTINGS = {
     "reserving": {"ibnr": "none"},
@@ -44,7 +42,7 @@ def test_a_person_with_two_loans_is_exposed_once_and_dies_once(close):
 
 
 def test_expected_deaths_are_on_the_current_table(close):
-    study = close.read("mortality_study").set_index(["dimension", "level"])
+    study = close.read("mortality_study").set_index(["dimension", "category"])
     assert study.loc["sex", "M"]["expected_deaths"] == pytest.approx(-2 * np.log(0.99))
     assert study.loc["policy_year"]["deaths"].to_dict() == {"1": 0, "2": 1}
 
@@ -59,13 +57,14 @@ def test_one_death_barely_moves_the_table_and_claims_move_with_it(close):
 
 
 def test_the_exported_tables_and_settings_close_a_book(close, tmp_path):
-    exported = close.book.reports_folder(MONTH) / "tables"
     book = write_book(tmp_path, policies=POLICIES)
-    shutil.copytree(exported, tmp_path / "tables")
-    shutil.copy(exported / "mortality.yaml", book.settings_file)
+    (tmp_path / "tables").mkdir()
+    for name, content in close.execute("SELECT name, content FROM exports").fetchall():
+        path = book.settings_file if name == "mortality.yaml" else tmp_path / "tables" / name
+        path.write_text(content, encoding="utf-8")
     fitted = close.read("mortality_tables").query("loan_type == 'none' and sex == 'M'")
-    with worked(book, "assumptions") as again:
+    with worked(book, "covers") as again:
+        keep_standard(again)
         cell = again.value("SELECT cell FROM cells WHERE sex = 'M'")
-        rates = load_basis(again, standard=True).mortality.by_age[cell]
+        rates = kept_basis(again, again.read("cells")).mortality.by_age[cell]
     np.testing.assert_allclose(rates, fitted["q"], atol=1e-8)
-    assert not (close.book.root / "tables").exists()
