@@ -85,7 +85,7 @@ def main() -> None:
         book, month = Book(Path(folder) / "book"), MONTHS[-1]
         write_demo_book(book.root, policies, months=[month], next_year=False)
         run_close(book, month, until="assumptions")
-        with open_close(book, month) as close:
+        with open_close(book, month, resume=True) as close:
             rates = lossbook_rates(close)
     peer = lifelib_rate()
     for name, rate in ({"lifelib's BasicTerm_M": peer} | rates).items():

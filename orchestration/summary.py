@@ -1,14 +1,15 @@
 """What the terminal shows of a published close: ratios by partner, warnings and outputs."""
 
 from lossbook.book import Book
-from lossbook.database import connect, execute, statement
+from lossbook.database import execute, statement
 from orchestration.terminal import figure, percent, say, say_item, show_table
+from reports.marts_file import read_marts
 
 MOST_PARTNERS = 25
 
 
 def show_summary(book: Book, month: str) -> None:
-    with connect(book.marts_file, read_only=True) as db:
+    with read_marts(book) as db:
         values = {"close_month": month}
         partners = execute(db, statement("partner_summary"), values).fetchall()
         [(currency,)] = db.execute(
