@@ -83,3 +83,11 @@ restatements:
     earned_premium:
     claims_incurred:
     result: *result
+input_files:
+  comment: A row per file of extracts that the close read.
+  columns:
+    extract: [VARCHAR, The extract that it holds.]
+    file: [VARCHAR, Its name in the month's folder.]
+    sha256: [VARCHAR, SHA-256 of its contents.]
+    bytes: [BIGINT, Its size.]
+    row_count: [BIGINT, Rows of data read from it.]

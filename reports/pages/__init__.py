@@ -19,8 +19,9 @@ from lossbook.files import whole_file
 from reports.layout import PALETTE, Chart, Section, Table
 
 _FOLDER = Path(__file__).parent
-#: Longer data is compressed. Shorter data stays readable in the page's source.
-_LONGEST_PLAIN_DATA = 1_500_000
+#: Longer data is compressed, and the charting library with it. Mail filters distrust encoded
+#: content, so a page that is small enough stays plain.
+_LONGEST_PLAIN_DATA = 4_000_000
 
 
 def write_page(
@@ -45,15 +46,18 @@ def write_page(
         undefined=jinja2.StrictUndefined,
     )
     content = {**(data or {}), "palette": PALETTE, "sections": [_section(s) for s in sections]}
-    encoding, packed = _pack(content)
+    plotly, packed = _joined([_plotly_file()]), _json(content)
+    if compressed := len(packed) > _LONGEST_PLAIN_DATA:
+        together = f"[{packed},{json.dumps(plotly)}]".encode()
+        packed = base64.b64encode(gzip.compress(together, 6, mtime=0)).decode()
     page = templates.get_template("index.html" if extension else "page.html").render(
         title=title,
         subtitle=subtitle,
         version=lossbook.__version__,
         styles=_joined(p for folder in folders for p in sorted(folder.glob("styles/*.css"))),
         scripts=_joined(p for folder in folders for p in sorted(folder.glob("scripts/**/*.js"))),
-        plotly=_joined([_plotly_file()]),
-        encoding=encoding,
+        plotly="" if compressed else plotly,
+        encoding="gzip" if compressed else "json",
         data=Markup(packed),
         **values,
     )
@@ -84,11 +88,10 @@ def _block(block: Table) -> dict[str, Any]:
     }
 
 
-def _pack(content: Mapping[str, Any]) -> tuple[str, str]:
+def _json(content: Mapping[str, Any]) -> str:
+    """With no `<`, so that no name can end the element that holds it."""
     text = json.dumps(content, default=_plain, separators=(",", ":"), allow_nan=False)
-    if len(text) <= _LONGEST_PLAIN_DATA:
-        return "json", text.replace("<", "\\u003c")
-    return "gzip", base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode()
+    return text.replace("<", "\\u003c")
 
 
 def _plain(value: Any) -> Any:

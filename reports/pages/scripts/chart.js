@@ -2,6 +2,7 @@
 //
 // A series may set its `colour`, `dash`, `mark` (line, dots or bar), `band` (the keys of an
 // interval's ends) and `colourOf(row)`. A column marked `aside` is only in the tooltip and the CSV.
+// Horizontal bars are stacked if the chart names a `total`, which is written beside them.
 
 function seriesOf({ kind, columns }) {
   const mark = kind === "line" ? "line" : "bar";
@@ -30,10 +31,11 @@ function seriesTraces(spec, series, positions) {
   const hovertext = rows.map((row) => tooltip(spec.columns, row));
   const trace = { [along]: positions, [across]: values, hovertext, hoverinfo: "text", cliponaxis: false };
   if (series.mark === "bar") {
-    const labelled = kind !== "stacked" && (kind === "bar" || rows.length * seriesOf(spec).length <= 12);
+    const stacked = kind === "stacked" || spec.total;
+    const labelled = !stacked && (kind === "bar" || rows.length * seriesOf(spec).length <= 12);
     const short = { whole: "short", signed: "shortSigned" }[series.format] ?? series.format;
     const text = labelled ? values.map((value) => (value === null ? "" : show(value, short))) : [];
-    const marker = { color, line: { color: "#fff", width: kind === "stacked" ? 1 : 0 } };
+    const marker = { color, line: { color: "#fff", width: stacked ? 1 : 0 } };
     const orientation = kind === "bar" ? "h" : "v";
     return [{ ...trace, type: "bar", orientation, marker, text, textposition: "outside", constraintext: "none" }];
   }
@@ -74,19 +76,24 @@ function axesPlot(spec) {
       })
     : horizontal
       ? categoryAxis(labels, labels.length, { range: [labels.length - 0.5, -0.5] })
-      : categoryAxis(labels, spec.everyLabel ? labels.length : most);
-  const labelledBars = horizontal && series[0].mark === "bar";
+      : categoryAxis(labels, most);
+  const labelledBars = horizontal && series[0].mark === "bar" && !spec.total;
   const across = valueAxis(series[0].format, {
     ...(labelledBars && { range: barRange(rows, series), showticklabels: false, showgrid: false }),
     ...spec.scale,
   });
-  const bars = series.filter(({ mark }) => mark === "bar").length;
+  const bars = spec.total ? 1 : series.filter(({ mark }) => mark === "bar").length;
+  const totals = (spec.total ? rows : []).map((row, y) => ({
+    y, x: 1, xref: "paper", xanchor: "left", showarrow: false, font: { color: COLOURS.ink },
+    text: `<b>${show(row[spec.total], series[0].format)}</b>`,
+  }));
   return [
     legend(series),
     plot(spec.title, series.flatMap((one) => seriesTraces(spec, one, positions)), {
       xaxis: horizontal ? across : along,
       yaxis: horizontal ? along : across,
-      barmode: kind === "stacked" ? "relative" : "group",
+      barmode: kind === "stacked" || spec.total ? "relative" : "group",
+      labels: totals,
       height: spec.height ?? (horizontal ? 60 + rows.length * Math.max(26, 8 + 15 * bars) : 300),
       references: (spec.references ?? []).map((line) => referenceLine(horizontal ? "x" : "y", line)),
     }),

@@ -2,16 +2,20 @@
 
 async function loadData() {
   const holder = document.getElementById("data");
-  let text = holder.textContent;
-  if (holder.dataset.encoding === "gzip") {
-    const binary = atob(text);
-    const bytes = new Uint8Array(binary.length).map((_, i) => binary.charCodeAt(i));
-    const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-    text = await new Response(stream).text();
-  }
-  const loaded = withRows(JSON.parse(text));
+  const read = holder.dataset.encoding === "gzip" ? unpack : JSON.parse;
+  const loaded = withRows(await read(holder.textContent));
   PALETTE.push(...loaded.palette);
   return loaded;
+}
+
+// A large page compresses its data and the charting library together.
+async function unpack(text) {
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length).map((_, i) => binary.charCodeAt(i));
+  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
+  const [content, library] = await new Response(stream).json();
+  document.head.append(element("script", {}, library));
+  return content;
 }
 
 function withRows(value) {

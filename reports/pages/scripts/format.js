@@ -15,6 +15,8 @@ const FORMATS = {
   percent: numberFormat(decimals(1), 100, "%"),
   change: numberFormat({ ...decimals(1), ...WITH_SIGN }, 100, "%"),
   points: numberFormat({ ...decimals(1), ...WITH_SIGN }, 100, " pts"),
+  finePercent: numberFormat(decimals(2), 100, "%"),
+  finePoints: numberFormat({ ...decimals(2), ...WITH_SIGN }, 100, " pts"),
   rate: numberFormat(decimals(4), 100, "%"),
   short: numberFormat(COMPACT),
   shortSigned: numberFormat({ ...COMPACT, ...WITH_SIGN }),

@@ -43,15 +43,15 @@ function referenceLine(axis, { value, label, colour = COLOURS.muted, side = 1 })
 
 function legend(entries) {
   if (entries.length < 2) return null;
-  const entry = ({ label, colour, mark, dash }) => {
+  const entry = ({ label, colour, mark, dash, symbol }) => {
     const style = `--colour:${colour};--dash:${{ dash: "dashed", dot: "dotted" }[dash] ?? "solid"}`;
-    return element("span", {}, element(`i.${mark}`, { style }), label);
+    return element("span", {}, element(`i.${mark}.${symbol ?? "filled"}`, { style }), label);
   };
   return element("p.legend", {}, entries.map(entry));
 }
 
 // An element that `drawPlots` fills once it is on the page and has a width.
-function plot(title, traces, { xaxis, yaxis, height = 300, references = [], ...more }) {
+function plot(title, traces, { xaxis, yaxis, height = 300, references = [], labels = [], ...more }) {
   const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: COLOURS.muted };
   const axis = (own) => ({ automargin: true, fixedrange: true, ticklabelstandoff: 6, ...own });
   const node = element("div.plot", { role: "img", "aria-label": title, style: `height:${height}px` });
@@ -59,11 +59,11 @@ function plot(title, traces, { xaxis, yaxis, height = 300, references = [], ...m
     data: traces,
     layout: {
       height, font, xaxis: axis(xaxis), yaxis: axis(yaxis), showlegend: false, dragmode: false,
-      margin: { t: 18, r: references.length ? 36 : 12, b: 24, l: 12 },
+      margin: { t: 18, r: labels.length ? 56 : references.length ? 36 : 12, b: 24, l: 12 },
       paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)", bargap: 0.35, hovermode: "closest",
       hoverlabel: { bgcolor: "#fff", bordercolor: "#9aa7b5", font: { ...font, color: COLOURS.ink }, align: "left" },
       shapes: references.map((line) => line.shape),
-      annotations: references.map((line) => line.annotation),
+      annotations: [...references.map((line) => line.annotation), ...labels],
       ...more,
     },
     config: { displayModeBar: false, responsive: true },

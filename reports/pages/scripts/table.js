@@ -1,6 +1,7 @@
 // A table that sorts on a click of its headers, and shows its first rows until asked for all.
 
 const column = (key, label, format = "text", more = {}) => ({ key, label, format, ...more });
+const aside = (key, label, format) => column(key, label, format, { aside: true });
 const WORDY = ["text", "prose", "status", "code", "month"];
 const alignment = ({ format }) => (["code", "month"].includes(format) ? "text" : format);
 
@@ -21,7 +22,8 @@ function sortedBy(rows, { key }, direction) {
   );
 }
 
-function tableBody({ columns, rows, first = 12 }) {
+function tableBody({ columns: all, rows, first = 12 }) {
+  const columns = all.filter((spec) => !spec.aside);
   const [body, more] = [element("tbody"), element("p.more")];
   let [ordered, limit] = [rows, rows.length <= first + 3 ? rows.length : first];
 

@@ -1,0 +1,21 @@
+"""The month's two reports, from the marts alone."""
+
+from pathlib import Path
+
+from lossbook.database import connect
+from reports.dashboard import write_dashboard
+from reports.layout import Section
+from reports.pack import write_pack
+from reports.published import Published
+
+DASHBOARD = "index.html"
+WORKBOOK = "pack.xlsx"
+
+
+def build_reports(marts_file: Path, month: str, folder: Path) -> None:
+    """Write the dashboard and the workbook of `month` in `folder`, each whole or not at all."""
+    with connect(marts_file, read_only=True) as db:
+        published = Published(db, month)
+        extra: list[Section] = []
+        write_dashboard(folder / DASHBOARD, published, extra)
+        write_pack(folder / WORKBOOK, published, extra)

@@ -1,0 +1,109 @@
+"""What the dashboard's scripts are given: sums that can be filtered, and small marts as they are."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lossbook.steps.bridge import FLOWS
+from reports.published import LEVELS, STEPS, Published, month_name
+
+#: Years shown before and after the year of the close, and months before and after the close.
+YEARS = (-5, 3)
+MONTHS = (-23, 12)
+#: Past this many rows of flows, months give way to quarters, and then to years.
+MOST_ROWS = 120_000
+RESTATED_MONTHS = 12
+_AS_THEY_ARE = [
+    *("watchlist", "scenarios", "backtest", "experience", "mortality_validation"),
+    *("loan_type_sources", "loan_type_validation", "loan_type_importances"),
+    *("quality_findings", "row_accounting", "reconciliation", "movements"),
+]
+_RESTATED = ["earned_premium", "claims_incurred", "first_earned_premium", "first_claims_incurred"]
+
+
+def dashboard_data(published: Published) -> dict[str, Any]:
+    close, totals, previous = published.close, published.totals, published.previous_month
+    months_per_point, flows = _flows(published)
+    bridge, restated = published.table("bridge_by_scheme"), _restated(published)
+    by_segment = {
+        "flows": (flows, ["basis", "first", *FLOWS]),
+        "previous": (totals[totals["is_previous"]], ["period", *FLOWS]),
+        "bridge": (bridge, ["step", *FLOWS]),
+        "restated": (restated, ["month", *_RESTATED]),
+    }
+    assumptions = _assumptions(published)
+    segments = pd.concat(frame[LEVELS] for frame, _ in by_segment.values()).drop_duplicates()
+    segments = segments.sort_values(LEVELS).assign(segment=np.arange(len(segments)))
+    return {
+        "close": {
+            "month": published.month,
+            "year": published.year,
+            "currency": close["currency"],
+            "profitable": close["profitable_below"],
+            "unacceptable": close["unacceptable_above"],
+            "previous": previous and month_name(previous),
+            "months": MONTHS,
+            "monthsPerPoint": months_per_point,
+        },
+        "periods": published.periods,
+        "steps": [{"step": s, "name": name, "holds": holds} for s, (name, holds) in STEPS.items()],
+        "segments": segments,
+        **{
+            name: frame.merge(segments, on=LEVELS)[["segment", *columns]].round(2)
+            for name, (frame, columns) in by_segment.items()
+        },
+        "stressed": _stressed(published),
+        "assumptions": assumptions,
+        "reserves": published.table("reserves")[["scheme_id", "cover", "loan_type", "ibnr"]],
+        "mortality": published.table("mortality_tables")[
+            ["loan_type", "sex", "age", "deaths", "q", "current_q", "crude_q"]
+            + ["crude_q_lower", "crude_q_upper"]
+        ],
+        "continuance": published.table("continuance_estimates"),
+        **{name: published.table(name) for name in _AS_THEY_ARE},
+    }
+
+
+def _flows(published: Published) -> tuple[int, pd.DataFrame]:
+    """Flows over spans that add up to every period, year and point of the charts."""
+    january = 1 - int(published.month[5:])
+    years = january + 12 * np.arange(YEARS[0], YEARS[1] + 2)
+    later = np.arange(years[0], years[-1])
+    for step in (1, 3, 12):
+        cuts = np.union1d(years, np.arange(MONTHS[0], MONTHS[1] + 2, step))
+        first = cuts[np.searchsorted(cuts, later, side="right") - 1]
+        spans = pd.DataFrame({"later": later, "first": first})
+        flows = published.query("report_flows", spans=spans)
+        if len(flows) <= MOST_ROWS:
+            break
+    return step, flows
+
+
+def _restated(published: Published) -> pd.DataFrame:
+    """The months that an earlier close has reported."""
+    rows = published.table("restatements")
+    rows = rows[rows["first_close"] < published.month]
+    return rows[rows["month"].isin(rows["month"].drop_duplicates().nlargest(RESTATED_MONTHS))]
+
+
+def _stressed(published: Published) -> pd.DataFrame:
+    """The central flows of next year, and what each other scenario adds to them."""
+    rows = published.query("report_scenarios")
+    central = rows[rows["scenario"] == "central"]
+    others = pd.DataFrame({"scenario": rows["scenario"].unique()}).query("scenario != 'central'")
+    taken_off = others.merge(
+        central.drop(columns="scenario").assign(**-central[FLOWS]), how="cross"
+    )
+    changes = pd.concat([rows, taken_off]).groupby(["scenario", "scheme_id", "cover"]).sum()
+    changes = changes.astype(float).round(2)
+    return changes[changes.any(axis=1)].reset_index()
+
+
+def _assumptions(published: Published) -> pd.DataFrame:
+    """Each scheme and cover's frequencies, with the credibility of the model that was selected."""
+    key = ["scheme_id", "cover"]
+    weights = published.table("credibility").query("selected")[[*key, "z"]]
+    columns = ["partner", "exposure_years", "claim_count", "expected_count", "multiplier"]
+    columns += ["standard_frequency", "observed_frequency", "chosen_frequency", "model"]
+    return published.table("assumptions")[key + columns].merge(weights, on=key, how="left")

@@ -1,0 +1,66 @@
+// Results and ratios. A ratio is always taken from sums, after the filters.
+
+function figures(rows) {
+  const ceded = (key) => (chosen.net ? sum(rows, key) : 0);
+  const premium = sum(rows, "earned_premium") - ceded("ceded_premium");
+  const costs = {
+    claims: sum(rows, "claims_incurred") - ceded("ceded_claims"),
+    commission: sum(rows, "commission") - ceded("reinsurance_commission"),
+    expenses: sum(rows, "expenses"),
+    profitShare: sum(rows, "profit_share"),
+  };
+  const total = costs.claims + costs.commission + costs.expenses + costs.profitShare;
+  const combined = ratio(total, premium);
+  return {
+    premium, ...costs, combined,
+    result: premium - total,
+    loss: ratio(costs.claims, premium),
+    commissionRatio: ratio(costs.commission, premium),
+    expenseRatio: ratio(costs.expenses, premium),
+    profitShareRatio: ratio(costs.profitShare, premium),
+    status: statusOf(combined),
+  };
+}
+
+function statusOf(combined) {
+  if (combined === null) return null;
+  if (combined > data.close.unacceptable) return "unacceptable";
+  return combined < data.close.profitable ? "profitable" : "watch";
+}
+
+// A row of figures for each value of a segment's `level`, the largest premium first.
+function figuresBy(rows, level) {
+  return [...groupBy(rows, (row) => data.segments[row.segment][level])]
+    .map(([name, own]) => ({ name, rows: own, ...figures(own) }))
+    .sort((a, b) => b.premium - a.premium);
+}
+
+const difference = (now, before) => (now === null || before === null ? null : now - before);
+const money = (amount) => `${data.close.currency}\u00a0${show(amount, "short")}`;
+const costColour = (change) => (change > 0 ? COLOURS.bad : COLOURS.good);
+
+const thresholds = () => [
+  { value: data.close.profitable, label: show(data.close.profitable, "shortPercent"), side: -1 },
+  { value: data.close.unacceptable, label: show(data.close.unacceptable, "shortPercent"), colour: COLOURS.bad },
+];
+
+const FIGURE_COLUMNS = [
+  column("premium", "Earned premium", "whole"),
+  column("claims", "Claims", "whole"),
+  column("result", "Result", "whole"),
+  column("loss", "Loss ratio", "percent"),
+  column("combined", "Combined ratio", "percent"),
+  column("status", "Status", "status"),
+];
+
+// A card's own choice, kept between drawings. Gives the value, and the control that changes it.
+const picked = new Map();
+function pick(label, choices, redraw) {
+  const [value] = choices.find(([one]) => one === picked.get(label)) ?? choices[0] ?? [];
+  const choose = (next) => {
+    picked.set(label, next);
+    redraw();
+  };
+  return [value, choices.length > 1 && chooser(label, choices, value, choose)];
+}
+const codes = (values) => values.map((value) => [value, show(value, "code")]);

@@ -1,0 +1,18 @@
+"""The workbook for sign-off: the dashboard's figures for the whole book, and what they rest on."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from reports.layout import Section
+from reports.pack.evidence import basis_section, data_section, inputs_section
+from reports.pack.results import change_section, headline_section, ratios_section
+from reports.published import Published
+from reports.sheets import write_workbook
+
+SIGNERS = ("Prepared by", "Reviewed by", "Approved by")
+
+
+def write_pack(path: Path, published: Published, extra: Sequence[Section] = ()) -> None:
+    builders = (headline_section, ratios_section, change_section, basis_section, data_section)
+    sections = [*(build(published) for build in builders), *extra, inputs_section(published)]
+    write_workbook(path, published.title, published.subtitle, sections, SIGNERS)

@@ -1,0 +1,8 @@
+-- From the marts: a row per basis, span of months, scheme, cover and loan type.
+-- `spans` gives each month wanted, counted from the close's, the first month of its span.
+SELECT basis, first, country, partner, product, scheme_id, cover, loan_type, sum(COLUMNS($flows))
+FROM performance
+JOIN spans ON later = date_diff('month', $valuation_date, month)
+WHERE close_month = $close_month
+GROUP BY ALL
+ORDER BY scheme_id, cover, loan_type, basis, first

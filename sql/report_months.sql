@@ -1,0 +1,7 @@
+-- From the marts: a row per basis and month, for the whole book.
+SELECT basis, strftime(month, '%Y-%m') AS month, year(month) AS year,
+    date_diff('month', $valuation_date, month) AS later, sum(COLUMNS($flows))
+FROM performance
+WHERE close_month = $close_month
+GROUP BY ALL
+ORDER BY ALL
