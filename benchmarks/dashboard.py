@@ -32,7 +32,9 @@ def multiply(marts_file: Path, schemes: int) -> None:
         for table, amounts, has_partner in tables:
             changes = ["scheme_id || '-' || copy AS scheme_id"]
             changes += ["partner || ' ' || copy % 10 AS partner"] if has_partner else []
-            changes += [f"{c} * (0.9 + random() / 5) AS {c}" for c in map(identifier, amounts or [])]
+            changes += [
+                f"{c} * (0.9 + random() / 5) AS {c}" for c in map(identifier, amounts or [])
+            ]
             db.execute(
                 f"INSERT INTO {table} SELECT t.* REPLACE ({', '.join(changes)}) "
                 f"FROM {table} AS t, range(1, {math.ceil(schemes / held)}) AS copies(copy)"

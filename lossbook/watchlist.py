@@ -96,7 +96,9 @@ def _reasons(scheme: Any, drifts: list[Any], thresholds: Thresholds, year: int) 
 def _standing(scheme: Any, thresholds: Thresholds) -> str:
     if scheme.status == "no_premium":
         return "No premium is expected in the next 12 months."
-    low, high = (f"{100 * limit:.4g}%" for limit in (thresholds.profitable, thresholds.unacceptable))
+    low, high = (
+        f"{100 * limit:.4g}%" for limit in (thresholds.profitable, thresholds.unacceptable)
+    )
     where = {
         "unacceptable": "a loss" if scheme.combined_ratio > 1 else f"above {high}",
         "watch": f"between {low} and {high}",

@@ -36,6 +36,8 @@ _LABELS = {
 def columns(keys: str) -> list[Column]:
     """Columns for the names in `keys`. A name that is not listed above is a whole number."""
     return [
-        Column(key, _LABELS.get(key, key.replace("_", " ").capitalize()), _FORMAT_OF.get(key, "whole"))
+        Column(
+            key, _LABELS.get(key, key.replace("_", " ").capitalize()), _FORMAT_OF.get(key, "whole")
+        )
         for key in keys.split()
     ]

@@ -51,7 +51,9 @@ def basis_section(published: Published) -> Section:
             Table(
                 "Reserves",
                 published.table("reserves"),
-                columns("scheme_id cover loan_type open_count given_reserve estimated_reserve ibnr"),
+                columns(
+                    "scheme_id cover loan_type open_count given_reserve estimated_reserve ibnr"
+                ),
                 "At the valuation date.",
             ),
         ],
@@ -69,7 +71,11 @@ def data_section(published: Published) -> Section:
             Tile("Ledger breaks", breaks, note=f"Of {len(ledger):,} lines")
             if len(ledger)
             else Tile("Ledger breaks", None, note="No ledger was given"),
-            Tile("Rows rejected", rows["rows_rejected"].sum(), note=f"Of {rows['rows_read'].sum():,} read"),
+            Tile(
+                "Rows rejected",
+                rows["rows_rejected"].sum(),
+                note=f"Of {rows['rows_read'].sum():,} read",
+            ),
             Tile("Warnings", int((findings["severity"] == "warning").sum())),
         ],
         blocks=[
@@ -86,7 +92,9 @@ def data_section(published: Published) -> Section:
             Table(
                 "Rows read",
                 rows,
-                columns("extract rows_read rows_kept rows_rejected amount_read amount_rejected rejected_share"),
+                columns(
+                    "extract rows_read rows_kept rows_rejected amount_read amount_rejected rejected_share"
+                ),
             ),
             Table(
                 "Movements",
@@ -109,7 +117,11 @@ def inputs_section(published: Published) -> Section:
             Tile("Lossbook's version", close["version"], "text"),
         ],
         blocks=[
-            Table("Input files", published.table("input_files"), columns("extract file row_count bytes sha256")),
+            Table(
+                "Input files",
+                published.table("input_files"),
+                columns("extract file row_count bytes sha256"),
+            ),
             Table(
                 "Settings",
                 settings,

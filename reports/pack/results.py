@@ -13,7 +13,9 @@ _BASES = {"actual": "Actual", "run_off": "Run-off", "new_business": "New busines
 
 def headline_section(published: Published) -> Section:
     periods = published.periods.merge(ratios_by(published.totals, "period", "is_previous"))
-    periods["close"] = periods["is_previous"].map({False: published.month, True: published.previous_month})
+    periods["close"] = periods["is_previous"].map(
+        {False: published.month, True: published.previous_month}
+    )
     year = periods.query("period == 'year'").set_index("is_previous").reindex([False, True])
     watchlist, close = published.table("watchlist").sort_values("rank"), published.close
 
@@ -31,7 +33,11 @@ def headline_section(published: Published) -> Section:
         f"{close['unacceptable_above']:.1%} unacceptable. Net is after the quota share.",
         tiles=[
             *map(tile, columns(f"earned_premium result {_RATIOS}")),
-            Tile("Schemes unacceptable", unacceptable, note=f"Of {len(watchlist):,}, over the next 12 months"),
+            Tile(
+                "Schemes unacceptable",
+                unacceptable,
+                note=f"Of {len(watchlist):,}, over the next 12 months",
+            ),
         ],
         blocks=[
             Table(
@@ -113,7 +119,9 @@ def change_section(published: Published) -> Section:
     for first in ("first_", ""):
         premium = restated[f"{first}earned_premium"]
         restated[f"{first}loss_ratio"] = restated[f"{first}claims_incurred"] / premium
-    scenarios = published.table("scenarios").merge(ratios_by(published.query("report_scenarios"), "scenario"))
+    scenarios = published.table("scenarios").merge(
+        ratios_by(published.query("report_scenarios"), "scenario")
+    )
     central = scenarios.loc[scenarios["scenario"] == "central", "result"].sum()
     scenarios = scenarios.assign(result_change=scenarios["result"] - central).sort_values("result")
     since = published.previous_month
