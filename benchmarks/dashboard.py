@@ -21,7 +21,7 @@ from reports.build import DASHBOARD, WORKBOOK, build_reports
 
 
 def multiply(marts_file: Path, schemes: int) -> None:
-    """Copies of every scheme, under new names and with other amounts, so that none compress away."""
+    """Copies of every scheme, with other names and amounts so that none compress away."""
     with connect(marts_file) as db:
         [(held,)] = db.execute("SELECT count(DISTINCT scheme_id) FROM watchlist").fetchall()
         tables = db.execute(

@@ -1,4 +1,4 @@
-"""The dashboard. Python gathers sums from the marts; the scripts filter them and take the ratios."""
+"""The dashboard. Python gathers sums from the marts; scripts filter them and take ratios."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""What the dashboard's scripts are given: sums that can be filtered, and small marts as they are."""
+"""What the dashboard's scripts are given: sums to filter, and small marts as they are."""
 
 from typing import Any
 
@@ -18,6 +18,10 @@ _AS_THEY_ARE = [
     *("watchlist", "scenarios", "backtest", "experience", "mortality_validation"),
     *("loan_type_sources", "loan_type_validation", "loan_type_importances"),
     *("quality_findings", "row_accounting", "reconciliation", "movements"),
+]
+_MORTALITY = [
+    *("loan_type", "sex", "age", "deaths", "q", "current_q"),
+    *("crude_q", "crude_q_lower", "crude_q_upper"),
 ]
 _RESTATED = ["earned_premium", "claims_incurred", "first_earned_premium", "first_claims_incurred"]
 
@@ -56,10 +60,7 @@ def dashboard_data(published: Published) -> dict[str, Any]:
         "stressed": _stressed(published),
         "assumptions": assumptions,
         "reserves": published.table("reserves")[["scheme_id", "cover", "loan_type", "ibnr"]],
-        "mortality": published.table("mortality_tables")[
-            ["loan_type", "sex", "age", "deaths", "q", "current_q", "crude_q"]
-            + ["crude_q_lower", "crude_q_upper"]
-        ],
+        "mortality": published.table("mortality_tables").filter(_MORTALITY),
         "continuance": published.table("continuance_estimates"),
         **{name: published.table(name) for name in _AS_THEY_ARE},
     }

@@ -27,7 +27,7 @@ def basis_section(published: Published) -> Section:
                     "claim_months_source standard_lapse_rate observed_lapse_rate "
                     "chosen_lapse_rate reason standard_source"
                 ),
-                "Frequencies are accepted claims per year of exposure. The chosen ones are projected.",
+                "Frequencies are claims per year of exposure. The chosen ones are projected.",
             ),
             Table(
                 "Back-test",
@@ -46,7 +46,7 @@ def basis_section(published: Published) -> Section:
                     "risk dimension category exposure_years actual_count expected_count "
                     "actual_to_expected lower_95 upper_95"
                 ),
-                "Claims and lapses against the standard assumptions. Each dimension cuts the same totals.",
+                "Against the standard assumptions. Each dimension cuts the same totals.",
             ),
             Table(
                 "Reserves",
@@ -93,14 +93,15 @@ def data_section(published: Published) -> Section:
                 "Rows read",
                 rows,
                 columns(
-                    "extract rows_read rows_kept rows_rejected amount_read amount_rejected rejected_share"
+                    "extract rows_read rows_kept rows_rejected amount_read "
+                    "amount_rejected rejected_share"
                 ),
             ),
             Table(
                 "Movements",
                 published.table("movements"),
                 columns(f"scheme_id cover {moved}"),
-                "Covers in force and a year of their premium. Lapsed, died and expired are taken off.",
+                "Covers in force, and a year of their premium. Exits are taken off.",
             ),
         ],
     )

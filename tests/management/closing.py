@@ -1,0 +1,17 @@
+"""Consecutive closes of a small book, as far as the bridge, without a Dagster run."""
+
+from lossbook.database import literal
+from lossbook.opening import open_close
+from lossbook.steps.bridge import TABLES
+from tests.books import worked
+
+
+def bridged(book, month):
+    """The close's tables of change. It is then kept as finished, for the next one."""
+    with open_close(book, month):
+        pass
+    with worked(book, "bridge", month) as close:
+        close.db.execute(f"ATTACH {literal(book.close_file(month))} AS kept")
+        close.db.execute("COPY FROM DATABASE memory TO kept")
+        book.finished_marker(month).touch()
+        return {table: close.read(table) for table in TABLES}
