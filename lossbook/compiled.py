@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,24 +34,23 @@ def _stamp(*patterns: str) -> str:
 SOURCE_STAMP = _stamp(*_SHARED_SOURCES)
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that allocates nothing, and releases the GIL.
+#: Without numba's reference counting, slices cost nothing and threads do not contend for the counts
+#: of the arrays that they share; in return, compiled code allocates nothing. Of fast maths it takes
+#: only fused multiply-adds and reciprocals, so NaN keeps its meaning of "not given".
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "arcp"}, "_nrt": False}
 
-    Without numba's reference counting, slices cost nothing and threads do not contend for the
-    counts of the arrays they share. Of fast maths it takes only fused multiply-adds and
-    reciprocals, so NaN keeps its meaning of "not given".
-    """
-    compiled = njit(
-        function,
-        cache=True,
-        nogil=True,
-        error_model="numpy",
-        fastmath={"contract", "arcp"},
-        _nrt=False,
-    )
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python or another kernel calls. It releases the GIL."""
+    compiled = njit(function, cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
     # numba drops a cached kernel when its own file changes, but not when a file it calls into
     # does: it would go on with the old arithmetic after an update.
     if index := getattr(getattr(compiled, "_cache", None), "_cache_file", None):
         package = Path(function.__code__.co_filename).parent.name
         index._source_stamp = (index._source_stamp, SOURCE_STAMP, _stamp(f"{package}/*.py"))
     return cast(Function, compiled)
+
+
+def subroutine(function: Function) -> Function:
+    """A part of a kernel: inlined where compiled code calls it, and plain Python elsewhere."""
+    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))

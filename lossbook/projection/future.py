@@ -12,7 +12,7 @@ import pandas as pd
 
 from lossbook.arrays import Floats, Ints
 from lossbook.basis import AGES
-from lossbook.compiled import kernel
+from lossbook.compiled import kernel, subroutine
 from lossbook.projection import arrays
 from lossbook.projection.arrays import Covers, Terms
 from lossbook.projection.pieces import Pieces, accumulate, cut
@@ -104,7 +104,7 @@ def _accumulate(
                 _add_claims(work, months, levers.claim_cost[cell], out, at)
 
 
-@kernel
+@subroutine
 def fill_cover(
     covers: Covers,
     terms: Terms,
@@ -147,7 +147,7 @@ def fill_cover(
     return first, months
 
 
-@kernel
+@subroutine
 def age_range(covers: Covers, begin: int, stop: int) -> tuple[int, int]:
     """Bounds on the ages that the covers of one cell reach, from their start to their end."""
     least, most = 2**30, 0
@@ -159,7 +159,7 @@ def age_range(covers: Covers, begin: int, stop: int) -> tuple[int, int]:
     return max(0, least // 366 - 1), (most + 31) // 365
 
 
-@kernel
+@subroutine
 def _fill_survival(
     c: Contract,
     birth: int,
@@ -206,7 +206,7 @@ def _fill_survival(
         survivors[t] = alive
 
 
-@kernel
+@subroutine
 def _fill_claims(
     c: Contract,
     birth: int,
@@ -261,7 +261,7 @@ def _fill_claims(
         paid[0] = by_months_left[min(entry_age // 12, AGES - 1), left - 1]
 
 
-@kernel
+@subroutine
 def _reprice(price: float, renewal: Floats, renews: bool, due: Floats, unearned: Floats) -> None:
     """Scale each instalment still to fall due, and what it leaves unearned."""
     factor = 1.0
@@ -272,7 +272,7 @@ def _reprice(price: float, renewal: Floats, renews: bool, due: Floats, unearned:
         unearned[t + 1] *= factor
 
 
-@kernel
+@subroutine
 def _add_exposure(work: Floats, months: int, policy_share: float, out: Floats, at: int) -> None:
     opening, closing, share = work[ALIVE], work[ALIVE][1:], work[SHARE]
     exposure, policy_years = out[arrays.EXPOSURE][at:], out[arrays.POLICY_YEARS][at:]
@@ -285,7 +285,7 @@ def _add_exposure(work: Floats, months: int, policy_share: float, out: Floats, a
         in_force[t] += closing[t]
 
 
-@kernel
+@subroutine
 def _add_premiums(work: Floats, months: int, refund_rate: float, out: Floats, at: int) -> None:
     opening, closing, death, lapse = work[ALIVE], work[ALIVE][1:], work[DEATH], work[LAPSE]
     due, before, after = work[DUE], work[UNEARNED], work[UNEARNED][1:]
@@ -302,7 +302,7 @@ def _add_premiums(work: Floats, months: int, refund_rate: float, out: Floats, at
         unearned[t] += held
 
 
-@kernel
+@subroutine
 def _add_claims(work: Floats, months: int, cost: float, out: Floats, at: int) -> None:
     alive, rate, benefit, paid = work[ALIVE], work[CLAIM_RATE], work[BENEFIT], work[MONTHS_PAID]
     count, claims = out[arrays.COUNT][at:], out[arrays.CLAIMS][at:]
@@ -312,7 +312,7 @@ def _add_claims(work: Floats, months: int, cost: float, out: Floats, at: int) ->
         count[t] += number
 
 
-@kernel
+@subroutine
 def _copy(source: Floats, target: Floats) -> None:
     for t in range(len(target)):
         target[t] = source[t]

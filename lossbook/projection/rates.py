@@ -9,7 +9,7 @@ import numpy as np
 
 from lossbook.arrays import Floats, Ints
 from lossbook.basis import AGES, POLICY_YEARS, Basis
-from lossbook.compiled import kernel
+from lossbook.compiled import subroutine
 
 HIGHEST_MORTALITY = 0.99
 
@@ -81,7 +81,7 @@ class Tables(NamedTuple):
         return cls(np.empty((POLICY_YEARS, size)), *np.empty((4, size)), np.empty(months + 12))
 
 
-@kernel
+@subroutine
 def death_rate(r: Rates, cell: int, age: int, policy_year: int, year: int, months: float) -> float:
     """Probability of dying within `months`, a month or less."""
     yearly = r.mortality[cell, min(age, AGES - 1)]
@@ -91,12 +91,12 @@ def death_rate(r: Rates, cell: int, age: int, policy_year: int, year: int, month
     return 1 - (1 - min(HIGHEST_MORTALITY, yearly)) ** (r.mortality_multiplier[cell] * months / 12)
 
 
-@kernel
+@subroutine
 def lapse_rate(r: Rates, cell: int, policy_year: int, months: float) -> float:
     return 1 - (1 - r.lapse[cell, min(policy_year, POLICY_YEARS - 1)]) ** (months / 12)
 
 
-@kernel
+@subroutine
 def fill_tables(r: Rates, cell: int, youngest: int, oldest: int, first: int, to: Tables) -> int:
     """Fill `to` for the ages given, from month `first`. Gives the years of mortality selection."""
     select = POLICY_YEARS - 1

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lossbook.arrays import Floats
-from lossbook.compiled import kernel
+from lossbook.compiled import subroutine
 from lossbook.loans import balance, instalment
 from lossbook.projection.arrays import Covers, Terms
 from lossbook.timescale import MONTH, position
@@ -37,7 +37,7 @@ class Contract(NamedTuple):
     deferral: int
 
 
-@kernel
+@subroutine
 def contract(covers: Covers, terms: Terms, i: int, shift: int) -> Contract:
     """Cover `i`, moved `shift` positions later."""
     cell, period = covers.cell[i], np.int64(covers.premium_months[i])
@@ -60,14 +60,14 @@ def contract(covers: Covers, terms: Terms, i: int, shift: int) -> Contract:
     )
 
 
-@kernel
+@subroutine
 def instalment_count(c: Contract) -> int:
     if c.period == 0:
         return 1
     return max(1, -((c.start + GRACE - c.end) // (c.period * MONTH)))
 
 
-@kernel
+@subroutine
 def instalment_before(c: Contract, z: int) -> int:
     """Number of the last instalment due before `z`; the first if there is none."""
     if c.period == 0 or z <= c.start:
@@ -75,26 +75,26 @@ def instalment_before(c: Contract, z: int) -> int:
     return min((z - c.start - 1) // (c.period * MONTH), instalment_count(c) - 1)
 
 
-@kernel
+@subroutine
 def instalment_span(c: Contract, j: int, count: int) -> tuple[int, int]:
     due = c.start + j * c.period * MONTH
     return due, c.end if j == count - 1 else due + c.period * MONTH
 
 
-@kernel
+@subroutine
 def earning_weights(level_share: float, length: int) -> tuple[float, float]:
     """`(a, b)` such that `r * (a + b * r)` of a premium is unearned with `r` thirtieths left."""
     by_78 = (1 - level_share) / (length * (length + MONTH))
     return level_share / length + by_78 * MONTH, by_78
 
 
-@kernel
+@subroutine
 def owed(c: Contract, months: int) -> float:
     """The loan's balance, `months` after the cover's start."""
     return balance(c.amount, c.rate, c.term, c.loan_age + months, c.in_fine, c.deferral)
 
 
-@kernel
+@subroutine
 def unearned_at_exit(c: Contract, x: int) -> float:
     if x <= c.start:
         return c.premium
@@ -107,7 +107,7 @@ def unearned_at_exit(c: Contract, x: int) -> float:
     return c.premium * scale * (until - x) * (a + b * (until - x))
 
 
-@kernel
+@subroutine
 def fill_balances(c: Contract, since: int, out: Floats) -> None:
     """`out[i]` is the balance `since + i` months after the cover's start."""
     paid = c.loan_age + since
@@ -130,7 +130,7 @@ def fill_balances(c: Contract, since: int, out: Floats) -> None:
             falling[len(falling) - 1] = even
 
 
-@kernel
+@subroutine
 def fill_premiums(c: Contract, first: int, due: Floats, unearned: Floats, work: Floats) -> None:
     """`due[t]` falls due in month `first + t`, and `unearned[t]` is unearned as it opens.
 
@@ -175,7 +175,7 @@ def fill_premiums(c: Contract, first: int, due: Floats, unearned: Floats, work: 
         j, t = j + 1, t + c.period
 
 
-@kernel
+@subroutine
 def fill_benefits(c: Contract, is_monthly: bool, first: int, out: Floats) -> None:
     """The lump sum, or monthly benefit, for an event in month `first + t`."""
     if not np.isnan(c.benefit):
@@ -199,6 +199,6 @@ def fill_benefits(c: Contract, is_monthly: bool, first: int, out: Floats) -> Non
         out[0] = c.insured_share * (_instalment(c, c.loan_age) if is_monthly else owed(c, 0))
 
 
-@kernel
+@subroutine
 def _instalment(c: Contract, paid: int) -> float:
     return instalment(c.amount, c.rate, c.term, max(paid, 0), c.in_fine, c.deferral)
