@@ -94,6 +94,8 @@ def rate_grid(risks: Risks, tariffs: list[Tariff]) -> pd.DataFrame:
                 grid.loc[:, "term_months"] = pd.NA
             elif tender.grid.term_months:
                 grid = grid[grid["term_months"].isin(tender.grid.term_months)]
+            if grid.empty:
+                raise TenderError("grid.ages", f"none is under the max_age of {cover}: lower them")
             if sum(map(len, parts)) + len(shown) * len(grid) > MOST_RATES:
                 raise TenderError(
                     "grid", f"it has over {MOST_RATES:,} rates: choose fewer ages or term_months"

@@ -229,6 +229,7 @@ def test_notes_say_what_was_assumed_left_out_or_repaired(price):
         ({"mixes": [{"name": "M", "older_by": 20}]}, r"mixes\.0\.older_by"),
         ({"premium": {"type": "single", "basis": "attained_age"}}, "premium: a single premium"),
         ({"covers": {"death": {"max_age": 20}}}, r"covers\.death\.max_age"),
+        ({"grid": {"ages": [66, 69]}}, r"grid\.ages: .*disability"),
         (portfolio(LOANS, loan_rate=1.84), r"portfolio\.loan_rate: .*percentage"),
         (portfolio(LOANS, loan_rate=None), r"portfolio\.loan_rate: give"),
         (portfolio(LOANS, like={"scheme_id": "1"}), r"portfolio\.like: give a book"),
