@@ -10,6 +10,8 @@ from lossbook.settings.projection import Thresholds
 #: Smaller drifts are not worth a manager's attention, however sure they are.
 LEAST_CLAIM_DRIFT = 0.05
 LEAST_LAPSE_DRIFT = 0.20
+#: A gap between the past year's combined ratio and the next that calls for a word.
+LEAST_CONTRAST = 0.10
 
 
 def rank_schemes(
@@ -50,7 +52,7 @@ def rank_schemes(
     of_scheme = {scheme: list(rows.itertuples()) for scheme, rows in drifts.groupby("scheme_id")}
     rows = list(listed.itertuples())
     listed["reasons"] = [
-        " ".join(_reasons(row, of_scheme.get(row.scheme_id, []), thresholds, year)) for row in rows
+        "\n".join(_reasons(row, of_scheme.get(row.scheme_id, []), thresholds, year)) for row in rows
     ]
     listed["action"] = [_action(row) for row in rows]
     listed = listed.sort_values(
@@ -69,12 +71,11 @@ def _reasons(scheme: Any, drifts: list[Any], thresholds: Thresholds, year: int) 
             f"against {drift.expected_count:,.1f} expected)"
             + (", more than the projection allows for." if left_out else ".")
         )
-    if scheme.past_combined_ratio > thresholds.unacceptable and scheme.status != "unacceptable":
+    past, expected = scheme.past_combined_ratio, scheme.combined_ratio
+    if abs(past - expected) >= LEAST_CONTRAST and max(past, expected) > thresholds.unacceptable:
         count = f"{scheme.past_claim_count:,.0f} claim{'' if scheme.past_claim_count == 1 else 's'}"
-        chance = ", with no credible drift behind it" if not drifts else ""
-        reasons.append(
-            f"The last 12 months ran at {scheme.past_combined_ratio:.0%} on {count}{chance}."
-        )
+        chance = ", with no credible drift" if past > expected and not drifts else ""
+        reasons.append(f"The last 12 months ran at {past:.0%} on {count}{chance}.")
     if scheme.lapses_differ and abs(scheme.lapse_ratio - 1) >= LEAST_LAPSE_DRIFT:
         side = "above" if scheme.lapse_ratio > 1 else "below"
         reasons.append(f"Lapses are {abs(scheme.lapse_ratio - 1):.0%} {side} the standard.")

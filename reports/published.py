@@ -26,7 +26,7 @@ STEPS = {
         "Late reports and revised costs, less the IBNR that was held for them.",
     ),
     "experience": (
-        "Experience since",
+        "Latest experience",
         "Claims and exits since the last close, against those it expected.",
     ),
     "new_business": ("New business", "Actual sales and the new plan, against the last plan."),

@@ -21,7 +21,7 @@ watchlist:
     lapse_ratio: [DOUBLE, Lapses over those that the standard assumptions expect.]
     tipping_scenario: [VARCHAR, "The worst scenario, if it makes next calendar year unacceptable for a scheme that otherwise is not."]
     ledger_breaks: [INTEGER, "Ledger lines in break that concern the scheme, its partner or its country."]
-    reasons: [VARCHAR, "Why it stands where it does, in words."]
+    reasons: [VARCHAR, "Why it stands where it does, in words, a reason to a line. The first is its combined ratio."]
     action: [VARCHAR, "What to do, in words. Empty if nothing."]
 bridge:
   comment: >-

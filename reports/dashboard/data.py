@@ -18,6 +18,7 @@ _AS_THEY_ARE = [
     *("watchlist", "scenarios", "backtest", "experience", "mortality_validation"),
     *("loan_type_sources", "loan_type_validation", "loan_type_importances"),
     *("quality_findings", "row_accounting", "reconciliation", "movements"),
+    *("bulk_schemes", "projection_coverage"),
 ]
 _MORTALITY = [
     *("loan_type", "sex", "age", "deaths", "q", "current_q"),
@@ -104,7 +105,7 @@ def _stressed(published: Published) -> pd.DataFrame:
 def _assumptions(published: Published) -> pd.DataFrame:
     """Each scheme and cover's frequencies, with the credibility of the model that was selected."""
     key = ["scheme_id", "cover"]
-    weights = published.table("credibility").query("selected")[[*key, "z"]]
+    weights = published.table("credibility").query("selected")[[*key, "z", "country_z"]]
     columns = ["partner", "exposure_years", "claim_count", "expected_count", "multiplier"]
     columns += ["standard_frequency", "observed_frequency", "chosen_frequency", "model"]
     return published.table("assumptions")[key + columns].merge(weights, on=key, how="left")

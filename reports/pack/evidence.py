@@ -88,6 +88,12 @@ def data_section(published: Published) -> Section:
                 ),
                 "Each line is in its own currency. The explained share is that of rejected rows.",
             ),
+            Table(
+                "Bulk schemes",
+                published.table("bulk_schemes"),
+                columns("year country partner scheme_id premium claims commission loss_ratio"),
+                "Known only from the ledger: in no other figure, and not projected.",
+            ),
             Table("Findings", findings, columns("severity extract rule row_count amount message")),
             Table(
                 "Rows read",

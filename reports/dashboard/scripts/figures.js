@@ -36,7 +36,7 @@ function figuresBy(rows, level) {
 }
 
 const difference = (now, before) => (now === null || before === null ? null : now - before);
-const money = (amount) => `${data.close.currency}\u00a0${show(amount, "short")}`;
+const money = (amount) => `${data.close.currency}\u00a0${show(amount, Math.abs(amount) < 1e5 ? "whole" : "short")}`;
 const costColour = (change) => (change > 0 ? COLOURS.bad : COLOURS.good);
 
 const thresholds = () => [

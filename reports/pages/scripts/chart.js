@@ -24,7 +24,8 @@ function tooltip(columns, row) {
 
 function seriesTraces(spec, series, positions) {
   const { rows, kind } = spec;
-  const [along, across] = kind === "bar" ? ["y", "x"] : ["x", "y"];
+  const horizontal = kind === "bar";
+  const [along, across] = horizontal ? ["y", "x"] : ["x", "y"];
   const valuesOf = (key) => rows.map((row) => row[key] ?? null);
   const values = valuesOf(series.key);
   const color = series.colourOf ? rows.map(series.colourOf) : series.colour;
@@ -32,17 +33,17 @@ function seriesTraces(spec, series, positions) {
   const trace = { [along]: positions, [across]: values, hovertext, hoverinfo: "text", cliponaxis: false };
   if (series.mark === "bar") {
     const stacked = kind === "stacked" || spec.total;
-    const labelled = !stacked && (kind === "bar" || rows.length * seriesOf(spec).length <= 12);
+    const labelled = !stacked && (horizontal || rows.length * seriesOf(spec).length <= 12);
     const short = { whole: "short", signed: "shortSigned" }[series.format] ?? series.format;
     const text = labelled ? values.map((value) => (value === null ? "" : show(value, short))) : [];
     const marker = { color, line: { color: "#fff", width: stacked ? 1 : 0 } };
-    const orientation = kind === "bar" ? "h" : "v";
+    const orientation = horizontal ? "h" : "v";
     return [{ ...trace, type: "bar", orientation, marker, text, textposition: "outside", constraintext: "none" }];
   }
   const [lower, upper] = (series.band ?? []).map(valuesOf);
   if (series.mark === "dots") {
     const reach = (ends) => ends.map((end, i) => Math.abs(end - values[i]));
-    const whiskers = lower && { array: reach(upper), arrayminus: reach(lower), color: `${series.colour}80`, thickness: 2, width: 0 };
+    const whiskers = lower && { array: reach(upper), arrayminus: reach(lower), color: `${series.colour}70`, thickness: horizontal ? 2 : 1, width: 0 };
     const marker = { color, size: rows.length > 25 ? 5 : 9, symbol: series.symbol };
     return [{ ...trace, mode: "markers", marker, cliponaxis: true, ...(whiskers && { [`error_${across}`]: whiskers }) }];
   }
@@ -75,7 +76,7 @@ function axesPlot(spec) {
         ...(axis.format === "plain" && rows.length < 8 && { tickvals: positions }),
       })
     : horizontal
-      ? categoryAxis(labels, labels.length, { range: [labels.length - 0.5, -0.5] })
+      ? categoryAxis(labels, labels.length, { range: [labels.length - 0.5, -0.5], showgrid: series[0].mark === "dots", gridcolor: "#f1f4f7" })
       : categoryAxis(labels, most);
   const labelledBars = horizontal && series[0].mark === "bar" && !spec.total;
   const across = valueAxis(series[0].format, {

@@ -1,6 +1,7 @@
 // From the last close's expectation of the year to this close's, and past months restated.
 
 const isEnd = ({ step }) => step === "opening" || step === "closing";
+const moves = ({ result, change }) => Math.abs(result) >= 0.5 || Math.abs(change) >= 0.00005;
 const noBridge = () =>
   data.bridge.length ? noData() : data.close.previous
     ? "The last close's working database was not there to start from."
@@ -24,10 +25,10 @@ function bridgeSteps(rows = ofSegments(data.bridge)) {
 
 // The ends are points, not bars: the axis does not start at zero.
 function waterfall(title, steps, { level, change, formats, worse }) {
-  const shown = steps.filter((step) => isEnd(step) || Math.abs(step.result) >= 0.5 || Math.abs(step.change) >= 0.00005);
+  const shown = steps.filter((step) => isEnd(step) || moves(step));
   const y = shown.map((_, i) => i);
   const levels = shown.map((step) => step[level]);
-  const moves = shown.map((step) => (isEnd(step) ? null : step[change]));
+  const changes = shown.map((step) => (isEnd(step) ? null : step[change]));
   const hovertext = shown.map((step) => literal(`${step.name}: ${step.holds}`));
   const known = levels.filter((value) => value !== null);
   const [least, most] = [Math.min(...known), Math.max(...known)];
@@ -36,9 +37,9 @@ function waterfall(title, steps, { level, change, formats, worse }) {
   const traces = [
     { x: levels, y, mode: "lines", line: { shape: "vh", color: "#9aa7b5", width: 1 }, hoverinfo: "skip", zorder: -1 },
     {
-      ...common, type: "bar", orientation: "h", x: moves, base: levels.map((value, i) => value - moves[i]),
-      text: moves.map((move) => (move === null ? "" : show(move, formats[1]))), textposition: "outside", constraintext: "none",
-      marker: { color: moves.map((move) => costColour(move * worse)) }, textfont: { color: COLOURS.ink },
+      ...common, type: "bar", orientation: "h", x: changes, base: levels.map((value, i) => value - changes[i]),
+      text: changes.map((move) => (move === null ? "" : show(move, formats[1]))), textposition: "outside", constraintext: "none",
+      marker: { color: changes.map((move) => costColour(move * worse)) }, textfont: { color: COLOURS.ink },
     },
     {
       ...common, x: shown.map((step) => (isEnd(step) ? step[level] : null)), mode: "markers+text",

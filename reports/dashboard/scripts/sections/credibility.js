@@ -8,7 +8,7 @@ function credibilityChart(rows, redraw) {
   const [cover, control] = pick("Cover of the frequencies", codes(byCover.map(([name]) => name)), redraw);
   const schemes = rows.filter((row) => row.cover === cover).sort((a, b) => b.expected_count - a.expected_count);
   return chart({
-    id: "frequencies", kind: "bar", controls: [control], empty: noData(), height: Math.max(300, 60 + 24 * Math.min(schemes.length, MOST_BARS)),
+    id: "frequencies", kind: "bar", controls: [control], empty: noData(), height: 360,
     title: "Claim frequency against the standard",
     note: `The largest scheme first${schemes.length > MOST_BARS ? `, ${MOST_BARS} of ${schemes.length}` : ""}. The smaller it is, the less its own record is believed.`,
     rows: schemes.slice(0, MOST_BARS).map((row) => ({ ...row, observed: ratio(row.claim_count, row.expected_count) })),
@@ -31,7 +31,7 @@ function backtestChart() {
     return { model: modelName(model), forecast, actual, missed: ratio(missed, actual), costError: difference(cost, 1) };
   });
   return chart({
-    id: "backtest", kind: "bar", height: 300,
+    id: "backtest", kind: "bar", height: 360,
     title: `Back-test${tested.length ? ` on ${tested[0].year}` : ""}: how far each model missed`,
     note: "Claims forecast a year ahead against those that came, partner by partner, as a share of all claims. Shorter is better.",
     empty: data.backtest.length ? noData() : "A back-test needs a complete year with experience before it.",
@@ -58,13 +58,14 @@ const credibilitySection = {
         backtestChart(),
         table({
           id: "assumptions", title: "Claim frequencies by scheme and cover", empty: noData(), first: 8,
-          note: "Accepted claims per year of exposure. Credibility runs from 0, none, to 1, full.",
+          note: "Accepted claims per year of exposure. From 0 to 1, credibility weighs the scheme against its peers, then that estimate against the standard.",
           rows: rows.sort((a, b) => b.claim_count - a.claim_count),
           columns: [
             column("scheme_id", "Scheme"), column("partner", "Partner"), column("cover", "Cover", "code"),
             column("exposure_years", "Exposure, years", "whole"), column("claim_count", "Claims", "whole"),
             column("standard_frequency", "Standard", "finePercent"), column("observed_frequency", "Observed", "finePercent"),
-            column("chosen_frequency", "Projected", "finePercent"), column("z", "Credibility", "decimal"), column("model", "Model"),
+            column("chosen_frequency", "Projected", "finePercent"), column("z", "Scheme's credibility", "decimal"),
+            column("country_z", "Country's credibility", "decimal"), column("model", "Model"),
           ],
         }),
       ],

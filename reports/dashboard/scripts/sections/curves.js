@@ -7,15 +7,17 @@ function mortalityChart(redraw) {
   const [table, control] = pick("Mortality table", tables.sort((a, b) => b.deaths - a.deaths).map((row) => [row, name(row)]), redraw);
   const ages = data.mortality.filter((row) => table && name(row) === name(table)).sort((a, b) => a.age - b.age);
   const died = ages.filter((row) => row.deaths > 0).map((row) => row.age);
-  const [youngest, oldest] = [Math.min(25, ...died), Math.max(70, ...died)];
+  const [youngest, oldest] = [Math.min(20, ...died), Math.max(70, ...died)];
   // No death is no point on a logarithmic scale.
   const rows = ages.filter(({ age }) => age >= youngest && age <= oldest).map((row) => ({ ...row, crude_q: row.crude_q || null }));
   const rates = rows.flatMap((row) => [row.q, row.current_q, row.crude_q]).filter((rate) => rate > 0);
-  const range = [Math.log10(Math.min(...rates)) - 0.15, Math.log10(Math.max(...rates)) + 0.25];
+  // One death at an age with almost no exposure must not flatten the curves.
+  const top = Math.min(Math.max(...rates), 3 * Math.max(...rows.flatMap((row) => [row.q, row.current_q])));
+  const range = [Math.log10(Math.min(...rates)) - 0.2, Math.log10(top) + 0.15];
   const tickvals = [-5, -4, -3, -2, -1].flatMap((power) => [10 ** power, 3 * 10 ** power]);
   return chart({
     id: "mortality", kind: "line", title: "Mortality by age", controls: [control], height: 340,
-    note: table && `Yearly probability of death, on a logarithmic scale. ${counted(table.deaths, "death")}${table.method === "factor" ? ": too few for more than one factor on the standard table" : ""}.`,
+    note: table && `Yearly rate, logarithmic scale. ${counted(table.deaths, "death")}${table.method === "factor" ? ": so few that the fit only scales the standard table" : ""}.`,
     empty: "There are no deaths to fit a table to.",
     rows: rates.length ? rows : [],
     scale: { type: "log", range, tickvals },

@@ -8,7 +8,7 @@ function intervalsChart(spec, label, rows) {
   const top = Math.max(2, ...solid.map((row) => row.upper_95), ...rows.map((row) => Math.min(row.actual_to_expected, 6)));
   return chart({
     ...spec, kind: "bar", rows, empty: "There is no exposure to study.",
-    height: Math.max(300, 60 + 22 * rows.length),
+    height: Math.max(340, 60 + 20 * rows.length),
     scale: { range: [-0.03 * top, 1.05 * top] },
     references: [{ value: 1, label: "As expected" }],
     columns: [
@@ -42,7 +42,7 @@ const experienceSection = {
         "Where the interval misses 100% the difference is unlikely to be chance, and the point is coloured.",
       scope: unfollowed("These figures are", ["cover", "net"]),
       cards: [
-        intervalsChart({ id: "experience", title: "Each risk", note: "By number of claims or lapses." }, column("risk", "Risk", "code"), totals),
+        intervalsChart({ id: "experience", title: "Each risk", note: "By number of claims or lapses. A long interval may run off the chart." }, column("risk", "Risk", "code"), totals),
         intervalsChart(
           { id: "experience-in-detail", title: "In detail", note: `A wide interval means little exposure.${largest}`, controls: [risks, dimensions] },
           column("category", show(dimension ?? "category", "code")),

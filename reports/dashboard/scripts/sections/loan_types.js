@@ -15,6 +15,12 @@ function sourcesChart() {
   });
 }
 
+function reliance() {
+  const features = [...data.loan_type_importances].sort((a, b) => b.importance - a.importance).slice(0, 3);
+  const named = features.map(({ feature, importance }) => `${feature.replaceAll("_", " ")} (${show(importance, "percent")})`);
+  return named.length ? `The forest relies most on ${named.join(", ")}.` : "";
+}
+
 const loanTypesSection = {
   title: "Loan types",
   build: () => ({
@@ -29,7 +35,8 @@ const loanTypesSection = {
       sourcesChart(),
       table({
         id: "classifier", half: true, title: "How often the inferred type is right",
-        note: "On loans of known type that were kept out of training.", empty: "No type had to be inferred, or none could be checked.",
+        note: `On loans of known type that were kept out of training. ${reliance()}`,
+        empty: "No type had to be inferred, or none could be checked.",
         rows: data.loan_type_validation.map((row) => ({ ...row, method: SOURCES[row.method] })),
         columns: [
           column("method", "Method"), column("test_count", "Loans tested", "whole"), column("accuracy", "Right", "percent"),

@@ -23,10 +23,12 @@ function headlineTiles(now) {
     earlier.length
       ? `${show(difference(now[key], before[key]), format)} from ${show(before[key], level)} at the last close`
       : data.close.previous ? "Nothing to compare at the last close" : "First close: nothing to compare";
+  const around = data.periods.slice(-2).map((one) => [one.label, figures(inPeriod(one))]);
+  const context = (key, format) => facts(around.map(([label, then]) => [label, show(then[key], format)]));
   const amount = (label, key) =>
-    tile({ label: `${label}, ${data.close.currency}`, value: now[key], format: "whole", note: since(key, "shortSigned", "short") });
+    tile({ label: `${label}, ${data.close.currency}`, value: now[key], format: "whole", note: since(key, "shortSigned", "short") }, context(key, "whole"));
   const share = (label, key, ...extras) =>
-    tile({ label, value: now[key], format: "percent", note: since(key, "points", "percent") }, ...extras);
+    tile({ label, value: now[key], format: "percent", note: since(key, "points", "percent") }, ...extras, context(key, "percent"));
   return [
     amount("Earned premium", "premium"),
     share("Loss ratio", "loss"),
@@ -53,8 +55,8 @@ const facts = (lines) =>
   element("ul.facts", {}, lines.map(([words, value]) => element("li", {}, element("span", {}, words), element("span", {}, value))));
 
 function movedCard() {
-  const steps = bridgeSteps().filter((step) => step.change !== null && Math.abs(step.change) >= 0.00005);
-  const largest = steps.sort((a, b) => Math.abs(b.change) - Math.abs(a.change)).slice(0, 3);
+  const steps = bridgeSteps().filter((step) => !isEnd(step) && moves(step));
+  const largest = steps.sort((a, b) => Math.abs(b.change) - Math.abs(a.change)).slice(0, 5);
   const line = ({ name, change, result }) => [name, `${show(change, "finePoints")} (${show(result, "shortSigned")})`];
   return card({ id: "moved", title: `Why the ${data.close.year} ratio moved`, note: largest.length && "The largest causes, with their effect on the result." }, () =>
     largest.length ? facts(largest.map(line)) : nothing(bridgeSteps().length ? "It did not move." : noBridge()),
@@ -65,6 +67,8 @@ function dataCard() {
   const { ledger, warnings, rejected, read } = dataState();
   const policies = data.row_accounting.find((row) => row.extract === "policies");
   const ibnr = sum(ofCovers(data.reserves).filter(agrees), "ibnr");
+  const latest = [...data.projection_coverage].sort((a, b) => b.year - a.year).slice(0, 1);
+  const partial = latest.filter((row) => row.bulk_premium);
   return card({ id: "state", title: "State of the data" }, () =>
     facts([
       ["Reconciliation to the ledger", badge(...ledger)],
@@ -74,6 +78,7 @@ function dataCard() {
       ],
       ["Warnings", badge(warnings ? "warning" : "ok", show(warnings, "whole"))],
       ["Estimate for unreported claims, gross", money(ibnr)],
+      ...partial.map((row) => [`Share of ${row.year} premium in these figures`, badge("warning", show(row.projected_share, "percent"))]),
     ]),
   );
 }

@@ -1,8 +1,10 @@
 // Whether to trust the figures: findings, the ledger, rows read and movements.
 
-const SEVERITIES = ["blocking", "rejected", "break", "warning", "not_comparable", "ok"];
+const SEVERITIES = ["blocking", "rejected", "break", "warning", "ok", "not_comparable"];
 const gravestFirst = (rows, key, amount) =>
   [...rows].sort((a, b) => SEVERITIES.indexOf(a[key]) - SEVERITIES.indexOf(b[key]) || Math.abs(b[amount]) - Math.abs(a[amount]));
+
+const withOwner = (line) => ({ ...line, whose: [line.country, line.partner, line.scheme_id].filter(Boolean).join(", ") || "Whole book" });
 
 // The lines that hold some of the selection.
 function ledgerLines() {
@@ -30,17 +32,29 @@ function dataState() {
 
 function reconciliationTable() {
   const lines = gravestFirst(ledgerLines(), "status", "gap_in_book_currency");
-  const agreeing = lines.filter((line) => line.status === "ok").length;
+  const [agreeing, incomparable] = ["ok", "not_comparable"].map((status) => lines.filter((line) => line.status === status).length);
   return table({
     id: "reconciliation", title: "Reconciliation to the ledger", first: 6,
-    note: `${show(agreeing, "whole")} of ${counted(lines.length, "line")} agree. The gravest come first, each in its own currency.`,
+    note: `${show(agreeing, "whole")} of ${counted(lines.length, "line")} agree${incomparable ? `, and ${show(incomparable, "whole")} cannot be compared` : ""}. The gravest come first, each in its own currency.`,
     empty: data.reconciliation.length ? noData() : "No ledger was given, so nothing is reconciled.",
-    rows: lines.map((line) => ({ ...line, whose: [line.country, line.partner, line.scheme_id].filter(Boolean).join(", ") || "Whole book" })),
+    rows: lines.map(withOwner),
     columns: [
       column("status", "Status", "status"), column("whose", "Of"), column("period", "Period"), column("account", "Account", "code"),
       column("currency", "Currency"), column("extract_amount", "Extracts", "whole"), column("ledger_amount", "Ledger", "whole"),
       column("gap", "Gap", "signed"), column("gap_ratio", "Gap, %", "change"),
       column("explained_share", "Explained by rejected rows", "percent"), aside("note", "Note", "prose"),
+    ],
+  });
+}
+
+function bulkTable() {
+  return table({
+    id: "bulk", title: "Business known only from the ledger", empty: noData(),
+    note: "It has no policies in the extracts, so it is in no other figure and is not projected.",
+    rows: data.bulk_schemes.filter(agrees).map(withOwner).sort((a, b) => b.year - a.year),
+    columns: [
+      column("whose", "Of"), column("year", "Year", "plain"), column("premium", "Premium", "whole"), column("premium_basis", "Premium is"),
+      column("claims", "Claims", "whole"), column("claims_basis", "Claims are"), column("loss_ratio", "Loss ratio", "percent"),
     ],
   });
 }
@@ -69,6 +83,7 @@ const qualitySection = {
     ].join(" ").trim(),
     cards: [
       reconciliationTable(),
+      data.bulk_schemes.length && bulkTable(),
       movementsTable(),
       table({
         id: "rows", half: true, title: "Rows read", note: "The share is by amount, duplicates aside.",

@@ -10,16 +10,19 @@ function watchlistSummary() {
   const losing = schemes.filter((row) => row.result < 0);
   const standing = `Over the next 12 months, ${above ? show(above, "whole") : "none"} of ${counted(schemes.length, "scheme")} ${above > 1 ? "are" : "is"} expected above ${limit}.`;
   if (!losing.length) return `${standing} None is expected to lose money.`;
-  return `${standing} ${counted(losing.length, "scheme")} would lose ${money(-sum(losing, "result"))}${losing.length > 1 ? " between them" : ""}.`;
+  const who = losing.length > 3 ? counted(losing.length, "scheme") : new Intl.ListFormat("en").format(distinct(losing, "scheme_id"));
+  return `${standing} ${who} would lose ${money(-sum(losing, "result"))}${losing.length > 1 ? " between them" : ""}.`;
 }
 
 const schemeColumn = column("scheme_id", "Scheme", "text", {
   cell: (row) => element("td.text", {}, element("strong", {}, row.scheme_id), element("p.why", {}, row.partner)),
 });
+// The first reason is the combined ratio, which has its own column.
+const otherReasons = ({ reasons }) => reasons.split("\n").slice(1).join(" ") || reasons;
 const adviceColumn = column("advice", "What to do, and why", "prose", {
-  cell: (row) => element("td.prose", { title: row.reasons }, element("strong", {}, row.action), element("p.why", {}, row.reasons)),
+  cell: (row) => element("td.prose", { title: row.reasons }, element("strong", {}, row.action), element("p.why", {}, otherReasons(row))),
 });
-const withAdvice = (row) => ({ ...row, advice: `${row.action} ${row.reasons}`.trim() });
+const withAdvice = (row) => ({ ...row, advice: `${row.action} ${row.reasons}`.trim().replaceAll("\n", " ") });
 
 function topOfWatchlist() {
   return table({
