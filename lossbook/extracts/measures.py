@@ -18,6 +18,7 @@ from lossbook.settings.extracts import DATE_ORDERS
 _DASH = r"^\p{Sc}?\p{Zs}*[-–—]\p{Zs}*\p{Sc}?$"
 #: How many years after the close a year of two digits may be.
 _YEARS_AHEAD = {"birth_date": 0, "end_date": 60, "exit_date": 60}
+_MOST_KNOWN_DAYS = 500_000
 _ZERO_DATES = ("0", "\x020", "00000000", "0000-00-00", "00/00/0000", "0000-00-00 00:00:00")
 
 
@@ -95,29 +96,29 @@ class DateValues(Values):
             self.options = (given,) if given in DATE_ORDERS else DATE_ORDERS
         last_year = self.context.valuation_date.year + _YEARS_AHEAD.get(self.column.name, 10)
         self.reader = DateReader(last_year, given, self.context.epoch)
-        self.known: dict[str | None, Readings] = {None: (None, None, None)}
+        #: Each spelling of a day met so far, and its date in each order. A file has few.
+        self.known = pa.schema(
+            {"text": pa.string()} | dict.fromkeys(DATE_ORDERS, pa.date32())
+        ).empty_table()
         self.serials = self.others = False
 
     def read(self, text: pa.Array, formats: tuple[str, ...]) -> dict[str, pa.Array]:
-        days = without_times(text).dictionary_encode()
-        if len(self.known) > 500_000:
-            self.known.clear()
-        known = self.known
-        found = [known.get(x) or self._learn(x) for x in days.dictionary.to_pylist()]
-        return {
-            order: pa.array([day[i] for day in found], self.type).take(days.indices)
-            for i, order in enumerate(DATE_ORDERS)
-            if order in formats
-        }
-
-    def _learn(self, text: str) -> Readings:
-        readings = self.known[text] = self._parse(text)
-        return readings
+        days = without_times(text)
+        if len(self.known) > _MOST_KNOWN_DAYS:
+            self.known = self.known.slice(0, 0)
+        places = pc.index_in(days, self.known["text"])
+        new = days.filter(places.is_null()).drop_null().unique()
+        if len(new):
+            readings = zip(*map(self._parse, new.to_pylist()), strict=True)
+            learnt = pa.table([new, *map(list, readings)], schema=self.known.schema)
+            self.known = pa.concat_tables([self.known, learnt]).combine_chunks()
+            places = pc.index_in(days, self.known["text"])
+        return {order: self.known[order].take(places).combine_chunks() for order in formats}
 
     def _parse(self, text: str) -> Readings:
         readings = self.reader.read(text)
-        endless = any(day and day.year >= NO_END_YEAR for day in readings)
-        if endless and self.column.name not in ("end_date", "exit_date"):
+        day = readings[0] or readings[1]
+        if day and day.year >= NO_END_YEAR and self.column.name not in ("end_date", "exit_date"):
             return None, None, None
         return readings
 

@@ -6,7 +6,9 @@ from functools import lru_cache
 
 _SMALL_WORDS = {"de", "du", "des", "d", "la", "le", "l", "a", "of"}
 #: A unit after a header that leaves the values as they are. Thousands (k€) are not one.
-_UNIT = re.compile(r"[(\[]\s*(eur|euros?|gbp|usd|chf|sek|months|mois|days|jours)\s*[)\]]$", re.I)
+_UNIT = re.compile(
+    r"[(\[]\s*([€£$]|eur|euros?|gbp|usd|chf|sek|months|mois|days|jours)\s*[)\]]$", re.I
+)
 
 
 def words(text: str) -> list[str]:

@@ -17,6 +17,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lossbook.extracts import limits
+from lossbook.extracts.ahead import ahead
 from lossbook.extracts.columns import Column
 from lossbook.extracts.delimited import open_delimited
 from lossbook.extracts.grid import NUMBER_MARK, Grid, HeaderScore
@@ -100,7 +101,7 @@ class Reader:
     def batches(self) -> Iterator[TypedRows]:
         with SpooledTemporaryFile(_SPOOL_BYTES) as spool:
             count = 0
-            for batch in self.grid.batches(set(self.positions.values())):
+            for batch in ahead(self.grid.batches(set(self.positions.values()))):
                 if batch.lines.max(initial=0) > limits.ROWS:
                     problem = f"it has more than {limits.ROWS:,} rows, the limit"
                     raise self.origin.error(problem, "Split it")

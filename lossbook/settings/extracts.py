@@ -27,7 +27,7 @@ class Formats(Section):
     decimal: Literal[".", ","] | None = None
     """The decimal mark, for a file whose numbers all read both ways, such as 1,234."""
     date_format: str | None = None
-    """day_first, month_first, year_first, excel_serial, sas_serial, or a pattern such as "%d/%m/%Y"."""
+    """day_first, month_first, year_first, excel_serial, sas_serial, or a pattern: "%d/%m/%Y"."""
     sheet: Text | None = None
     """The name of a workbook's sheet."""
     header_line: PositiveInt | None = None

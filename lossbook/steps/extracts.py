@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import pyarrow as pa
@@ -10,17 +10,20 @@ import pyarrow as pa
 from lossbook.close import Close
 from lossbook.database import identifier, statement
 from lossbook.errors import LossbookError
+from lossbook.extracts.ahead import ahead
 from lossbook.extracts.columns import EXTRACTS
 from lossbook.extracts.files import ExtractFile, find_files
 from lossbook.extracts.headers import header_score, locate
 from lossbook.extracts.labels import IdentifierValues
 from lossbook.extracts.origin import listed
-from lossbook.extracts.reader import Reader, open_grid, readable
+from lossbook.extracts.reader import Reader, TypedRows, open_grid, readable
 from lossbook.extracts.values import Context
 from lossbook.findings import Finding
 from lossbook.steps.leading_zeros import restore_leading_zeros
 
 TYPED_TABLES = [f"typed_{name}" for name in EXTRACTS]
+#: DuckDB appends whole row groups three times as fast as smaller batches.
+_INSERT_ROWS = 2 * 122_880
 
 
 def load_extracts(close: Close) -> list[Finding]:
@@ -82,7 +85,7 @@ def _load(close: Close, file: ExtractFile) -> int:
     positions = locate(origin, extract, grid.header, settings)
     context = Context(origin, settings, close.valuation_date, grid.epoch, close.settings.currency)
     reader, count = Reader(grid, extract.columns, positions, context), 0
-    for rows in reader.batches():
+    for rows in ahead(_gathered(reader.batches())):
         _append(close, f"typed_{extract.name}", rows.table, origin.name)
         for values in rows.unreadable:
             _append(close, "unreadable_values", values, extract.name, origin.name)
@@ -97,6 +100,18 @@ def _load(close: Close, file: ExtractFile) -> int:
     }
     _append(close, "input_columns", pa.table(columns), extract.name, origin.name)
     return count
+
+
+def _gathered(batches: Iterable[TypedRows]) -> Iterator[TypedRows]:
+    tables, unreadable = [], []
+    for rows in batches:
+        tables.append(rows.table)
+        unreadable += rows.unreadable
+        if sum(map(len, tables)) >= _INSERT_ROWS:
+            yield TypedRows(pa.concat_tables(tables), unreadable)
+            tables, unreadable = [], []
+    if tables:
+        yield TypedRows(pa.concat_tables(tables), unreadable)
 
 
 def _append(close: Close, table: str, rows: pa.Table, *first: str) -> None:
