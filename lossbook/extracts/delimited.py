@@ -115,12 +115,16 @@ class _Body:
         self.origin, self.separator, self.width = origin, separator, len(header.cells)
         #: The next line to be read.
         self.line = header.line
+        #: Whether a separator with a space after it is still likely one, and not a comma of prose.
+        self.spaced = False
 
     def batches(self, encoding: str) -> Iterator[Batch]:
         with open_text(self.origin, encoding) as text:
             for _ in range(self.line - 1):
                 text.readline()
-            reader = csv.reader(text, delimiter=self.separator, skipinitialspace=True)
+            top = text.readline()
+            self.spaced = self.separator != "," or ", " in top
+            reader = csv.reader(chain([top], text), delimiter=self.separator, skipinitialspace=True)
             try:
                 next(reader)
             except csv.Error:
@@ -189,7 +193,8 @@ class _Body:
     def _check_quotes(self, row: list[str]) -> None:
         """A value may run over several lines, but one that holds a whole row has swallowed it."""
         for cell in row:
-            if "\n" in cell and cell.count(self.separator) >= max(1, self.width - 1):
+            in_prose = 0 if self.spaced else cell.count(self.separator + " ")
+            if "\n" in cell and cell.count(self.separator) - in_prose >= max(1, self.width - 1):
                 raise self._open_quote(self.line)
 
     def _open_quote(self, line: int) -> LossbookError:

@@ -14,7 +14,7 @@ from lossbook.settings.extracts import ExtractSettings, FileSettings
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", ".gz", ".xlsx", ".xlsm", ".parquet", ".pq", "")
 #: Not readable, but too likely to hold the data to be passed over.
 _REFUSED_SUFFIXES = (".xls", ".xlsb", ".ods", ".zip", ".7z", ".bz2", ".xz", ".zst", ".sas7bdat")
-_LITTER = ("thumbs.db", "desktop.ini", "__macosx")
+_LITTER = ("thumbs.db", "desktop.ini", "__macosx", "_success")
 _SINGULARS = ("scheme", "policy", "claim", "payment")
 
 

@@ -59,7 +59,8 @@ def find_header(
     """The first of the best-scoring rows, or the one on `line`. None if all are blank."""
     trimmed = ((n, [cell.strip(PADDING + NUMBER_MARK) for cell in row]) for n, row in rows)
     filled = chain(((n, row) for n, row in trimmed if any(row)), [(0, [])])
-    best, above = None, []
+    best = None
+    above: list[int] = []
     for (n, row), (_, following) in pairwise(filled):
         points = score(row[: limits.COLUMNS], following) if line in (None, n) else -1
         if points > (best.score if best else -1):

@@ -19,6 +19,8 @@ _DASH = r"^\p{Sc}?\p{Zs}*[-–—]\p{Zs}*\p{Sc}?$"
 #: How many years after the close a year of two digits may be.
 _YEARS_AHEAD = {"birth_date": 0, "end_date": 60, "exit_date": 60}
 _MOST_KNOWN_DAYS = 500_000
+#: Fewer days than this can fall on either side of the 12th by chance.
+_ENOUGH_SWAPPED = 5
 _ZERO_DATES = ("0", "\x020", "00000000", "0000-00-00", "00/00/0000", "0000-00-00 00:00:00")
 
 
@@ -146,12 +148,31 @@ class DateValues(Values):
                 header=self.header,
             )
         super().settle(file)
+        if self.context.epoch:
+            self._check_not_swapped()
         if self.reader.met_short_year:
             last = self.reader.last_year
             self.origin.note(
                 "two_digit_years",
                 f"years of two digits in {quoted(self.header)} are read as {last - 99} to {last}",
             )
+
+    def _check_not_swapped(self) -> None:
+        """Opening a day-first CSV, an American Excel swaps the dates it can and leaves the rest."""
+        days = self.known.filter(self.known[self.format].is_valid())
+        written = pc.match_substring_regex(days["text"], r"^\d\d?[-/.]\d")
+        text = pc.day(days[self.format].filter(written)).to_numpy()
+        cells = pc.day(days[self.format].filter(pc.invert(written))).to_numpy()
+        if not (len(text) and len(cells) and text.min() > 12 >= cells.max()):
+            return
+        problem = (
+            "every day past the 12th is text and every other is a date, as when Excel has "
+            "swapped days and months"
+        )
+        remedy = "Use the file as it was before Excel opened it, or make every cell a date"
+        if min(len(text), len(cells)) >= _ENOUGH_SWAPPED:
+            raise self.origin.error(problem, remedy, header=self.header)
+        self.origin.note("swapped_dates", f"in {quoted(self.header)}, {problem}. {remedy}")
 
 
 class PeriodValues(DateValues):

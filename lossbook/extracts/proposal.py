@@ -91,7 +91,8 @@ def propose_mapping(folder: Path, settings: ExtractSettings) -> tuple[list[str],
             continue
         if mapping is not None:
             _add(by_kind[mapping.extract.name], mapping)
-    lines, partners = [], defaultdict(list)
+    lines = []
+    partners: dict[str, list[str]] = defaultdict(list)
     for kind in (kind for kind in EXTRACTS if kind in by_kind):
         for mapping in by_kind[kind]:
             tasks += mapping.to_do()

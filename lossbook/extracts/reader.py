@@ -23,7 +23,7 @@ from lossbook.extracts.delimited import open_delimited
 from lossbook.extracts.grid import NUMBER_MARK, Grid, HeaderScore
 from lossbook.extracts.labels import CodeValues, IdentifierValues, TextValues
 from lossbook.extracts.measures import DateValues, NumberValues, PeriodValues
-from lossbook.extracts.origin import Origin
+from lossbook.extracts.origin import Origin, quoted
 from lossbook.extracts.parquet import open_parquet
 from lossbook.extracts.rows import Rows, Sieve
 from lossbook.extracts.values import Context, Values
@@ -97,6 +97,7 @@ class Reader:
         }
         present = {positions[c.name]: c for c in columns if c.name in positions}
         self.sieve = Sieve(self.origin, grid.header, present)
+        self.sums = {c.name: 0.0 for c in present.values() if c.kind == "amount"}
 
     def batches(self) -> Iterator[TypedRows]:
         with SpooledTemporaryFile(_SPOOL_BYTES) as spool:
@@ -118,6 +119,25 @@ class Reader:
             for _ in range(count):
                 yield self._typed(self.sieve.without_footers(pickle.load(spool)))
         self.sieve.report()
+        self._check_total()
+
+    def _check_total(self) -> None:
+        """A file's own total is the one sign that rows went missing on the way."""
+        lines = self.sieve.skipped["total"]
+        if not lines or lines[-1] < self.sieve.last_data_line:
+            return
+        if len(lines) > 1 and lines[-2] < self.sieve.last_data_line:
+            return  # the last of several subtotals
+        for name, added in self.sums.items():
+            values = self.values[name]
+            text = pa.array([self.sieve.total.get(self.positions[name])], pa.string())
+            stated = values.read(text, (values.format,))[values.format][0].as_py()
+            if stated is not None and abs(stated - added) > max(1, 1e-6 * abs(stated)):
+                self.origin.note(
+                    "total_differs",
+                    f"the column {quoted(values.header)} adds up to {added:,.2f}, but its total on "
+                    f"line {lines[-1]:,} is {stated:,.2f}. Check that no row is missing",
+                )
 
     def _typed(self, rows: Rows) -> TypedRows:
         arrays, unreadable = [pa.array(rows.lines)], []
@@ -128,6 +148,8 @@ class Reader:
             cells = rows.cells[self.positions[name]]
             typed, failed = values.typed(cells)
             arrays.append(typed)
+            if name in self.sums:
+                self.sums[name] += pc.sum(typed, min_count=0).as_py()
             if count := int(np.count_nonzero(failed)):
                 found = {
                     "line": rows.lines[failed],

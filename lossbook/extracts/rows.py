@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -43,6 +44,10 @@ class Sieve:
         self.required = [i for i, column in columns.items() if column.required] or [min(columns)]
         self.skipped: dict[str, list[int]] = defaultdict(list, title=list(header.title_lines))
         self.short_lines: list[int] = []
+        self.names = set(header.cells) - {""}
+        self.named_width = max(i for i, cell in enumerate(header.cells, 1) if cell)
+        #: The filled cells of the last total row.
+        self.total: dict[int, str] = {}
         self.last_data_line = 0
         #: The first line of data with each number of fields.
         self.widths: dict[int, int] = {}
@@ -56,7 +61,10 @@ class Sieve:
         keep[suspects[~filled]] = False
         lists = {i: text[i].filter(filled).to_pylist() for i in sorted(text)}
         for n, row in enumerate(suspects[filled]):
-            kind = self._kind({i: column[n] for i, column in lists.items() if column[n]})
+            given = {i: column[n] for i, column in lists.items() if column[n]}
+            kind = self._kind(given, int(batch.lines[row]))
+            if kind == "total":
+                self.total = given
             if kind == "footer":
                 remarks[row] = True
             elif kind:
@@ -74,7 +82,7 @@ class Sieve:
         short = np.zeros_like(keep)
         if batch.fields is not None:
             self._check_widths(batch, batch.fields, data)
-            short = batch.fields <= max(self.columns)
+            short = batch.fields < self.named_width
         return Rows(batch.lines, cells, remarks, short).only(keep)
 
     def without_footers(self, rows: Rows) -> Rows:
@@ -110,13 +118,19 @@ class Sieve:
             for i, c in self.columns.items()
             if c.kind not in NUMBER_KINDS
         )
-        repeated = cells[first].rows(pc.equal(cells[first].values, self.header.cells[first]))
+        repeated = cells[first].rows(pc.is_in(cells[first].values, pa.array(sorted(self.names))))
         return (odd & (worded <= 4)) | repeated
 
-    def _kind(self, row: Mapping[int, str]) -> str | None:
+    def _kind(self, row: Mapping[int, str], line: int) -> str | None:
         """What a row is, given its filled cells, if it is not data."""
         if all(row.get(i, "").lstrip(NUMBER_MARK) == self.header.cells[i] for i in self.columns):
             return "repeated header"
+        if sum(row.get(i) in self.names for i in self.columns) > max(1, len(self.columns) / 2):
+            raise self.origin.error(
+                "the headers start again here, with other columns or in another order",
+                "Save each table as a file of its own",
+                line,
+            )
         at, first = next(iter(row.items()))
         kind = self.columns[at].kind if at in self.columns else None
         others = {i: self.columns[i] for i in row if i in self.columns and i != at}

@@ -4,6 +4,7 @@ import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import date
 from itertools import islice
 from typing import Any
@@ -37,7 +38,15 @@ _FAILED_CELL = re.compile(
     rb"""<c r="([A-Z]+)([0-9]+)"(?:[^>]* t="e"[^>/]*>|(?![^>]* t="str")[^>/]*>"""
     rb"""<f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>)"""
 )
-Failures = dict[int, list[int]]
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+)([0-9]+):[A-Z]+([0-9]+)"')
+
+
+@dataclass
+class _Oddities:
+    """By line, the columns of failed cells, and the column and last line of merged ones."""
+
+    failed: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
+    merged: dict[int, dict[int, int]] = field(default_factory=lambda: defaultdict(dict))
 
 
 def open_workbook(origin: Origin, formats: Formats, score: HeaderScore) -> Grid | None:
@@ -47,8 +56,8 @@ def open_workbook(origin: Origin, formats: Formats, score: HeaderScore) -> Grid 
             book = CalamineWorkbook.from_filelike(file)
             found = {}
             for name in _candidates(origin, formats.sheet, list(parts), hidden):
-                failures = _survey(origin, archive, parts[name])
-                rows = _rows(book.get_sheet_by_name(name), failures)
+                oddities = _survey(origin, archive, parts[name])
+                rows = _rows(book.get_sheet_by_name(name), oddities)
                 head = list(islice(rows, (formats.header_line or 0) + limits.TITLE_LINES))
                 if header := find_header(head, score, formats.header_line):
                     found[name] = header, head, rows
@@ -119,9 +128,9 @@ def _choose(origin: Origin, headers: dict[str, Header]) -> str:
     return chosen
 
 
-def _survey(origin: Origin, archive: zipfile.ZipFile, part: str) -> Failures:
-    """Refuse a sheet that is too large, and find its failed cells: their columns, by line."""
-    failures: Failures = defaultdict(list)
+def _survey(origin: Origin, archive: zipfile.ZipFile, part: str) -> _Oddities:
+    """Refuse a sheet that is too large, and find the cells that only seem blank."""
+    oddities = _Oddities()
     width = height = 0
     with archive.open(part) as file:
         tail = b""
@@ -140,24 +149,36 @@ def _survey(origin: Origin, archive: zipfile.ZipFile, part: str) -> Failures:
                 )
             if b't="e"' in xml or b"<f" in xml:
                 for column, line in _FAILED_CELL.findall(xml):
-                    failures[int(line)].append(_position(column))
-    return failures
+                    oddities.failed[int(line)].append(_position(column))
+            for column, first, last in _MERGED.findall(xml):
+                oddities.merged[int(first)][_position(column)] = int(last)
+    return oddities
 
 
 def _position(letters: bytes) -> int:
     return sum((c - 64) * 26**power for power, c in enumerate(reversed(letters[:4]))) - 1
 
 
-def _rows(sheet: CalamineSheet, failures: Failures) -> Iterator[tuple[int, list[str]]]:
+def _rows(sheet: CalamineSheet, oddities: _Oddities) -> Iterator[tuple[int, list[str]]]:
     if sheet.start is None or sheet.end is None:
         return
-    width = max([sheet.end[1], *(max(columns) for columns in failures.values())]) + 1
+    width = max([sheet.end[1], *map(max, oddities.failed.values())]) + 1
     margin = [""] * sheet.start[1]
+    carried: dict[int, tuple[int, str]] = {}
     for line, cells in enumerate(sheet.iter_rows(), 1):
         row = margin + [cell if type(cell) is str else _text(cell) for cell in cells]
         row += [""] * (width - len(row))
-        for position in failures.get(line, ()):
+        for position in oddities.failed.get(line, ()):
             row[position] = row[position] or "#ERROR!"
+        for position, (last, text) in carried.items():
+            if line <= last:
+                row[position] = text
+        for position, last in oddities.merged.get(line, {}).items():
+            if position < width:  # a merged number may be each row's, or the sum of them all
+                carried[position] = (
+                    last,
+                    "#MERGED!" if NUMBER_MARK in row[position] else row[position],
+                )
         yield line, row
 
 

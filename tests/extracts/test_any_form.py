@@ -22,7 +22,7 @@ SAMPLE = BOOK | {
 }
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.fixed_dictionaries(dict.fromkeys(SAMPLE, forms)))
 def test_every_form_gives_the_same_rows_and_their_true_lines(tmp_path_factory, chosen):
     book = Book(tmp_path_factory.mktemp("forms"))

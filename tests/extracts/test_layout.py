@@ -161,3 +161,20 @@ def test_a_file_past_a_limit_or_damaged_is_refused(load, monkeypatch, content, m
     monkeypatch.setattr(limits, "PACKING_RATIO_FROM_BYTES", 2**20)
     with pytest.raises(LossbookError, match=message):
         load({"payments.csv": content()})
+
+
+def test_a_total_that_the_rows_do_not_reach_is_reported(load):
+    assert "total_differs" not in load(payments(HEAD, ROW, ROW, "Total,,10")).findings
+    assert "total_differs" not in load(payments(HEAD, ROW, "Total,,5", ROW, "Total,,5")).findings
+    finding = load(payments(HEAD, ROW, ROW, "Total,,15")).findings["total_differs"]
+    assert "adds up to 10.00, but its total on line 4 is 15.00" in finding.message
+
+
+def test_a_second_table_with_its_columns_in_another_order_stops(load):
+    with pytest.raises(LossbookError, match="line 3: the headers start again"):
+        load(payments(HEAD, ROW, "amount,payment_date,claim_id", "5,2025-01-13,77"))
+
+
+def test_a_remark_over_several_lines_may_hold_commas(load):
+    read = load(payments(HEAD + ",note", ROW + ',"one, two, three,', 'four, five"', ROW + ","))
+    assert read.column("payments", "line") == [2, 4]

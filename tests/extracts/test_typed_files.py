@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from decimal import Decimal
 
+import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -146,3 +147,30 @@ def test_numbers_that_differ_only_by_zeros_stay_apart_when_both_are_listed(load)
 def test_zeros_are_not_guessed_between_two_spellings(load):
     read = load({"policies.csv": policies("A,014", "B,0014"), "claims.csv": claims(",14")})
     assert read.column("claims", "policy_id") == ["14"]
+
+
+def test_a_merged_label_stands_for_each_row_and_a_merged_number_for_none_but_the_first(load):
+    def merge(sheet):
+        sheet.merge_range("A2:A3", "A")
+        sheet.merge_range("C2:C3", 9)
+
+    rows = [HEAD, [None, DAY], [None, DAY], [None, DAY, 1]]
+    read = load({"payments.xlsx": workbook(change=merge, Data=rows)})
+    assert read.rows("payments", "claim_id, amount") == [("A", 9), ("A", None), (None, 1)]
+    assert read.rows("unreadable_values", "line, value") == [(3, "#MERGED!")]
+
+
+def test_a_formula_never_calculated_is_not_a_blank(load):
+    def write(path):
+        book = openpyxl.Workbook()
+        for row in (HEAD, ["A", DAY, "=1+1"], ["B", DAY, 3]):
+            book.active.append(row)
+        book.save(path)
+
+    assert load({"payments.xlsx": write}).column("unreadable_values", "line") == [2]
+
+
+def test_dates_that_excel_swapped_stop(load):
+    days = [date(2024, day, 3) if day <= 12 else f"{day}/03/2024" for day in range(5, 20)]
+    with pytest.raises(LossbookError, match="swapped days and months"):
+        load({"payments.xlsx": workbook(Data=[HEAD, *(["C", day, 1] for day in days)])})
