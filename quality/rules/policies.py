@@ -202,6 +202,18 @@ _WARNINGS = [
         {"benefit_amount": "lacks_benefit AND NOT has_loan"},
     ),
     Rule(
+        "zero_benefit",
+        "warning",
+        "the benefit or the insured share is zero, so projected claims cost nothing",
+        "Leave the benefit blank if it follows the loan.",
+        {
+            "benefit_amount": "benefit_amount = 0 AND lump_sum IS NULL AND monthly_benefit IS NULL",
+            "lump_sum": "lump_sum = 0 AND pays_lump_sum",
+            "monthly_benefit": "monthly_benefit = 0 AND pays_monthly",
+            "insured_share": "insured_share = 0 AND lacks_benefit AND has_loan",
+        },
+    ),
+    Rule(
         "loan_term_assumed",
         "warning",
         "the loan has no term, and is taken to end with the cover",

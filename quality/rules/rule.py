@@ -84,7 +84,7 @@ def column_rules(extract: Extract, severity: Severity = "rejected") -> list[Rule
         Rule(
             "invalid_identifier",
             severity,
-            "an identifier is damaged",
+            "a spreadsheet has turned an identifier or a name into a rounded number or an error",
             "Export the column again, as text.",
             unreadable(of_kind("identifier", "text")),
             unusable=True,

@@ -4,12 +4,14 @@ import pytest
 
 from lossbook.errors import LossbookError
 from lossbook.settings.quality import QualitySettings
+from quality.manual import PAGE, with_current_rules
 from quality.rules import RULES, rules_for
 from tests.books import worked, write_book
 
 LOAN = {"benefit_amount": "", "loan_amount": 12_000, "loan_rate": 0.04, "loan_term_months": 24}
 DIED = {"exit_date": "2025-06-10", "exit_reason": "death"}
 SICK = {"cover": "disability", "paid": 100}
+ROUNDED = "1.23457E+11"
 SICKNESS = {"cover": "disability", "benefit_amount": 100}
 
 GOOD_SCHEMES = [
@@ -23,6 +25,7 @@ GOOD_SCHEMES = [
 
 # For each rule, rows of which the last breaks it. Rows of one case share their identifiers.
 SCHEMES = {
+    "invalid_identifier": [{"product": "#REF!"}],
     "duplicate_row": [{}, {}],
     "invalid_number": [{"commission_rate": "high"}],
     "unknown_cover": [{"cover": "theft"}],
@@ -38,6 +41,7 @@ SCHEMES = {
     "partner_spelt_two_ways": [{"partner": "Crédit"}, {"partner": "CREDIT", "scheme_id": "S3"}],
 }
 POLICIES = {
+    "invalid_identifier": [{"insured_id": ROUNDED}],
     "duplicate_row": [{}, {}],
     "invalid_date": [{"birth_date": "1980-02-31"}],
     "invalid_number": [{"premium": "ten"}],
@@ -68,6 +72,7 @@ POLICIES = {
     "distant_start": [{"start_date": "2027-01-01"}],
     "cover_over_max_age": [LOAN | {"scheme_id": "BOTH", "cover": "", "birth_date": "1960-01-01"}],
     "no_benefit": [{"benefit_amount": ""}],
+    "zero_benefit": [LOAN | {"benefit_amount": 0}],
     "loan_term_assumed": [LOAN | {"loan_term_months": ""}],
     "loan_rate_assumed": [LOAN | {"loan_rate": ""}],
     "no_loan_to_follow": [{"scheme_id": "CRD"}],
@@ -77,6 +82,7 @@ POLICIES = {
 }
 # Each with the rows of its policy first.
 CLAIMS = {
+    "invalid_identifier": ([], [{"policy_id": ROUNDED}]),
     "duplicate_row": ([DIED], [{}, {}]),
     "invalid_date": ([DIED], [{"event_date": "2025-13-40"}]),
     "invalid_number": ([DIED], [{"paid": "all"}]),
@@ -107,6 +113,7 @@ CLAIMS = {
 }
 # Each with the rows of its claim first.
 PAYMENTS = {
+    "invalid_identifier": ([], [{"claim_id": ROUNDED}]),
     "duplicate_row": ([{}], [{}, {}]),
     "invalid_date": ([{}], [{"payment_date": "2025-02-30"}]),
     "invalid_number": ([{}], [{"amount": "some"}]),
@@ -119,6 +126,7 @@ PAYMENTS = {
     "repeated_payment": ([{"paid": 200}], [{}, {}]),
 }
 LEDGER = {
+    "invalid_identifier": [{"partner": "#REF!"}],
     "duplicate_row": [{}, {}],
     "invalid_date": [{"period": "spring"}],
     "invalid_number": [{"amount": "much"}],
@@ -128,6 +136,7 @@ LEDGER = {
     "repeated_line": [{}, {"amount": 6}],
 }
 LOANS = {
+    "invalid_identifier": [{"insured_id": ROUNDED}],
     "invalid_number": [{"loan_amount": "big"}],
     "unknown_code": [{"loan_type": "boat"}],
     "missing_value": [{"loan_amount": ""}],
@@ -202,7 +211,7 @@ ROW_RULES = [
     (extract, rule.name)
     for extract, rules in RULES.items()
     for rule in rules.values()
-    if rule.tests and rule.name != "invalid_identifier"
+    if rule.tests
 ]
 
 
@@ -273,3 +282,8 @@ def test_messages_quote_no_policy_and_no_birth_date(dirty):
 def test_a_severity_that_cannot_apply_is_refused(severity, message):
     with pytest.raises(LossbookError, match=message):
         rules_for(QualitySettings(severity=severity))
+
+
+def test_the_manual_lists_the_rules_as_they_are_declared():
+    page = PAGE.read_text(encoding="utf-8")
+    assert page == with_current_rules(page), "run: python -m quality.manual"
