@@ -81,7 +81,7 @@ def measure(folder: Path, policies: int, seed: int) -> tuple[pd.DataFrame, pd.Se
         folder, policies, seed, months=[MONTH], frequency_ratio=0.5, mean_delay_days=100
     )
     run_close(Book(folder), MONTH, until="run_off")
-    with open_close(Book(folder), MONTH) as close:
+    with open_close(Book(folder), MONTH, resume=True) as close:
         return totals_by_cover(close, truth), frequency_errors(close, truth)
 
 

@@ -2,7 +2,7 @@
 
 from lossbook.credibility.hierarchy import CredibilityFit, fit_credibility
 from lossbook.credibility.regression import TrendFit, fit_trend
-from lossbook.credibility.variances import credibility_factor, limited_fluctuation
+from lossbook.credibility.variances import credibility_factor
 
 __all__ = [
     "CredibilityFit",
@@ -10,5 +10,4 @@ __all__ = [
     "credibility_factor",
     "fit_credibility",
     "fit_trend",
-    "limited_fluctuation",
 ]

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from lossbook.arrays import Floats, Ints
+from lossbook.credibility.country import country_weight
 from lossbook.credibility.models import Counts, Estimates, estimate
-from lossbook.credibility.variances import limited_fluctuation
 from lossbook.settings.assumptions import CredibilitySettings
 
 MODELS = ("standard", "raw", "buhlmann_straub", "jewell", "hachemeister")
@@ -125,8 +125,12 @@ def _multipliers(
         if in_frequencies:
             credible = np.divide(credible, standard, out=np.ones(len(nodes)), where=standard > 0)
         z[: len(fit.z)] = fit.z
-        claims = max(country["claim_count"], country["expected_count"])
-        country_z = float(limited_fluctuation(claims, settings.full_credibility_claims))
+        country_z = country_weight(
+            country["claim_count"],
+            country["expected_count"],
+            settings.full_credibility_claims,
+            overrule=settings.overrule_standard,
+        )
     shared = {
         "model": model,
         "fitted_as": fit.fitted_as,

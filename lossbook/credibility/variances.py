@@ -19,11 +19,6 @@ def credibility_factor(weight: Floats, within: float, between: float) -> Floats:
     return quotient(between * weight, between * weight + within)
 
 
-def limited_fluctuation(claims: Floats | float, full: float = 1082) -> Floats:
-    """Z = min(1, sqrt(n / full)). 1,082 claims put a count within 5% nine times in ten."""
-    return np.asarray(np.minimum(1.0, np.sqrt(claims / full)))
-
-
 def between_variance(
     mean: Floats, weight: Floats, parent: Ints, within: float, method: Method
 ) -> float:

@@ -139,6 +139,9 @@ class CredibilitySettings(Section):
     """The same for lapses, which follow interest rates and so age faster."""
     full_credibility_claims: PositiveFloat = 1082
     """Claims at which a country's experience replaces the standard assumption in full."""
+    overrule_standard: bool = True
+    """Give a country's experience more weight than the square-root rule does, where its claims
+    differ from the standard assumption by more than chance can explain."""
     other_exits_lapse: bool = True
     """Count exits for the reason `other` as lapses, since the projection has no third exit."""
     follow_payouts: bool = True

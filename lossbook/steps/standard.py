@@ -24,7 +24,9 @@ def keep_standard(close: Close) -> list[Finding]:
 
 
 def kept_settings(close: Close) -> AssumptionSettings:
-    return AssumptionSettings.model_validate_json(close.read("standard_settings")["settings"].item())
+    return AssumptionSettings.model_validate_json(
+        close.read("standard_settings")["settings"].item()
+    )
 
 
 def kept_basis(close: Close, cells: pd.DataFrame) -> Basis:
