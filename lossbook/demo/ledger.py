@@ -36,15 +36,17 @@ def ledger_entries(history: History, day: int) -> pd.DataFrame:
     )
     paid_on = claims["terms"].iloc[payments["claim"]]
     accounts["claims_paid"] = by_period(paid_on, payments["day"].to_numpy(), payments["amount"])
-    reserves = [
+    opening, held = (
         np.bincount(claims["terms"], case_reserves(world, claims, payments, end), len(world.terms))
-        for end in ends
-    ]
-    accounts["claims_incurred"] = accounts["claims_paid"] + np.diff(reserves, axis=0)
+        for end in ends[-2:]
+    )
+    # Only for the month being closed: no close holds the reserves of earlier periods.
+    accounts["claims_incurred"] = np.full_like(accounts["claims_paid"], np.nan)
+    accounts["claims_incurred"][-1] = accounts["claims_paid"][-1] + held - opening
 
     rows = pd.DataFrame({"period": periods}).merge(world.terms[KEY[1:4]], how="cross")
     rows = rows.assign(**{name: amounts.ravel() for name, amounts in accounts.items()})
-    return total_entries([rows.melt(KEY[:4], var_name="account", value_name="amount")])
+    return total_entries([rows.melt(KEY[:4], var_name="account", value_name="amount").dropna()])
 
 
 def total_entries(parts: list[pd.DataFrame]) -> pd.DataFrame:

@@ -4,8 +4,9 @@ import pytest
 
 import lossbook.demo
 from lossbook.covers import COVERS, MONTHLY_COVERS, PREMIUM_MONTHS
-from lossbook.demo import write_demo_book
+from lossbook.demo import LOSS_MAKING_SCHEME, write_demo_book
 from lossbook.errors import LossbookError
+from tests.books import query
 
 KEY = ["scheme_id", "policy_id", "insured_id", "cover"]
 
@@ -166,3 +167,27 @@ def test_a_folder_with_somebodys_work_is_never_overwritten(tmp_path, is_demo, na
     with pytest.raises(LossbookError, match=r"not a demo book|added or changed"):
         write_demo_book(tmp_path, 10)
     assert contents(tmp_path) == before
+
+
+def test_the_close_finds_the_planted_break_and_bad_rows_and_no_others(demo_book):
+    lines = query(demo_book, "FROM reconciliation WHERE close_month = '2025-09'")
+    gaps = lines[lines["status"] != "ok"][["status", "partner", "account"]]
+    assert lines["account"].nunique() == 6
+    assert sorted(gaps.itertuples(index=False, name=None)) == [
+        ("break", "Banca Montelvio", "earned_premium"),
+        ("not_comparable", "Lånegläntan", "claims_incurred"),
+    ]
+    findings = query(demo_book, "FROM quality_findings WHERE close_month = '2025-09'")
+    rejected = findings[findings["severity"] == "rejected"].groupby("extract")["row_count"].sum()
+    assert rejected.to_dict() == {"claims": 1, "policies": 5}
+
+
+def test_most_schemes_are_profitable_and_one_clearly_is_not(demo_book):
+    ratios = query(
+        demo_book,
+        "FROM ratios_by_scheme WHERE close_month = '2025-09' AND basis = 'run_off' AND year = 2026",
+    ).set_index("scheme_id")["combined_ratio"]
+    assert ratios[ratios > 1].index.tolist() == [LOSS_MAKING_SCHEME]
+    assert ratios[LOSS_MAKING_SCHEME] > 1.1
+    assert (ratios < 0.9).mean() > 0.6
+    assert ratios.between(0.9, 0.95).any()
