@@ -47,7 +47,7 @@ def factor_table(
 ) -> MortalityTable:
     """One factor on the force of a reference table, for deaths too few to have a shape."""
     factor = credible_factor(deaths.sum(), float(exposure @ force(reference)), prior)
-    return MortalityTable(-np.expm1(-factor * force(reference)), "factor", factor=factor)
+    return MortalityTable(_scaled(force(reference), factor, reference), "factor", factor=factor)
 
 
 def graduate(
@@ -82,13 +82,18 @@ def graduate(
     joined = extended + step * np.maximum(0, 1 - np.abs(ages - nearest) / JOIN_AGES)
     mu = force(1 / (1 + np.exp(-joined)))
     return MortalityTable(
-        q=-np.expm1(-mu * deaths.sum() / (exposure @ mu)),
+        q=_scaled(mu, float(deaths.sum() / (exposure @ mu)), reference),
         method=smoother,
         degrees_of_freedom=fit.degrees_of_freedom,
         smoothed=np.where(central, smoothed, np.nan),
         smoothing=fit.smoothing[0],
         brass=brass,
     )
+
+
+def _scaled(mu: Floats, factor: float, reference: Floats) -> Floats:
+    """q from a multiple of a force. The table closes at the same age as its reference."""
+    return np.where(reference < 1, -np.expm1(-factor * mu), 1.0)
 
 
 def selection_factors(

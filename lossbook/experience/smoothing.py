@@ -6,6 +6,7 @@ from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
 
 from lossbook.arrays import Floats
 
@@ -74,7 +75,10 @@ def poisson_whittaker(
     axes = [_modes(size, q) for size, q in zip(count.shape, orders, strict=True)]
     penalties = np.meshgrid(*(roughness for roughness, _ in axes), indexing="ij")
     design = _product([modes for _, modes in axes])
-    return _fit_poisson(design, np.array([p.ravel() for p in penalties]), count, years, smoothing)
+    diagonals = np.array([penalty.ravel() for penalty in penalties])
+    # On matrices this small, BLAS threads spend their time waiting for each other.
+    with threadpool_limits(1, "blas"):
+        return _fit_poisson(design, diagonals, count, years, smoothing)
 
 
 def p_splines(
