@@ -12,6 +12,8 @@ from lossbook.settings.experience import ReservingSettings
 #: A handful of claims is joined by this many reported at once, so that one slow claim in a young
 #: book cannot multiply its cost.
 PROMPT_CLAIMS = 2
+#: Dated claims that a cover's deferred period needs for a pattern of its own.
+MIN_DEFERRED_CLAIMS = 100
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,19 @@ def reporting_pattern(claims: pd.DataFrame, cover: str, settings: ReservingSetti
         return Pattern(np.ones(1), "none")
     late = (1 - _shares(dated, settings.max_delay_months)) / (1 + PROMPT_CLAIMS / len(dated))
     return Pattern(1 - late, "few_claims")
+
+
+def deferred_patterns(claims: pd.DataFrame, settings: ReservingSettings) -> dict[int, Pattern]:
+    """One cover's patterns by `deferred_days`, for the periods that have enough claims.
+
+    Claims are seldom made before the deferred period is over, so longer ones report later.
+    """
+    enough = max(MIN_DEFERRED_CLAIMS, settings.min_claims)
+    return {
+        int(days): Pattern(_shares(dated, settings.max_delay_months), "cover")
+        for days, dated in claims.dropna(subset="delay_months").groupby("deferred_days")
+        if len(dated) >= enough and settings.ibnr != "none"
+    }
 
 
 def exponential_pattern(mean_delay_days: float, max_delay_months: int) -> Floats:

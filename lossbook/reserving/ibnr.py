@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lossbook.arrays import Bools, Floats
+from lossbook.reserving.delays import PROMPT_CLAIMS
 from lossbook.settings.experience import ReservingSettings
 
 #: Expected claims at which a segment's own experience has half the weight in its prior.
@@ -18,6 +19,8 @@ HALF_WEIGHT_CLAIMS = 10
 class Unreported:
     count: Floats
     cost: Floats
+    #: By month: the share of all segments' claims expected to be reported.
+    share_reported: Floats
     #: By month: true for Bornhuetter-Ferguson, false for the chain ladder.
     green: Bools
 
@@ -31,33 +34,41 @@ def unreported_claims(
     settings: ReservingSettings,
     prior_loss_ratio: float | None = None,
 ) -> Unreported:
-    """IBNR from the `count` and `cost` of reported claims, and the share `reported` of each month.
+    """IBNR from the `count` and `cost` of reported claims, and the share of each `reported`.
 
     A green month lacks the unreported share of its prior (Bornhuetter-Ferguson). The prior is the
     recent claims over the exposure, or premium, that has had time to report them (Cape Cod). In
     other months the chain ladder gives the number, and each costs the prior's mean: one large
     claim says little of those still to come.
     """
-    recent = np.arange(len(reported)) < settings.prior_months
+    reported = np.broadcast_to(reported, count.shape)
+    recent = np.arange(count.shape[1]) < settings.prior_months
     if count[:, recent].sum() < settings.min_claims:
         recent[:] = True
-    weights = np.where(recent, reported, 0)
     volume = _premium_volume(premium, exposure)
-    claims = count[:, recent].sum(axis=1)
-    typical_claims = _ratio(claims.sum(), (exposure @ weights).sum()) * (exposure @ weights)
+    claims, incurred, used_exposure, used_volume = (
+        measure[:, recent].sum(axis=1)
+        for measure in (count, cost, exposure * reported, volume * reported)
+    )
+    if 0 < claims.sum() < settings.min_claims:
+        # One quick claim on a new cover must not stand for dozens.
+        seen = _ratio(used_exposure.sum(), exposure.sum())
+        caution = _ratio(claims.sum() * seen + PROMPT_CLAIMS, (claims.sum() + PROMPT_CLAIMS) * seen)
+        used_exposure, used_volume = used_exposure * caution, used_volume * caution
+    typical_claims = used_exposure * _ratio(claims.sum(), used_exposure.sum())
     z = typical_claims / (typical_claims + HALF_WEIGHT_CLAIMS)
-    prior_count = exposure * _rates(claims, exposure @ weights, z)[:, None]
+    prior_count = exposure * _rates(claims, used_exposure, z)[:, None]
     if prior_loss_ratio is None:
-        incurred = np.maximum(cost[:, recent].sum(axis=1), 0)
-        prior_cost = volume * _rates(incurred, volume @ weights, z)[:, None]
+        prior_cost = volume * _rates(np.maximum(incurred, 0), used_volume, z)[:, None]
     else:
         prior_cost = np.maximum(premium, 0) * prior_loss_ratio
 
-    expected = prior_count.sum(axis=0) * reported
-    green = (reported < settings.green_below) | (settings.ibnr == "bornhuetter_ferguson")
-    green |= (expected == 0) & (reported < 1)
+    expected, whole = (prior_count * reported).sum(axis=0), prior_count.sum(axis=0)
+    share = np.where(whole > 0, _ratio(expected, whole), reported.mean(axis=0))
+    green = (share < settings.green_below) | (expected == 0)
+    green |= settings.ibnr == "bornhuetter_ferguson"
     lacking = (1 - reported) * np.where(green, 1, _ratio(count.sum(axis=0), expected))
-    return Unreported(prior_count * lacking, prior_cost * lacking, green)
+    return Unreported(prior_count * lacking, prior_cost * lacking, share, green)
 
 
 def payment_months(ibnr: Floats, reported: Floats, payments: Floats) -> Floats:

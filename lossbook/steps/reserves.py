@@ -9,7 +9,12 @@ from lossbook.close import Close
 from lossbook.experience.deferred import MAX_MONTHS
 from lossbook.findings import Finding
 from lossbook.reserving import Unreported, unreported_claims
-from lossbook.reserving.delays import Pattern, quarterly_chain_ladder, reporting_pattern
+from lossbook.reserving.delays import (
+    Pattern,
+    deferred_patterns,
+    quarterly_chain_ladder,
+    reporting_pattern,
+)
 from lossbook.reserving.ibnr import payment_months
 from lossbook.steps.case_reserves import CaseReserves
 from lossbook.steps.claim_facts import accepted_claims
@@ -44,11 +49,16 @@ def hold_reserves(close: Close) -> list[Finding]:
     exposure, premium = (by_month(flows, flows[c]) for c in ("exposure_years", "earned_premium"))
     ibnr, ibnr_count, paid = np.zeros_like(cost), np.zeros_like(cost), cases.payments(len(segments))
     payments, curve = claim_payments(close, segments, claim_months[segments["cell"]])
-    patterns, monthly, summaries = {}, [], []
+    deferred = segments["deferred_days"].fillna(0).to_numpy(int)
+    patterns, monthly, summaries, finer = {}, [], [], []
     for cover, rows in segments.groupby("cover").indices.items():
         own = claims[claims["cover"] == cover]
         pattern = patterns[cover] = reporting_pattern(claims, cover, settings)
-        shares = pattern.at(np.arange(months))
+        by_deferred = deferred_patterns(own, settings)
+        shares = np.array(
+            [by_deferred.get(d, pattern).at(np.arange(months)) for d in deferred[rows]]
+        )
+        finer += [_pattern_rows(cover, p).assign(deferred_days=d) for d, p in by_deferred.items()]
         unreported = unreported_claims(
             count[rows],
             cost[rows],
@@ -60,21 +70,19 @@ def hold_reserves(close: Close) -> list[Finding]:
         )
         ibnr[rows], ibnr_count[rows] = unreported.cost, unreported.count
         age = int(own["entry_age"].median()) if len(own) else USUAL_AGE
-        for c in np.unique(curve[rows]):
-            alike = rows[curve[rows] == c]
-            due = payment_months(
-                ibnr[alike, : len(pattern.shares)], pattern.shares, payments[c, age]
-            )
+        for c, days in sorted(set(zip(curve[rows], deferred[rows], strict=True))):
+            alike = rows[(curve[rows] == c) & (deferred[rows] == days)]
+            reported = by_deferred.get(days, pattern).shares
+            due = payment_months(ibnr[alike, : len(reported)], reported, payments[c, age])
             np.add.at(paid, (alike[:, None], np.minimum(np.arange(due.shape[1]), MAX_MONTHS)), due)
         if settings.ibnr != "none":
-            monthly.append(
-                _by_month(count[rows], cost[rows], shares, unreported, now).assign(cover=cover)
-            )
+            monthly.append(_by_month(count[rows], cost[rows], unreported, now).assign(cover=cover))
             summaries.append(_summary(close, own, pattern, unreported).assign(cover=cover))
 
     _write_by_month(close, "ibnr", now - np.arange(months), ibnr=ibnr, ibnr_count=ibnr_count)
     _write_by_month(close, "reserve_payments", now + 1 + np.arange(paid.shape[1]), amount=paid)
     write_patterns(close, patterns)
+    write_if_any(close, "deferred_reporting_pattern", finer)
     write_if_any(close, "ibnr_by_month", monthly)
     write_if_any(close, "ibnr_by_cover", summaries)
     close.build("reporting_triangle")
@@ -82,21 +90,19 @@ def hold_reserves(close: Close) -> list[Finding]:
     return findings + (ibnr_findings(claims, patterns, settings) if settings.ibnr != "none" else [])
 
 
-def _by_month(
-    count: Floats, cost: Floats, shares: Floats, unreported: Unreported, now: int
-) -> pd.DataFrame:
+def _by_month(count: Floats, cost: Floats, unreported: Unreported, now: int) -> pd.DataFrame:
     rows = pd.DataFrame(
         {
-            "month": first_days(now - np.arange(len(shares))),
+            "month": first_days(now - np.arange(count.shape[1])),
             "method": np.where(unreported.green, "bornhuetter_ferguson", "chain_ladder"),
-            "share_reported": shares,
+            "share_reported": unreported.share_reported,
             "reported_count": count.sum(axis=0),
             "reported_cost": cost.sum(axis=0),
             "ibnr_count": unreported.count.sum(axis=0),
             "ibnr": unreported.cost.sum(axis=0),
         }
     )
-    return rows[shares < 1]
+    return rows[unreported.share_reported < 1]
 
 
 def _summary(
@@ -128,10 +134,11 @@ def _write_by_month(close: Close, table: str, months: np.ndarray, **measures: Fl
 
 
 def write_patterns(close: Close, patterns: dict[str, Pattern]) -> None:
-    types = {"cover": "str", "delay_months": "int32", "share_reported": float, "source": "str"}
-    rows = [
-        (cover, delay, share, pattern.source)
-        for cover, pattern in patterns.items()
-        for delay, share in enumerate(pattern.shares)
-    ]
-    close.write("reporting_pattern", pd.DataFrame(rows, columns=list(types)).astype(types))
+    """Write `reporting_pattern`, from patterns by cover."""
+    frames = [_pattern_rows(cover, pattern) for cover, pattern in patterns.items()]
+    close.write("reporting_pattern", pd.concat(frames, ignore_index=True))
+
+
+def _pattern_rows(cover: str, pattern: Pattern) -> pd.DataFrame:
+    columns = {"delay_months": np.arange(len(pattern.shares)), "share_reported": pattern.shares}
+    return pd.DataFrame(columns).assign(cover=cover, source=pattern.source)

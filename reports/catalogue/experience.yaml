@@ -24,8 +24,15 @@ reporting_pattern:
   columns:
     cover:
     delay_months: *delay
-    share_reported: [DOUBLE, Share of a month's claims reported by the end of that later month.]
+    share_reported: &share [DOUBLE, Share of a month's claims reported by the end of that later month.]
     source: &pattern [VARCHAR, "Whose delays: cover, all_covers, assumed, few_claims or none."]
+deferred_reporting_pattern:
+  comment: The reporting patterns that replace the cover's in the IBNR, for deferred periods with 100 dated claims or more.
+  columns:
+    cover:
+    deferred_days: [INTEGER, The schemes' deferred period.]
+    delay_months: *delay
+    share_reported: *share
 ibnr_by_month:
   comment: A row per cover and month of the event that is not yet fully reported.
   columns:

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from lossbook.reserving import unreported_claims
-from lossbook.reserving.delays import exponential_pattern, reporting_pattern
+from lossbook.reserving.delays import deferred_patterns, exponential_pattern, reporting_pattern
 from lossbook.reserving.ibnr import payment_months
 from lossbook.settings.experience import ReservingSettings
 
@@ -32,6 +32,12 @@ def test_a_new_scheme_with_no_claims_yet_holds_ibnr_at_the_covers_loss_ratio():
     assert ibnr.cost[1] == pytest.approx([45, 0, 0], rel=0.02)
 
 
+def test_one_quick_claim_on_a_new_cover_does_not_stand_for_a_hundred():
+    one = np.ones((1, 1))
+    ibnr = unreported_claims(one, one, one, one, np.array([0.01]), SETTINGS)
+    assert ibnr.count.sum() == pytest.approx(0.99 * 3 / 2.01)
+
+
 def test_cover_given_free_still_holds_ibnr():
     ibnr = unreported_claims(COUNT, 50 * COUNT, STEADY, 0 * STEADY, REPORTED, SETTINGS)
     assert ibnr.cost.sum() == pytest.approx(5100)
@@ -55,6 +61,18 @@ def test_a_thin_cover_borrows_delays_and_a_thin_book_takes_the_assumed_ones():
     assert reporting_pattern(claims(500), "disability", SETTINGS).source == "all_covers"
     assuming = ReservingSettings(mean_delay_days=40)
     assert reporting_pattern(claims(5), "death", assuming).source == "assumed"
+
+
+def test_a_long_deferred_period_reports_later_and_holds_more_ibnr():
+    by_days = [claims(500, 1.0).assign(deferred_days=30), claims(20).assign(deferred_days=60)]
+    late = claims(500).eval("delay_months = delay_months + 3").assign(deferred_days=90)
+    patterns = deferred_patterns(pd.concat([*by_days, late]), SETTINGS)
+    assert list(patterns) == [30, 90]
+    assert patterns[90].shares[2] == 0 < patterns[30].shares[0]
+
+    reported, volume = np.array([[0.5, 1, 1], [0, 0, 1]]), np.ones((2, 3))
+    ibnr = unreported_claims(100 * reported, reported, volume, volume, reported, SETTINGS)
+    assert ibnr.count.sum(axis=1) == pytest.approx([50, 200])
 
 
 def test_one_slow_claim_does_not_make_every_month_unreported():
