@@ -1,8 +1,8 @@
 """Set up Lossbook in `.venv`, with only Python and pip, then run its demo or its tests.
 
-    python manage.py demo [ARGUMENTS OF lossbook demo]
-    python manage.py test [ARGUMENTS OF pytest]
-    python manage.py setup
+python manage.py demo [ARGUMENTS OF lossbook demo]
+python manage.py test [ARGUMENTS OF pytest]
+python manage.py setup
 """
 
 import hashlib

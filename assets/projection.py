@@ -7,8 +7,8 @@ from lossbook.close import Close
 from lossbook.steps.basis import load_basis
 from lossbook.steps.portfolio import Portfolio
 from lossbook.steps.projection import new_business_flows, run_off_flows, sales_volumes, write_flows
-from lossbook.steps.results import write_scenarios
 from lossbook.steps.sales import sales_findings, write_sales_plan
+from lossbook.steps.scenarios import write_scenarios
 
 
 @stage("projection", deps=["assumptions"])

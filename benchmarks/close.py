@@ -54,7 +54,11 @@ def main() -> None:
             results[policies] = [measure(book, month) for month in months][-1]
     table = pd.DataFrame({policies: results[policies] for policies in args.policies})
     table.loc["times the one before"] = table.loc["whole close"] / table.loc["whole close"].shift()
-    print(table.rename(columns="{:,} policies".format).to_string(float_format="{:.1f}".format, na_rep="-"))
+    print(
+        table.rename(columns="{:,} policies".format).to_string(
+            float_format="{:.1f}".format, na_rep="-"
+        )
+    )
 
 
 if __name__ == "__main__":

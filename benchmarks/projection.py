@@ -61,10 +61,14 @@ def lossbook_rates(close: Close) -> dict[str, float]:
     shards, cells = list(portfolio.in_force()), len(portfolio.cells)
     first = month_of(close.valuation_date) + 1
     months = sum(
-        np.sum(position(s.last_day) // MONTH - np.maximum(first, position(s.start_date) // MONTH) + 1)
+        np.sum(
+            position(s.last_day) // MONTH - np.maximum(first, position(s.start_date) // MONTH) + 1
+        )
         for s in shards
     )
-    print(f"{sum(len(s.cell) for s in shards):,} covers, {months:,} months, {thread_count()} threads")
+    print(
+        f"{sum(len(s.cell) for s in shards):,} covers, {months:,} months, {thread_count()} threads"
+    )
     inputs = portfolio.terms, Rates.from_basis(load_basis(close), cells), Levers.neutral(cells)
 
     def kernel() -> None:

@@ -11,7 +11,6 @@ import pandas as pd
 
 from lossbook.arrays import Bools, Floats
 from lossbook.basis import Basis
-from lossbook.charges import with_charges
 from lossbook.close import Close
 from lossbook.projection import dated
 from lossbook.projection.actuals import past_flows
@@ -19,12 +18,8 @@ from lossbook.projection.future import Levers
 from lossbook.projection.pieces import add_flows
 from lossbook.projection.rates import Rates
 from lossbook.projection.shards import Job, project_shards
-from lossbook.scenarios import Stress
-from lossbook.settings.scenarios import SCOPE, Shock
-from lossbook.steps.basis import load_basis
-from lossbook.steps.covers import require_known
 from lossbook.steps.portfolio import Portfolio
-from lossbook.timescale import month_of, months_of
+from lossbook.timescale import months_of
 
 Flows = dict[str, pd.DataFrame]
 
@@ -75,40 +70,6 @@ def central_flows(close: Close) -> Flows:
         "run_off": _numbered(close.read("run_off_flows")),
         "new_business": _numbered(close.read("new_business_flows")),
     }
-
-
-def charged_scenario(portfolio: Portfolio, central: Flows, shocks: Sequence[Shock]) -> pd.DataFrame:
-    """Flows and charges under `shocks`. The segments that they reach are projected again."""
-    close, cells = portfolio.close, portfolio.cells
-    stress = Stress(shocks, cells, month_of(portfolio.valuation_date) + 1)
-    flows = dict(central)
-    if (sold := stress.touched(new_business=True)).any():
-        basis = stress.basis(load_basis(close, recoveries=stress.factor("recoveries")))
-        levers = stress.levers()
-
-        def merged(name: str, touched: Bools, again: pd.DataFrame) -> pd.DataFrame:
-            kept = ~central[name]["segment"].isin(cells["segment"][touched])
-            return pd.concat([central[name][kept], again], ignore_index=True)
-
-        if (held := stress.touched(new_business=False)).any():
-            flows["run_off"] = merged(
-                "run_off", held, run_off_flows(portfolio, basis, levers, held)
-            )
-        volumes = [
-            volume * stress.factor("new_business")
-            for volume in sales_volumes(close.read("new_business_plan"), cells)
-        ]
-        again = new_business_flows(portfolio, basis, volumes, levers, sold)
-        flows["new_business"] = merged("new_business", sold, again)
-    return with_charges(flows, portfolio.segments, close.settings.accounts, stress)
-
-
-def require_known_scope(close: Close, shocks: Sequence[Shock], where: str) -> None:
-    """A misspelt partner must not pass for a scenario that changes nothing."""
-    for shock in shocks:
-        for column in SCOPE[:-1]:
-            if names := getattr(shock, column):
-                require_known(close, column, names, where)
 
 
 def _job(portfolio: Portfolio, basis: Basis, levers: Levers | None) -> Job:

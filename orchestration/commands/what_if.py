@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> None:
 
     from lossbook.opening import read_close
     from lossbook.scenarios import describe
-    from lossbook.steps.what_if import what_if
+    from lossbook.steps.scenarios import what_if
     from orchestration.terminal import figure, percent, say, show_table
 
     with read_close(args.book, args.month) as close:

@@ -10,21 +10,15 @@ from lossbook.errors import LossbookError
 from lossbook.settings import Settings, load_settings
 from lossbook.settings.scenarios import Shock, resolve
 from lossbook.steps.accounts import write_bulk_schemes, write_repricing
-from lossbook.steps.portfolio import Portfolio
-from lossbook.steps.projection import central_flows, charged_scenario
-from lossbook.steps.results import write_scenarios
-from lossbook.steps.what_if import what_if
+from lossbook.steps.scenarios import Scenarios, what_if, write_scenarios
 from tests.books import MONTH, SMALL_BOOK, copy_book, worked, write_book
 
 MEASURES = ["exposure_years", "written_premium", "earned_premium", "claim_count", "claims_incurred"]
 
 
 def under(close, *shocks):
-    portfolio = Portfolio.of(close)
-    rows = charged_scenario(portfolio, central_flows(close), [Shock(**s) for s in shocks])
-    return rows.astype({"basis": str}).merge(
-        portfolio.segments[["segment", "partner", "scheme_id", "cover"]]
-    )
+    rows = Scenarios(close).charged([Shock(**s) for s in shocks]).astype({"basis": str})
+    return rows.merge(close.read("segments")[["segment", "partner", "scheme_id", "cover"]])
 
 
 def totals(rows, by=("basis", "scheme_id", "cover"), columns=(*MEASURES, "profit_share")):
