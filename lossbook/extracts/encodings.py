@@ -85,13 +85,12 @@ def _not_in(origin: Origin, encoding: str, line: int) -> LossbookError:
 
 
 def _chunks(origin: Origin) -> Iterator[bytes]:
-    packed, unpacked = origin.path.stat().st_size, 0
+    unpacked = 0
     with open_bytes(origin) as file:
         while chunk := file.read(_CHUNK):
             unpacked += len(chunk)
-            if problem := limits.unpacks_too_far(
-                max(unpacked, packed), packed, limits.UNPACKED_BYTES
-            ):
+            packed = getattr(file, "fileobj", file).tell()  # how much of a gzip file is read
+            if problem := limits.unpacks_too_far(unpacked, packed, limits.UNPACKED_BYTES):
                 raise origin.error(problem, "Check that it is an extract, and split it if so")
             yield chunk
 

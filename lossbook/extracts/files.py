@@ -9,12 +9,12 @@ from lossbook.errors import LossbookError
 from lossbook.extracts.columns import EXTRACTS
 from lossbook.extracts.names import fold, words
 from lossbook.extracts.origin import Origin
+from lossbook.files import files_in
 from lossbook.settings.extracts import ExtractSettings, FileSettings
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", ".gz", ".xlsx", ".xlsm", ".parquet", ".pq", "")
 #: Not readable, but too likely to hold the data to be passed over.
 _REFUSED_SUFFIXES = (".xls", ".xlsb", ".ods", ".zip", ".7z", ".bz2", ".xz", ".zst", ".sas7bdat")
-_LITTER = ("thumbs.db", "desktop.ini", "__macosx", "_success")
 _SINGULARS = ("scheme", "policy", "claim", "payment")
 
 
@@ -28,11 +28,7 @@ class ExtractFile:
 def find_files(folder: Path, settings: ExtractSettings) -> tuple[list[ExtractFile], list[str]]:
     """The extracts in a folder and below it, and the names of the other files there."""
     found, ignored = [], []
-    paths = {normalize("NFC", p.relative_to(folder).as_posix()): p for p in folder.rglob("*")}
-    for name, path in sorted(paths.items()):
-        parts = name.lower().split("/")
-        if path.is_dir() or any(p.startswith((".", "~$")) or p in _LITTER for p in parts):
-            continue
+    for name, path in files_in(folder).items():
         partner = _partner(name, settings)
         kinds = [k for k in EXTRACTS if _matches(name, settings.for_file(k, partner).files)]
         if not kinds and path.suffix.lower() in SUFFIXES + _REFUSED_SUFFIXES:

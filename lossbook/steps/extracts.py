@@ -22,8 +22,8 @@ from lossbook.findings import Finding
 from lossbook.steps.leading_zeros import restore_leading_zeros
 
 TYPED_TABLES = [f"typed_{name}" for name in EXTRACTS]
-#: DuckDB appends whole row groups three times as fast as smaller batches.
-_INSERT_ROWS = 2 * 122_880
+#: DuckDB appends whole row groups several times as fast as batches of other sizes.
+_ROW_GROUP = 122_880
 
 
 def load_extracts(close: Close) -> list[Finding]:
@@ -85,7 +85,7 @@ def _load(close: Close, file: ExtractFile) -> int:
     positions = locate(origin, extract, grid.header, settings)
     context = Context(origin, settings, close.valuation_date, grid.epoch, close.settings.currency)
     reader, count = Reader(grid, extract.columns, positions, context), 0
-    for rows in ahead(_gathered(reader.batches())):
+    for rows in ahead(_in_row_groups(reader.batches())):
         _append(close, f"typed_{extract.name}", rows.table, origin.name)
         for values in rows.unreadable:
             _append(close, "unreadable_values", values, extract.name, origin.name)
@@ -102,19 +102,21 @@ def _load(close: Close, file: ExtractFile) -> int:
     return count
 
 
-def _gathered(batches: Iterable[TypedRows]) -> Iterator[TypedRows]:
-    tables, unreadable = [], []
+def _in_row_groups(batches: Iterable[TypedRows]) -> Iterator[TypedRows]:
+    """The same rows, in whole row groups until the last."""
+    rest = None
     for rows in batches:
-        tables.append(rows.table)
-        unreadable += rows.unreadable
-        if sum(map(len, tables)) >= _INSERT_ROWS:
-            yield TypedRows(pa.concat_tables(tables), unreadable)
-            tables, unreadable = [], []
-    if tables:
-        yield TypedRows(pa.concat_tables(tables), unreadable)
+        table = rows.table if rest is None else pa.concat_tables([rest, rows.table])
+        whole = len(table) - len(table) % _ROW_GROUP
+        rest = table.slice(whole)
+        yield TypedRows(table.slice(0, whole), rows.unreadable)
+    if rest is not None:
+        yield TypedRows(rest, [])
 
 
 def _append(close: Close, table: str, rows: pa.Table, *first: str) -> None:
+    if not len(rows):
+        return
     close.db.register("incoming_rows", rows)
     try:
         close.db.execute(
