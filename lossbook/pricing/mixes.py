@@ -32,20 +32,24 @@ def mix_weights(risks: Risks, mix: Mix, key: str) -> Floats:
 
 
 def worse_mixes(risks: Risks, tariff: Tariff) -> list[Mix]:
-    """For each criterion, its costliest category grown by half, or halfway to everybody."""
-    # Against what a class would pay with no loading, so that age and term do not pass for risk.
-    claims = sum(rates.flows.pv_claims.sum(axis=1) for rates in tariff.covers.values())
-    unloaded = sum(
-        (rates.charged * rates.flows.pv_premiums).sum(axis=1) / rates.sold[risks.points["cell"]]
-        for rates in tariff.covers.values()
-    )
-    points = risks.points.assign(claims=claims, unloaded=unloaded)
+    """For each criterion, its worst category grown by half, or halfway to everybody.
+
+    The worst is the one that the tariff undercharges most or, if it is fair to all, the riskiest.
+    """
+    points = risks.points.assign(claims=0.0, charged=0.0, unloaded=0.0)
+    for rates in tariff.covers.values():
+        charged = (rates.charged * rates.flows.pv_premiums).sum(axis=1)
+        points["claims"] += rates.flows.pv_claims.sum(axis=1)
+        points["charged"] += charged
+        points["unloaded"] += charged / rates.sold[points["cell"]]
     mixes = []
     for name in risks.criteria:
         sums = points.groupby(risks.classes[name].to_numpy()[points["cell"]]).sum()
         if len(sums) > 1:
             shares = sums["lives"] / sums["lives"].sum()
-            worst = (sums["claims"] / sums["unloaded"]).idxmax()
+            cost = sums["claims"] / sums["charged"]
+            is_fair = cost.max() < 1.02 * cost.min()
+            worst = (sums["claims"] / sums["unloaded"] if is_fair else cost).idxmax()
             grown = round(min(1.5 * shares[worst], (1 + shares[worst]) / 2), 3)
             others = shares.drop(worst) * (1 - grown) / (1 - shares[worst])
             mixes.append(

@@ -200,7 +200,7 @@ class Tender(Section):
     thresholds: Thresholds = Thresholds()
     variants: list[Variant] = []
     mixes: list[Mix] | None = None
-    """By default, each criterion's costliest category in turn grows by half."""
+    """By default, each criterion's most undercharged category in turn grows by half."""
     seed: int = Field(0, ge=0, lt=2**32)
     """Seed of the synthetic portfolio."""
 

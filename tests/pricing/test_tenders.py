@@ -264,3 +264,10 @@ def test_a_books_experience_and_sales_carry_into_the_price(price, demo_book):
     assert amounts["synthetic"].item() == pytest.approx(sold["loan_amount"].mean(), rel=0.05)
     with pytest.raises(LossbookError, match="country: say whose experience"):
         price(tender, demo_book)
+
+
+def test_by_default_the_mix_tested_is_more_of_whoever_is_undercharged(price):
+    overcharged = SMOKERS | {"yes": SMOKERS["yes"] | {"sold_loading": 2}}
+    worse = price(PLAIN, criteria={"smoker": overcharged}).mixes.iloc[1]
+    assert worse["mix"] == "smoker no: 90%, not 80%"
+    assert worse["cost"] > 0
