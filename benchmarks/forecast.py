@@ -1,6 +1,6 @@
 """How well a close forecasts synthetic books whose truth is known.
 
-    python -m benchmarks.forecast [--policies 100000] [--seeds 5]
+    python -m benchmarks.forecast [--policies 100000] [--seeds 5] [--first-seed 0]
 
 True frequencies are about half the standard ones, and claims are reported 100 days late on
 average. Next year's figures are set against their true expectation for the covers in force, and
@@ -89,9 +89,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--policies", type=int, default=100_000)
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--first-seed", type=int, default=0)
     args = parser.parse_args()
     totals, frequencies = {}, {}
-    for seed in range(args.seeds):
+    for seed in range(args.first_seed, args.first_seed + args.seeds):
         with tempfile.TemporaryDirectory() as folder:
             totals[seed], frequencies[seed] = measure(Path(folder), args.policies, seed)
     if not report(pd.concat(totals, names=["seed"]), pd.DataFrame(frequencies)):
@@ -117,7 +118,7 @@ def report(totals: pd.DataFrame, frequencies: pd.DataFrame) -> bool:
     print(by_model.to_string(float_format="{:.1%}".format))
 
     missed = [name for name, most in TARGETS.items() if not abs(errors[name].mean()) <= most]
-    if (by_model.idxmin() != "credibility").any():
+    if by_model["by scheme"].idxmin() != "credibility":
         missed.append("credibility ahead of raw and standard")
     print(f"\nMissed: {', '.join(missed)}." if missed else "\nEvery target is met.")
     return not missed

@@ -16,8 +16,17 @@ from lossbook.basis import AGES, POLICY_YEARS, Basis, Decrement
 from lossbook.covers import MONTHLY_COVERS
 from lossbook.errors import LossbookError
 from lossbook.experience.mean_duration import mean_duration_payments
-from lossbook.settings.assumptions import AssumptionSettings, Rates
+from lossbook.settings.assumptions import AssumptionSettings, Rates, RateScope
 from lossbook.settings.rates import AdjustedRate, BaseRate, Incidence
+
+_CELL_COLUMNS = [
+    "cover",
+    "sex",
+    "smoker",
+    "deferred_days",
+    "max_benefit_months",
+    *RateScope.model_fields,
+]
 
 
 def standard_basis(
@@ -36,7 +45,7 @@ def written_basis(
     cells: pd.DataFrame, settings: AssumptionSettings, tables: RateTables | None, year: int
 ) -> Basis:
     """`standard_basis` before any allowance for time on claim: what studies compare with."""
-    rows = cells.to_dict("records")
+    rows = _rows(cells)
     rates = cell_rates(cells, settings)
     curves = _Curves(settings, cache(tables or soa_table))
     years_on = year - (settings.base_year or year)
@@ -69,7 +78,7 @@ def standard_claim_months(cells: pd.DataFrame, settings: AssumptionSettings) -> 
     """Mean months paid on a claim, as written, by cell. NaN for a lump sum."""
     months = np.full(len(cells), np.nan)
     rates = cell_rates(cells, settings)
-    for c, row in enumerate(cells.to_dict("records")):
+    for c, row in enumerate(_rows(cells)):
         if row["cover"] in MONTHLY_COVERS:
             points = rates[c].covers[row["cover"]].claim_months or {}
             months[c] = _between(points, _number(row, "deferred_days", 0))
@@ -81,7 +90,7 @@ def cell_rates(cells: pd.DataFrame, settings: AssumptionSettings) -> list[Rates]
     settings = with_defaults(settings)
     shared: dict[tuple[bool, ...], Rates] = {}
     rates = []
-    for row in cells.to_dict("records"):
+    for row in _rows(cells):
         held = tuple(override.where.holds(row) for override in settings.overrides)
         if held not in shared:
             shared[held] = rates_for(row, settings)
@@ -155,6 +164,12 @@ class _Curves:
                 f"{by_age.max():g} is over 1.\nWrite rates as fractions, or with % or ‰."
             )
         return by_age * rate.usage.get(life.sex, 1)
+
+
+def _rows(cells: pd.DataFrame) -> list[dict[str, Any]]:
+    used = [column for column in _CELL_COLUMNS if column in cells]
+    values = zip(*(cells[column].tolist() for column in used), strict=True)
+    return [dict(zip(used, row, strict=True)) for row in values]
 
 
 def _between(points: Mapping[int, float], at: Any) -> Floats:

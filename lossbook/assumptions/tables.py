@@ -45,14 +45,14 @@ def soa_table(name: str) -> pd.DataFrame:
 
 def look_up(table: pd.DataFrame, name: str, sex: str, smoker: str, deferred_days: int) -> Floats:
     """Rates at every age. Linear between the table's ages and deferred periods, flat beyond."""
-    for key, label in [("sex", sex), ("smoker", smoker)]:
-        table = table[table[key].isin([label, ANY_LABEL])]
-        if table.empty:
+    sexes, smokers, days, ages, rates = (table[column].to_numpy() for column in COLUMNS)
+    rows = np.argsort(ages)
+    for key, labels, label in [("sex", sexes, sex), ("smoker", smokers, smoker)]:
+        rows = rows[(labels[rows] == label) | (labels[rows] == ANY_LABEL)]
+        if not len(rows):
             raise LossbookError(f'{name} has no rates for {key} "{label}".\nAdd them to the table.')
-    periods = np.unique(table["deferred_days"])
-    by_period = [
-        np.interp(np.arange(AGES), rows["age"], rows["rate"])
-        for _, rows in table.sort_values("age").groupby("deferred_days")
-    ]
+    periods = np.unique(days[rows])
+    runs = [rows[days[rows] == period] for period in periods]
+    by_period = [np.interp(np.arange(AGES), ages[run], rates[run]) for run in runs]
     weights = [np.interp(deferred_days, periods, unit) for unit in np.eye(len(periods))]
     return np.array(weights) @ np.array(by_period)

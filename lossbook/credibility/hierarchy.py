@@ -67,6 +67,7 @@ def fit_credibility(
     method: Method = "iterative",
     *,
     min_within_variance: float = 0,
+    min_leaf_variance: float = 0,
 ) -> CredibilityFit:
     """Fit Bühlmann-Straub's model (one level) or Jewell's (several, from the top down).
 
@@ -74,6 +75,7 @@ def fit_credibility(
     variance counts as 0. If no leaf has two periods and no `min_within_variance` is given, noise
     cannot be told from risk: the within variance is NaN and every node gets the overall mean.
     For claim frequencies, Poisson's law puts that minimum at the mean frequency.
+    `min_leaf_variance` is a floor on the variance between the leaves.
 
     >>> panel = pd.DataFrame({"scheme": list("AABB"), "ratio": [1, 3, 5, 7], "weight": 1})
     >>> fit_credibility(panel, ["scheme"]).nodes("scheme")
@@ -93,7 +95,9 @@ def fit_credibility(
 
     volume = weights(panel, weight)
     values = observations(panel, ratio, volume)
-    fit = fit_hierarchy(values, volume, leaf, parents, method, min_within_variance)
+    fit = fit_hierarchy(
+        values, volume, leaf, parents, method, min_within_variance, min_leaf_variance
+    )
     nodes = {
         name: label.assign(
             weight=level.weight,
@@ -114,6 +118,7 @@ def fit_hierarchy(
     parents: Sequence[Ints],
     method: Method,
     min_within_variance: float = 0,
+    min_leaf_variance: float = 0,
 ) -> Hierarchy:
     """The fit on arrays: each observation's `leaf`, and each level's `parents`, top first."""
     mean = weighted_mean(ratio, weight, leaf)
@@ -129,6 +134,8 @@ def fit_hierarchy(
     for parent in reversed(parents):
         known = not np.isnan(below)
         variance = between_variance(mean, volume, parent, below, method) if known else 0.0
+        if known and not fitted:
+            variance = max(variance, min_leaf_variance)
         z = credibility_factor(volume, below, variance)
         fitted.append((parent, volume, mean, z, variance))
         passed_up, below = (z, variance) if variance > 0 else (volume, below)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.arrays import Floats, Ints
-from lossbook.credibility.country import country_weight
+from lossbook.credibility.country import country_weight, doubt
 from lossbook.credibility.models import Counts, Estimates, estimate
 from lossbook.settings.assumptions import CredibilitySettings
 
@@ -63,19 +63,23 @@ def fit_multipliers(
     """
     pooled = _pooled_covers(panel, settings) if settings.pool_covers else {}
     labels = panel.schemes[LABELS].to_dict("records")
+    groups = panel.schemes.groupby(["country", "cover"]).indices
     rows = []
-    for (_, cover), at in panel.schemes.groupby(["country", "cover"]).indices.items():
+    for (country, cover), at in groups.items():
+        covers = [of_cover for key, of_cover in groups.items() if key[0] == country]
+        totals = [[m[i].sum() for i in covers] for m in (panel.claims, panel.expected)]
+        doubted = doubt(*np.array(totals)) if settings.overrule_standard else 0
         partner = pd.factorize(np.array([labels[i]["partner"] for i in at]), sort=True)[0]
         per_year = settings.measure == "frequency" and cover != "death"
         weight = np.where(panel.expected > 0, panel.exposure, 0) if per_year else panel.expected
-        counts = Counts(panel.claims[at], weight[at], partner, panel.time)
+        counts = Counts(panel.claims[at], weight[at], partner, panel.time, settings.min_spread)
         nodes = list(_nodes(panel, labels, at, partner))
         for model in models:
             fit = None if model == "standard" else estimate(counts, model, settings.method)
             in_frequencies = per_year
             if model == "jewell" and fit and at[0] in pooled:
                 fit, in_frequencies = _from_pool(pooled, at, partner), False
-            rows += _multipliers(nodes, model, fit, in_frequencies, settings)
+            rows += _multipliers(nodes, model, fit, in_frequencies, settings, doubted)
     fits = pd.DataFrame(rows)
     prior = _priors(fits, settings)
     multiplier = fits["country_z"] * fits["credible"] + (1 - fits["country_z"]) * prior
@@ -110,6 +114,7 @@ def _multipliers(
     fit: Estimates | None,
     in_frequencies: bool,
     settings: CredibilitySettings,
+    doubted: float,
 ) -> list[dict[str, Any]]:
     country = nodes[-1]
     credible, z, country_z = np.ones(len(nodes)), np.zeros(len(nodes)), 0.0
@@ -129,7 +134,7 @@ def _multipliers(
             country["claim_count"],
             country["expected_count"],
             settings.full_credibility_claims,
-            overrule=settings.overrule_standard,
+            doubted,
         )
     shared = {
         "model": model,
@@ -166,7 +171,9 @@ def _pooled_covers(panel: Panel, settings: CredibilitySettings) -> _Pool:
         rows = panel.schemes.iloc[at]
         scheme = pd.factorize(rows["scheme_id"], sort=True)[0]
         partner = pd.factorize(rows["partner"], sort=True)[0]
-        counts = Counts(panel.claims[at], panel.expected[at], partner, panel.time)
+        counts = Counts(
+            panel.claims[at], panel.expected[at], partner, panel.time, settings.min_spread
+        )
         if rows["cover"].nunique() < 2 or not counts.claims[counts.weight > 0].any():
             continue
         partner_of = partner[np.unique(scheme, return_index=True)[1]]

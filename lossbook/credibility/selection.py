@@ -9,8 +9,8 @@ from lossbook.credibility.multipliers import NODE, Panel
 from lossbook.settings.assumptions import CredibilitySettings
 
 #: The candidates, and the deviance by which each must beat Bühlmann-Straub. One year is a noisy
-#: judge, so a trend has to win by more than chance would give it one time in twenty.
-HURDLES = {"buhlmann_straub": 0.0, "jewell": 1e-9, "hachemeister": 3.84}
+#: judge, so a trend has to win by more than chance would give it one time in a thousand.
+HURDLES = {"buhlmann_straub": 0.0, "jewell": 1e-9, "hachemeister": 10.83}
 #: A raw forecast of no claims at all counts as this many, or one claim would be infinitely wrong.
 LEAST_FORECAST = 0.01
 SCORE_KEY = ["model", "country", "cover"]

@@ -131,6 +131,9 @@ class CredibilitySettings(Section):
     lets a scheme's mix of ages pass for its risk. Death always uses actual_to_expected."""
     method: Literal["buhlmann-gisler", "ohlsson", "iterative"] = "iterative"
     """The estimator of the variances between schemes and between partners."""
+    min_spread: Share = 0.15
+    """The least that schemes are taken to differ: a standard deviation, as a share of their mean.
+    A handful of schemes often look alike by chance, and would then get no credibility at all."""
     pool_covers: bool = False
     """Fit Jewell's model to a country's covers together, as a third level under the scheme."""
     years: int = Field(10, ge=1, le=30)
@@ -140,8 +143,8 @@ class CredibilitySettings(Section):
     full_credibility_claims: PositiveFloat = 1082
     """Claims at which a country's experience replaces the standard assumption in full."""
     overrule_standard: bool = True
-    """Give a country's experience more weight than the square-root rule does, where its claims
-    differ from the standard assumption by more than chance can explain."""
+    """Give a country's experience more weight than the square-root rule does, where the claims
+    of one of its covers differ from the standard by more than chance can explain."""
     other_exits_lapse: bool = True
     """Count exits for the reason `other` as lapses, since the projection has no third exit."""
     follow_payouts: bool = True

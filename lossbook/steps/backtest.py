@@ -48,7 +48,8 @@ def experience_before(close: Close, year: int) -> Iterator[Experience]:
             "cells": "FROM cells",
             "schemes": "FROM schemes",
         }.items():
-            rows = close.execute(sql, as_of=then.valuation_date).to_arrow_table()
+            values = {"as_of": then.valuation_date} if table == "claims" else None
+            rows = close.db.sql(sql, params=values).to_arrow_table()
             db.from_arrow(rows).create(table)
         claims = accepted_claims(then)
         covers = sorted(set(then.read("cells")["cover"]))

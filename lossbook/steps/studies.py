@@ -28,6 +28,8 @@ from lossbook.studies.factors import LEAST_LAPSE_FORCE, lapse_factors, loan_type
 from lossbook.timescale import NEVER
 
 LAPSE_MEASURES = ["policy_years", "expected_lapses"]
+#: A partner's years without any claim are suspect when this many were likely.
+TELLING_GAP = 10
 
 
 @dataclass
@@ -95,11 +97,8 @@ def study_experience(close: Close) -> list[Finding]:
     close.write("study_by_age", experience.study.by_age)
     totals = close.query("experience")
     ratios = actual_to_expected(totals["actual_count"], totals["expected_count"])
-    close.write("experience", totals.join(ratios.rename(columns=_INTERVAL)))
-    return _findings(experience)
-
-
-_INTERVAL = {"lower": "lower_95", "upper": "upper_95"}
+    close.write("experience", totals.join(ratios))
+    return _override_findings(experience) + _gap_findings(experience)
 
 
 def observe(close: Close, known: Close, reporting: pd.DataFrame) -> Experience:
@@ -148,7 +147,7 @@ def _lives(close: Close, known: Close) -> Iterator[Lives]:
         yield Lives(**shard.fetchnumpy())
 
 
-def _findings(experience: Experience) -> list[Finding]:
+def _override_findings(experience: Experience) -> list[Finding]:
     """Overrides that match nothing are most likely misspelt."""
     cells = experience.cells.to_dict("records")
     return [
@@ -161,3 +160,24 @@ def _findings(experience: Experience) -> list[Finding]:
         for number, override in enumerate(kept_settings(experience.close).overrides, 1)
         if not any(override.where.holds(cell) for cell in cells)
     ]
+
+
+def _gap_findings(experience: Experience) -> list[Finding]:
+    """Claims missing from an extract would pass for good experience, and lower the projection."""
+    rows = experience.recent(experience.close.settings.credibility.years)
+    totals = rows.groupby(["partner", "year"], as_index=False)[["claims", "expected_claims"]].sum()
+    findings = []
+    for partner, years in totals.groupby("partner"):
+        empty = years["claims"] == 0
+        peers = totals[totals["claims"] > 0] if empty.all() else years[~empty]
+        level = min(1, peers["claims"].sum() / max(peers["expected_claims"].sum(), 1e-9))
+        # Only the years before the first claim or after the last: a cut history, or a missing file.
+        gap = years[empty.cummin() | empty[::-1].cummin()[::-1]]
+        if (likely := level * gap["expected_claims"].sum()) >= TELLING_GAP:
+            message = (
+                f"{partner} has no claim in {', '.join(map(str, gap['year']))}, where about "
+                f"{likely:,.0f} were likely. If they are missing from the extract, its frequencies "
+                "are too low: supply them, or shorten credibility.years."
+            )
+            findings.append(Finding("claims", "claims_gap", message))
+    return findings

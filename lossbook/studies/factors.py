@@ -70,7 +70,7 @@ def _posterior(actual: Floats, expected: Floats, weight: float, prior: float = 1
 def _chained(actual: Floats, expected: Floats, prior: float) -> Floats:
     factors = []
     for events, base in zip(actual.tolist(), expected.tolist(), strict=True):
-        prior = float(_posterior(events, base, PRIOR_LAPSES, prior))
+        prior = float(_posterior(events, base, PRIOR_LAPSES, prior)) if base else prior
         factors.append(prior)
     return np.array(factors)
 

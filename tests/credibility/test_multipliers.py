@@ -27,7 +27,7 @@ def panel(claims, expected=1000.0, last_year=2024):
 
 
 def chosen(claims, expected=1000.0, **given):
-    settings = CredibilitySettings(**given)
+    settings = CredibilitySettings(**{"min_spread": 0} | given)
     now, then = panel(claims, expected), panel(claims, expected, last_year=2023)
     scores = backtest_deviance(fit_multipliers(then, settings), now, 2024)
     rows = select(fit_multipliers(now, settings), scores, settings)
@@ -122,3 +122,18 @@ def test_pooled_covers_lend_a_scheme_its_experience_of_the_others():
     claims |= {"FR P A death": [None], "FR P B death": [1500, 1500], "FR Q C death": [1000, 1000]}
     rows = chosen(claims, model="jewell", pool_covers=True).query("cover == 'death'")
     assert rows.loc["A", "multiplier"] == pytest.approx(0.5, abs=0.01)
+
+
+def test_a_standard_that_claims_refute_is_let_go():
+    claims = {"FR P A death": [50, 50]}
+    [kept] = chosen(claims, expected=100, overrule_standard=False)["multiplier"]
+    [freed] = chosen(claims, expected=100)["multiplier"]
+    assert kept == pytest.approx(1 - 0.5 * sqrt(200 / 1082))
+    assert 100 - 200 * freed == pytest.approx(np.log(freed) / 0.5**2)  # the posterior's mode
+
+
+def test_schemes_that_look_alike_keep_some_credibility():
+    alike = {"FR P A": [100, 100], "FR P B": [100, 100]}
+    assert list(chosen(alike, 100, model="buhlmann_straub", min_spread=0)["z"]) == [0, 0]
+    floored = chosen(alike, 100, model="buhlmann_straub", min_spread=0.1)
+    assert list(floored["z"]) == pytest.approx([200 / 300] * 2)
