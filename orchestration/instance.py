@@ -17,7 +17,7 @@ _TEMPLATES = Path(__file__).parent / "home"
 def prepare_home(book: Book) -> Path:
     """The folder for DAGSTER_HOME. Its files are the user's to edit once they are there."""
     home = book.dagster_home
-    home.parent.mkdir(exist_ok=True)
+    home.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(home.with_suffix(".lock")):
         if not home.exists():
             with drafting(home) as draft:  # a kill leaves no half-made database

@@ -131,8 +131,8 @@ def _fill(close: Close, tables: Collection[str], draft: Path, parquet: Path) -> 
     if exists:
         with refusing_damage(book):
             attach(db, draft, "marts", options)
-    else:
-        attach(db, draft, "marts", options)
+    else:  # most tables are short, and each takes at least a block
+        attach(db, draft, "marts", f"{options}, BLOCK_SIZE 16384")
     try:
         with db.cursor() as new:
             new.execute("USE marts")

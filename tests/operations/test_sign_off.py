@@ -1,0 +1,51 @@
+import pandas as pd
+import pytest
+
+from lossbook.errors import LossbookError
+from orchestration.runs import run_close
+from tests.books import MONTH
+from tests.operations.toy import deliver, everywhere, figures, lossbook, published
+
+
+def sign(book, by):
+    return lossbook("sign-off", book, "--month", MONTH, "--by", by, "--note", "d'accord")
+
+
+def test_a_signed_close_is_locked_against_every_way_of_running_it(closed, status, capsys):
+    assert sign(closed, "Zoë") == 0
+    assert status(closed).startswith("signed off. It was signed off by Zoë")
+    assert published(closed, "SELECT revision, signed_off_by FROM closes") == [(1, "Zoë")]
+    assert lossbook("run", closed) == 0
+    assert lossbook("run", closed, "--force") == 1
+    assert "--restate" in capsys.readouterr().err
+    assert sign(closed, "Max") == 1
+
+    deliver(closed, 20)
+    assert lossbook("run", closed) == 1
+    assert lossbook("run", closed, "--from", MONTH) == 0
+    with pytest.raises(LossbookError, match="is locked"):
+        run_close(closed, MONTH)
+    assert figures(closed) == everywhere(10)
+
+
+def test_restating_keeps_the_signed_figures(closed, status):
+    assert sign(closed, "Zoë") == 0
+    assert lossbook("run", deliver(closed, 20), "--restate") == 0
+    assert figures(closed) == everywhere(20)
+    assert published(closed, "SELECT revision, signed_off_by FROM closes") == [(2, None)]
+    assert "not signed again" in status(closed)
+
+    assert sign(closed, "Max") == 0
+    assert published(
+        closed, "SELECT revision, signed_off_by, note, earned_premium FROM signed_ratios ORDER BY 1"
+    ) == [(1, "Zoë", "d'accord", 10), (2, "Max", "d'accord", 20)]
+    first = closed.signed_folder(MONTH) / "1"
+    assert (first / "reports" / "pack.xlsx").read_text() == "10.0"
+    assert list(pd.read_parquet(first / "marts" / "growth.parquet")["amount"]) == [10]
+
+
+def test_only_what_is_published_can_be_signed(closed, capsys):
+    assert lossbook("sign-off", closed, "--month", "2025-08") == 1
+    closed.marts_file.unlink()
+    assert sign(closed, "Zoë") == 1
+    assert "not wholly published" in capsys.readouterr().err
