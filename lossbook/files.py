@@ -55,7 +55,10 @@ def remove(*paths: Path) -> None:
     """Remove files or folders, if they exist."""
     for path in paths:
         try:
-            shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
+            if path.is_dir():
+                shutil.rmtree(path)
+            else:
+                path.unlink(missing_ok=True)
         except PermissionError:
             raise InUseError(path) from None
 
@@ -81,8 +84,10 @@ def whole_file(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
-    with whole_file(path) as draft:
+    """Replace a file on which the caller holds a lock."""
+    with drafting(path) as draft:
         draft.write_text(text, encoding="utf-8")
+        replace(draft, path)
 
 
 @contextmanager

@@ -45,11 +45,14 @@ def open_close(book: Book, month: str, *, resume: bool = False) -> Iterator[Clos
     settings = load_settings(book)
     with locked(book, month):
         inputs, path = take_inputs(book, month, settings), book.draft_file(month)
-        _prepare_to_resume(book, month, inputs) if resume else discard(path)
+        if resume:
+            _prepare_to_resume(book, month, inputs)
+        else:
+            discard(path)
         close = Close(book, month, settings, connect(path), inputs)
         try:
             restrict(path)
-            _limit_memory(close)
+            limit_memory(close)
             written = settings.model_dump_json(
                 by_alias=True, exclude_unset=True, exclude={"operations"}
             )
@@ -78,7 +81,7 @@ def open_finished(book: Book, month: str) -> Iterator[Close]:
         try:
             sections = {name: getattr(today, name) for name in ("compute", "operations", "studies")}
             close.settings = _kept_settings(close.db).model_copy(update=sections)
-            _limit_memory(close)
+            limit_memory(close)
             yield close
         finally:
             close.db.close()
@@ -89,8 +92,9 @@ def read_close(book: Book, month: str | None = None) -> Iterator[Close]:
     """A finished close, by default the latest: read-only, with the settings that it used."""
     month = book.choose_finished_month(month)
     with connect(book.close_file(month), read_only=True) as db:
-        close = Close(book, month, _kept_settings(db), db, finished=True)
-        _limit_memory(close)
+        record = record_of(book, month)
+        close = Close(book, month, _kept_settings(db), db, record.inputs if record else None, True)
+        limit_memory(close)
         yield close
 
 
@@ -116,7 +120,7 @@ def finish(close: Close, record: Record) -> None:
         replace(new_marker, marker)
     remove(book.attempt_file(month))
     close.db, close.finished = _with_additions(book, month), True
-    _limit_memory(close)
+    limit_memory(close)
 
 
 class BusyError(LossbookError):
@@ -210,10 +214,14 @@ def memory_gb(extract_bytes: float) -> float:
     return round(min(1.5 * max(extract_bytes / 350e6, 1) ** 0.6, 8), 1)
 
 
-def _limit_memory(close: Close) -> None:
+def limit_memory(close: Close) -> None:
     """Past the limit DuckDB spills beside its file, which is in the month's private folder."""
-    files = files_in(close.book.extracts_folder(close.month)).values()
-    size = sum(p.stat().st_size * (5 if p.suffix.lower() in _COMPRESSED else 1) for p in files)
+    if close.inputs:
+        sizes = {name: file.stamp[0] for name, file in close.inputs.extracts.items()}
+    else:
+        files = files_in(close.book.extracts_folder(close.month))
+        sizes = {name: path.stat().st_size for name, path in files.items() if path.exists()}
+    size = sum(n * (5 if name.lower().endswith(_COMPRESSED) else 1) for name, n in sizes.items())
     limit = close.settings.compute.database_memory_gb or memory_gb(size)
     close.db.execute(f"SET memory_limit = '{round(limit * 1000)}MB'")
     # Each thread needs memory of its own, which cannot spill.

@@ -118,6 +118,8 @@ def _watch(
     """For each month that needs it, oldest first, a run or the reason for waiting."""
     settings, quiet = _valid_settings(book), 60 * load_operations(book).quiet_minutes
     for month in book.extract_months():
+        if book.is_finished(month) and not book.close_file(month).exists():
+            continue  # deleted on purpose, for its personal data
         signature, record = sha256(str(_stamps(book, month)))[:16], record_of(book, month)
         changing = month not in seen or seen[month].signature != signature
         if changing:
