@@ -98,7 +98,7 @@ def main() -> None:
                 next_year=False,
             )
             run_close(book, MONTH, until="reserves")
-            with open_close(book, MONTH) as close:
+            with open_close(book, MONTH, resume=True) as close:
                 results[f"seed {seed}"] = errors(close, truth)
     table = pd.DataFrame(results)
     print(table.assign(mean=table.mean(axis=1)).to_string(float_format="{:+.1%}".format))
