@@ -1,0 +1,1 @@
+"""Simulating a book life by life, on the contracts and assumptions of its projection."""
