@@ -1,0 +1,1 @@
+"""Embedded value: what the profits still in a book are worth to its shareholders."""
