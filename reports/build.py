@@ -4,9 +4,9 @@ from pathlib import Path
 
 from lossbook.database import connect
 from reports.dashboard import write_dashboard
-from reports.layout import Section
 from reports.pack import write_pack
 from reports.published import Published
+from reports.studies import study_sections
 
 DASHBOARD = "index.html"
 WORKBOOK = "pack.xlsx"
@@ -16,6 +16,6 @@ def build_reports(marts_file: Path, month: str, folder: Path) -> None:
     """Write the dashboard and the workbook of `month` in `folder`, each whole or not at all."""
     with connect(marts_file, read_only=True) as db:
         published = Published(db, month)
-        extra: list[Section] = []
+        extra = study_sections(published)
         write_dashboard(folder / DASHBOARD, published, extra)
         write_pack(folder / WORKBOOK, published, extra)
