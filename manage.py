@@ -17,7 +17,7 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 COMMANDS = {
     "demo": ["-m", "orchestration", "demo"],
-    "test": ["-m", "pytest", "--numprocesses", "2"],
+    "test": ["-m", "pytest", "--numprocesses", "2", "--dist", "loadfile"],
     "setup": ["-m", "orchestration", "--version"],
 }
 

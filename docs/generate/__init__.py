@@ -8,10 +8,15 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from docs.generate import settings
+from docs.generate import extracts, rules, settings
 
 PAGES = sorted(Path(__file__).parent.parent.glob("*.md"))
 PARTS: dict[str, Callable[[], str]] = {
+    "files": extracts.files,
+    "limits": extracts.size_limits,
+    "columns": extracts.columns,
+    "codes": extracts.codes,
+    "rules": rules.by_extract,
     "settings": settings.sections,
 }
 _GENERATED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)

@@ -1,8 +1,11 @@
 """`book.yaml`. Every key has a default, so an empty file, or none, is a valid one."""
 
+import re
+
 from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from lossbook.book import Book
+from lossbook.errors import LossbookError
 from lossbook.settings.assumptions import AssumptionSettings, CredibilitySettings
 from lossbook.settings.experience import ExperienceSettings, ReservingSettings
 from lossbook.settings.extracts import ExtractSettings
@@ -77,4 +80,9 @@ class Settings(Section):
 
 
 def load_settings(book: Book) -> Settings:
-    return load_yaml(book.settings_file, Settings) if book.settings_file.exists() else Settings()
+    if book.settings_file.exists():
+        return load_yaml(book.settings_file, Settings)
+    for path in sorted(book.root.glob("*")):
+        if re.fullmatch(r"book\.ya?ml(\.txt)?", path.name, re.IGNORECASE):
+            raise LossbookError(f"{path} would not be read.\nRename it book.yaml.")
+    return Settings()

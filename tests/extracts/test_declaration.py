@@ -6,16 +6,10 @@ import yaml
 
 from lossbook.extracts.columns import EXTRACTS
 from lossbook.extracts.labels import code_key
-from lossbook.extracts.manual import refreshed
 from lossbook.extracts.names import header_keys
 from lossbook.settings import Settings
 
 PAGE = (Path(__file__).parents[2] / "docs" / "extracts.md").read_text(encoding="utf-8")
-
-
-def test_the_manual_is_current():
-    assert "| **policy_id** |" in PAGE
-    assert refreshed(PAGE) == PAGE, "run: python -m lossbook.extracts.manual docs/extracts.md"
 
 
 def test_the_manuals_mapping_is_valid():

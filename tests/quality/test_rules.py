@@ -4,7 +4,6 @@ import pytest
 
 from lossbook.errors import LossbookError
 from lossbook.settings.quality import QualitySettings
-from quality.manual import PAGE, with_current_rules
 from quality.rules import RULES, rules_for
 from tests.books import worked, write_book
 
@@ -282,8 +281,3 @@ def test_messages_quote_no_policy_and_no_birth_date(dirty):
 def test_a_severity_that_cannot_apply_is_refused(severity, message):
     with pytest.raises(LossbookError, match=message):
         rules_for(QualitySettings(severity=severity))
-
-
-def test_the_manual_lists_the_rules_as_they_are_declared():
-    page = PAGE.read_text(encoding="utf-8")
-    assert page == with_current_rules(page), "run: python -m quality.manual"

@@ -1,35 +1,16 @@
-"""The parts of docs/extracts.md that come from the declaration.
+"""The extracts' files, limits, columns and codes, from their declaration."""
 
-python -m lossbook.extracts.manual docs/extracts.md
-"""
-
-import re
-import sys
-from collections.abc import Iterable, Sequence
-from pathlib import Path
-
+from docs.generate.markdown import table
 from lossbook.extracts import limits
 from lossbook.extracts.columns import EXTRACTS, Column, Extract
 
-_GENERATED = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
-
-def refreshed(page: str) -> str:
-    """The page, with each part between `<!-- generated: NAME -->` and `<!-- end -->` rewritten."""
-    parts = {"files": _files, "limits": _limits, "columns": _columns, "codes": _codes}
-    return _GENERATED.sub(lambda found: found[1] + parts[found[2]]() + found[3], page)
-
-
-def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return "".join(f"| {' | '.join(row)} |\n" for row in [headers, ["---"] * len(headers), *rows])
-
-
-def _files() -> str:
+def files() -> str:
     rows = [(f"[{e.name}](#{e.name})", e.grain, ", ".join(e.file_names)) for e in EXTRACTS.values()]
-    return _table(["Extract", "Holds", "Other names"], rows)
+    return table(["Extract", "Holds", "Other names"], rows)
 
 
-def _limits() -> str:
+def size_limits() -> str:
     ratio = f"{limits.PACKING_RATIO} to 1, past {limits.PACKING_RATIO_FROM_BYTES // 2**20} MiB"
     rows = {
         "Characters on a line": f"{limits.LINE_CHARACTERS:,}",
@@ -41,18 +22,18 @@ def _limits() -> str:
         "Compression": ratio,
         "Cells of a sheet, from A1 to its last": f"{limits.WORKBOOK_CELLS:,}",
     }
-    return _table(["What", "Limit"], rows.items())
+    return table(["What", "Limit"], rows.items())
 
 
-def _columns() -> str:
+def columns() -> str:
     return "\n".join(map(_extract, EXTRACTS.values()))
 
 
 def _extract(extract: Extract) -> str:
     needs = "".join(f" It needs `{'` or `'.join(group)}`." for group in extract.one_of)
     headers = ["Column", "Type", "Default", "Meaning", "Also headed"]
-    table = _table(headers, map(_column, extract.columns))
-    return f"### {extract.name}\n\n{extract.grain.capitalize()}.{needs}\n\n{table}"
+    rows = table(headers, map(_column, extract.columns))
+    return f"### {extract.name}\n\n{extract.grain.capitalize()}.{needs}\n\n{rows}"
 
 
 def _column(column: Column) -> list[str]:
@@ -65,16 +46,11 @@ def _column(column: Column) -> list[str]:
     ]
 
 
-def _codes() -> str:
+def codes() -> str:
     coded = {c.name: c.codes for e in EXTRACTS.values() for c in e.columns if c.codes}
     rows = [
         (name, f"`{code}`", ", ".join(others))
         for name, codes in coded.items()
         for code, others in codes.items()
     ]
-    return _table(["Column", "Code", "Also written"], rows)
-
-
-if __name__ == "__main__":
-    path = Path(sys.argv[1])
-    path.write_text(refreshed(path.read_text(encoding="utf-8")), encoding="utf-8", newline="\n")
+    return table(["Column", "Code", "Also written"], rows)
