@@ -16,7 +16,7 @@ from lossbook.covers import MONTHLY_COVERS
 from lossbook.demo import write_demo_book
 from lossbook.demo.truth import Truth
 from lossbook.opening import open_close
-from lossbook.steps.continuance import claim_payments
+from lossbook.steps.continuance import BOOK, claim_payment_sources, claim_payments
 from orchestration.runs import run_close
 
 MONTH, YEAR_BEGAN = "2025-09", "2024-10-01"
@@ -52,9 +52,9 @@ def errors(close: Close, truth: Truth) -> dict[str, float]:
 
 
 def _months_paid(close: Close, truth: Truth) -> dict[str, float]:
-    """Months paid per claim, over the schemes weighted by their expected claims."""
+    """Months paid per claim where the book has a curve, with schemes weighted by their claims."""
     schemes = close.read("schemes").merge(truth.frequencies, on=["scheme_id", "cover"])
-    schemes = schemes[schemes["cover"].isin(MONTHLY_COVERS)]
+    schemes = schemes[claim_payment_sources(close, schemes) == BOOK]
     payments, curve = claim_payments(close, schemes, np.full(len(schemes), np.nan))
     ages = close.execute(
         "SELECT date_sub('year', birth_date, event_date) AS age "
