@@ -1,8 +1,11 @@
 import re
+from pathlib import Path
 
 import pytest
+import yaml
 
 from docs.generate import PAGES, PARTS, refreshed
+from orchestration.cli import main
 
 README = PAGES[0].parent.parent / "README.md"
 
@@ -30,3 +33,21 @@ def test_links_lead_to_a_file_and_a_heading(page):
 
 def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES if f"docs/{page.name}" not in text(README)] == []
+
+
+def test_the_first_close_gives_the_figures_that_the_page_works_out(tmp_path, monkeypatch, capsys):
+    page = text(README.parent / "docs" / "first-close.md")
+    monkeypatch.chdir(tmp_path)
+    for name, rows in re.findall(r"`(my-book/\S+\.csv)`[^`]*```csv\n(.*?)```", page, re.DOTALL):
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(rows, encoding="utf-8")
+    mapping, assumptions = map(yaml.safe_load, re.findall(r"```yaml\n(.*?)```", page, re.DOTALL))
+
+    assert main(["init", "my-book"]) == 0
+    settings = Path("my-book/book.yaml")
+    proposed = yaml.safe_load(text(settings))
+    assert proposed["extracts"]["policies"] == mapping["extracts"]["policies"]
+    assert main(["check", "my-book"]) == 0
+    settings.write_text(yaml.safe_dump(proposed | assumptions), encoding="utf-8")
+    assert main(["run", "my-book"]) == 0
+    assert re.search(r"Example Bank +480 +29\.8% +64\.8%", capsys.readouterr().out)
