@@ -10,6 +10,10 @@ from lossbook.settings.projection import Thresholds
 #: Smaller drifts are not worth a manager's attention, however sure they are.
 LEAST_CLAIM_DRIFT = 0.05
 LEAST_LAPSE_DRIFT = 0.20
+#: Among hundreds of schemes and covers, a few unlikely claims are bound to fall on some.
+FEWEST_DRIFT_CLAIMS = 10
+#: A larger rise of premiums than this is no remedy.
+GREATEST_RISE = 1
 #: A gap between the past year's combined ratio and the next that calls for a word.
 LEAST_CONTRAST = 0.10
 
@@ -23,7 +27,10 @@ def rank_schemes(
     It is the larger of the coming year's shortfall against the target and the cost of credible
     drift: the two overlap. `year` is the one that the scenarios' ratios are for.
     """
-    drifts = drifts[drifts["credible_multiplier"] >= 1 + LEAST_CLAIM_DRIFT]
+    drifts = drifts[
+        (drifts["credible_multiplier"] >= 1 + LEAST_CLAIM_DRIFT)
+        & (drifts["actual_count"] >= FEWEST_DRIFT_CLAIMS)
+    ]
 
     def cost_above(multiplier: Any) -> pd.Series:
         excess = (drifts["credible_multiplier"] - multiplier).clip(lower=0)
@@ -71,6 +78,11 @@ def _reasons(scheme: Any, drifts: list[Any], thresholds: Thresholds, year: int) 
             f"against {drift.expected_count:,.1f} expected)"
             + (", more than the projection allows for." if left_out else ".")
         )
+    if scheme.status in ("watch", "unacceptable") and not drifts:
+        reasons.append(
+            f"Claims take {scheme.loss_ratio:.0%} of premium and charges "
+            f"{scheme.combined_ratio - scheme.loss_ratio:.0%}."
+        )
     past, expected = scheme.past_combined_ratio, scheme.combined_ratio
     if abs(past - expected) >= LEAST_CONTRAST and max(past, expected) > thresholds.unacceptable:
         count = f"{scheme.past_claim_count:,.0f} claim{'' if scheme.past_claim_count == 1 else 's'}"
@@ -112,8 +124,11 @@ def _action(scheme: Any) -> str:
     target = f"{100 * scheme.target_ratio:.4g}%"
     if scheme.status == "no_premium" or scheme.combined_ratio <= scheme.target_ratio:
         return "Review the claims drift." if scheme.drift_cost > 0 else ""
+    otherwise = "renegotiate the charges, or close the scheme."
     if pd.isna(scheme.premium_change):
-        return f"No premium reaches {target}: renegotiate the charges, or close the scheme."
+        return f"No premium reaches {target}: {otherwise}"
+    if scheme.premium_change > GREATEST_RISE:
+        return f"Premiums would have to rise by {scheme.premium_change:.0%}: {otherwise}"
     return f"Raise premiums by {scheme.premium_change:.1%} to reach {target}."
 
 

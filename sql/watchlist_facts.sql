@@ -52,7 +52,8 @@ breaks AS (
 SELECT
     listed.*,
     coalesce(r.earned_premium, 0) AS earned_premium,
-    r.combined_ratio, r.premium_change, r.outcome,
+    if(r.earned_premium > 0, r.claims_incurred / r.earned_premium, NULL) AS loss_ratio,
+    r.combined_ratio, r.premium_change,
     coalesce(past_earned_premium, 0) AS past_earned_premium,
     coalesce(past_claim_count, 0) AS past_claim_count,
     past_combined_ratio, lapse_ratio, coalesce(lapses_differ, false) AS lapses_differ,

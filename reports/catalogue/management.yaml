@@ -12,6 +12,7 @@ watchlist:
     drift_cost: [DOUBLE, "Claims that credible drift adds to those of the standard assumptions, before profit share."]
     earned_premium:
     result: [DOUBLE, "Earned premium less claims, commission, expenses and profit share. NULL on no premium."]
+    loss_ratio:
     combined_ratio: [DOUBLE, "The expected combined ratio, with profit share as if the twelve months were one year."]
     target_ratio: [DOUBLE, The combined ratio aimed at.]
     premium_change: [DOUBLE, "The relative change of all earned premium that gives the target. NULL if none does."]

@@ -25,6 +25,7 @@ _MORTALITY = [
     *("crude_q", "crude_q_lower", "crude_q_upper"),
 ]
 _RESTATED = ["earned_premium", "claims_incurred", "first_earned_premium", "first_claims_incurred"]
+_CENTS = dict.fromkeys([*FLOWS, *_RESTATED], 2)
 
 
 def dashboard_data(published: Published) -> dict[str, Any]:
@@ -37,7 +38,6 @@ def dashboard_data(published: Published) -> dict[str, Any]:
         "bridge": (bridge, ["step", *FLOWS]),
         "restated": (restated, ["month", *_RESTATED]),
     }
-    assumptions = _assumptions(published)
     segments = pd.concat(frame[LEVELS] for frame, _ in by_segment.values()).drop_duplicates()
     segments = segments.sort_values(LEVELS).assign(segment=np.arange(len(segments)))
     return {
@@ -55,11 +55,11 @@ def dashboard_data(published: Published) -> dict[str, Any]:
         "steps": [{"step": s, "name": name, "holds": holds} for s, (name, holds) in STEPS.items()],
         "segments": segments,
         **{
-            name: frame.merge(segments, on=LEVELS)[["segment", *columns]].round(2)
+            name: frame.merge(segments, on=LEVELS)[["segment", *columns]].round(_CENTS)
             for name, (frame, columns) in by_segment.items()
         },
         "stressed": _stressed(published),
-        "assumptions": assumptions,
+        "assumptions": _assumptions(published),
         "reserves": published.table("reserves")[["scheme_id", "cover", "loan_type", "ibnr"]],
         "mortality": published.table("mortality_tables").filter(_MORTALITY),
         "continuance": published.table("continuance_estimates"),

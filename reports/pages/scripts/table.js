@@ -14,6 +14,12 @@ function tableCell(row, spec) {
   return element(`td.${alignment(spec)}`, attributes, content);
 }
 
+function tableRow(row, columns) {
+  const cells = columns.map((spec) => tableCell(row, spec));
+  cells.forEach((cell, i) => (cell.dataset.label = columns[i].label));
+  return element("tr", {}, cells);
+}
+
 function sortedBy(rows, { key }, direction) {
   const missing = (row) => row[key] === null || row[key] === undefined;
   const order = (a, b) => (typeof a === "string" ? compareText(a, b) : a - b);
@@ -28,8 +34,7 @@ function tableBody({ columns: all, rows, first = 12 }) {
   let [ordered, limit] = [rows, rows.length <= first + 3 ? rows.length : first];
 
   function draw() {
-    const line = (row) => element("tr", {}, columns.map((spec) => tableCell(row, spec)));
-    body.replaceChildren(...ordered.slice(0, limit).map(line));
+    body.replaceChildren(...ordered.slice(0, limit).map((row) => tableRow(row, columns)));
     const showAll = () => {
       limit = rows.length;
       draw();

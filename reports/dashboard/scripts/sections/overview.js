@@ -26,7 +26,7 @@ function headlineTiles(now) {
   const around = data.periods.slice(-2).map((one) => [one.label, figures(inPeriod(one))]);
   const context = (key, format) => facts(around.map(([label, then]) => [label, show(then[key], format)]));
   const amount = (label, key) =>
-    tile({ label: `${label}, ${data.close.currency}`, value: now[key], format: "whole", note: since(key, "shortSigned", "short") }, context(key, "whole"));
+    tile({ label: `${label}, ${data.close.currency}`, value: now[key], format: "whole", note: since(key, "shortSigned", "short") }, context(key, isNarrow() ? "short" : "whole"));
   const share = (label, key, ...extras) =>
     tile({ label, value: now[key], format: "percent", note: since(key, "points", "percent") }, ...extras, context(key, "percent"));
   return [
@@ -57,7 +57,7 @@ const facts = (lines) =>
 function movedCard() {
   const steps = bridgeSteps().filter((step) => !isEnd(step) && moves(step));
   const largest = steps.sort((a, b) => Math.abs(b.change) - Math.abs(a.change)).slice(0, 5);
-  const line = ({ name, change, result }) => [name, `${show(change, "finePoints")} (${show(result, "shortSigned")})`];
+  const line = ({ name, change, result }) => [name, `${show(change, "finePoints")} (${show(result, "signed")})`];
   return card({ id: "moved", title: `Why the ${data.close.year} ratio moved`, note: largest.length && "The largest causes, with their effect on the result." }, () =>
     largest.length ? facts(largest.map(line)) : nothing(bridgeSteps().length ? "It did not move." : noBridge()),
   );

@@ -1,0 +1,27 @@
+import re
+
+import pytest
+
+from lossbook.database import connect
+from reports.dictionary import PAGE, dictionary
+
+QUERIES = PAGE.with_name("queries.md").read_text(encoding="utf-8")
+#: Each query under the heading before it.
+EXAMPLES = dict(re.findall(r"^#+ ([^\n]+)\n(?:(?!^#).)*?```sql\n(.*?)```", QUERIES, re.S | re.M))
+
+
+def test_the_dictionary_is_current():
+    assert PAGE.read_text(encoding="utf-8") == dictionary(), "run: python -m reports.dictionary"
+
+
+def test_every_query_of_the_page_is_run():
+    assert len(EXAMPLES) == QUERIES.count("```sql")
+
+
+@pytest.mark.parametrize("heading", EXAMPLES)
+def test_a_query_finds_something_in_the_demo(demo_book, monkeypatch, heading):
+    monkeypatch.chdir(demo_book.root)
+    with connect(demo_book.marts_file, read_only=True) as db:
+        rows = db.execute(EXAMPLES[heading]).df()
+    assert len(rows)
+    assert rows.notna().any().all()
