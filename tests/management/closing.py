@@ -8,9 +8,11 @@ from tests.books import worked
 
 def bridged(book, month):
     """The close's tables of change. It is then kept as finished, for the next one."""
-    with open_close(book, month):
-        pass
+    with open_close(book, month) as draft:
+        settings = draft.read("settings")
+    book.close_file(month).unlink()
     with worked(book, "bridge", month) as close:
+        close.write("settings", settings)
         close.db.execute(f"ATTACH {literal(book.close_file(month))} AS kept")
         close.db.execute("COPY FROM DATABASE memory TO kept")
         book.finished_marker(month).touch()

@@ -7,6 +7,7 @@ lapses, and claims are expected at 10 a month: 1.2% a year of 10,000.
 import pandas as pd
 import pytest
 
+from lossbook.opening import read_close
 from tests.books import query, write_book
 from tests.management.closing import bridged
 
@@ -210,15 +211,17 @@ def test_last_years_claim_reaches_this_year_only_through_a_loss_carried_forward(
     )
 
 
-def test_on_the_demo_only_partners_whose_data_changed_have_corrections(demo_book):
+def test_on_the_demo_only_schemes_whose_data_changed_have_corrections(demo_book):
     """With experience, IBNR and continuance, rerunning the last close must reproduce it."""
-    moves = query(
-        demo_book, "SELECT partner, step, sum(result) AS r FROM bridge_by_scheme GROUP BY ALL"
-    )
-    moves = moves.pivot(index="partner", columns="step", values="r").fillna(0)
-    told = " ".join(query(demo_book, "FROM quality_findings WHERE step = 'movements'")["message"])
-    corrected = moves.index[moves["data_corrections"].abs() > 1e-6]
-    assert 0 < len(corrected) < len(moves)
-    assert all(partner in told for partner in corrected)
+    steps = query(demo_book, "FROM bridge_by_scheme")
+    moves = steps.pivot_table("result", "scheme_id", "step", "sum", fill_value=0)
+    with read_close(demo_book) as close, close.previous():
+        changed = close.execute(
+            "SELECT scheme_id FROM movement_details UNION SELECT scheme_id FROM loan_types AS now "
+            "JOIN previous.loan_types AS was USING (scheme_id, policy_id) "
+            "WHERE now.loan_type <> was.loan_type"
+        ).df()["scheme_id"]
+    corrected = set(moves.index[moves["data_corrections"].abs() > 1e-6])
+    assert set() < corrected <= set(changed) < set(moves.index)
     assert not {"exchange_rates", "scheme_terms"} & set(moves)
     assert list(moves.drop(columns="closing").sum(axis=1)) == pytest.approx(list(moves["closing"]))
