@@ -21,7 +21,7 @@ Format = Literal[
 ]
 TEXT_FORMATS = ("text", "prose", "status")
 #: Series take these in order. Colour-blind readers can tell each from its neighbours.
-PALETTE = ("#1d3f66", "#e09f3e", "#5b9bd0", "#b8480f", "#8793a1", "#2a8c7a", "#a9668f")
+PALETTE = ("#1d3f66", "#5b9bd0", "#e09f3e", "#b8480f", "#8793a1", "#2a8c7a", "#a9668f")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from lossbook.book import month_end
 from lossbook.database import Connection, execute, identifier, statement
 from lossbook.errors import LossbookError
 from lossbook.steps.bridge import FLOWS
+from reports.catalogue import marts
 
 LEVELS = ["country", "partner", "product", "scheme_id", "cover", "loan_type"]
 #: The bridge's steps: their names, and what each holds.
@@ -105,8 +106,15 @@ class Published:
         """Flows by period and `LEVELS`, at this close and (`is_previous`) at the one before."""
         return self.query("report_totals", periods=self.periods)
 
+    @cached_property
+    def _tables(self) -> set[str]:
+        return {name for (name,) in self.db.execute("SHOW TABLES").fetchall()}
+
     def table(self, name: str) -> pd.DataFrame:
-        """The close's rows of a mart, in the order in which they were published."""
+        """The close's rows of a mart: none if the marts were published before it existed."""
+        if name not in self._tables:
+            columns = (f"NULL::{c.type} AS {identifier(c.name)}" for c in marts()[name].columns[1:])
+            return self.db.execute(f"SELECT {', '.join(columns)} LIMIT 0").df()
         sql = f"SELECT * EXCLUDE (close_month) FROM {identifier(name)} WHERE close_month = ?"
         return self.db.execute(sql, [self.month]).df()
 

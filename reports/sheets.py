@@ -45,6 +45,7 @@ def write_workbook(
         book = _Workbook(draft)
         book.file.set_properties({"title": title, "subject": subtitle})
         front = book.sheet(FRONT_SHEET, title, subtitle)
+        front.set_portrait()
         for column, width in enumerate((40, 18, _PROSE_WIDTH)):
             front.set_column(column, column, width)
         row = HEADER_ROW
@@ -60,6 +61,15 @@ def write_workbook(
             book.file.close()
         except FileCreateError as error:
             raise error.args[0] from None
+
+
+def _line_count(text: Any) -> int:
+    return sum(len(line) // _PROSE_WIDTH + 1 for line in str(text).split("\n"))
+
+
+def _as_text(column: int) -> dict[str, Any]:
+    """Indented, to stand clear of a number on its left."""
+    return {"align": "left", "indent": int(column > 0)}
 
 
 class _Workbook:
@@ -89,9 +99,9 @@ class _Workbook:
 
     def header(self, sheet: Any, row: int, labels: list[str], formats: Sequence[str]) -> None:
         for column, (label, kind) in enumerate(zip(labels, formats, strict=True)):
-            align = "left" if kind in TEXT_FORMATS else "right"
+            align = _as_text(column) if kind in TEXT_FORMATS else {"align": "right"}
             style = self.style(
-                bold=True, font_color="white", bg_color=_NAVY, text_wrap=True, align=align
+                bold=True, font_color="white", bg_color=_NAVY, text_wrap=True, **align
             )
             sheet.write_string(row, column, label, style)
 
@@ -103,7 +113,7 @@ class _Workbook:
         elif kind in TEXT_FORMATS or isinstance(value, str):
             if kind == "status" and value in _TINTS:
                 look["bg_color"] = _TINTS[value]
-            style = self.style(**look, text_wrap=kind == "prose", indent=int(column > 0))
+            style = self.style(**look, text_wrap=kind == "prose", **_as_text(column))
             sheet.write_string(row, column, str(value), style)
         else:
             style = self.style(**look, num_format=NUMBER_FORMATS[kind])
@@ -149,6 +159,10 @@ class _Workbook:
             sheet.set_column(at, at, min(width + 2, _PROSE_WIDTH))
             for row, value in enumerate(values, HEADER_ROW + 1):
                 self.cell(sheet, row, at, value, column.format)
+        # Not every spreadsheet fits a row to its wrapped text.
+        prose = table.frame[[c.key for c in columns if c.format == "prose"]]
+        for row, texts in enumerate(prose.to_numpy(), HEADER_ROW + 1):
+            sheet.set_row(row, 15 * max(map(_line_count, texts), default=1))
         sheet.autofilter(HEADER_ROW, 0, HEADER_ROW + len(table.frame), len(columns) - 1)
         if isinstance(table, Chart):
             sheet.insert_chart(HEADER_ROW + 1, len(columns) + 1, self._chart(sheet.name, table))

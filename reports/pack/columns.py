@@ -5,17 +5,18 @@ from reports.layout import Column, Format
 _FORMATS: dict[Format, str] = {
     "text": """country partner product scheme_id cover loan_type basis month scenario period
         account currency extract rule file sha256 model risk dimension category method source
-        claim_months_source first_close step""",
+        claim_months_source first_close step sex""",
     "prose": "reasons action changes message note reason standard_source holds",
     "status": "status severity",
     "plain": "rank year policy_year",
     "decimal": "z multiplier chosen_claim_months expected_count forecast_claim_count",
     "percent": """loss_ratio combined_ratio net_loss_ratio net_combined_ratio past_combined_ratio
         first_loss_ratio rejected_share explained_share actual_to_expected lower_95 upper_95
-        standard_lapse_rate observed_lapse_rate chosen_lapse_rate accuracy""",
+        standard_lapse_rate observed_lapse_rate chosen_lapse_rate accuracy mortgage_recall
+        consumer_recall survival std_error smoothed_survival""",
     "change": "premium_change gap_ratio claim_count_error claims_incurred_error",
     "points": "combined_ratio_change net_combined_ratio_change",
-    "rate": "standard_frequency observed_frequency chosen_frequency",
+    "rate": "standard_frequency observed_frequency chosen_frequency crude_q q current_q",
     "signed": "gap result_change",
 }
 _FORMAT_OF = {key: kind for kind, keys in _FORMATS.items() for key in keys.split()}
@@ -24,6 +25,10 @@ _LABELS = {
     "z": "Credibility",
     "sha256": "SHA-256",
     "ibnr": "IBNR",
+    "crude_q": "Observed rate",
+    "q": "Fitted rate",
+    "current_q": "Standard rate",
+    "std_error": "Standard error",
     "holds": "What it holds",
     "row_count": "Rows",
     "lower_95": "95% interval, from",

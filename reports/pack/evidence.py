@@ -49,6 +49,24 @@ def basis_section(published: Published) -> Section:
                 "Against the standard assumptions. Each dimension cuts the same totals.",
             ),
             Table(
+                "Mortality",
+                published.table("mortality_tables").query("exposure_years > 0"),
+                columns("loan_type sex age exposure_years deaths crude_q q current_q"),
+                "The tables fitted to the book, at the ages that have exposure.",
+            ),
+            Table(
+                "Continuance",
+                published.table("continuance_estimates").query("entry_age_from.isna()"),
+                columns("cover duration_days at_risk survival std_error smoothed_survival"),
+                "Share still on claim, of those that passed the deferred period. All ages.",
+            ),
+            Table(
+                "Loan classifier",
+                published.table("loan_type_validation"),
+                columns("method test_count accuracy mortgage_recall consumer_recall"),
+                "Scored on loans of known type that were kept out of training.",
+            ),
+            Table(
                 "Reserves",
                 published.table("reserves"),
                 columns(

@@ -3,9 +3,9 @@
 const MOST_BARS = 15;
 const componentColumns = () => [
   column("loss", "Claims", "percent", { colour: PALETTE[0] }),
-  column("commissionRatio", chosen.net ? "Commission, less the reinsurer's" : "Commission", "percent", { colour: PALETTE[2] }),
+  column("commissionRatio", chosen.net ? "Commission, less the reinsurer's" : "Commission", "percent", { colour: PALETTE[1] }),
   column("expenseRatio", "Expenses", "percent", { colour: "#b9c3ce" }),
-  column("profitShareRatio", "Profit share", "percent", { colour: PALETTE[1] }),
+  column("profitShareRatio", "Profit share", "percent", { colour: PALETTE[2] }),
 ];
 
 function componentsChart(level, rows, control) {

@@ -25,7 +25,7 @@ function mortalityChart(redraw) {
       column("age", "Age", "plain"),
       column("crude_q", "Observed, with its 95% interval", "rate", { mark: "dots", band: ["crude_q_lower", "crude_q_upper"], colour: "#8793a1" }),
       column("q", "Fitted", "rate", { colour: PALETTE[0], dash: "solid" }),
-      column("current_q", "Standard", "rate", { colour: PALETTE[1], dash: "dash" }),
+      column("current_q", "Standard", "rate", { colour: PALETTE[2], dash: "dash" }),
     ],
   });
 }
@@ -48,7 +48,7 @@ function continuanceChart(redraw) {
     columns: [
       column("duration_days", "Days since the event", "plain"),
       column("survival", "Observed, with its 95% interval", "percent", { band: ["lower", "upper"], shape: "hv" }),
-      column("smoothed_survival", "Smoothed", "percent", { dash: "dash" }),
+      column("smoothed_survival", "Smoothed", "percent", { colour: PALETTE[2], dash: "dash" }),
       aside("at_risk", "Claims observed", "whole"),
     ],
   });

@@ -5,8 +5,7 @@ const BASES = [
   { key: "run_off", label: "Run-off", dash: "dash" },
   { key: "new_business", label: "New business", dash: "dot" },
 ];
-const basisColumns = (format) =>
-  BASES.map((basis, i) => ({ ...basis, format, colour: PALETTE[[0, 2, 1][i]] }));
+const basisColumns = (format) => BASES.map((basis) => ({ ...basis, format }));
 
 const monthNumber = (later) => 12 * data.close.year + Number(data.close.month.slice(5)) - 1 + later;
 const yearOf = (row) => Math.floor(monthNumber(row.first) / 12);
