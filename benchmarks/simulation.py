@@ -22,6 +22,7 @@ from lossbook.projection.pieces import thread_count
 from lossbook.simulation import lives as rows
 from lossbook.simulation.lives import Months
 from lossbook.steps.population import Population
+from lossbook.steps.reinsurance import study_reinsurance
 from lossbook.steps.value import study_value
 from lossbook.steps.value_inputs import ILLUSTRATIVE
 from lossbook.steps.value_model import ValueModel
@@ -42,9 +43,9 @@ def close_demo(book: Book, policies: int, paths: int) -> None:
 
 
 def step_monthly(months: Months, rng: np.random.Generator) -> None:
-    alive, result = np.ones((len(months.count), PEER_PATHS), bool), np.zeros(PEER_PATHS)
-    for t in range(months.count.max()):
-        running = np.flatnonzero(months.count > t)
+    alive, result = np.ones((len(months.length), PEER_PATHS), bool), np.zeros(PEER_PATHS)
+    for t in range(months.length.max()):
+        running = np.flatnonzero(months.length > t)
         month = months.values[:, months.at[running] + t]
         claims, exits = rng.random((2, len(running), PEER_PATHS))
         here, rates = alive[running], month[:, :, None]
@@ -82,7 +83,11 @@ def measure(book: Book, paths: int) -> None:
         started, whole_used = time.perf_counter(), time.process_time()
         study_value(close)
         whole, whole_used = time.perf_counter() - started, time.process_time() - whole_used
-        value = close.read("book_value").iloc[0]
+        value, memory = close.read("book_value").iloc[0], peak_gigabytes()
+
+        started = time.process_time()
+        study_reinsurance(close)
+        reinsurance_used = time.process_time() - started
 
     rate, peer = lives * paths / used, sampled * PEER_PATHS / peer_used
     print(f"{lives:,} lives by {paths:,} paths, on {thread_count()} threads")
@@ -90,7 +95,8 @@ def measure(book: Book, paths: int) -> None:
     print(f"Rate          {lives * paths / seconds / 1e6:6.2f} million life-paths a second")
     print(f"On one core   {rate / 1e6:6.2f} million, {rate / peer:.1f} x NumPy's {peer / 1e6:.2f}")
     print(f"Whole study   {whole:6.1f} s, {whole_used:.1f} s of processor")
-    print(f"Peak memory   {peak_gigabytes():6.2f} GB")
+    print(f"Peak memory   {memory:6.2f} GB")
+    print(f"Reinsurance   {reinsurance_used:6.1f} s of processor, for that study on the same book")
     print(
         f"PVFP {value['pvfp']:,.0f}, standard error {value['pvfp_std_error']:,.0f}; "
         f"deterministic {value['projected_pvfp']:,.0f}"

@@ -30,8 +30,10 @@ class Copula:
     model: Any
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
-        """Pairs of uniforms, as [count, 2]."""
-        pairs = rng.random((count, 2))
+        """Uniforms as [count, 2]. Halton's points make the worst depend less on the seed."""
+        from scipy.stats import qmc
+
+        pairs = qmc.Halton(2, seed=rng).random(count)
         return np.column_stack([pairs[:, 0], self.model.hinv1(np.asfortranarray(pairs))])
 
 

@@ -34,8 +34,8 @@ def stress_disability(
     bands = age_bands(experience)
     if len(bands) < POINTS_A_PIECE:
         return None
-    points = (bands[name].to_numpy() for name in ("age", "crude_rate", "std_error"))
-    line = fit_pieces(*points, max_pieces=settings.max_pieces)
+    ages, rates, errors = (bands[name].to_numpy() for name in ("age", "crude_rate", "std_error"))
+    line = fit_pieces(ages, rates, errors, settings.max_pieces)
     bands, copulas = stress_bands(bands, line, settings.draws, settings.quantile, rng)
 
     ages = insured["age"].to_numpy()

@@ -7,7 +7,8 @@ incurred at the projection's cost on average, and later years see only surprises
 from lossbook.arrays import Floats
 from lossbook.basis import AGES
 from lossbook.compiled import subroutine
-from lossbook.simulation.draws import Key, child, exponential, first_above
+from lossbook.experience.benefits import NEGLIGIBLE
+from lossbook.simulation.draws import CERTAIN, Key, child, exponential, first_above
 from lossbook.simulation.lives import CLAIM_RATE, DEATH, LAPSE, Months
 from lossbook.simulation.spells import draw_spell, expected_by, still_to_pay
 from lossbook.simulation.state import (
@@ -159,10 +160,10 @@ def add_open_claim(
     Gives the month in which it ends, or -1 if its table has it ended already.
     """
     spells, timeline = model.spells, model.timeline
-    if opened >= min(last, spells.ended.shape[1]) or spells.ended[row, opened] >= 1:
+    if opened >= min(last, spells.ended.shape[1]) or 1 - spells.ended[row, opened] <= NEGLIGIBLE:
         return -1
     gone, reserved = spells.ended[row, opened], still_to_pay(spells, row, opened, last)
-    ends, paid = draw_spell(spells, row, last, gone + u * (1 - gone))
+    ends, paid = draw_spell(spells, row, last, min(gone + u * (1 - gone), CERTAIN))
     unit = amount / reserved if reserved > 0 else 0.0
     out, known = flows.claims[life.covers[c, SLOT], p], spells.accrued[row, opened] + reserved
     for y in range(len(out)):

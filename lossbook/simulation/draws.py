@@ -12,6 +12,8 @@ from lossbook.arrays import Floats
 from lossbook.compiled import kernel
 
 Key = np.uint64
+#: Stands for a probability of 1, whose hazard is infinite.
+CERTAIN = 1 - 1e-15
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 

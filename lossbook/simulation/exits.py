@@ -9,7 +9,7 @@ import numpy as np
 
 from lossbook.arrays import Floats
 from lossbook.compiled import subroutine
-from lossbook.simulation.draws import Key, child, exponential, first_above, uniform
+from lossbook.simulation.draws import CERTAIN, Key, child, exponential, first_above, uniform
 from lossbook.simulation.lives import DEATH, LAPSE
 from lossbook.simulation.state import (
     AT,
@@ -22,9 +22,6 @@ from lossbook.simulation.state import (
     STOP,
     Life,
 )
-
-#: Stands for a rate of 1, whose hazard is infinite.
-CERTAIN = 1 - 1e-15
 
 
 @subroutine

@@ -63,11 +63,11 @@ class Lives(NamedTuple):
 class Months(NamedTuple):
     """What the projection works out for each cover, kept month by month. Month 0 follows the close.
 
-    Cover `i` has `count[i]` months from `first[i]`, at `values[:, at[i]:]`.
+    Cover `i` has `length[i]` months from `first[i]`, at `values[:, at[i]:]`.
     """
 
     first: Ints
-    count: Ints
+    length: Ints
     at: Ints
     age_months: Ints  # as month 0 opens
     values: Floats
@@ -128,10 +128,10 @@ def _fill(
             cell = covers.cell[i]
             youngest, oldest = age_range(covers, i, len(covers.cell))
             select = fill_tables(rates, cell, youngest, oldest, origin, tables)
-        if months.count[i] == 0:
+        if months.length[i] == 0:
             continue
         fill_cover(covers, terms, rates, levers, i, shift, origin, select, tables, work)
-        for t in range(months.count[i]):
+        for t in range(months.length[i]):
             to = months.values[:, months.at[i] + t]
             to[ALIVE], to[SHARE] = work[future.ALIVE, t], work[future.SHARE, t]
             to[DEATH], to[LAPSE] = work[future.DEATH, t], work[future.LAPSE, t]

@@ -53,7 +53,7 @@ def simulate(
     Reserves for the claims open at the close are given as their departure from the mean.
     """
     months, years = projection.months(lives.covers), len(model.timeline.december)
-    if (months.first + months.count).max(initial=0) > len(model.timeline.year):
+    if (months.first + months.length).max(initial=0) > len(model.timeline.year):
         raise ValueError("the timeline ends before a cover does")
     segments, slot = np.unique(projection.terms.segment[lives.covers.cell], return_inverse=True)
     flows = Flows.zeros(len(segments), len(paths), years)
@@ -61,7 +61,7 @@ def simulate(
         return segments, flows
     order = np.argsort(lives.life, kind="stable")
     begin = np.append(np.unique(lives.life[order], return_index=True)[1], len(order))
-    longest = np.add.reduceat(months.count[order], begin[:-1]).max()
+    longest = np.add.reduceat(months.length[order], begin[:-1]).max()
     life = Life.empty(np.diff(begin).max(), longest, model.timeline)
     shard = _Shard(lives, months, projection.terms, order, begin, slot)
     flat = flows.premiums.reshape(len(segments), len(paths), -1)
@@ -93,9 +93,9 @@ def _prepare(shard: _Shard, model: Model, life: Life, rows: Ints) -> int:
         i, cover = rows[c], life.covers[c]
         cover[COVER], cover[CELL], cover[SLOT] = i, covers.cell[i], shard.slot[i]
         cover[SEGMENT], cover[AT] = shard.terms.segment[cover[CELL]], months.at[i] - months.first[i]
-        cover[FIRST], cover[STOP] = months.first[i], months.first[i] + months.count[i]
+        cover[FIRST], cover[STOP] = months.first[i], months.first[i] + months.length[i]
         life.own[c] = used - cover[FIRST]
-        used, stop = used + months.count[i], max(stop, cover[STOP])
+        used, stop = used + months.length[i], max(stop, cover[STOP])
         premiums.prepare_premiums(life, c, months.values, model.timeline, covers.policy_share[i])
         claims.prepare_claims(life, c, months, model)
     exits.prepare_exits(life, len(rows), stop, months.values)
@@ -109,7 +109,7 @@ def _live_claims(
 ) -> int:
     """The life's claims in order of time, but for those that come with its death. Counts them."""
     behaviour, held = model.behaviour, shard.lives.open
-    recovery, months_claimed, count = np.int64(-1), np.int64(0), np.int64(0)
+    recovery, months_claimed, count = -1, 0, 0
     for c in range(covers):
         i, life.covers[c, DRAWN], since = life.covers[c, COVER], 0, 0.0
         if held.month[i] >= 0:
@@ -126,7 +126,7 @@ def _live_claims(
 
     quits = _quits(life, model, months, recovery, months_claimed, path, count)
     while True:
-        c = np.int64(0)
+        c = 0
         for other in range(1, covers):
             if life.covers[other, CLAIMS_IN] < life.covers[c, CLAIMS_IN]:
                 c = other

@@ -10,8 +10,8 @@ import numpy as np
 
 from lossbook.arrays import Floats, Ints
 from lossbook.basis import AGES
-from lossbook.compiled import kernel
-from lossbook.experience.benefits import Benefits
+from lossbook.compiled import subroutine
+from lossbook.experience.benefits import NEGLIGIBLE, Benefits
 from lossbook.experience.deferred import DAYS_A_MONTH
 from lossbook.simulation.draws import first_above
 
@@ -53,7 +53,7 @@ class Spells(NamedTuple):
         month = np.minimum(month, longest)
         to_come = self.expected[row, np.clip(last, month, longest)] - self.expected[row, month]
         open_share = 1 - self.ended[row, month]
-        return np.divide(to_come, open_share, out=np.zeros(len(row)), where=open_share > 0)
+        return np.divide(to_come, open_share, out=np.zeros(len(row)), where=open_share > NEGLIGIBLE)
 
 
 def _tables(benefits: Benefits) -> Floats:
@@ -72,19 +72,19 @@ def _tables(benefits: Benefits) -> Floats:
     return np.array([1 - lasting, accrued, accrued - step + np.clip(part, 0, step)])
 
 
-@kernel
+@subroutine
 def draw_spell(spells: Spells, row: int, last: int, u: float) -> tuple[int, float]:
     """The month in which a claim ends, and what it is paid by `last`, when its cover does."""
     month = min(first_above(spells.ended[row], u), spells.ended.shape[1] - 1)
     return month, spells.accrued[row, last] if month > last else spells.final[row, month]
 
 
-@kernel
+@subroutine
 def expected_by(spells: Spells, row: int, month: int) -> float:
     return spells.expected[row, min(month, spells.expected.shape[1] - 1)]
 
 
-@kernel
+@subroutine
 def still_to_pay(spells: Spells, row: int, month: int, last: int) -> float:
     """`Spells.remaining`, for one claim that is open at the end of `month`."""
     to_come = expected_by(spells, row, last) - spells.expected[row, month]

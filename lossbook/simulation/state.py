@@ -111,7 +111,8 @@ class Life(NamedTuple):
         return cls(
             np.empty((covers, DRAWN + 1), np.int64),
             np.empty(covers, np.int64),
-            *np.empty((2, 2, months)),
+            np.empty((2, months)),
+            np.empty((2, months)),
             np.empty(cover_months),
             np.empty(covers),
             np.empty((cover_months, PREMIUM_INCOME + 1)),

@@ -11,7 +11,7 @@ from lossbook.close import Close
 from lossbook.findings import Finding
 from lossbook.reinsurance.need import Stressed, stress_disability
 from lossbook.reinsurance.treaties import BAD_YEAR, price_treaties
-from lossbook.reinsurance.years import MONTHS
+from lossbook.simulation.years import MONTHS
 from lossbook.steps.basis import load_basis
 from lossbook.steps.optional_marts import write_if_any
 from lossbook.steps.population import Population

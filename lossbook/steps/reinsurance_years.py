@@ -9,14 +9,14 @@ import pandas as pd
 
 from lossbook.arrays import Floats
 from lossbook.reinsurance.treaties import Years, usual_retentions
-from lossbook.reinsurance.years import (
+from lossbook.simulation.draws import root_key
+from lossbook.simulation.years import (
     Targets,
     parameter_error,
     rate_factors,
     simulate_years,
     year_risks,
 )
-from lossbook.simulation.draws import root_key
 from lossbook.steps.population import Population
 
 

@@ -85,7 +85,7 @@ def reinsurance_section(published: Published) -> Section | None:
     return Section(
         "Reinsurance",
         "The next twelve months, new business included. Partners' bad years seldom coincide, so "
-        "the whole book needs less protection than its partners taken one by one.",
+        "the book needs less cover than their sum.",
         tiles=[
             Tile("Partners needing cover", indicated, note=f"of {len(need)}, on disability"),
             Tile("Expected result", book["mean_result"], note="after existing quota shares"),

@@ -8,8 +8,9 @@ from reports.layout import Chart, Column, Format, Section, Table, Tile
 from reports.published import Published
 from reports.studies.notes import notes_table
 
-#: From premium to MCEV: a column, its name, and its sign. A total has a sign of 0.
-STEPS = [
+#: A column, its name, and its sign. A total has a sign of 0.
+Steps = list[tuple[str, str, int]]
+TO_PVFP: Steps = [
     ("pv_premium", "Earned premium", 1),
     ("pv_investment_income", "Investment income", 1),
     ("pv_claims", "Claims", -1),
@@ -18,6 +19,9 @@ STEPS = [
     ("pv_reinsurance", "Result ceded", -1),
     ("pv_profit_share", "Profit share", -1),
     ("pv_tax", "Tax", -1),
+    ("pvfp", "PVFP", 0),
+]
+TO_MCEV: Steps = [
     ("pvfp", "PVFP", 0),
     ("profit_share_option_cost", "Time value of profit share", -1),
     ("frictional_cost", "Frictional cost of capital", -1),
@@ -29,6 +33,7 @@ STEPS = [
 ]
 BANDS: list[tuple[str, str, Format]] = [
     ("combined_ratio", "Run-off combined ratio", "percent"),
+    ("technical_result", "Run-off technical result", "whole"),
     ("lives_on_claim", "Lives on claim", "whole"),
     ("claim_reserves", "Simulated claim reserves", "whole"),
 ]
@@ -64,7 +69,8 @@ def value_section(published: Published) -> Section | None:
         ],
         blocks=[
             _partner_table(partner_values(published)),
-            _steps_table(book),
+            _steps_table("From premium to PVFP", TO_PVFP, book),
+            _steps_table("From PVFP to MCEV", TO_MCEV, book),
             *_band_charts(published.table("value_bands")),
             *_swaps_table(published.table("value_swaps"), book),
             *notes_table(published, "embedded_value", "Notes on the value"),
@@ -96,15 +102,13 @@ def _partner_table(partners: pd.DataFrame) -> Table:
     )
 
 
-def _steps_table(book: dict[Any, Any]) -> Table:
+def _steps_table(title: str, steps: Steps, book: dict[Any, Any]) -> Table:
     rows = [
         {"step": label, "amount" if sign else "total": (sign or 1) * book[name]}
-        for name, label, sign in STEPS
+        for name, label, sign in steps
     ]
     columns = [Column("amount", "Present value", "signed"), Column("total", "Total", "whole")]
-    return Table(
-        "From premium to MCEV", pd.DataFrame(rows), [Column("step", "Item"), *columns], half=True
-    )
+    return Table(title, pd.DataFrame(rows), [Column("step", "Item"), *columns], half=True)
 
 
 def _band_charts(bands: pd.DataFrame) -> list[Table]:
@@ -119,7 +123,7 @@ def _band_charts(bands: pd.DataFrame) -> list[Table]:
             title,
             shown[shown["measure"] == measure],
             [Column("year", "Year", "plain"), Column("mean", "Mean", kind, band=("p05", "p95"))],
-            "The band holds nine paths in ten.",
+            "Before reinsurance, from the close on. The band holds nine paths in ten.",
         )
         for measure, title, kind in BANDS
         if (shown["measure"] == measure).any()

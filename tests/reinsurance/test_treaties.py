@@ -4,15 +4,15 @@ import pytest
 from scipy import stats
 
 from lossbook.reinsurance.treaties import Years, price_treaties, usual_retentions
-from lossbook.reinsurance.years import (
+from lossbook.settings.studies import TreatySettings
+from lossbook.simulation.draws import root_key
+from lossbook.simulation.spells import Spells
+from lossbook.simulation.years import (
     Targets,
     parameter_error,
     rate_factors,
     simulate_years,
 )
-from lossbook.settings.studies import TreatySettings
-from lossbook.simulation.draws import root_key
-from lossbook.simulation.spells import Spells
 from tests.value.lives import halving
 
 RISK = {"cell": 0, "age": 40, "left": 500, "count": 0.02, "size": 1.0, "slot": 0, "retained": 1.0}

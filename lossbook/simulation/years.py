@@ -5,6 +5,7 @@ that the life holds. Accidental death is of a kind with death. The work is in pr
 claims, and not to the lives.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,14 @@ import pandas as pd
 from lossbook.arrays import Floats, Ints
 from lossbook.basis import AGES
 from lossbook.compiled import kernel
+from lossbook.projection.pieces import thread_count
 from lossbook.simulation import lives as rows
 from lossbook.simulation.draws import Key, child, first_above, uniform
 from lossbook.simulation.lives import Lives, Projection
 from lossbook.simulation.spells import Spells, draw_spell, expected_by
 
 MONTHS = 12
+_YEARS_A_TASK = 1000
 
 
 def year_risks(lives: Lives, projection: Projection) -> pd.DataFrame:
@@ -28,7 +31,7 @@ def year_risks(lives: Lives, projection: Projection) -> pd.DataFrame:
     cover `left` at the middle of its time at risk.
     """
     months = projection.months(lives.covers)
-    within = np.clip(MONTHS - months.first, 0, months.count)
+    within = np.clip(MONTHS - months.first, 0, months.length)
     cover = np.repeat(np.arange(len(within)), within)
     month = np.arange(len(cover)) - np.repeat(np.cumsum(within) - within, within)
     values = months.values[:, months.at[cover] + month]
@@ -41,7 +44,7 @@ def year_risks(lives: Lives, projection: Projection) -> pd.DataFrame:
             "life": lives.life,
             "cell": lives.covers.cell,
             "age": np.clip((months.age_months + months.first + within // 2) // 12, 0, AGES - 1),
-            "left": months.count - 1 - within // 2,
+            "left": months.length - 1 - within // 2,
             "exposure_years": exposure,
             "count": count,
             "size": cost / np.where(count > 0, count, 1),
@@ -106,7 +109,13 @@ def simulate_years(
     """
     counts = np.random.default_rng(int(key)).poisson(targets.cumulative[-1] * factors)
     claims, recovered = np.zeros((len(counts), slots)), np.zeros((len(counts), len(retentions)))
-    _strike(targets, spells, counts, retentions, key, claims, recovered)
+
+    def strike(first: int) -> None:
+        stop = min(first + _YEARS_A_TASK, len(counts))
+        _strike(targets, spells, counts[:stop], first, retentions, key, claims, recovered)
+
+    with ThreadPoolExecutor(thread_count()) as threads:
+        list(threads.map(strike, range(0, len(counts), _YEARS_A_TASK)))
     return claims, recovered
 
 
@@ -115,13 +124,14 @@ def _strike(
     targets: Targets,
     spells: Spells,
     counts: Ints,
+    first: int,
     retentions: Floats,
     key: Key,
     claims: Floats,
     recovered: Floats,
 ) -> None:
     lives = len(targets.cumulative)
-    for year in range(len(counts)):
+    for year in range(first, len(counts)):
         year_key = child(key, year)
         for event in range(counts[year]):
             draws = child(year_key, event)
