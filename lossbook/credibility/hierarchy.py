@@ -12,6 +12,7 @@ from lossbook.credibility.variances import (
     Method,
     between_variance,
     credibility_factor,
+    sum_by,
     weighted_mean,
 )
 from lossbook.errors import LossbookError
@@ -122,7 +123,7 @@ def fit_hierarchy(
 ) -> Hierarchy:
     """The fit on arrays: each observation's `leaf`, and each level's `parents`, top first."""
     mean = weighted_mean(ratio, weight, leaf)
-    volume = np.bincount(leaf, weight).astype(float)
+    volume = sum_by(leaf, weight)
     freedom = np.count_nonzero(weight) - np.count_nonzero(volume)
     if freedom:
         within = max(float(weight @ (ratio - mean[leaf]) ** 2 / freedom), min_within_variance)
@@ -130,7 +131,8 @@ def fit_hierarchy(
         within = min_within_variance or np.nan
 
     # Upwards: each level's variance comes from those below it.
-    below, fitted = within, []
+    below = within
+    fitted: list[tuple[Ints, Floats, Floats, Floats, float]] = []
     for parent in reversed(parents):
         known = not np.isnan(below)
         variance = between_variance(mean, volume, parent, below, method) if known else 0.0
@@ -141,7 +143,7 @@ def fit_hierarchy(
         passed_up, below = (z, variance) if variance > 0 else (volume, below)
         mean, volume = (
             weighted_mean(mean, passed_up, parent),
-            np.bincount(parent, passed_up).astype(float),
+            sum_by(parent, passed_up),
         )
 
     # Downwards: each node shrinks to its parent's estimate.

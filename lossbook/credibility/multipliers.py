@@ -91,7 +91,7 @@ def _nodes(
 ) -> Iterator[dict[str, Any]]:
     """The schemes of a country and cover, then its partners, then the country."""
     above = {"product": None, "scheme_id": None}
-    members = [(at[[i]], {}) for i in range(len(at))]
+    members: list[tuple[Ints, dict[str, None]]] = [(at[[i]], {}) for i in range(len(at))]
     members += [(at[partner == p], above) for p in range(partner.max() + 1)]
     typical = panel.schemes["typical_frequency"].to_numpy()
     for rows, blank in [*members, (at, above | {"partner": None})]:

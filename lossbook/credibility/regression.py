@@ -102,7 +102,7 @@ def fit_lines(
     np.add.at(information, node, weight[:, None, None] * design[:, :, None] * design[:, None, :])
     np.add.at(score, node, (weight * ratio)[:, None] * design)
     own = np.zeros((count, 2))
-    own[has_line] = _times(np.linalg.inv(information[has_line]), score[has_line])
+    own[has_line] = np.linalg.solve(information[has_line], score[has_line, :, None])[:, :, 0]
     squares = weight * (ratio - (design * own[node]).sum(axis=1)) ** 2
     # Lines that fit exactly would leave nothing to invert.
     floor = max(min_within_variance, 1e-12 * float(np.mean(weight * ratio**2)), 1e-100)

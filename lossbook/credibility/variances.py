@@ -35,10 +35,10 @@ def between_variance(
     siblings = np.bincount(parent)
     if not (siblings > 1).any():
         return 0.0
-    total = np.bincount(parent, weight)
-    excess = np.bincount(parent, weight * _gaps(mean, weight, parent) ** 2)
+    total = sum_by(parent, weight)
+    excess = sum_by(parent, weight * _gaps(mean, weight, parent) ** 2)
     excess = np.where(siblings > 1, excess - (siblings - 1) * within, 0)
-    spread = np.where(siblings > 1, total - np.bincount(parent, weight**2) / total, 0)
+    spread = np.where(siblings > 1, total - sum_by(parent, weight**2) / total, 0)
     if method == "buhlmann-gisler":
         return float(np.maximum(quotient(excess, spread), 0).mean())
     if excess.sum() <= 0:
@@ -50,7 +50,11 @@ def between_variance(
 
 def weighted_mean(values: Floats, weight: Floats, group: Ints) -> Floats:
     """By group. 0 for a group without weight."""
-    return quotient(np.bincount(group, weight * values), np.bincount(group, weight))
+    return quotient(sum_by(group, weight * values), sum_by(group, weight))
+
+
+def sum_by(group: Ints, values: Floats) -> Floats:
+    return np.asarray(np.bincount(group, values), dtype=float)
 
 
 def quotient(top: Floats, bottom: Floats) -> Floats:

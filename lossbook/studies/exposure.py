@@ -155,8 +155,8 @@ class _Totals:
         age = np.minimum((at - position(covers.birth_date[seen])) // YEAR, AGES - 1)
         duration = np.minimum((at - position(covers.start_date[seen])) // YEAR, POLICY_YEARS - 1)
         year = at // YEAR - self.first_year
-        np.add.at(self.by_duration, (row, year, duration, measure), weight[seen])
-        np.add.at(self.by_age, (row, age, measure), weight[seen])
+        np.add.at(self.by_duration[..., measure], (row, year, duration), weight[seen])
+        np.add.at(self.by_age[..., measure], (row, age), weight[seen])
 
     def study(self, sign: int = 1) -> Study:
         return Study(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from lossbook.arrays import Floats, Ints
 from lossbook.basis import POLICY_YEARS
+from lossbook.credibility.variances import sum_by
 
 #: Priors that are right within about 20% for lapses, and 30% between loan types.
 PRIOR_LAPSES, PRIOR_CLAIMS = 25, 10
@@ -58,7 +59,7 @@ def loan_type_factors(rows: pd.DataFrame) -> Floats:
     relative = np.ones(len(rows))
     for _ in range(ROUNDS):
         fitted = expected * _ratio_within(scheme, actual, expected * relative)
-        by_kind = _posterior(np.bincount(kind, actual), np.bincount(kind, fitted), PRIOR_CLAIMS)
+        by_kind = _posterior(sum_by(kind, actual), sum_by(kind, fitted), PRIOR_CLAIMS)
         relative = by_kind[kind]
     return relative * _ratio_within(scheme, expected, expected * relative, 1 / relative)
 
@@ -78,5 +79,5 @@ def _chained(actual: Floats, expected: Floats, prior: float) -> Floats:
 def _ratio_within(
     group: Ints, top: Floats, bottom: Floats, otherwise: Floats | float = 0
 ) -> Floats:
-    top, bottom = np.bincount(group, top)[group], np.bincount(group, bottom)[group]
+    top, bottom = sum_by(group, top)[group], sum_by(group, bottom)[group]
     return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)
