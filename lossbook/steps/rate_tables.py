@@ -45,7 +45,15 @@ def rate_tables(
             )
         wanted = ["age", *KEYS, column] if column else None
         rows = read_table(path, formats, text=list(_LABELS), columns=wanted, findings=findings)
-        return _Table(file, rows).tidy(column)
+        table = _Table(file, rows)
+        tidy = table.tidy(column)
+        if table.blanks and findings is not None:
+            message = (
+                f"{name} has {table.blanks} blank rates at its youngest or oldest ages. The "
+                "nearest age's rate is used: write 0 if that is what is meant."
+            )
+            findings.append(Finding("tables", "blank_rates", message, row_count=table.blanks))
+        return tidy
 
     return read
 
@@ -54,7 +62,7 @@ class _Table:
     """A user's table as read: indexed by line, with its own headers."""
 
     def __init__(self, file: str, rows: pd.DataFrame) -> None:
-        self.file, self.rows = file, rows
+        self.file, self.rows, self.blanks = file, rows, 0
         self.headers = {fold(header): header for header in rows.columns}
 
     def tidy(self, column: str) -> pd.DataFrame:
@@ -92,6 +100,7 @@ class _Table:
         given = rows["rate"].notna()
         inside = (given.cummax() & given[::-1].cummax()[::-1]) | ~given.any()
         self._refuse(inside & ~given, header, "is blank", "Give the rate, or 0")
+        self.blanks += int((~given).sum())
         rows = rows[given]
         if fold(header).startswith("lx"):
             rising = (rows["rate"].diff() > 0) | (rows["rate"] < 0)

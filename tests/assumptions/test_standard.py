@@ -136,6 +136,13 @@ def test_a_column_of_survivors_becomes_rates(tmp_path):
     assert found == pytest.approx([0.01, 0.005])
 
 
+def test_blank_rates_at_a_tables_end_are_reported(tmp_path):
+    (tmp_path / "q.csv").write_text("age,M,F\n40,0.1,0.1\n41,,0.2\n")
+    findings = []
+    assert list(rate_tables(tmp_path, findings=findings)("q.csv")["rate"]) == [0.1, 0.1, 0.2]
+    assert [(f.rule, f.row_count) for f in findings] == [("blank_rates", 1)]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
