@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,8 @@ NODE = ["country", "partner", "scheme_id", "cover"]
 class Panel:
     """Experience as [row of `schemes`, year]. A year without claims is a zero."""
 
-    #: A row per scheme and cover: `LABELS`, and the `typical_frequency` to quote without exposure.
+    #: A row per scheme and cover: `LABELS`, the `typical_frequency` to quote without exposure, and
+    #: `mix`, the risk that its loan types alone would give it, against its peers'.
     schemes: pd.DataFrame
     years: Ints
     claims: Floats
@@ -45,6 +47,10 @@ class Panel:
         np.add.at(totals, (row, rows["year"].to_numpy(int) - first), measures)
         claims, exposure, expected = np.moveaxis(np.where(totals > 1e-12, totals, 0), 2, 0)
         return cls(schemes, first + np.arange(years), claims, exposure, expected, valuation_date)
+
+    @cached_property
+    def expected_of_mix(self) -> Floats:
+        return np.asarray(self.expected * self.schemes["mix"].to_numpy()[:, None])
 
     @property
     def time(self) -> Floats:
@@ -71,7 +77,7 @@ def fit_multipliers(
         doubted = doubt(*np.array(totals)) if settings.overrule_standard else 0
         partner = pd.factorize(np.array([labels[i]["partner"] for i in at]), sort=True)[0]
         per_year = settings.measure == "frequency" and cover != "death"
-        weight = np.where(panel.expected > 0, panel.exposure, 0) if per_year else panel.expected
+        weight = panel.exposure * (panel.expected > 0) if per_year else panel.expected_of_mix
         counts = Counts(panel.claims[at], weight[at], partner, panel.time, settings.min_spread)
         nodes = list(_nodes(panel, labels, at, partner))
         for model in models:
@@ -93,7 +99,7 @@ def _nodes(
     above = {"product": None, "scheme_id": None}
     members: list[tuple[Ints, dict[str, None]]] = [(at[[i]], {}) for i in range(len(at))]
     members += [(at[partner == p], above) for p in range(partner.max() + 1)]
-    typical = panel.schemes["typical_frequency"].to_numpy()
+    typical, mix = (panel.schemes[column].to_numpy() for column in ("typical_frequency", "mix"))
     for rows, blank in [*members, (at, above | {"partner": None})]:
         exposure, expected = panel.exposure[rows].sum(), panel.expected[rows].sum()
         yield (
@@ -103,6 +109,9 @@ def _nodes(
                 "exposure_years": exposure,
                 "claim_count": panel.claims[rows].sum(),
                 "expected_count": expected,
+                "mix": panel.expected_of_mix[rows].sum() / expected
+                if expected
+                else mix[rows].mean(),
                 "standard_frequency": expected / exposure if exposure else typical[rows].mean(),
             }
         )
@@ -127,6 +136,7 @@ def _multipliers(
     else:
         standard = np.array([node["standard_frequency"] for node in nodes])
         credible = np.concatenate([fit.schemes, fit.partners, [fit.country]])
+        credible *= [node["mix"] for node in nodes]
         if in_frequencies:
             credible = np.divide(credible, standard, out=np.ones(len(nodes)), where=standard > 0)
         z[: len(fit.z)] = fit.z
@@ -172,7 +182,7 @@ def _pooled_covers(panel: Panel, settings: CredibilitySettings) -> _Pool:
         scheme = pd.factorize(rows["scheme_id"], sort=True)[0]
         partner = pd.factorize(rows["partner"], sort=True)[0]
         counts = Counts(
-            panel.claims[at], panel.expected[at], partner, panel.time, settings.min_spread
+            panel.claims[at], panel.expected_of_mix[at], partner, panel.time, settings.min_spread
         )
         if rows["cover"].nunique() < 2 or not counts.claims[counts.weight > 0].any():
             continue

@@ -33,7 +33,7 @@ def choose_basis(close: Close) -> list[Finding]:
         payouts["factor"] = 1.0
     adjustments = Adjustments(
         close.read("multipliers"),
-        experience.loan_type_factors(),
+        experience.loan_type_factors,
         *experience.lapse_factors(),
         payouts,
     )

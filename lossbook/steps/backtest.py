@@ -100,7 +100,7 @@ def _rates_by_model(earlier: Experience, fits: pd.DataFrame) -> dict[str, Rates]
     """The models differ in their multipliers alone. All but the standard share the rest."""
     then, cells = earlier.close, earlier.cells
     settings, ages = then.settings.assumptions, earlier.mean_ages()
-    others = earlier.loan_type_factors(), *earlier.lapse_factors()
+    others = earlier.loan_type_factors, *earlier.lapse_factors()
     no_payouts = pd.DataFrame(columns=["country", "cover", "factor"])
     rates = {}
     for model in COMPARED:

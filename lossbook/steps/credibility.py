@@ -13,7 +13,7 @@ from lossbook.steps.studies import Experience
 #: Always in the mart. Another model is there only where it was selected.
 PUBLISHED = ["buhlmann_straub", "jewell"]
 #: With this many claims expected, none at all is more likely a gap in the extract than luck.
-TELLING_CLAIMS = 5
+TELLING_CLAIMS = 10
 
 
 def choose_multipliers(close: Close) -> list[Finding]:

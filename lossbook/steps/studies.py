@@ -57,6 +57,9 @@ class Experience:
     def panel(self) -> Panel:
         typical = self.cells.assign(typical_frequency=self.basis.incidence.by_age[:, TYPICAL_AGE])
         schemes = typical.groupby(LABELS, as_index=False)[["typical_frequency"]].mean()
+        mix = self.loan_type_factors.groupby(["scheme_id", "cover"])["mix"].mean()
+        schemes = schemes.join(mix, on=["scheme_id", "cover"])
+        schemes.loc[schemes["cover"] != "death", "mix"] = 1.0
         years = self.close.settings.credibility.years
         return Panel.of(schemes, self.rows, self.close.valuation_date, years)
 
@@ -83,11 +86,12 @@ class Experience:
         ages = (rows["age"] * rows["exposure_at_risk"]).groupby(scheme).sum() / years
         return ages[years > 0].round().rename_axis("scheme_id").reset_index(name="age")
 
+    @cached_property
     def loan_type_factors(self) -> pd.DataFrame:
-        key = ["scheme_id", "cover", "loan_type"]
+        key = ["country", "scheme_id", "cover", "loan_type"]
         recent = self.recent(self.close.settings.credibility.years)
-        rows = recent.groupby(key, as_index=False)[["claims", "expected_claims"]].sum()
-        return rows[key].assign(factor=loan_type_factors(rows) if len(rows) else 1.0)
+        totals = recent.groupby(key, as_index=False)[["claims", "expected_claims"]].sum()
+        return loan_type_factors(self.cells[key].drop_duplicates().merge(totals, "left").fillna(0))
 
 
 def study_experience(close: Close) -> list[Finding]:

@@ -11,8 +11,8 @@ from lossbook.arrays import Floats, Ints
 from lossbook.basis import POLICY_YEARS
 from lossbook.credibility.variances import sum_by
 
-#: Priors that are right within about 20% for lapses, and 30% between loan types.
-PRIOR_LAPSES, PRIOR_CLAIMS = 25, 10
+#: Priors that are right within about 20% for lapses and between schemes, 30% between loan types.
+PRIOR_LAPSES, PRIOR_SCHEME_CLAIMS, PRIOR_CLAIMS = 25, 25, 10
 #: A standard lapse rate of 0 counts as this force, so that experience can still raise it.
 LEAST_LAPSE_FORCE = 0.001
 #: Factors that overlap are fitted in turn, this many times.
@@ -45,23 +45,31 @@ def lapse_factors(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.concat(shapes, ignore_index=True), pd.concat(levels, ignore_index=True)
 
 
-def loan_type_factors(rows: pd.DataFrame) -> Floats:
-    """Share a scheme's claims between its loan types, leaving their expected total as it is.
+def loan_type_factors(rows: pd.DataFrame) -> pd.DataFrame:
+    """`rows`, with each loan type's relative rate of claim split into `mix` and `factor`.
 
-    `rows` has scheme_id, cover, loan_type, claims and expected_claims, once for each key. Mortgages
-    claim less often than consumer loans and for far more, so one rate for both would overstate the
-    cost. The gap is measured within schemes that hold both, over the whole book, by cover.
+    `rows` has country, scheme_id, cover, loan_type, claims and expected_claims, once for each key.
+    Mortgages claim less often than consumer loans and for far more, so one rate for both would
+    overstate the cost. The gap is measured by cover over the whole book, allowing for each
+    country's and scheme's own level. `mix` is the scheme's mean, and `factor` the loan type's
+    against it.
     """
-    scheme = rows.groupby(["scheme_id", "cover"]).ngroup().to_numpy()
-    kind = rows.groupby(["cover", "loan_type"]).ngroup().to_numpy()
-    mixed = np.bincount(scheme)[scheme] > 1
-    actual, expected = (rows[c].to_numpy(float) * mixed for c in ["claims", "expected_claims"])
-    relative = np.ones(len(rows))
+    country, scheme, kind = (
+        rows.groupby(["cover", key]).ngroup().to_numpy()
+        for key in ("country", "scheme_id", "loan_type")
+    )
+    actual, expected = (rows[c].to_numpy(float) for c in ["claims", "expected_claims"])
+
+    def against(group: Ints, base: Floats, weight: float) -> Floats:
+        return _posterior(sum_by(group, actual), sum_by(group, base), weight)[group]
+
+    relative, own = np.ones((2, len(rows)))
     for _ in range(ROUNDS):
-        fitted = expected * _ratio_within(scheme, actual, expected * relative)
-        by_kind = _posterior(sum_by(kind, actual), sum_by(kind, fitted), PRIOR_CLAIMS)
-        relative = by_kind[kind]
-    return relative * _ratio_within(scheme, expected, expected * relative, 1 / relative)
+        base = expected * _ratio_within(country, actual, expected * relative * own)
+        relative = against(kind, base * own, PRIOR_CLAIMS)
+        own = against(scheme, base * relative, PRIOR_SCHEME_CLAIMS)
+    mix = _ratio_within(scheme, expected * relative, expected, relative)
+    return rows.assign(mix=mix, factor=relative / mix)
 
 
 def _posterior(actual: Floats, expected: Floats, weight: float, prior: float = 1) -> Floats:

@@ -113,8 +113,15 @@ def test_loan_types_share_a_schemes_claims_without_changing_their_total():
             ("B", "consumer", 9, 1),
         ],
         columns=["scheme_id", "loan_type", "claims", "expected_claims"],
-    ).assign(cover="death")
-    assert loan_type_factors(rows) == pytest.approx([2 / 3, 4 / 3, 1], rel=0.005)
+    ).assign(cover="death", country="FR")
+    assert list(loan_type_factors(rows)["factor"]) == pytest.approx([2 / 3, 4 / 3, 1], rel=0.005)
+
+
+def test_schemes_of_one_loan_type_show_the_gap_together():
+    rows = pd.DataFrame({"loan_type": ["mortgage", "consumer"] * 200, "claims": [5, 10] * 200})
+    rows = rows.assign(scheme_id=rows.index, cover="death", country="FR", expected_claims=10)
+    mortgage, consumer = loan_type_factors(rows)["mix"][:2]
+    assert mortgage / consumer == pytest.approx(0.5, rel=0.02)
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ def panel(claims, expected=1000.0, last_year=2024):
         if count is not None
     ]
     columns = ["scheme_id", "cover", "year", "claims", "exposure_at_risk", "expected_claims"]
-    schemes = schemes.assign(product="", typical_frequency=0.02)
+    schemes = schemes.assign(product="", typical_frequency=0.02, mix=1.0)
     return Panel.of(schemes, pd.DataFrame(rows, columns=columns), date(last_year, 12, 31), 10)
 
 
