@@ -63,6 +63,10 @@ class Published:
         return int(self.month[:4])
 
     @property
+    def year_name(self) -> str:
+        return f"{self.year}, {'in full' if self.month.endswith('-12') else 'expected'}"
+
+    @property
     def title(self) -> str:
         return f"Close of {month_name(self.month)}"
 
@@ -93,7 +97,7 @@ class Published:
         then = 12 * (int(month[:4]) - self.year) + int(month[5:]) + january - 1
         return pd.DataFrame(
             [
-                ("year", f"{self.year}, expected", january, january + 11, january, january + 11),
+                ("year", self.year_name, january, january + 11, january, january + 11),
                 ("to_date", f"{self.year} to date", january, 0, january, then),
                 ("past", "Last 12 months", -11, 0, then - 11, then),
                 ("coming", "Next 12 months", 1, 12, then + 1, then + 12),

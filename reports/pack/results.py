@@ -27,7 +27,7 @@ def headline_section(published: Published) -> Section:
 
     unacceptable = int((watchlist["status"] == "unacceptable").sum())
     return Section(
-        f"{published.year}, expected",
+        published.year_name,
         "Actual months and projected ones together. A combined ratio under "
         f"{close['profitable_below']:.1%} is profitable, and one over "
         f"{close['unacceptable_above']:.1%} unacceptable. Net is after the quota share.",

@@ -12,7 +12,9 @@ function figures(rows) {
   const total = costs.claims + costs.commission + costs.expenses + costs.profitShare;
   const combined = ratio(total, premium);
   return {
-    premium, ...costs, combined,
+    premium,
+    ...costs,
+    combined,
     result: premium - total,
     loss: ratio(costs.claims, premium),
     commissionRatio: ratio(costs.commission, premium),
@@ -36,12 +38,17 @@ function figuresBy(rows, level) {
 }
 
 const difference = (now, before) => (now === null || before === null ? null : now - before);
-const money = (amount) => `${data.close.currency}\u00a0${show(amount, Math.abs(amount) < 1e5 ? "whole" : "short")}`;
+const money = (amount) =>
+  `${data.close.currency}\u00a0${show(amount, Math.abs(amount) < 1e5 ? "whole" : "short")}`;
 const costColour = (change) => (change > 0 ? COLOURS.bad : COLOURS.good);
 
 const thresholds = () => [
   { value: data.close.profitable, label: show(data.close.profitable, "shortPercent"), side: -1 },
-  { value: data.close.unacceptable, label: show(data.close.unacceptable, "shortPercent"), colour: COLOURS.bad },
+  {
+    value: data.close.unacceptable,
+    label: show(data.close.unacceptable, "shortPercent"),
+    colour: COLOURS.bad,
+  },
 ];
 
 const FIGURE_COLUMNS = [

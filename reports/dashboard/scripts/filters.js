@@ -27,7 +27,10 @@ function showFilters(onChange) {
 
   const filters = FILTERS.map(({ key, label, format }) => {
     const values = distinct(data.segments, key).sort(compareText);
-    const choices = [[null, "All"], ...values.map((value) => [value, show(value, format) || "None"])];
+    const choices = [
+      [null, "All"],
+      ...values.map((value) => [value, show(value, format) || "None"]),
+    ];
     return control(label, choices, (value) =>
       value === null ? chosen.filters.delete(key) : chosen.filters.set(key, value),
     );
@@ -47,7 +50,15 @@ function showFilters(onChange) {
     ...filters,
     clear,
     control("Period", periods, (value) => (chosen.period = value), "period"),
-    control("Reinsurance", [[false, "Gross"], [true, "Net"]], (value) => (chosen.net = value), "net"),
+    control(
+      "Reinsurance",
+      [
+        [false, "Gross"],
+        [true, "Net"],
+      ],
+      (value) => (chosen.net = value),
+      "net",
+    ),
   );
   apply();
 }

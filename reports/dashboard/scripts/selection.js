@@ -26,9 +26,12 @@ function select() {
 }
 
 const ofSegments = (rows) => rows.filter((row) => kept.segments[row.segment]);
-const ofSchemes = (rows) => rows.filter((row) => !chosen.filters.size || kept.schemes.has(row.scheme_id));
-const ofCovers = (rows) => rows.filter((row) => !chosen.filters.size || kept.covers.has(coverKey(row)));
-const inPeriod = ({ first, last } = period()) => kept.flows.filter((row) => row.first >= first && row.first <= last);
+const ofSchemes = (rows) =>
+  rows.filter((row) => !chosen.filters.size || kept.schemes.has(row.scheme_id));
+const ofCovers = (rows) =>
+  rows.filter((row) => !chosen.filters.size || kept.covers.has(coverKey(row)));
+const inPeriod = ({ first, last } = period()) =>
+  kept.flows.filter((row) => row.first >= first && row.first <= last);
 
 // Says so when figures ignore a choice: a filter not in `followed`, or net unless "net" is in it.
 function unfollowed(subject, followed = []) {

@@ -9,7 +9,12 @@ function seriesOf({ kind, columns }) {
   return columns
     .slice(1)
     .filter((spec) => !spec.aside)
-    .map((spec, i) => ({ colour: PALETTE[i % PALETTE.length], mark, dash: ["solid", "dash", "dot"][Math.floor(i / 2) % 3], ...spec }));
+    .map((spec, i) => ({
+      colour: PALETTE[i % PALETTE.length],
+      mark,
+      dash: ["solid", "dash", "dot"][Math.floor(i / 2) % 3],
+      ...spec,
+    }));
 }
 
 function tooltip(columns, row) {
@@ -30,7 +35,13 @@ function seriesTraces(spec, series, positions) {
   const values = valuesOf(series.key);
   const color = series.colourOf ? rows.map(series.colourOf) : series.colour;
   const hovertext = rows.map((row) => tooltip(spec.columns, row));
-  const trace = { [along]: positions, [across]: values, hovertext, hoverinfo: "text", cliponaxis: false };
+  const trace = {
+    [along]: positions,
+    [across]: values,
+    hovertext,
+    hoverinfo: "text",
+    cliponaxis: false,
+  };
   if (series.mark === "bar") {
     const stacked = kind === "stacked" || spec.total;
     const labelled = !stacked && (horizontal || rows.length * seriesOf(spec).length <= 12);
@@ -38,18 +49,57 @@ function seriesTraces(spec, series, positions) {
     const text = labelled ? values.map((value) => (value === null ? "" : show(value, short))) : [];
     const marker = { color, line: { color: "#fff", width: stacked ? 1 : 0 } };
     const orientation = horizontal ? "h" : "v";
-    return [{ ...trace, type: "bar", orientation, marker, text, textposition: "outside", constraintext: "none" }];
+    return [
+      {
+        ...trace,
+        type: "bar",
+        orientation,
+        marker,
+        text,
+        textposition: "outside",
+        constraintext: "none",
+      },
+    ];
   }
   const [lower, upper] = (series.band ?? []).map(valuesOf);
   if (series.mark === "dots") {
     const reach = (ends) => ends.map((end, i) => Math.abs(end - values[i]));
-    const whiskers = lower && { array: reach(upper), arrayminus: reach(lower), color: `${series.colour}70`, thickness: horizontal ? 2 : 1, width: 0 };
+    const whiskers = lower && {
+      array: reach(upper),
+      arrayminus: reach(lower),
+      color: `${series.colour}70`,
+      thickness: horizontal ? 2 : 1,
+      width: 0,
+    };
     const marker = { color, size: rows.length > 25 ? 5 : 9, symbol: series.symbol };
-    return [{ ...trace, mode: "markers", marker, cliponaxis: true, ...(whiskers && { [`error_${across}`]: whiskers }) }];
+    return [
+      {
+        ...trace,
+        mode: "markers",
+        marker,
+        cliponaxis: true,
+        ...(whiskers && { [`error_${across}`]: whiskers }),
+      },
+    ];
   }
-  const edge = { x: positions, mode: "lines", line: { width: 0, shape: series.shape }, hoverinfo: "skip" };
-  const band = lower ? [{ ...edge, y: lower }, { ...edge, y: upper, fill: "tonexty", fillcolor: `${series.colour}26` }] : [];
-  const line = { color, width: 2.25, shape: series.shape, dash: { dash: "7px,4px", dot: "2px,3px" }[series.dash] };
+  const edge = {
+    x: positions,
+    mode: "lines",
+    line: { width: 0, shape: series.shape },
+    hoverinfo: "skip",
+  };
+  const band = lower
+    ? [
+        { ...edge, y: lower },
+        { ...edge, y: upper, fill: "tonexty", fillcolor: `${series.colour}26` },
+      ]
+    : [];
+  const line = {
+    color,
+    width: 2.25,
+    shape: series.shape,
+    dash: { dash: "7px,4px", dot: "2px,3px" }[series.dash],
+  };
   const mode = values.filter((value) => value !== null).length <= 14 ? "lines+markers" : "lines";
   return [...band, { ...trace, mode, line, marker: { size: 6 } }];
 }
@@ -63,7 +113,11 @@ function barRange(rows, series) {
 }
 
 function axesPlot(spec) {
-  const { rows, kind, columns: [axis] } = spec;
+  const {
+    rows,
+    kind,
+    columns: [axis],
+  } = spec;
   const series = seriesOf(spec);
   const horizontal = kind === "bar";
   const measured = kind === "line" && !WORDY.includes(axis.format);
@@ -72,11 +126,17 @@ function axesPlot(spec) {
   const most = labels.length <= 12 && !isNarrow() ? 12 : isNarrow() ? 4 : spec.half ? 7 : 13;
   const along = measured
     ? valueAxis(axis.format, {
-        showgrid: false, zeroline: false, title: { text: literal(axis.label), font: { size: 12 } },
+        showgrid: false,
+        zeroline: false,
+        title: { text: literal(axis.label), font: { size: 12 } },
         ...(axis.format === "plain" && rows.length < 8 && { tickvals: positions }),
       })
     : horizontal
-      ? categoryAxis(labels, labels.length, { range: [labels.length - 0.5, -0.5], showgrid: series[0].mark === "dots", gridcolor: "#f1f4f7" })
+      ? categoryAxis(labels, labels.length, {
+          range: [labels.length - 0.5, -0.5],
+          showgrid: series[0].mark === "dots",
+          gridcolor: "#f1f4f7",
+        })
       : categoryAxis(labels, most);
   const labelledBars = horizontal && series[0].mark === "bar" && !spec.total;
   const across = valueAxis(series[0].format, {
@@ -85,34 +145,53 @@ function axesPlot(spec) {
   });
   const bars = spec.total ? 1 : series.filter(({ mark }) => mark === "bar").length;
   const totals = (spec.total ? rows : []).map((row, y) => ({
-    y, x: 1, xref: "paper", xanchor: "left", showarrow: false, font: { color: COLOURS.ink },
+    y,
+    x: 1,
+    xref: "paper",
+    xanchor: "left",
+    showarrow: false,
+    font: { color: COLOURS.ink },
     text: `<b>${show(row[spec.total], series[0].format)}</b>`,
   }));
   return [
     legend(series),
-    plot(spec.title, series.flatMap((one) => seriesTraces(spec, one, positions)), {
-      xaxis: horizontal ? across : along,
-      yaxis: horizontal ? along : across,
-      barmode: kind === "stacked" || spec.total ? "relative" : "group",
-      labels: totals,
-      height: spec.height ?? (horizontal ? 60 + rows.length * Math.max(26, 8 + 15 * bars) : 300),
-      references: (spec.references ?? []).map((line) => referenceLine(horizontal ? "x" : "y", line)),
-    }),
+    plot(
+      spec.title,
+      series.flatMap((one) => seriesTraces(spec, one, positions)),
+      {
+        xaxis: horizontal ? across : along,
+        yaxis: horizontal ? along : across,
+        barmode: kind === "stacked" || spec.total ? "relative" : "group",
+        labels: totals,
+        height: spec.height ?? (horizontal ? 60 + rows.length * Math.max(26, 8 + 15 * bars) : 300),
+        references: (spec.references ?? []).map((line) =>
+          referenceLine(horizontal ? "x" : "y", line),
+        ),
+      },
+    ),
   ];
 }
 
 function scatterPlot({ title, columns, rows, labelled = rows.length <= 15, references = [] }) {
   const [name, x, y] = columns;
-  const axis = (spec) => valueAxis(spec.format, { title: { text: literal(spec.label), font: { size: 12 } } });
+  const axis = (spec) =>
+    valueAxis(spec.format, { title: { text: literal(spec.label), font: { size: 12 } } });
   const trace = {
     x: rows.map((row) => row[x.key]),
     y: rows.map((row) => row[y.key]),
     text: rows.map((row) => literal(show(row[name.key], name.format))),
     hovertext: rows.map((row) => tooltip(columns, row)),
-    hoverinfo: "text", mode: labelled ? "markers+text" : "markers", textposition: "top center", cliponaxis: false,
+    hoverinfo: "text",
+    mode: labelled ? "markers+text" : "markers",
+    textposition: "top center",
+    cliponaxis: false,
     marker: { color: PALETTE[0], size: 9, opacity: 0.8 },
   };
-  return plot(title, [trace], { xaxis: axis(x), yaxis: axis(y), references: references.map((line) => referenceLine("y", line)) });
+  return plot(title, [trace], {
+    xaxis: axis(x),
+    yaxis: axis(y),
+    references: references.map((line) => referenceLine("y", line)),
+  });
 }
 
 function chart(spec) {

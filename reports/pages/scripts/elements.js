@@ -26,7 +26,11 @@ function badge(status, words = status === "ok" ? "OK" : show(status, "code")) {
 }
 
 const nothing = (why) => element("p.empty", {}, why ?? "There is no data to show.");
-const slug = (title) => title.toLowerCase().replace(/[^a-z0-9]+/g, "-").replace(/^-|-$/g, "");
+const slug = (title) =>
+  title
+    .toLowerCase()
+    .replace(/[^a-z0-9]+/g, "-")
+    .replace(/^-|-$/g, "");
 
 function tile({ label, value, format, note }, ...extras) {
   return element(
@@ -51,7 +55,10 @@ function chooser(label, choices, chosen, onChoice) {
 // A titled card. If it has `rows`, they can be downloaded; if they are none, it says `empty`.
 function card(spec, content) {
   const isEmpty = spec.rows?.length === 0;
-  const download = { onclick: () => downloadCsv(spec), "aria-label": `Download ${spec.title} as CSV` };
+  const download = {
+    onclick: () => downloadCsv(spec),
+    "aria-label": `Download ${spec.title} as CSV`,
+  };
   return element(
     spec.half ? "div.card.half" : "div.card",
     { "data-card": spec.id ?? slug(spec.title) },

@@ -2,7 +2,11 @@
 
 function numberFormat(options, scale = 1, suffix = "") {
   const formatter = new Intl.NumberFormat("en", { signDisplay: "negative", ...options });
-  return (value) => formatter.format(value * scale).replace("-", "−").replace("K", "k") + suffix;
+  return (value) =>
+    formatter
+      .format(value * scale)
+      .replace("-", "−")
+      .replace("K", "k") + suffix;
 }
 
 const decimals = (count) => ({ minimumFractionDigits: count, maximumFractionDigits: count });
@@ -23,7 +27,10 @@ const FORMATS = {
   shortPercent: numberFormat({ maximumFractionDigits: 1 }, 100, "%"),
   code: (code) => code.charAt(0).toUpperCase() + code.slice(1).replaceAll("_", " "),
   month: (month) =>
-    new Date(`${month.slice(0, 7)}-15`).toLocaleDateString("en-US", { month: "short", year: "numeric" }),
+    new Date(`${month.slice(0, 7)}-15`).toLocaleDateString("en-US", {
+      month: "short",
+      year: "numeric",
+    }),
 };
 
 function show(value, format = "text") {

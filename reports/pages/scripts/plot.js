@@ -1,16 +1,38 @@
 // Plotly in the house style: axes, reference lines, legends and drawing.
 
 const PALETTE = [];
-const COLOURS = { ink: "#16222f", muted: "#566474", grid: "#e9edf2", good: "#2b76b5", watch: "#e09f3e", bad: "#b8480f" };
-const TICKS = { whole: "~s", signed: "+~s", percent: ".3~%", change: "+.3~%", rate: ".4~%", plain: "d", decimal: "~g" };
+const COLOURS = {
+  ink: "#16222f",
+  muted: "#566474",
+  grid: "#e9edf2",
+  good: "#2b76b5",
+  watch: "#e09f3e",
+  bad: "#b8480f",
+};
+const TICKS = {
+  whole: "~s",
+  signed: "+~s",
+  percent: ".3~%",
+  change: "+.3~%",
+  rate: ".4~%",
+  plain: "d",
+  decimal: "~g",
+};
 
 // Plotly reads a little HTML in its labels.
-const literal = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const literal = (text) =>
+  String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const clipped = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 const isNarrow = () => innerWidth < 600;
 
 function valueAxis(format, more = {}) {
-  return { tickformat: TICKS[format], gridcolor: COLOURS.grid, zerolinecolor: "#9aa7b5", nticks: 7, ...more };
+  return {
+    tickformat: TICKS[format],
+    gridcolor: COLOURS.grid,
+    zerolinecolor: "#9aa7b5",
+    nticks: 7,
+    ...more,
+  };
 }
 
 // Categories sit at 0, 1, 2..., so that labels that look alike or like numbers stay apart.
@@ -18,7 +40,14 @@ function categoryAxis(labels, most = labels.length, more = {}) {
   const step = Math.ceil(labels.length / most);
   const tickvals = labels.map((_, i) => i).filter((i) => i % step === 0);
   const ticktext = tickvals.map((i) => literal(clipped(labels[i], isNarrow() ? 18 : 30)));
-  return { tickvals, ticktext, showgrid: false, zeroline: false, range: [-0.6, labels.length - 0.4], ...more };
+  return {
+    tickvals,
+    ticktext,
+    showgrid: false,
+    zeroline: false,
+    range: [-0.6, labels.length - 0.4],
+    ...more,
+  };
 }
 
 // A line across the chart at `value` of `axis`. Its label goes on the `side` given.
@@ -31,12 +60,22 @@ function referenceLine(axis, { value, label, colour = COLOURS.muted, side = 1 })
       : { xanchor: "left", yanchor: side > 0 ? "bottom" : "top", yshift: -5 * side };
   return {
     shape: {
-      type: "line", ...across, [`${axis}0`]: value, [`${axis}1`]: value, [`${other}0`]: 0, [`${other}1`]: 1,
+      type: "line",
+      ...across,
+      [`${axis}0`]: value,
+      [`${axis}1`]: value,
+      [`${other}0`]: 0,
+      [`${other}1`]: 1,
       line: { color: colour, width: 1, dash: "4px,3px" },
     },
     annotation: {
-      ...across, ...anchors, [axis]: value, [other]: 1, text: literal(label ?? ""),
-      showarrow: false, font: { size: 11, color: colour },
+      ...across,
+      ...anchors,
+      [axis]: value,
+      [other]: 1,
+      text: literal(label ?? ""),
+      showarrow: false,
+      font: { size: 11, color: colour },
     },
   };
 }
@@ -51,17 +90,42 @@ function legend(entries) {
 }
 
 // An element that `drawPlots` fills once it is on the page and has a width.
-function plot(title, traces, { xaxis, yaxis, height = 300, references = [], labels = [], ...more }) {
-  const font = { family: getComputedStyle(document.body).fontFamily, size: 12, color: COLOURS.muted };
+function plot(
+  title,
+  traces,
+  { xaxis, yaxis, height = 300, references = [], labels = [], ...more },
+) {
+  const font = {
+    family: getComputedStyle(document.body).fontFamily,
+    size: 12,
+    color: COLOURS.muted,
+  };
   const axis = (own) => ({ automargin: true, fixedrange: true, ticklabelstandoff: 6, ...own });
-  const node = element("div.plot", { role: "img", "aria-label": title, style: `height:${height}px` });
+  const node = element("div.plot", {
+    role: "img",
+    "aria-label": title,
+    style: `height:${height}px`,
+  });
   node.figure = {
     data: traces,
     layout: {
-      height, font, xaxis: axis(xaxis), yaxis: axis(yaxis), showlegend: false, dragmode: false,
+      height,
+      font,
+      xaxis: axis(xaxis),
+      yaxis: axis(yaxis),
+      showlegend: false,
+      dragmode: false,
       margin: { t: 18, r: labels.length ? 56 : references.length ? 36 : 12, b: 24, l: 12 },
-      paper_bgcolor: "rgba(0,0,0,0)", plot_bgcolor: "rgba(0,0,0,0)", bargap: 0.35, hovermode: "closest",
-      hoverlabel: { bgcolor: "#fff", bordercolor: "#9aa7b5", font: { ...font, color: COLOURS.ink }, align: "left" },
+      paper_bgcolor: "rgba(0,0,0,0)",
+      plot_bgcolor: "rgba(0,0,0,0)",
+      bargap: 0.35,
+      hovermode: "closest",
+      hoverlabel: {
+        bgcolor: "#fff",
+        bordercolor: "#9aa7b5",
+        font: { ...font, color: COLOURS.ink },
+        align: "left",
+      },
       shapes: references.map((line) => line.shape),
       annotations: [...references.map((line) => line.annotation), ...labels],
       ...more,
@@ -78,7 +142,10 @@ async function drawPlots(parent) {
       // With a view box, the print style can scale a chart that was drawn for the screen.
       const scalable = () => {
         for (const svg of node.querySelectorAll(".main-svg")) {
-          svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`);
+          svg.setAttribute(
+            "viewBox",
+            `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`,
+          );
         }
       };
       scalable();

@@ -23,7 +23,8 @@ async function drawSection(section) {
     element("div.cards", {}, cards),
   ];
   section.node.replaceChildren(...parts.filter(Boolean));
-  if (focused) [...section.node.querySelectorAll("select")].find((s) => s.ariaLabel === focused)?.focus();
+  if (focused)
+    [...section.node.querySelectorAll("select")].find((s) => s.ariaLabel === focused)?.focus();
   await drawPlots(section.node);
 }
 
@@ -50,7 +51,8 @@ function showSections(sections) {
   const links = new Map();
   const mark = (entries) => {
     const current = entries.find((entry) => entry.isIntersecting)?.target;
-    if (current) for (const [node, link] of links) link.ariaCurrent = node === current ? "true" : null;
+    if (current)
+      for (const [node, link] of links) link.ariaCurrent = node === current ? "true" : null;
   };
   const watcher = new IntersectionObserver(mark, { rootMargin: "-30% 0px -69% 0px" });
   for (const section of sections) {

@@ -1,11 +1,13 @@
-// From the last close's expectation of the year to this close's, and past months restated.
+// From the last close's expectation of the year to this close's.
 
 const isEnd = ({ step }) => step === "opening" || step === "closing";
 const moves = ({ result, change }) => Math.abs(result) >= 0.5 || Math.abs(change) >= 0.00005;
 const noBridge = () =>
-  data.bridge.length ? noData() : data.close.previous
-    ? "The last close's working database was not there to start from."
-    : "This is the first close: the bridge starts with the next.";
+  data.bridge.length
+    ? noData()
+    : data.close.previous
+      ? "The last close's working database was not there to start from."
+      : "This is the first close: the bridge starts with the next.";
 
 // Each step with its own result, and the year's result and ratio once it is taken.
 function bridgeSteps(rows = ofSegments(data.bridge)) {
@@ -14,7 +16,9 @@ function bridgeSteps(rows = ofSegments(data.bridge)) {
   let [premium, result, before] = [0, 0, null];
   return data.steps.map((step) => {
     const own = figures(byStep.get(step.step) ?? []);
-    [premium, result] = isEnd(step) ? [own.premium, own.result] : [premium + own.premium, result + own.result];
+    [premium, result] = isEnd(step)
+      ? [own.premium, own.result]
+      : [premium + own.premium, result + own.result];
     // Less than a unit of premium is what rounding leaves of a scheme that has gone.
     const combined = Math.abs(premium) < 0.5 ? null : 1 - result / premium;
     const change = isEnd(step) ? null : difference(combined, before);
@@ -35,57 +39,68 @@ function waterfall(title, steps, { level, change, formats, worse }) {
   const room = (most - least || Math.abs(most) / 100 || 1) * (isNarrow() ? 0.8 : 0.3);
   const common = { y, hovertext, hoverinfo: "text", cliponaxis: false };
   const traces = [
-    { x: levels, y, mode: "lines", line: { shape: "vh", color: "#9aa7b5", width: 1 }, hoverinfo: "skip", zorder: -1 },
     {
-      ...common, type: "bar", orientation: "h", x: changes, base: levels.map((value, i) => value - changes[i]),
-      text: changes.map((move) => (move === null ? "" : show(move, formats[1]))), textposition: "outside", constraintext: "none",
-      marker: { color: changes.map((move) => costColour(move * worse)) }, textfont: { color: COLOURS.ink },
+      x: levels,
+      y,
+      mode: "lines",
+      line: { shape: "vh", color: "#9aa7b5", width: 1 },
+      hoverinfo: "skip",
+      zorder: -1,
     },
     {
-      ...common, x: shown.map((step) => (isEnd(step) ? step[level] : null)), mode: "markers+text",
-      text: levels.map((value) => ` <b>${show(value, formats[0])}</b>`), textposition: "middle right",
-      marker: { symbol: "diamond", size: 13, color: PALETTE[0] }, textfont: { color: COLOURS.ink },
+      ...common,
+      type: "bar",
+      orientation: "h",
+      x: changes,
+      base: levels.map((value, i) => value - changes[i]),
+      text: changes.map((move) => (move === null ? "" : show(move, formats[1]))),
+      textposition: "outside",
+      constraintext: "none",
+      marker: { color: changes.map((move) => costColour(move * worse)) },
+      textfont: { color: COLOURS.ink },
+    },
+    {
+      ...common,
+      x: shown.map((step) => (isEnd(step) ? step[level] : null)),
+      mode: "markers+text",
+      text: levels.map((value) => ` <b>${show(value, formats[0])}</b>`),
+      textposition: "middle right",
+      marker: { symbol: "diamond", size: 13, color: PALETTE[0] },
+      textfont: { color: COLOURS.ink },
     },
   ];
   const xaxis = { range: [least - room, most + room], visible: false };
-  const yaxis = categoryAxis(shown.map((step) => step.name), y.length, { range: [y.length - 0.5, -0.5] });
+  const yaxis = categoryAxis(
+    shown.map((step) => step.name),
+    y.length,
+    { range: [y.length - 0.5, -0.5] },
+  );
   return card({ title, half: true, note: "Blue improves it and orange worsens it." }, () =>
-    known.length ? plot(title, traces, { xaxis, yaxis, height: 50 + 36 * y.length }) : nothing("There is no premium."),
+    known.length
+      ? plot(title, traces, { xaxis, yaxis, height: 50 + 36 * y.length })
+      : nothing("There is no premium."),
   );
 }
 
 function movers() {
   const causes = data.steps.filter((step) => !isEnd(step));
-  const rows = [...groupBy(ofSegments(data.bridge), (row) => data.segments[row.segment].scheme_id)].map(([scheme, own]) => {
+  const rows = [
+    ...groupBy(ofSegments(data.bridge), (row) => data.segments[row.segment].scheme_id),
+  ].map(([scheme, own]) => {
     const results = Object.fromEntries(bridgeSteps(own).map(({ step, result }) => [step, result]));
     return { scheme, ...results, change: results.closing - results.opening };
   });
   const used = causes.filter(({ step }) => rows.some((row) => Math.abs(row[step]) >= 0.5));
   return table({
-    id: "movers", title: "The schemes that moved most", note: "Change in the year's expected result.", first: 6,
+    id: "movers",
+    title: "The schemes that moved most",
+    note: "Change in the year's expected result.",
+    first: 6,
     rows: rows.sort((a, b) => Math.abs(b.change) - Math.abs(a.change)),
-    columns: [column("scheme", "Scheme"), ...used.map(({ step, name }) => column(step, name, "signed")), column("change", "In all", "signed")],
-  });
-}
-
-function restatedChart() {
-  const rows = [...groupBy(ofSegments(data.restated), (row) => row.month)].map(([month, own]) => {
-    const [claims, firstClaims] = [sum(own, "claims_incurred"), sum(own, "first_claims_incurred")];
-    const [premium, firstPremium] = [sum(own, "earned_premium"), sum(own, "first_earned_premium")];
-    return { month: month.slice(0, 7), claims, firstClaims, premium, firstPremium, first: ratio(firstClaims, firstPremium), now: ratio(claims, premium) };
-  });
-  return chart({
-    id: "restated", kind: "column", half: false, height: 260,
-    title: "Loss ratio of past months, as first reported and as now known",
-    note: "Gross. A month that keeps rising was under-reserved when it was first reported.",
-    empty: data.restated.length ? noData() : "No month has been reported before.",
-    rows: rows.sort((a, b) => compareText(a.month, b.month)),
     columns: [
-      column("month", "Month", "month"),
-      column("first", "As first reported", "percent", { colour: "#b9c3ce" }),
-      column("now", "As now known", "percent", { colour: PALETTE[0] }),
-      aside("firstClaims", "Claims, first reported", "whole"), aside("claims", "Claims, now", "whole"),
-      aside("firstPremium", "Premium, first reported", "whole"), aside("premium", "Premium, now", "whole"),
+      column("scheme", "Scheme"),
+      ...used.map(({ step, name }) => column(step, name, "signed")),
+      column("change", "In all", "signed"),
     ],
   });
 }
@@ -95,7 +110,8 @@ const bridgeSection = {
   name: "Bridge",
   build() {
     const steps = bridgeSteps();
-    if (!steps.length) return { cards: [nothing(noBridge()), data.restated.length && restatedChart()] };
+    if (!steps.length)
+      return { cards: [nothing(noBridge()), data.restated.length && restatedChart()] };
     const [opening, closing] = [steps[0], steps.at(-1)];
     const { year, previous, currency } = data.close;
     return {
@@ -104,13 +120,28 @@ const bridgeSection = {
         `${money(closing.result)}, and the combined ratio from ${show(opening.combined, "percent")} to ` +
         `${show(closing.combined, "percent")}, ${side()}. Each step is measured by projecting the book again.`,
       cards: [
-        waterfall(`Combined ratio for ${year}`, steps, { level: "combined", change: "change", formats: ["finePercent", "finePoints"], worse: 1 }),
-        waterfall(`Result for ${year}, ${currency}`, steps, { level: "resultAfter", change: "result", formats: ["whole", "signed"], worse: -1 }),
+        waterfall(`Combined ratio for ${year}`, steps, {
+          level: "combined",
+          change: "change",
+          formats: ["finePercent", "finePoints"],
+          worse: 1,
+        }),
+        waterfall(`Result for ${year}, ${currency}`, steps, {
+          level: "resultAfter",
+          change: "result",
+          formats: ["whole", "signed"],
+          worse: -1,
+        }),
         table({
-          id: "bridge", title: "The steps", rows: steps,
+          id: "bridge",
+          title: "The steps",
+          rows: steps,
           columns: [
-            column("name", "Step"), column("holds", "What it holds", "prose"), column("result", "Result", "whole"),
-            column("change", "Change in ratio", "finePoints"), column("combined", "Combined ratio", "finePercent"),
+            column("name", "Step"),
+            column("holds", "What it holds", "prose"),
+            column("result", "Result", "whole"),
+            column("change", "Change in ratio", "finePoints"),
+            column("combined", "Combined ratio", "finePercent"),
           ],
         }),
         movers(),

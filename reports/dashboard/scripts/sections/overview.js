@@ -2,7 +2,10 @@
 
 function gauge(combined) {
   const { profitable, unacceptable } = data.close;
-  const [low, high] = [Math.min(profitable - 0.3, combined - 0.02), Math.max(unacceptable + 0.15, combined + 0.02)];
+  const [low, high] = [
+    Math.min(profitable - 0.3, combined - 0.02),
+    Math.max(unacceptable + 0.15, combined + 0.02),
+  ];
   const at = (value) => (100 * (value - low)) / (high - low);
   return element(
     "div.gauge",
@@ -22,13 +25,28 @@ function headlineTiles(now) {
   const since = (key, format, level) =>
     earlier.length
       ? `${show(difference(now[key], before[key]), format)} from ${show(before[key], level)} at the last close`
-      : data.close.previous ? "Nothing to compare at the last close" : "First close: nothing to compare";
+      : data.close.previous
+        ? "Nothing to compare at the last close"
+        : "First close: nothing to compare";
   const around = data.periods.slice(-2).map((one) => [one.label, figures(inPeriod(one))]);
-  const context = (key, format) => facts(around.map(([label, then]) => [label, show(then[key], format)]));
+  const context = (key, format) =>
+    facts(around.map(([label, then]) => [label, show(then[key], format)]));
   const amount = (label, key) =>
-    tile({ label: `${label}, ${data.close.currency}`, value: now[key], format: "whole", note: since(key, "shortSigned", "short") }, context(key, isNarrow() ? "short" : "whole"));
+    tile(
+      {
+        label: `${label}, ${data.close.currency}`,
+        value: now[key],
+        format: "whole",
+        note: since(key, "shortSigned", "short"),
+      },
+      context(key, isNarrow() ? "short" : "whole"),
+    );
   const share = (label, key, ...extras) =>
-    tile({ label, value: now[key], format: "percent", note: since(key, "points", "percent") }, ...extras, context(key, "percent"));
+    tile(
+      { label, value: now[key], format: "percent", note: since(key, "points", "percent") },
+      ...extras,
+      context(key, "percent"),
+    );
   return [
     amount("Earned premium", "premium"),
     share("Loss ratio", "loss"),
@@ -42,24 +60,45 @@ function headline(now) {
   const { profitable, unacceptable, year } = data.close;
   const [low, high] = [profitable, unacceptable].map((limit) => show(limit, "shortPercent"));
   const opening = {
-    year: `${year} is expected to end at`,
+    year: `${year} ${period().last ? "is expected to end" : "ended"} at`,
     to_date: `${year} so far has run at`,
     past: "The last 12 months ran at",
     coming: "The next 12 months are expected at",
   }[chosen.period];
-  const standing = { profitable: `under the ${low} threshold`, watch: `between ${low} and ${high}`, unacceptable: `above the ${high} limit` };
+  const standing = {
+    profitable: `under the ${low} threshold`,
+    watch: `between ${low} and ${high}`,
+    unacceptable: `above the ${high} limit`,
+  };
   return `${opening} a ${chosen.net ? "net " : ""}combined ratio of ${show(now.combined, "percent")}, ${standing[now.status]}`;
 }
 
 const facts = (lines) =>
-  element("ul.facts", {}, lines.map(([words, value]) => element("li", {}, element("span", {}, words), element("span", {}, value))));
+  element(
+    "ul.facts",
+    {},
+    lines.map(([words, value]) =>
+      element("li", {}, element("span", {}, words), element("span", {}, value)),
+    ),
+  );
 
 function movedCard() {
   const steps = bridgeSteps().filter((step) => !isEnd(step) && moves(step));
   const largest = steps.sort((a, b) => Math.abs(b.change) - Math.abs(a.change)).slice(0, 5);
-  const line = ({ name, change, result }) => [name, `${show(change, "finePoints")} (${show(result, "signed")})`];
-  return card({ id: "moved", title: `Why the ${data.close.year} ratio moved`, note: largest.length && "The largest causes, with their effect on the result." }, () =>
-    largest.length ? facts(largest.map(line)) : nothing(bridgeSteps().length ? "It did not move." : noBridge()),
+  const line = ({ name, change, result }) => [
+    name,
+    `${show(change, "finePoints")} (${show(result, "signed")})`,
+  ];
+  return card(
+    {
+      id: "moved",
+      title: `Why the ${data.close.year} ratio moved`,
+      note: largest.length && "The largest causes, with their effect on the result.",
+    },
+    () =>
+      largest.length
+        ? facts(largest.map(line))
+        : nothing(bridgeSteps().length ? "It did not move." : noBridge()),
   );
 }
 
@@ -78,7 +117,10 @@ function dataCard() {
       ],
       ["Warnings", badge(warnings ? "warning" : "ok", show(warnings, "whole"))],
       ["Estimate for unreported claims, gross", money(ibnr)],
-      ...partial.map((row) => [`Share of ${row.year} premium in these figures`, badge("warning", show(row.projected_share, "percent"))]),
+      ...partial.map((row) => [
+        `Share of ${row.year} premium in these figures`,
+        badge("warning", show(row.projected_share, "percent")),
+      ]),
     ]),
   );
 }
@@ -90,7 +132,12 @@ const overviewSection = {
     return {
       heading: headline(now),
       lead: watchlistSummary(),
-      scope: [unfollowed("Each scheme's figures are", ["country", "partner"]), unfollowed("Rejected rows and warnings are", ["net"])].join(" ").trim(),
+      scope: [
+        unfollowed("Each scheme's figures are", ["country", "partner"]),
+        unfollowed("Rejected rows and warnings are", ["net"]),
+      ]
+        .join(" ")
+        .trim(),
       tiles: headlineTiles(now),
       cards: [topOfWatchlist(), element("div.side", {}, movedCard(), dataCard())],
     };

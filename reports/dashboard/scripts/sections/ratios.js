@@ -27,8 +27,13 @@ function overTime(groups, label, measure) {
 }
 
 function recentPoints(measure) {
-  const { months: [first, last], monthsPerPoint: step } = data.close;
-  const groups = groupBy(inPeriod({ first, last }), (row) => Math.floor((row.first - first) / step));
+  const {
+    months: [first, last],
+    monthsPerPoint: step,
+  } = data.close;
+  const groups = groupBy(inPeriod({ first, last }), (row) =>
+    Math.floor((row.first - first) / step),
+  );
   return overTime(groups, (point) => monthName(first + (point + 1) * step - 1), measure);
 }
 
@@ -36,11 +41,22 @@ const ratiosSection = {
   title: "Ratios over time",
   name: "Ratios",
   build(redraw) {
-    const [measure, control] = pick("Ratio", [["combined", "Combined ratio"], ["loss", "Loss ratio"]], redraw);
+    const [measure, control] = pick(
+      "Ratio",
+      [
+        ["combined", "Combined ratio"],
+        ["loss", "Loss ratio"],
+      ],
+      redraw,
+    );
     const name = measure === "loss" ? "Loss ratio" : "Combined ratio";
     const years = groupBy(kept.flows, yearOf);
     const step = data.close.monthsPerPoint;
-    const lines = { kind: "line", empty: noData(), references: measure === "loss" ? [] : thresholds() };
+    const lines = {
+      kind: "line",
+      empty: noData(),
+      references: measure === "loss" ? [] : thresholds(),
+    };
     const axis = (label, format) => [column("when", label), ...basisColumns(format)];
     return {
       lead:
@@ -48,28 +64,40 @@ const ratiosSection = {
         "Run-off is the future of covers already sold, and new business that of planned sales.",
       cards: [
         chart({
-          ...lines, id: "by-month", half: false, controls: [control],
+          ...lines,
+          id: "by-month",
+          half: false,
+          controls: [control],
           title: `${name} ${step === 1 ? "by month" : `over each ${step} months`}`,
           note: `Two years back and one ahead, ${side()}. A single large claim can move a month.`,
           rows: recentPoints(measure),
           columns: axis(step === 1 ? "Month" : `${step} months to`, "percent"),
         }),
         chart({
-          ...lines, id: "by-year", title: `${name} by year`,
-          note: `${data.close.year} is split between its actual and its projected months.`,
+          ...lines,
+          id: "by-year",
+          title: `${name} by year`,
+          note: "The year of a close before December has both actual and projected months.",
           rows: overTime(years, String, measure),
           columns: axis("Year", "percent"),
         }),
         chart({
-          id: "premium-by-year", kind: "stacked", title: "Earned premium by year", empty: noData(),
+          id: "premium-by-year",
+          kind: "stacked",
+          title: "Earned premium by year",
+          empty: noData(),
           note: `In ${data.close.currency}, ${side()}.`,
           rows: overTime(years, String, "premium"),
           columns: axis("Year", "whole"),
         }),
         table({
-          id: "years", title: "Years in figures", empty: noData(),
+          id: "years",
+          title: "Years in figures",
+          empty: noData(),
           note: "Actual, run-off and new business together.",
-          rows: [...years].map(([year, rows]) => ({ year, ...figures(rows) })).sort((a, b) => a.year - b.year),
+          rows: [...years]
+            .map(([year, rows]) => ({ year, ...figures(rows) }))
+            .sort((a, b) => a.year - b.year),
           columns: [column("year", "Year"), ...FIGURE_COLUMNS],
         }),
       ],

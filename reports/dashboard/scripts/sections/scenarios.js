@@ -7,8 +7,15 @@ function scenarioRows() {
   if (base.combined === null) return [];
   // The other scenarios hold what they add to the central one.
   return data.scenarios.map(({ scenario, changes }) => {
-    const own = scenario === "central" ? base : figures([...central, ...(byScenario.get(scenario) ?? [])]);
-    return { scenario, changes, ...own, effect: own.result - base.result, change: difference(own.combined, base.combined) };
+    const own =
+      scenario === "central" ? base : figures([...central, ...(byScenario.get(scenario) ?? [])]);
+    return {
+      scenario,
+      changes,
+      ...own,
+      effect: own.result - base.result,
+      change: difference(own.combined, base.combined),
+    };
   });
 }
 
@@ -23,8 +30,15 @@ const scenariosSection = {
     const [worst] = others;
     const bars = (title, value, worse) =>
       chart({
-        title, kind: "bar", rows: others, empty: "No scenario is defined.", note: "Against the central projection.",
-        columns: [column("scenario", "Scenario", "code"), { ...value, colourOf: (row) => costColour(worse * row[value.key]) }],
+        title,
+        kind: "bar",
+        rows: others.filter((row) => row.effect || row.change),
+        empty: "No scenario changes anything.",
+        note: "Against the central projection.",
+        columns: [
+          column("scenario", "Scenario", "code"),
+          { ...value, colourOf: (row) => costColour(worse * row[value.key]) },
+        ],
       });
     return {
       lead:
@@ -34,12 +48,23 @@ const scenariosSection = {
           : ""),
       scope: unfollowed("These figures are", ["country", "partner", "product", "cover", "net"]),
       cards: [
-        bars(`Effect on the ${year} result, ${data.close.currency}`, column("effect", "Effect on the result", "signed"), -1),
-        bars(`Effect on the ${year} combined ratio`, column("change", "Effect on the ratio", "points"), 1),
+        bars(
+          `Effect on the ${year} result, ${data.close.currency}`,
+          column("effect", "Effect on the result", "signed"),
+          -1,
+        ),
+        bars(
+          `Effect on the ${year} combined ratio`,
+          column("change", "Effect on the ratio", "points"),
+          1,
+        ),
         table({
-          id: "scenarios", title: `${year} under each scenario`, rows: [central, ...others],
+          id: "scenarios",
+          title: `${year} under each scenario`,
+          rows: [central, ...others],
           columns: [
-            column("scenario", "Scenario", "code"), column("changes", "What it changes", "prose"),
+            column("scenario", "Scenario", "code"),
+            column("changes", "What it changes", "prose"),
             ...FIGURE_COLUMNS.filter(({ key }) => key !== "claims"),
           ],
         }),

@@ -8,29 +8,50 @@ function watchlistSummary() {
   const limit = show(data.close.unacceptable, "shortPercent");
   const above = schemes.filter((row) => row.status === "unacceptable").length;
   const losing = schemes.filter((row) => row.result < 0);
-  const standing = `Over the next 12 months, ${above ? show(above, "whole") : "none"} of ${counted(schemes.length, "scheme")} ${above > 1 ? "are" : "is"} expected above ${limit}.`;
+  const which = above
+    ? `${show(above, "whole")} of ${counted(schemes.length, "scheme")}`
+    : "no scheme";
+  const standing = `Over the next 12 months, ${which} ${above > 1 ? "are" : "is"} expected above ${limit}.`;
   if (!losing.length) return `${standing} None is expected to lose money.`;
-  const who = losing.length > 3 ? counted(losing.length, "scheme") : new Intl.ListFormat("en").format(distinct(losing, "scheme_id"));
+  const who =
+    losing.length > 3
+      ? counted(losing.length, "scheme")
+      : new Intl.ListFormat("en").format(distinct(losing, "scheme_id"));
   return `${standing} ${who} would lose ${money(-sum(losing, "result"))}${losing.length > 1 ? " between them" : ""}.`;
 }
 
 const schemeColumn = column("scheme_id", "Scheme", "text", {
-  cell: (row) => element("td.text", {}, element("strong", {}, row.scheme_id), element("p.why", {}, row.partner)),
+  cell: (row) =>
+    element("td.text", {}, element("strong", {}, row.scheme_id), element("p.why", {}, row.partner)),
 });
 // The first reason is the combined ratio, which has its own column.
 const otherReasons = ({ reasons }) => reasons.split("\n").slice(1).join(" ") || reasons;
 const adviceColumn = column("advice", "What to do, and why", "prose", {
-  cell: (row) => element("td.prose", { title: row.reasons }, element("strong", {}, row.action), element("p.why", {}, otherReasons(row))),
+  cell: (row) =>
+    element(
+      "td.prose",
+      { title: row.reasons },
+      element("strong", {}, row.action),
+      element("p.why", {}, otherReasons(row)),
+    ),
 });
-const withAdvice = (row) => ({ ...row, advice: `${row.action} ${row.reasons}`.trim().replaceAll("\n", " ") });
+const withAdvice = (row) => ({
+  ...row,
+  advice: `${row.action} ${row.reasons}`.trim().replaceAll("\n", " "),
+});
 
 function topOfWatchlist() {
   return table({
     id: "top",
     title: "Where the money is at stake",
     note: "The top of the watchlist, over the next 12 months.",
-    empty: watched().length ? "No scheme has money at stake: each is expected to meet its target." : noData(),
-    rows: watched().filter((row) => row.money_at_stake > 0).slice(0, 5).map(withAdvice),
+    empty: watched().length
+      ? "No scheme falls short of its target, or has credible claims drift."
+      : noData(),
+    rows: watched()
+      .filter((row) => row.money_at_stake > 0)
+      .slice(0, 5)
+      .map(withAdvice),
     columns: [
       schemeColumn,
       column("status", "Status", "status"),
