@@ -71,7 +71,7 @@ function heatMap(flows) {
     title: "Combined ratio by partner and cover",
     empty: noData(),
     rows,
-    note: `Blue is under ${low}, ◆ between ${low} and ${high}, ▲ above ${high}; the darkest lose money. Earned premium is under each ratio: a small one swings by chance.`,
+    note: `Blue is under ${low}, ◆ between ${low} and ${high}, ▲ above ${high}; dark orange loses money. Earned premium is under each ratio: a small one swings by chance.`,
     columns: [
       column("name", "Partner"),
       ...covers.map((cover) => heat(cover, show(cover, "code"))),
