@@ -1,4 +1,4 @@
-"""Closing unattended: the schedule, the sensor on extracts, and the watch for killed runs."""
+"""Closing unattended: the schedule and the sensors."""
 
 import json
 import time
@@ -11,11 +11,11 @@ from lossbook.book import Book, add_months
 from lossbook.errors import LossbookError
 from lossbook.files import files_in
 from lossbook.inputs import stamp
-from lossbook.opening import is_busy
 from lossbook.records import record_of, sha256
 from lossbook.settings import Settings, load_settings
 from lossbook.settings.operations import load_operations
 from orchestration.jobs import CLOSE_JOB, MONTH_TAG, PUBLISH_JOB, build_jobs
+from orchestration.killed_runs import watch_killed_runs
 from orchestration.status import MonthStatus, Work, awaited, month_status
 from orchestration.webhook import notify
 
@@ -79,24 +79,7 @@ def build_sensors(book: Book, partitions: dg.PartitionsDefinition) -> list[dg.Se
             cursor=json.dumps({month: list(vars(state).values()) for month, state in seen.items()}),
         )
 
-    @dg.sensor(minimum_interval_seconds=60, default_status=dg.DefaultSensorStatus.RUNNING)
-    def killed_runs(context: dg.SensorEvaluationContext) -> dg.SensorResult:
-        """Mark as failed a run whose process has died, which would hold up the queue for ever."""
-        suspects, still = json.loads(context.cursor or "[]"), []
-        going = [dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.CANCELING]
-        for run in context.instance.get_runs(dg.RunsFilter(statuses=going)):
-            month = run.tags.get(MONTH_TAG)
-            if month is None or is_busy(book, month):
-                continue
-            if run.run_id in suspects:  # twice, since a run takes a moment to start and to end
-                message = "The process was killed, perhaps for lack of memory. Run again."
-                context.instance.report_run_failed(run, message)
-                notify(book, month, "interrupted", message)
-            else:
-                still.append(run.run_id)
-        return dg.SensorResult(cursor=json.dumps(still))
-
-    return [extracts_arrived, killed_runs]
+    return [extracts_arrived, watch_killed_runs(book)]
 
 
 @dataclass

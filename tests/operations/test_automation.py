@@ -4,12 +4,11 @@ from datetime import UTC, datetime
 import dagster as dg
 import pytest
 
-from lossbook.opening import locked
 from lossbook.records import update_record
 from orchestration.definitions import build_definitions
 from orchestration.instance import prepare_home
 from tests.books import MONTH
-from tests.operations.toy import deliver, lossbook
+from tests.operations.toy import deliver, finished, held, lossbook
 from tests.operations.toy_assets import BLOCKS
 
 MINUTE = 60
@@ -132,9 +131,12 @@ def test_nothing_closes_by_itself_unless_the_settings_ask(book):
 def test_a_killed_run_is_marked_failed_and_a_live_one_is_not(book, daemon, webhook):
     deliver(book, 10, settings=webhook.settings)
     run = daemon.record(dg.DagsterRunStatus.STARTED, {"dagster/partition": MONTH})
-    with locked(book, MONTH):
+    with held(book) as process:
         daemon.tick(sensor="killed_runs")
         daemon.tick(sensor="killed_runs")
+        assert webhook.received == []
+        process.kill()
+        finished(process)
     daemon.tick(sensor="killed_runs")
     assert not daemon.instance.get_run_by_id(run).is_finished
     daemon.tick(sensor="killed_runs")
