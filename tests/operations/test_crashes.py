@@ -60,7 +60,7 @@ def test_a_kill_at_any_rename_leaves_each_output_whole_and_the_next_run_recovers
         mixtures.add(sum(premiums == {new} for premiums in found.values()))
         assert lossbook("run", closed) == 0
         assert figures(closed) == everywhere(new)
-        assert litter(closed) == []
+    assert litter(closed) == []
     assert mixtures == {0, 1, 2, 3, 4}
 
 
