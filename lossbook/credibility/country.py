@@ -2,7 +2,8 @@
 
 The square-root rule protects a thin country from its own luck, but it lets go of a wrong standard
 slowly: 100 deaths where 200 were expected would still be projected as 157. So where a country's
-claims show its standard assumptions to be wrong, the weight rises to what Bayes' rule gives.
+claims show its standard assumptions to be wrong, the weight rises to what Bayes' rule gives. That
+is also its ceiling, or one claim where a fiftieth was expected would more than double the rate.
 """
 
 import math
@@ -33,12 +34,14 @@ def country_weight(claims: float, expected: float, full: float, doubt: float) ->
     >>> [round(country_weight(100, 200, 1082, doubt), 2) for doubt in (0, 1)]
     [0.43, 0.97]
     """
-    square_root = min(1.0, math.sqrt(max(claims, expected) / full))
+    square_root = math.sqrt(max(claims, expected) / full)
+    if square_root >= 1:
+        return 1.0
     # The posterior mode k solves claims - k * expected = log(k) / spread^2.
     level = _likeliest_level(claims, expected)
     slope = 1.0 if math.isclose(level, 1) else math.log(level) / (level - 1)
     bayes = expected / (expected + slope / STANDARD_SPREAD**2)
-    return square_root + doubt * max(0.0, bayes - square_root)
+    return min(square_root, bayes) + doubt * max(0.0, bayes - square_root)
 
 
 def _likeliest_level(claims: float, expected: float) -> float:

@@ -69,6 +69,7 @@ def fit_credibility(
     *,
     min_within_variance: float = 0,
     min_leaf_variance: float = 0,
+    max_between_variance: float = np.inf,
 ) -> CredibilityFit:
     """Fit Bühlmann-Straub's model (one level) or Jewell's (several, from the top down).
 
@@ -76,7 +77,8 @@ def fit_credibility(
     variance counts as 0. If no leaf has two periods and no `min_within_variance` is given, noise
     cannot be told from risk: the within variance is NaN and every node gets the overall mean.
     For claim frequencies, Poisson's law puts that minimum at the mean frequency.
-    `min_leaf_variance` is a floor on the variance between the leaves.
+    `min_leaf_variance` is a floor on the variance between the leaves, and
+    `max_between_variance` a ceiling at every level.
 
     >>> panel = pd.DataFrame({"scheme": list("AABB"), "ratio": [1, 3, 5, 7], "weight": 1})
     >>> fit_credibility(panel, ["scheme"]).nodes("scheme")
@@ -97,7 +99,14 @@ def fit_credibility(
     volume = weights(panel, weight)
     values = observations(panel, ratio, volume)
     fit = fit_hierarchy(
-        values, volume, leaf, parents, method, min_within_variance, min_leaf_variance
+        values,
+        volume,
+        leaf,
+        parents,
+        method,
+        min_within_variance,
+        min_leaf_variance,
+        max_between_variance,
     )
     nodes = {
         name: label.assign(
@@ -120,6 +129,7 @@ def fit_hierarchy(
     method: Method,
     min_within_variance: float = 0,
     min_leaf_variance: float = 0,
+    max_between_variance: float = np.inf,
 ) -> Hierarchy:
     """The fit on arrays: each observation's `leaf`, and each level's `parents`, top first."""
     mean = weighted_mean(ratio, weight, leaf)
@@ -138,6 +148,7 @@ def fit_hierarchy(
         variance = between_variance(mean, volume, parent, below, method) if known else 0.0
         if known and not fitted:
             variance = max(variance, min_leaf_variance)
+        variance = min(variance, max_between_variance)
         z = credibility_factor(volume, below, variance)
         fitted.append((parent, volume, mean, z, variance))
         passed_up, below = (z, variance) if variance > 0 else (volume, below)

@@ -22,8 +22,8 @@ class Counts:
     partner: Ints  # [scheme], numbered from 0
     #: [year], from the middle of the twelve months to be forecast.
     time: Floats
-    #: The least standard deviation between schemes, as a share of their mean.
-    min_spread: float
+    #: The least and greatest standard deviation between schemes, as shares of their mean.
+    spread: tuple[float, float]
 
     @property
     def mean(self) -> float:
@@ -35,8 +35,8 @@ class Counts:
         return quotient(self.claims, self.weight).ravel(), self.weight.ravel(), scheme
 
     def hierarchy(self, parents: list[Ints], method: Method) -> Hierarchy:
-        floors = self.mean, (self.min_spread * self.mean) ** 2
-        return fit_hierarchy(*self.observations(), parents, method, *floors)
+        least, most = ((share * self.mean) ** 2 for share in self.spread)
+        return fit_hierarchy(*self.observations(), parents, method, self.mean, least, most)
 
 
 @dataclass(frozen=True)

@@ -64,8 +64,9 @@ def fit_multipliers(
 ) -> pd.DataFrame:
     """A row per model and node. Partners have no scheme_id, and countries no partner either.
 
-    `credible` is the model's estimate over the standard frequency. `multiplier` blends it with 1,
-    or with other countries, giving it the weight `country_z`.
+    `credible` is the model's estimate over the standard frequency. The country's is blended with 1,
+    or with other countries, at the weight `country_z`. For its `multiplier`, every node moves in
+    proportion, so that a scheme stands as far from its peers as its own credibility put it.
     """
     pooled = _pooled_covers(panel, settings) if settings.pool_covers else {}
     labels = panel.schemes[LABELS].to_dict("records")
@@ -78,7 +79,7 @@ def fit_multipliers(
         partner = pd.factorize(np.array([labels[i]["partner"] for i in at]), sort=True)[0]
         per_year = settings.measure == "frequency" and cover != "death"
         weight = panel.exposure * (panel.expected > 0) if per_year else panel.expected_of_mix
-        counts = Counts(panel.claims[at], weight[at], partner, panel.time, settings.min_spread)
+        counts = Counts(panel.claims[at], weight[at], partner, panel.time, settings.spread)
         nodes = list(_nodes(panel, labels, at, partner))
         for model in models:
             fit = None if model == "standard" else estimate(counts, model, settings.method)
@@ -88,7 +89,8 @@ def fit_multipliers(
             rows += _multipliers(nodes, model, fit, in_frequencies, settings, doubted)
     fits = pd.DataFrame(rows)
     prior = _priors(fits, settings)
-    multiplier = fits["country_z"] * fits["credible"] + (1 - fits["country_z"]) * prior
+    level = fits["country_z"] * fits["country_credible"] + (1 - fits["country_z"]) * prior
+    multiplier = fits["credible"] * level / fits.pop("country_credible")
     return fits.assign(prior=prior, multiplier=multiplier)
 
 
@@ -148,6 +150,7 @@ def _multipliers(
         )
     shared = {
         "model": model,
+        "country_credible": credible[-1],
         "fitted_as": fit.fitted_as,
         "fallback": fit.fallback,
         "within_variance": fit.within_variance,
@@ -182,7 +185,7 @@ def _pooled_covers(panel: Panel, settings: CredibilitySettings) -> _Pool:
         scheme = pd.factorize(rows["scheme_id"], sort=True)[0]
         partner = pd.factorize(rows["partner"], sort=True)[0]
         counts = Counts(
-            panel.claims[at], panel.expected_of_mix[at], partner, panel.time, settings.min_spread
+            panel.claims[at], panel.expected_of_mix[at], partner, panel.time, settings.spread
         )
         if rows["cover"].nunique() < 2 or not counts.claims[counts.weight > 0].any():
             continue

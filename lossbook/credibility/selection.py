@@ -90,7 +90,7 @@ def _reason(row: dict[Any, Any], how: str) -> str:
             parent = "partner" if row["fitted_as"] in ("jewell", "raw") else "country"
             text += f" With no exposure yet, the scheme takes its {parent}'s estimate."
     if row["prior"] != 1 and row["country_z"] < 1:
-        text += f" The blend of other countries keeps {1 - row['country_z']:.0%} of the weight."
+        text += f" The country's level leans {1 - row['country_z']:.0%} on its blend of others."
     elif 0 < row["country_z"] < 0.995:
-        text += f" The standard assumption keeps {1 - row['country_z']:.0%} of the weight."
+        text += f" The country's level leans {1 - row['country_z']:.0%} on the standard."
     return text

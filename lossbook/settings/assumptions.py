@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, mod
 from lossbook.covers import LUMP_SUM_COVERS, Cover, LoanType
 from lossbook.settings.experience import MonthlyCover
 from lossbook.settings.rates import AdjustedRate, Frequency, Incidence, LapseRates
-from lossbook.settings.section import Section, Share
+from lossbook.settings.section import Rate, Section, Share
 
 Model = Literal["standard", "raw", "buhlmann_straub", "jewell", "hachemeister"]
 
@@ -134,6 +134,9 @@ class CredibilitySettings(Section):
     min_spread: Share = 0.15
     """The least that schemes are taken to differ: a standard deviation, as a share of their mean.
     A handful of schemes often look alike by chance, and would then get no credibility at all."""
+    max_spread: Annotated[Rate, Field(gt=0, le=100)] = 0.5
+    """The most that schemes, or partners, are taken to differ. Without it, one claim in a tiny
+    scheme can pass for a vast difference between schemes, and be believed."""
     pool_covers: bool = False
     """Fit Jewell's model to a country's covers together, as a third level under the scheme."""
     years: int = Field(10, ge=1, le=30)
@@ -154,3 +157,13 @@ class CredibilitySettings(Section):
     assumption, with their weights: {PT: {ES: 0.6, IT: 0.4}}."""
     force: list[Forced] = []
     """Models or frequencies imposed on parts of the book. A later one wins."""
+
+    @model_validator(mode="after")
+    def _spreads_in_order(self) -> "CredibilitySettings":
+        if self.min_spread > self.max_spread:
+            raise ValueError("min_spread must not be over max_spread")
+        return self
+
+    @property
+    def spread(self) -> tuple[float, float]:
+        return self.min_spread, self.max_spread

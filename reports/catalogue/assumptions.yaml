@@ -31,7 +31,7 @@ credibility:
     observed_frequency: &observed [DOUBLE, Claims per year of exposure. NULL with no exposure.]
     z: [DOUBLE, "Credibility factor, from 0 to 1: the weight of the scheme's own experience against its peers'."]
     credible_frequency: [DOUBLE, "The model's estimate, before a thin country is drawn towards the standard assumption."]
-    country_z: [DOUBLE, "The weight of that estimate against the standard assumption, from 0 to 1."]
+    country_z: [DOUBLE, "The weight of the country's own level against the standard assumption, from 0 to 1. Its schemes move in proportion."]
     multiplier: [DOUBLE, The factor that this model would put on the standard rates.]
     selected: [BOOLEAN, True for the one model that the experience basis takes for the scheme and cover.]
     fitted_as: [VARCHAR, "The model, or the simpler one that thin data left: buhlmann_straub, poisson, country_mean or standard."]

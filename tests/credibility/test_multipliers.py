@@ -27,7 +27,7 @@ def panel(claims, expected=1000.0, last_year=2024):
 
 
 def chosen(claims, expected=1000.0, **given):
-    settings = CredibilitySettings(**{"min_spread": 0} | given)
+    settings = CredibilitySettings(**{"min_spread": 0, "max_spread": 100} | given)
     now, then = panel(claims, expected), panel(claims, expected, last_year=2023)
     scores = backtest_deviance(fit_multipliers(then, settings), now, 2024)
     rows = select(fit_multipliers(now, settings), scores, settings)
@@ -137,3 +137,22 @@ def test_schemes_that_look_alike_keep_some_credibility():
     assert list(chosen(alike, 100, model="buhlmann_straub", min_spread=0)["z"]) == [0, 0]
     floored = chosen(alike, 100, model="buhlmann_straub", min_spread=0.1)
     assert list(floored["z"]) == pytest.approx([200 / 300] * 2)
+
+
+def test_one_claim_against_a_fiftieth_expected_moves_the_rate_little():
+    [multiplier] = chosen({"FR P A": [1]}, expected=0.02)["multiplier"]
+    assert 1 < multiplier < 1.3
+
+
+def test_a_bad_scheme_is_not_shrunk_again_because_its_country_is_thin():
+    claims = {"FR P A": [80, 80], "FR P B": [20, 20], "FR Q C": [20, 20]}
+    rows = chosen(claims, expected=40, model="buhlmann_straub", max_spread=0.5)
+    assert rows.loc["A", "country_z"] < 0.5
+    assert rows.loc["A", "multiplier"] == pytest.approx(1 + 80 / (80 + 4))
+
+
+def test_one_claim_in_a_tiny_scheme_is_not_believed():
+    tiny = panel({"FR P A": [1000] * 5, "FR P B": [1000] * 5, "FR Q C": [1]})
+    tiny.expected[2] *= 1e-5
+    fits = fit_multipliers(tiny, CredibilitySettings(), ["buhlmann_straub", "jewell"])
+    assert fits["multiplier"].max() < 1.6
