@@ -8,6 +8,7 @@ import pandas as pd
 
 from lossbook.close import Close
 from lossbook.errors import LossbookError
+from lossbook.extracts.dates import read_period
 from lossbook.extracts.names import fold
 from lossbook.extracts.tables import read_table
 from lossbook.findings import Finding
@@ -16,7 +17,8 @@ from lossbook.value.inflation import Inflation, fit_inflation
 
 ILLUSTRATIVE = Inflation(mean=0.02, reversion=0.3, volatility=0.01, start=0.02)
 PERIOD_HEADERS = ("period", "year", "month", "date")
-_PERIOD = re.compile(r"(\d{4})(?:\.0)?(?:[-/M](\d{1,2})(?:-\d\d(?:[ T]00:00:00)?)?)?")
+#: The day, in an ISO date that stands for its month.
+_DAY = re.compile(r"(?<=^\d{4}[-/]\d\d)[-/]\d\d([ T]00:00:00)?$")
 _AS_FRACTIONS = "Write rates as fractions, such as 0.021, or with a %"
 
 
@@ -65,10 +67,9 @@ def _series(close: Close, name: str, findings: list[Finding]) -> tuple[pd.Series
             f"{name} is not a series of inflation.\nHead one column period, and another either "
             "rate (inflation over twelve months) or index (the price level)."
         )
-    parts = rows[period].fillna("").str.extract(f"^{_PERIOD.pattern}$").astype(float)
-    month = (12 * parts[0] + parts[1].fillna(1) - 1).rename(period)
-    odd = month.isna() | ~parts[1].fillna(1).between(1, 12)
-    _refuse(name, odd.rename(period), "this is not a period", "Write it as 2024 or 2024-06")
+    periods = rows[period].fillna("").map(lambda text: read_period(_DAY.sub("", text)))
+    _refuse(name, periods.isna(), "this is not a period", "Write it as 2024 or 2024-06")
+    month = periods.map(lambda text: 12 * int(text[:4]) + int(text[5:] or 1) - 1)
     month = month.sort_values(kind="stable")
     gaps = month.diff().iloc[1:]
     _refuse(name, gaps == 0, "this period is given twice", "Keep one row")

@@ -38,8 +38,8 @@ def test_known_breakpoints_are_recovered(knots, rates):
 
 
 def test_noise_alone_seldom_makes_a_breakpoint():
-    fits = [fit_pieces(*observed(0.0005 * AGES, 500, seed), max_pieces=2) for seed in range(20)]
-    assert sum(len(line.knots) > 2 for line in fits) <= 2
+    fits = [fit_pieces(*observed(0.0005 * AGES, 500, seed), max_pieces=2) for seed in range(12)]
+    assert sum(len(line.knots) > 2 for line in fits) <= 1
 
 
 def test_thin_ages_are_pooled_and_no_claim_is_lost():

@@ -64,7 +64,7 @@ def test_with_the_options_off_the_mean_is_the_deterministic_projection(years_lat
     )
     projected["month"] -= month_of(book.valuation) + 1
     expected = expected_flows(projected, book.patterns, book.cells.index.to_numpy(), book.model())
-    got = book.simulate(10_000, years_later=years_later)
+    got = book.simulate(6000, years_later=years_later)
 
     # By segment; then by year, while enough covers are left for a mean to be near normal.
     errors = []

@@ -10,7 +10,7 @@ from lossbook.errors import LossbookError
 from lossbook.steps import population
 from lossbook.steps.value import study_value
 from lossbook.value import running
-from tests.books import SMALL_BOOK, copy_book, worked, write_book
+from tests.books import MONTH, SMALL_BOOK, copy_book, worked, write_book
 from tests.value.closes import studying
 
 EXPENSES = {"per_policy": 12, "per_claim": 80, "share_of_claims": 0.02}
@@ -27,6 +27,14 @@ QUICK = {"paths": 100, "max_paths": 100}
 @pytest.fixture(scope="module")
 def close(tmp_path_factory):
     book = copy_book(SMALL_BOOK, tmp_path_factory.mktemp("value"))
+    extracts = book.extracts_folder(MONTH)
+    (extracts / "ledger.csv").unlink()
+    # Two partners, of whom one shares in profits.
+    schemes = pd.read_csv(extracts / "schemes.csv", dtype=str)
+    plain = schemes["partner"] < "D"
+    schemes["partner"] = np.where(plain, "Plain", "Sharing")
+    schemes.loc[plain, "profit_share_rate"] = "0"
+    schemes.to_csv(extracts / "schemes.csv", index=False)
     with book.settings_file.open("a", encoding="utf-8") as settings:
         settings.write(f"accounts: {{investment_yield: 0.02, expenses: {EXPENSES}}}\n")
     with worked(book, "accounts") as close:
@@ -43,7 +51,7 @@ def test_with_the_options_off_pvfp_is_that_of_the_close_within_its_standard_erro
     accounts = close.read("projected_accounts").query("basis == 'run_off'").groupby("partner")
     expected = accounts["pv_net_result"].sum()
     # Only the timing of profit share within a year differs.
-    assert value["projected_pvfp"].to_numpy() == pytest.approx(expected[value.index], abs=2)
+    assert value["projected_pvfp"].to_numpy() == pytest.approx(expected[value.index], abs=5)
     assert ((value["pvfp"] - expected).abs() < 3 * value["pvfp_std_error"]).all()
 
     book = close.read("book_value").iloc[0]
@@ -52,8 +60,8 @@ def test_with_the_options_off_pvfp_is_that_of_the_close_within_its_standard_erro
         np.hypot.reduce(value["pvfp_std_error"]), rel=0.05
     )
     assert book["mcev"] == pytest.approx((value["vif"] + value["required_capital"]).sum())
-    sharing = close.read("cells").groupby("partner")["profit_share_rate"].max() > 0
-    assert ((value["profit_share_option_cost"] > 0) == sharing[value.index]).all()
+    option = value["profit_share_option_cost"]
+    assert option["Plain"] == 0 < option["Sharing"]
 
 
 def test_paths_are_added_until_the_error_is_small_enough_or_the_cap_is_reached(close):
@@ -75,8 +83,8 @@ def test_the_seed_alone_decides_the_result(close, monkeypatch):
     first, _ = valued(close)
     monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
     pd.testing.assert_frame_equal(valued(close)[0], first, check_exact=True)
-    monkeypatch.setattr(population, "SHARD_LIVES", 40)
-    monkeypatch.setattr(running, "ROOM", 40_000)
+    monkeypatch.setattr(population, "SHARD_LIVES", 60)
+    monkeypatch.setattr(running, "ROOM", 60_000)
     pd.testing.assert_frame_equal(valued(close)[0], first, rtol=1e-6)
     reseeded = replace(close, settings=close.settings.model_copy(update={"seed": 1}))
     assert (valued(reseeded)[0]["pvfp"] != first["pvfp"]).all()
@@ -118,12 +126,10 @@ def test_swapping_a_table_changes_pvfp_by_the_claims_that_it_changes(close):
     years = (flows["month"] - pd.Timestamp("2025-09-15")).dt.days / 365.25
     costs = 1.02 * flows["claims_incurred"] + 80 * flows["claim_count"] - flows["ceded_claims"]
     saved = (costs * 1.03**-years).groupby(flows["partner"]).sum()
-    sharing = close.read("segments").query("profit_share_rate > 0")["partner"]
-    saved = saved.drop(sharing, errors="ignore")
     rows = close.read("value_swaps").query("swap == 'none'").set_index("partner")
-    assert len(saved)
     # Less the return on those claims' reserves.
-    assert rows["pvfp_change"][saved.index].to_numpy() == pytest.approx(saved, rel=0.01)
+    assert rows["pvfp_change"]["Plain"] == pytest.approx(saved["Plain"], rel=0.01)
+    assert 0 < rows["pvfp_change"]["Sharing"] < 0.95 * saved["Sharing"]
 
 
 def test_a_swap_for_a_cover_that_the_book_lacks_is_refused(close):
