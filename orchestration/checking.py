@@ -9,9 +9,10 @@ from lossbook.database import connect, statement
 from lossbook.errors import LossbookError
 from lossbook.settings import load_settings
 from lossbook.steps.extracts import load_extracts
+from lossbook.wording import counted
 from orchestration.terminal import figure, percent, say, say_item, show_table
 from quality.checks import check_extracts
-from quality.findings import counted, place
+from quality.findings import place
 from quality.rules import RULES
 
 _HEADINGS = {

@@ -6,15 +6,12 @@ from dataclasses import replace
 from lossbook.close import Close
 from lossbook.database import statement
 from lossbook.findings import Finding
+from lossbook.wording import counted
 from quality.rules import Rules
 from quality.rules.rule import Rule
 
 #: The extracts whose values identify nobody, and so can be quoted in a published message.
 IMPERSONAL = ("schemes", "ledger")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def place(file: str, line: int, column: str | None) -> str:

@@ -7,8 +7,8 @@ from lossbook.database import statement
 from lossbook.findings import Finding
 from lossbook.steps.portfolio import Portfolio
 from lossbook.steps.projection import actual_premiums, write_flows
+from lossbook.wording import counted
 from quality.earlier import earlier
-from quality.findings import counted
 
 NAMED_LINES = 3
 

@@ -7,8 +7,9 @@ from functools import cache
 from lossbook.extracts.columns import Column, Extract
 from lossbook.extracts.grid import COMPLETE, Header, HeaderScore, Row
 from lossbook.extracts.names import header_keys, header_words
-from lossbook.extracts.origin import Origin, listed, quoted
+from lossbook.extracts.origin import Origin, quoted
 from lossbook.settings.extracts import FileSettings
+from lossbook.wording import listed
 
 #: The score of each header that is recognised.
 RECOGNISED = 10_000

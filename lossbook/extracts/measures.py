@@ -11,9 +11,10 @@ import pyarrow.compute as pc
 from lossbook.extracts.dates import NO_END_YEAR, DateReader, Readings, read_period, without_times
 from lossbook.extracts.evidence import Evidence
 from lossbook.extracts.numbers import DECIMAL_MARKS, currencies, read_numbers
-from lossbook.extracts.origin import listed, quoted
+from lossbook.extracts.origin import quoted
 from lossbook.extracts.values import Values
 from lossbook.settings.extracts import DATE_ORDERS
+from lossbook.wording import listed
 
 _DASH = r"^\p{Sc}?\p{Zs}*[-–—]\p{Zs}*\p{Sc}?$"
 #: How many years after the close a year of two digits may be.

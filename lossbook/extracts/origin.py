@@ -1,6 +1,5 @@
 """The file being read, as messages name it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -38,8 +37,3 @@ def quoted(text: str) -> str:
     """A user's text, short and printable, for a message."""
     shown = "".join(c if c.isprintable() else " " for c in text[:60]).strip()
     return f'"{shown}{"…" if len(text) > 60 else ""}"'
-
-
-def listed(items: Sequence[str], most: int = 5) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + more

@@ -15,7 +15,8 @@ from lossbook.extracts.columns import NUMBER_KINDS, Column
 from lossbook.extracts.grid import NUMBER_MARK, PADDING, Batch, Header, Mask, mask
 from lossbook.extracts.labels import code_key, known_codes
 from lossbook.extracts.names import words
-from lossbook.extracts.origin import Origin, listed
+from lossbook.extracts.origin import Origin
+from lossbook.wording import listed
 
 _TOTAL = re.compile(r"((grand|sub|sous) ?)?(totals?|totaux|totale|sum|somme|summe|gesamt)\b")
 _UNWORDED = (*NUMBER_KINDS, "date", "period")

@@ -11,11 +11,12 @@ import pyarrow as pa
 from lossbook.extracts.columns import Column
 from lossbook.extracts.grid import COMPLETE, Row
 from lossbook.extracts.names import fold
-from lossbook.extracts.origin import Origin, listed, quoted
+from lossbook.extracts.origin import Origin, quoted
 from lossbook.extracts.reader import Reader, open_grid, readable
 from lossbook.extracts.values import Context
 from lossbook.findings import Finding
 from lossbook.settings.extracts import FileSettings, Formats
+from lossbook.wording import listed
 
 _COMMENT = re.compile("comment|remar|note|source")
 _NUMBER = re.compile(r"[-+(]?[\d.,][\d.,'\s]*([eE][-+]?\d+)?\s*[%‰)]?")

@@ -26,8 +26,9 @@ from lossbook.extracts.grid import (
     find_header,
 )
 from lossbook.extracts.names import fold
-from lossbook.extracts.origin import Origin, listed, quoted
+from lossbook.extracts.origin import Origin, quoted
 from lossbook.settings.extracts import Formats
+from lossbook.wording import listed
 
 EXCEL_EPOCH = date(1899, 12, 30)
 

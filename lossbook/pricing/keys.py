@@ -1,10 +1,10 @@
 """Errors that name the key of the tender at fault."""
 
-import difflib
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
 from lossbook.errors import LossbookError
+from lossbook.wording import suggestion
 
 
 class TenderError(LossbookError):
@@ -25,6 +25,4 @@ def under(key: str) -> Iterator[None]:
 
 def require_known(key: str, name: str, known: Collection[str]) -> None:
     if name not in known:
-        nearest = difflib.get_close_matches(name, list(known), n=1)
-        remedy = f'Change it to "{nearest[0]}"' if nearest else f"Use {', '.join(known)}"
-        raise TenderError(key, f'"{name}" is not known. {remedy}')
+        raise TenderError(key, f'"{name}" is not known. {suggestion(name, known)}')

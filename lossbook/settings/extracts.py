@@ -1,13 +1,13 @@
 """How the lenders' files are read."""
 
 import codecs
-import difflib
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveInt, field_validator, model_validator
 
 from lossbook.extracts.columns import EXTRACTS, Extract
 from lossbook.settings.section import Section
+from lossbook.wording import suggestion
 
 DATE_ORDERS = ("day_first", "month_first", "year_first")
 DATE_FORMATS = (*DATE_ORDERS, "excel_serial", "sas_serial")
@@ -99,8 +99,7 @@ class _Kinds(Formats):
 def _check_column(extract: Extract, key: str, name: str) -> None:
     known = [c.name for c in extract.columns if key != "percent" or c.kind == "rate"]
     if name not in known:
-        nearest = difflib.get_close_matches(name, known, n=1)
-        hint = f'Did you mean "{nearest[0]}"?' if nearest else f"Use {', '.join(known)}."
+        hint = suggestion(name, known)
         order = " Ours comes first, then theirs." if key == "columns" else ""
         raise ValueError(f'{extract.name}.{key}: "{name}" is not a column for this.{order} {hint}')
 

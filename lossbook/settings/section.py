@@ -1,9 +1,10 @@
 """What every part of a settings file has in common."""
 
-import difflib
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from lossbook.wording import suggestion
 
 
 def _fraction(value: Any) -> Any:
@@ -33,7 +34,5 @@ class Section(BaseModel):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             for key in given:
                 if key not in known:
-                    nearest = difflib.get_close_matches(str(key), known, n=1)
-                    hint = f'Did you mean "{nearest[0]}"?' if nearest else None
-                    raise ValueError(f'unknown key "{key}". {hint or "Use " + ", ".join(known)}')
+                    raise ValueError(f'unknown key "{key}". {suggestion(str(key), known)}')
         return given

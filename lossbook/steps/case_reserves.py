@@ -12,6 +12,7 @@ from lossbook.experience.deferred import DAYS_A_MONTH, MAX_MONTHS, days_paid
 from lossbook.findings import Finding
 from lossbook.steps.continuance import Curves, benefit_terms, stored_curves
 from lossbook.steps.optional_marts import write_if_any
+from lossbook.wording import counted
 
 
 class CaseReserves:
@@ -39,7 +40,8 @@ class CaseReserves:
         if not (count := int(self.estimated.sum())):
             return []
         message = (
-            f"{count:,} open claims have no reserve. A lump sum is reserved at its benefit less "
+            f"{counted(count, 'open claim has', 'open claims have')} no reserve. "
+            "A lump sum is reserved at its benefit less "
             "what is paid, a monthly benefit at what its claimant is still expected to be paid."
         )
         amount = float(self.reserve[self.estimated].sum())

@@ -14,6 +14,7 @@ from lossbook.steps.claim_facts import accepted_claims, spells
 from lossbook.steps.continuance import BOOK, TABLE, Curves, benefit_terms, store_curves
 from lossbook.steps.continuance_tables import read_continuance
 from lossbook.steps.optional_marts import write_if_any
+from lossbook.wording import counted
 
 #: Findings are made when this share of a claim's cost lies past the durations observed, when a
 #: table stops with this share of claimants left, and when payments are this far from the terms.
@@ -53,7 +54,8 @@ def study_continuance(close: Close) -> list[Finding]:
             findings += _payment_findings(cover, claims)
         elif on_experience:
             message = (
-                f"{ended} {cover} claims have ended, and a continuance curve needs "
+                f"{counted(ended, f'{cover} claim has', f'{cover} claims have')} ended, and a "
+                "continuance curve needs "
                 f"{settings.min_claims}. The standard claim_months is used."
             )
             findings.append(Finding("claims", f"thin_{cover}_continuance", message))

@@ -1,7 +1,5 @@
 """From checked policies to the cells and covers that the kernels read."""
 
-import difflib
-
 import numpy as np
 import pandas as pd
 
@@ -10,6 +8,7 @@ from lossbook.errors import LossbookError
 from lossbook.findings import Finding
 from lossbook.projection.issue_premiums import share_of_first_instalment
 from lossbook.steps.portfolio import Portfolio
+from lossbook.wording import suggestion
 
 
 def build_covers(close: Close) -> list[Finding]:
@@ -23,10 +22,8 @@ def require_known(close: Close, column: str, names: list[str], where: str) -> No
     known = close.read("schemes")[column].unique().tolist()
     for name in names:
         if name not in known:
-            [nearest] = difflib.get_close_matches(name, known, n=1, cutoff=0)
-            raise LossbookError(
-                f'{where}: no scheme has the {column} "{name}".\nDid you mean "{nearest}"?'
-            )
+            remedy = suggestion(name, known)
+            raise LossbookError(f'{where}: no scheme has the {column} "{name}".\n{remedy}')
 
 
 def _restore_premiums_at_issue(close: Close) -> list[Finding]:

@@ -15,11 +15,11 @@ from lossbook.extracts.columns import EXTRACTS
 from lossbook.extracts.files import ExtractFile, find_files
 from lossbook.extracts.headers import header_score, locate
 from lossbook.extracts.labels import IdentifierValues
-from lossbook.extracts.origin import listed
 from lossbook.extracts.reader import Reader, TypedRows, open_grid, readable
 from lossbook.extracts.values import Context
 from lossbook.findings import Finding
 from lossbook.steps.leading_zeros import restore_leading_zeros
+from lossbook.wording import listed
 
 TYPED_TABLES = [f"typed_{name}" for name in EXTRACTS]
 #: DuckDB appends whole row groups several times as fast as batches of other sizes.

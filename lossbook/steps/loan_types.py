@@ -19,10 +19,13 @@ from lossbook.loan_types import (
 )
 from lossbook.loan_types.rule import CONSUMER_MAX_EUROS
 from lossbook.loan_types.scores import TYPES
+from lossbook.wording import counted
 
 BATCH_COVERS = 2_000_000
 #: The forest is reported as worse than the rule when its accuracy is lower by this much.
 ACCURACY_MARGIN = 0.01
+
+_POLICIES_HAVE = "policy has", "policies have"
 
 
 @dataclass(frozen=True)
@@ -151,12 +154,14 @@ def _findings(
     found = {}
     if conflicting:
         found["conflicting_loan_types"] = (
-            f"{conflicting:,} policies have rows of both loan types. The first row's is used."
+            f"{counted(conflicting, *_POLICIES_HAVE)} rows of both loan types. "
+            "The first row's is used."
         )
     if training.forest:
         accuracy, baseline = scores["model"].accuracy, scores["rule"].accuracy
         found["loan_type_by_model"] = (
-            f"{guessed:,} policies have no loan type and take the random forest's. It is right for "
+            f"{counted(guessed, *_POLICIES_HAVE)} no loan type, so the random forest decides. "
+            "It is right for "
             f"{accuracy:.1%} of the labelled loans kept out of its training, and the rule on "
             f"amount and term for {baseline:.1%}."
         )
@@ -164,7 +169,7 @@ def _findings(
             found["loan_type_by_model"] += " Check the labels, or set loan_types.search."
     elif guessed:
         found["loan_type_by_rule"] = (
-            f"{guessed:,} policies have no loan type, and fewer than "
+            f"{counted(guessed, *_POLICIES_HAVE)} no loan type, and fewer than "
             f"{close.settings.loan_types.min_labels} borrowers of one type or the other have a "
             "label, so the rule on amount and term decides. Label some, give the schemes a "
             "loan_type, or add a loans extract."

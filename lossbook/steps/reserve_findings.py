@@ -5,6 +5,9 @@ import pandas as pd
 from lossbook.findings import Finding
 from lossbook.reserving.delays import Pattern
 from lossbook.settings.experience import ReservingSettings
+from lossbook.wording import counted
+
+_CLAIMS_HAVE = "claim has", "claims have"
 
 
 def ibnr_findings(
@@ -32,20 +35,23 @@ def ibnr_findings(
     if covers("assumed"):
         note(
             "assumed_reporting_delay",
-            f"Only {len(dated)} claims have a reported_date, so IBNR rests on the assumed mean "
+            f"Only {counted(len(dated), *_CLAIMS_HAVE)} a reported_date, "
+            "so IBNR rests on the assumed mean "
             f"delay of {settings.mean_delay_days:g} days.",
         )
     elif undated:
         note(
             "no_reported_date",
-            f"{undated:,} claims have no reported_date. They count in the level of claims, and "
+            f"{counted(undated, *_CLAIMS_HAVE)} no reported_date. "
+            "Such claims count in the level of claims, and "
             "the reporting delays are those of the others.",
             undated,
         )
     if covers("few_claims"):
         note(
             "thin_reporting_delays",
-            f"Only {len(dated)} claims have a reported_date, so the IBNR is rough. {remedy}",
+            f"Only {counted(len(dated), *_CLAIMS_HAVE)} a reported_date, "
+            f"so the IBNR is rough. {remedy}",
             len(dated),
         )
     if covers("all_covers"):

@@ -6,6 +6,7 @@ from lossbook.close import Close
 from lossbook.findings import Finding
 from lossbook.new_business import plan_sales
 from lossbook.steps.covers import require_known
+from lossbook.wording import counted, listed
 
 
 def write_sales_plan(close: Close) -> pd.DataFrame:
@@ -24,24 +25,20 @@ def sales_findings(close: Close, plan: pd.DataFrame) -> list[Finding]:
     if len(capped := selling[selling["method"] == "capped_trend"]):
         trends = [f"{p.partner} ({p.observed_growth:+.0%})" for p in capped.itertuples()]
         cap = close.settings.new_business.trend_cap
-        message = f"The trend of sales is capped at {cap:.0%} a year for {_listed(trends)}."
+        message = f"The trend of sales is capped at {cap:.0%} a year for {listed(trends)}."
         findings.append(
             Finding("new_business", "sales_trend_capped", message, row_count=len(capped))
         )
     if len(level := selling[selling["method"] == "level"]):
         message = (
-            f"Sales are held level for {_listed(list(level['partner']))}: too few, or under two "
+            f"Sales are held level for {listed(list(level['partner']))}: too few, or under two "
             "years of them, to show a trend. Set new_business.growth or new_business.target."
         )
         findings.append(Finding("new_business", "sales_held_level", message, row_count=len(level)))
     if later := close.value("SELECT count(*) FROM covers WHERE start_date > $valuation_date"):
         message = (
-            f"{later:,} covers already sold start after the close. They are in the run-off, on "
-            "top of projected new business."
+            f"{counted(later, 'cover already sold starts', 'covers already sold start')} after "
+            "the close. The run-off has them, on top of projected new business."
         )
         findings.append(Finding("policies", "sold_with_future_start", message, row_count=later))
     return findings
-
-
-def _listed(names: list[str], most: int = 5) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

@@ -3,12 +3,12 @@
 A row that breaks several rules is counted under the first that blocks, or else that rejects.
 """
 
-import difflib
 from collections.abc import Iterable
 from dataclasses import replace
 
 from lossbook.errors import LossbookError
 from lossbook.settings.quality import QualitySettings
+from lossbook.wording import suggestion
 from quality.rules import accounts, claims, policies, schemes, whole_book
 from quality.rules.rule import Rule
 
@@ -48,6 +48,5 @@ def rules_for(settings: QualitySettings) -> Rules:
 
 def _require_known(where: str, key: str, known: Iterable[str]) -> None:
     if key not in known:
-        nearest = difflib.get_close_matches(key, known, n=1)
-        hint = f'Did you mean "{nearest[0]}"?' if nearest else f"Use {', '.join(known)}."
+        hint = suggestion(key, list(known))
         raise LossbookError(f'book.yaml, {where}: unknown key "{key}".\n{hint}')
