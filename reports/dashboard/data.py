@@ -11,13 +11,13 @@ from reports.published import LEVELS, STEPS, Published, month_name
 #: Years shown before and after the year of the close, and months before and after the close.
 YEARS = (-5, 3)
 MONTHS = (-23, 12)
-#: Past this many rows of flows, months give way to quarters, and then to years.
+#: Past this many rows of flows, months give way to quarters, and then to years and whole amounts.
 MOST_ROWS = 120_000
 RESTATED_MONTHS = 12
 _AS_THEY_ARE = [
     *("watchlist", "scenarios", "backtest", "experience", "mortality_validation"),
     *("loan_type_sources", "loan_type_validation", "loan_type_importances"),
-    *("quality_findings", "row_accounting", "reconciliation", "movements"),
+    *("quality_findings", "row_accounting", "movements"),
     *("bulk_schemes", "projection_coverage"),
 ]
 _MORTALITY = [
@@ -25,12 +25,17 @@ _MORTALITY = [
     *("crude_q", "crude_q_lower", "crude_q_upper"),
 ]
 _RESTATED = ["earned_premium", "claims_incurred", "first_earned_premium", "first_claims_incurred"]
-_CENTS = dict.fromkeys([*FLOWS, *_RESTATED], 2)
+_LEDGER_DECIMALS = {
+    **dict.fromkeys(["extract_amount", "ledger_amount", "gap"], 2),
+    **{"gap_in_book_currency": 0, "gap_ratio": 4, "explained_share": 3},
+}
 
 
 def dashboard_data(published: Published) -> dict[str, Any]:
     close, totals, previous = published.close, published.totals, published.previous_month
     months_per_point, flows = _flows(published)
+    decimals = 0 if months_per_point == 12 else 2
+    ledger = published.table("reconciliation").drop(columns=["rejected_amount", "unexplained_gap"])
     bridge, restated = published.table("bridge_by_scheme"), _restated(published)
     by_segment = {
         "flows": (flows, ["basis", "first", *FLOWS]),
@@ -55,16 +60,21 @@ def dashboard_data(published: Published) -> dict[str, Any]:
         "steps": [{"step": s, "name": name, "holds": holds} for s, (name, holds) in STEPS.items()],
         "segments": segments,
         **{
-            name: frame.merge(segments, on=LEVELS)[["segment", *columns]].round(_CENTS)
+            name: _rounded(frame.merge(segments, on=LEVELS)[["segment", *columns]], decimals)
             for name, (frame, columns) in by_segment.items()
         },
-        "stressed": _stressed(published),
-        "assumptions": _assumptions(published),
+        "stressed": _stressed(published, decimals),
+        "assumptions": _rounded(_assumptions(published), 6),
+        "reconciliation": ledger.round(_LEDGER_DECIMALS),
         "reserves": published.table("reserves")[["scheme_id", "cover", "loan_type", "ibnr"]],
         "mortality": published.table("mortality_tables").filter(_MORTALITY),
         "continuance": published.table("continuance_estimates"),
-        **{name: published.table(name) for name in _AS_THEY_ARE},
+        **{name: _rounded(published.table(name), 6) for name in _AS_THEY_ARE},
     }
+
+
+def _rounded(frame: pd.DataFrame, decimals: int) -> pd.DataFrame:
+    return frame.round(dict.fromkeys(frame.select_dtypes(float), decimals))
 
 
 def _flows(published: Published) -> tuple[int, pd.DataFrame]:
@@ -89,7 +99,7 @@ def _restated(published: Published) -> pd.DataFrame:
     return rows[rows["month"].isin(rows["month"].drop_duplicates().nlargest(RESTATED_MONTHS))]
 
 
-def _stressed(published: Published) -> pd.DataFrame:
+def _stressed(published: Published, decimals: int) -> pd.DataFrame:
     """The central flows of next year, and what each other scenario adds to them."""
     rows = published.query("report_scenarios")
     central = rows[rows["scenario"] == "central"]
@@ -98,7 +108,7 @@ def _stressed(published: Published) -> pd.DataFrame:
         central.drop(columns="scenario").assign(**-central[FLOWS]), how="cross"
     )
     changes = pd.concat([rows, taken_off]).groupby(["scenario", "scheme_id", "cover"]).sum()
-    changes = changes.astype(float).round(2)
+    changes = changes.astype(float).round(decimals)
     return changes[changes.any(axis=1)].reset_index()
 
 

@@ -167,7 +167,7 @@ def test_a_page_too_large_for_months_is_coarser_and_has_the_same_totals(
     past = ratios(awkward_book, "1", PERIODS["Last 12 months"])["combined"].item()
     with Dashboard(browser, tmp_path) as dashboard:
         shown = dashboard.figures("by-month", "12 months to", "Actual")
-        assert shown["Sep 2025"] == pytest.approx(past, rel=2e-5)
+        assert shown["Sep 2025"] == pytest.approx(past, rel=1e-4)
 
 
 def test_without_scripts_the_headline_figures_still_show(browser, awkward_book):

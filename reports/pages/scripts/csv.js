@@ -1,4 +1,4 @@
-// Downloads. Numbers go unrounded; text that a spreadsheet would run as a formula is quoted.
+// Downloads. Numbers keep their decimals; text that a spreadsheet would run as a formula is quoted.
 
 function csvCell(value) {
   if (value === null || value === undefined) return "";
