@@ -7,6 +7,7 @@ from lossbook.book import Book
 from lossbook.close import Close
 from lossbook.database import connect, statement
 from lossbook.errors import LossbookError
+from lossbook.opening import limit_memory
 from lossbook.settings import load_settings
 from lossbook.steps.extracts import load_extracts
 from lossbook.wording import counted
@@ -32,6 +33,7 @@ def check_month(book: Book, month: str, rows_shown: int) -> None:
         connect(Path(scratch) / "check.duckdb") as db,
     ):
         close = Close(book, month, settings, db)
+        limit_memory(close)
         close.report("extracts", load_extracts(close))
         findings = check_extracts(close)
         _show_accounting(close)

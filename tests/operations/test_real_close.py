@@ -1,4 +1,4 @@
-"""The whole product in processes of its own: one close from the command line, then the UI."""
+"""The real assets, mostly in processes of their own: a close from the command line, the UI."""
 
 import contextlib
 import csv
@@ -17,12 +17,14 @@ from types import SimpleNamespace
 from urllib.request import ProxyHandler, Request, build_opener
 
 import duckdb
+import pandas as pd
 import psutil
 import pytest
 from plotly.offline import get_plotlyjs
 
 from lossbook.database import literal
-from tests.books import MONTH, SMALL_BOOK, copy_book, query
+from orchestration.cli import main
+from tests.books import MONTH, SMALL_BOOK, copy_book, query, write_book
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
 
@@ -108,6 +110,26 @@ def test_personal_data_is_for_its_owner_only(run):
     private = [book.close_folder(MONTH), book.close_file(MONTH), book.dagster_home]
     assert [stat.S_IMODE(path.stat().st_mode) for path in private] == [0o700, 0o600, 0o700]
     assert book.marts_file.stat().st_mode == book.settings_file.stat().st_mode
+
+
+def test_another_process_gets_the_same_figures(run, small_book):
+    tables = set(query(small_book, "SHOW TABLES")["name"]) - {"closes", "run_steps"}
+    assert {"performance", "scenario_results", "loan_type_validation"} <= tables
+    for table in tables:
+        one, other = (query(book, f"FROM {table} ORDER BY ALL") for book in (run.book, small_book))
+        pd.testing.assert_frame_equal(one, other, rtol=1e-9, obj=table)
+
+
+def test_a_ledger_break_above_the_limit_fails_its_check_and_publishes_nothing(tmp_path, capsys):
+    """Nine instalments of 10 have fallen due, and the ledger has 200."""
+    ledger = [{"period": "2025", "account": "written_premium", "amount": 200}]
+    book = write_book(tmp_path, {"reconciliation": {"block_above": "10%"}}, ledger=ledger)
+    assert main(["run", str(book.root)]) == 1
+    message = capsys.readouterr().err
+    assert "is blocked, and nothing is published" in message
+    assert "55.0%" in message
+    assert {path.name for path in book.root.iterdir()} == {"book.yaml", "closes", "extracts"}
+    assert book.finished_months() == []
 
 
 def ask(port, question):
