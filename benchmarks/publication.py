@@ -17,7 +17,7 @@ from lossbook.demo import MONTHS, write_demo_book
 from lossbook.opening import open_finished
 from orchestration.runs import run_close
 from reports.build import build_reports
-from reports.publication import publish, publish_reports
+from reports.publication import publish, publish_reports, publish_tables
 
 CLOSES = 36
 REPEATS = 5
@@ -41,6 +41,7 @@ def main() -> None:
                     publish(close)
                     marts = time.perf_counter() - started
                     publish_reports(close, build_reports)
+                    publish_tables(close, ["run_steps"])  # as a run does, for these last steps
                     runs.append((marts, time.perf_counter() - started))
                 if not runs:
                     publish(close)

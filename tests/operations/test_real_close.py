@@ -123,7 +123,11 @@ def test_another_process_gets_the_same_figures(run, small_book):
 def test_a_ledger_break_above_the_limit_fails_its_check_and_publishes_nothing(tmp_path, capsys):
     """Nine instalments of 10 have fallen due, and the ledger has 200."""
     ledger = [{"period": "2025", "account": "written_premium", "amount": 200}]
-    book = write_book(tmp_path, {"reconciliation": {"block_above": "10%"}}, ledger=ledger)
+    settings = {
+        "reconciliation": {"block_above": 100},
+        "quality": {"history": {"Bank": "complete"}},
+    }
+    book = write_book(tmp_path, settings, ledger=ledger)
     assert main(["run", str(book.root)]) == 1
     message = capsys.readouterr().err
     assert "is blocked, and nothing is published" in message
