@@ -6,8 +6,8 @@ from assets.stage import materialised, stage
 from lossbook.close import Close
 from lossbook.steps.assumptions import choose_basis
 from lossbook.steps.credibility import choose_multipliers
+from lossbook.steps.experience import study_experience
 from lossbook.steps.standard import keep_standard, kept_settings
-from lossbook.steps.studies import study_experience
 
 
 @stage("assumptions", deps=["covers", "reserves"])

@@ -21,7 +21,8 @@ from lossbook.book import Book
 from lossbook.close import Close
 from lossbook.demo import MONTHS, write_demo_book
 from lossbook.opening import open_close
-from lossbook.projection.future import Levers, future_flows
+from lossbook.projection.future import future_flows
+from lossbook.projection.levers import Levers
 from lossbook.projection.pieces import thread_count
 from lossbook.projection.rates import Rates
 from lossbook.steps.basis import load_basis

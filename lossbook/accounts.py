@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats
+from lossbook.arrays import Floats, Ints
 from lossbook.discounting import discount_factors
 from lossbook.settings.projection import AccountSettings
 
@@ -32,6 +32,17 @@ def payment_pattern(payments: Floats, share_reported: Floats) -> Floats:
         return np.ones(1)
     reported = np.pad(share_reported, (0, months - len(share_reported)), constant_values=1)
     return np.trim_zeros(np.diff(accrued / accrued[-1] * np.minimum(reported, 1), prepend=0), "b")
+
+
+def share_still_covered(months_left: Ints, covers: Floats, persistency: float, lags: int) -> Floats:
+    """Of the claims to come, the share whose cover is still running 0, 1, 2... months later.
+
+    `covers` have `months_left` to run, and each month keeps `persistency` of them in force.
+    """
+    longest = int(months_left.max(initial=0))
+    exposure = np.append(0, np.cumsum(persistency ** np.arange(longest)))
+    outlasting = covers @ exposure[np.maximum(months_left[:, None] - np.arange(lags), 0)]
+    return outlasting / outlasting[0] if outlasting[0] else np.ones(lags)
 
 
 def yearly_accounts(

@@ -19,7 +19,8 @@ _SHARED_SOURCES = [
     "loans.py",
     "timescale.py",
     "projection/arrays.py",
-    "projection/future.py",
+    "projection/cover.py",
+    "projection/levers.py",
     "projection/rates.py",
     "projection/schedule.py",
 ]
@@ -31,7 +32,9 @@ def _stamp(*patterns: str) -> str:
     return hashlib.sha256(b"".join(p.read_bytes().replace(b"\r", b"") for p in paths)).hexdigest()
 
 
-SOURCE_STAMP = _stamp(*_SHARED_SOURCES)
+def library_stamp() -> str:
+    """The same wherever the same library is installed."""
+    return _stamp("**/*.py")
 
 
 #: Without numba's reference counting, slices cost nothing and threads do not contend for the counts
@@ -47,7 +50,7 @@ def kernel(function: Function) -> Function:
     # does: it would go on with the old arithmetic after an update.
     if index := getattr(getattr(compiled, "_cache", None), "_cache_file", None):
         package = Path(function.__code__.co_filename).parent.name
-        index._source_stamp = (index._source_stamp, SOURCE_STAMP, _stamp(f"{package}/*.py"))
+        index._source_stamp = (index._source_stamp, _stamp(*_SHARED_SOURCES, f"{package}/*.py"))
     return cast(Function, compiled)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from lossbook.arrays import Bools, Floats, Ints
 from lossbook.basis import Basis, Decrement
-from lossbook.projection.future import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
+from lossbook.projection.levers import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
 from lossbook.settings.scenarios import SCOPE, Shock
 from lossbook.timescale import months_of
 

@@ -66,7 +66,7 @@ def copy_book(source, folder):
 
 @contextmanager
 def worked(book, until, month=MONTH):
-    """The close in memory after the asset `until` and its ancestors: quick, without a Dagster run."""
+    """The close in memory after the asset `until` and its ancestors, without a Dagster run."""
     import dagster as dg
 
     import assets

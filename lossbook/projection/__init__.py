@@ -11,7 +11,8 @@ import pandas as pd
 from lossbook.basis import Basis
 from lossbook.projection.actuals import past_flows
 from lossbook.projection.arrays import Covers, Terms
-from lossbook.projection.future import Levers, future_flows
+from lossbook.projection.future import future_flows
+from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.timescale import first_days
 

@@ -5,39 +5,33 @@ added at once to its segment's totals: nothing of covers by months is ever held.
 """
 
 from datetime import date
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats, Ints
-from lossbook.basis import AGES
+from lossbook.arrays import Floats
 from lossbook.compiled import kernel, subroutine
 from lossbook.projection import arrays
 from lossbook.projection.arrays import Covers, Terms
+from lossbook.projection.cover import (
+    ALIVE,
+    BENEFIT,
+    CLAIM_RATE,
+    DEATH,
+    DUE,
+    LAPSE,
+    MONTHS_PAID,
+    SHARE,
+    SPARE,
+    UNEARNED,
+    age_range,
+    fill_cover,
+)
+from lossbook.projection.levers import Levers
 from lossbook.projection.pieces import Pieces, accumulate, cut
-from lossbook.projection.rates import Rates, Tables, death_rate, fill_tables, lapse_rate
-from lossbook.projection.schedule import MARGIN, Contract, contract, fill_benefits, fill_premiums
+from lossbook.projection.rates import Rates, Tables, fill_tables
+from lossbook.projection.schedule import MARGIN
 from lossbook.timescale import MONTH, YEAR, days, month_of, position
-
-#: The rows of `Levers.dated`: factors on the number of covers sold in a month, on the single and
-#: the periodic premiums of those covers, and on any periodic instalment due in the month.
-SOLD, NEW_SINGLE, NEW_PERIODIC, RENEWAL = range(4)
-#: The rows of the work array.
-ALIVE, DEATH, LAPSE, SHARE, DUE, UNEARNED, BENEFIT, CLAIM_RATE, MONTHS_PAID, SPARE = range(10)
-
-
-class Levers(NamedTuple):
-    """What volumes, stresses and management actions change, beside the basis."""
-
-    volume: Floats  # [cell], the number that each cover stands for
-    claim_cost: Floats  # [cell]
-    plan: Ints  # [cell], a row of `dated`
-    dated: Floats  # [plan, lever, month of the projection]; the last month repeats
-
-    @classmethod
-    def neutral(cls, cells: int) -> "Levers":
-        return cls(np.ones(cells), np.ones(cells), np.zeros(cells, np.int64), np.ones((1, 4, 1)))
 
 
 def future_flows(
@@ -105,174 +99,6 @@ def _accumulate(
 
 
 @subroutine
-def fill_cover(
-    covers: Covers,
-    terms: Terms,
-    rates: Rates,
-    levers: Levers,
-    i: int,
-    shift: int,
-    origin: int,
-    select: int,
-    tables: Tables,
-    work: Floats,
-) -> tuple[int, int]:
-    """Fill the work rows for cover `i`, from month `origin` or its start if that is later.
-
-    Gives the first month filled and how many are; none if the cover has ended.
-    """
-    c, cell = contract(covers, terms, i, shift), covers.cell[i]
-    birth = position(covers.birth_date[i]) + shift
-    first = max(origin, c.start // MONTH)
-    months = max(c.end - 1, c.start) // MONTH - first + 1
-    if months <= 0:
-        return first, 0
-    dated = levers.dated[levers.plan[cell]]
-    sold = min(first - origin, dated.shape[1] - 1)
-
-    work[ALIVE, 0] = levers.volume[cell] * (dated[SOLD, sold] if shift else 1.0)
-    _fill_survival(c, birth, first, months, rates, cell, select, tables, work)
-
-    due, unearned = work[DUE][:months], work[UNEARNED][: months + 1]
-    fill_premiums(c, first, due, unearned, work[SPARE])
-    price = dated[NEW_PERIODIC if c.period else NEW_SINGLE, sold] if shift else 1.0
-    if c.period:
-        price *= 1 - rates.waived[cell]
-    if price != 1 or levers.plan[cell]:
-        _reprice(price, dated[RENEWAL][sold:], c.period > 0, due, unearned)
-
-    fill_benefits(c, terms.is_monthly[cell], first, work[BENEFIT][:months])
-    trend = tables.trend[first - origin :]
-    _fill_claims(c, birth, first, months, terms, rates, cell, tables, trend, work)
-    return first, months
-
-
-@subroutine
-def age_range(covers: Covers, begin: int, stop: int) -> tuple[int, int]:
-    """Bounds on the ages that the covers of one cell reach, from their start to their end."""
-    least, most = 2**30, 0
-    for i in range(begin, stop):
-        if covers.cell[i] != covers.cell[begin]:
-            break
-        least = min(least, covers.start_date[i] - covers.birth_date[i])
-        most = max(most, covers.last_day[i] - covers.birth_date[i])
-    return max(0, least // 366 - 1), (most + 31) // 365
-
-
-@subroutine
-def _fill_survival(
-    c: Contract,
-    birth: int,
-    first: int,
-    months: int,
-    rates: Rates,
-    cell: int,
-    select: int,
-    tables: Tables,
-    work: Floats,
-) -> None:
-    """The share of each month that is covered, its death and lapse rates, and the survivors."""
-    death, lapse, share = work[DEATH][:months], work[LAPSE][:months], work[SHARE][:months]
-    age, duration = (first * MONTH - birth) // MONTH, (first * MONTH - c.start) // MONTH
-    opened = 1 if duration < 0 else 0  # the cover starts within its first month
-    share[:] = 1.0
-    _copy(tables.lapse[duration + opened :], lapse[opened:])
-    t = opened
-    while t < months:
-        year = (duration + t) // 12
-        if rates.mortality_trend[cell] == 0:
-            stop = months if year >= select else 12 * (year + 1) - duration
-            _copy(tables.death[min(year, select)][age + t :], death[t:stop])
-        else:
-            stop = t + 12 - max((age + t) % 12, (duration + t) % 12, (first + t) % 12)
-            death[t:stop] = death_rate(rates, cell, (age + t) // 12, year, (first + t) // 12, 1.0)
-        t = stop
-
-    for t in range(0, months, max(1, months - 1)):  # the first month and the last
-        z = max((first + t) * MONTH, c.start)
-        covered = min((first + t + 1) * MONTH, c.end) - z
-        if covered < MONTH:
-            share[t], year = covered / MONTH, (z - c.start) // YEAR
-            death[t] = death_rate(
-                rates, cell, (z - birth) // YEAR, year, (first + t) // 12, share[t]
-            )
-            lapse[t] = lapse_rate(rates, cell, year, share[t])
-
-    alive, survivors = work[ALIVE, 0], work[ALIVE][1:]
-    for t in range(months):
-        survivors[t] = (1 - death[t]) * (1 - lapse[t])
-    for t in range(months):
-        alive *= survivors[t]
-        survivors[t] = alive
-
-
-@subroutine
-def _fill_claims(
-    c: Contract,
-    birth: int,
-    first: int,
-    months: int,
-    terms: Terms,
-    rates: Rates,
-    cell: int,
-    tables: Tables,
-    trend: Floats,
-    work: Floats,
-) -> None:
-    """Claims per life opening each month, and the number of benefits that each is paid."""
-    rate, paid = work[CLAIM_RATE][:months], work[MONTHS_PAID][:months]
-    death, lapse, share = work[DEATH], work[LAPSE], work[SHARE]
-    age, duration = (first * MONTH - birth) // MONTH, (first * MONTH - c.start) // MONTH
-    opened = 1 if duration < 0 else 0
-    entry_age = (c.start - birth) // MONTH
-
-    if terms.is_death[cell]:
-        for t in range(months):
-            rate[t] = death[t] * (1 - 0.5 * lapse[t])
-    else:
-        incidence, selection = (
-            tables.incidence[age + opened :],
-            tables.selection[duration + opened :],
-        )
-        later, later_trend = rate[opened:], trend[opened:]
-        for t in range(len(later)):
-            later[t] = incidence[t] * selection[t] * later_trend[t]
-        if opened:
-            rate[0] = tables.incidence[entry_age] * tables.selection[0] * trend[0]
-        for t in range(months):
-            rate[t] *= share[t] * (1 - 0.5 * lapse[t])
-
-    at_risk = c.start + terms.exclusion_days[cell]
-    for t in range(min(months, (at_risk - 1) // MONTH - first + 1)):
-        stop = min((first + t + 1) * MONTH, c.end)
-        covered = stop - max((first + t) * MONTH, c.start)
-        rate[t] *= (stop - at_risk) / covered if stop > at_risk else 0.0
-
-    if not terms.is_monthly[cell]:
-        paid[:] = 1.0
-        return
-    _copy(tables.months_paid[age + opened :], paid[opened:])
-    by_months_left = rates.months_paid[rates.curve[cell]]
-    longest = by_months_left.shape[1]
-    for t in range(max(opened, months - longest + 1), months):
-        paid[t] = by_months_left[min((age + t) // 12, AGES - 1), months - t - 1]
-    if opened:
-        left = min(max(1, -((c.start - c.end) // MONTH)), longest)
-        paid[0] = by_months_left[min(entry_age // 12, AGES - 1), left - 1]
-
-
-@subroutine
-def _reprice(price: float, renewal: Floats, renews: bool, due: Floats, unearned: Floats) -> None:
-    """Scale each instalment still to fall due, and what it leaves unearned."""
-    factor = 1.0
-    for t in range(len(due)):
-        if due[t] != 0:
-            factor = price * renewal[min(t, len(renewal) - 1)] if renews else price
-        due[t] *= factor
-        unearned[t + 1] *= factor
-
-
-@subroutine
 def _add_exposure(work: Floats, months: int, policy_share: float, out: Floats, at: int) -> None:
     opening, closing, share = work[ALIVE], work[ALIVE][1:], work[SHARE]
     exposure, policy_years = out[arrays.EXPOSURE][at:], out[arrays.POLICY_YEARS][at:]
@@ -310,9 +136,3 @@ def _add_claims(work: Floats, months: int, cost: float, out: Floats, at: int) ->
         number = alive[t] * rate[t]
         claims[t] += number * benefit[t] * paid[t] * cost
         count[t] += number
-
-
-@subroutine
-def _copy(source: Floats, target: Floats) -> None:
-    for t in range(len(target)):
-        target[t] = source[t]

@@ -10,10 +10,11 @@ import pandas as pd
 
 import lossbook
 from lossbook.arrays import Floats
-from lossbook.compiled import SOURCE_STAMP
+from lossbook.compiled import library_stamp
 from lossbook.errors import LossbookError
 from lossbook.projection.arrays import Covers, Terms
-from lossbook.projection.future import Levers, future_flows
+from lossbook.projection.future import future_flows
+from lossbook.projection.levers import Levers
 from lossbook.projection.pieces import add_flows
 from lossbook.projection.rates import Rates
 
@@ -66,7 +67,7 @@ def map_shards(
     with _client(scheduler) as client:
         running: deque[Any] = deque()
         for shard in shards:
-            running.append(client.submit(_Task(run, shard, SOURCE_STAMP), pure=False))
+            running.append(client.submit(_Task(run, shard, library_stamp()), pure=False))
             if len(running) > 2 * max(1, len(client.nthreads())):
                 yield _result(client, running.popleft())
         while running:
@@ -82,7 +83,7 @@ class _Task:
     stamp: str
 
     def __call__(self) -> Any:
-        if self.stamp != SOURCE_STAMP:
+        if self.stamp != library_stamp():
             raise LossbookError(
                 "A Dask worker runs another Lossbook than this close does.\n"
                 f"Install the same one on every worker: this worker's is {lossbook.__version__}."

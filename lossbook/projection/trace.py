@@ -6,19 +6,20 @@ import numpy as np
 import pandas as pd
 
 from lossbook.arrays import Floats
-from lossbook.projection import future
+from lossbook.projection import cover as work_rows
 from lossbook.projection.arrays import Covers, Terms
-from lossbook.projection.future import Levers, future_flows
+from lossbook.projection.future import future_flows
+from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.timescale import MONTH, YEAR, position
 
 _WORK = {
-    "alive": future.ALIVE,
-    "covered": future.SHARE,
-    "death_rate": future.DEATH,
-    "lapse_rate": future.LAPSE,
-    "benefit": future.BENEFIT,
-    "months_paid": future.MONTHS_PAID,
+    "alive": work_rows.ALIVE,
+    "covered": work_rows.SHARE,
+    "death_rate": work_rows.DEATH,
+    "lapse_rate": work_rows.LAPSE,
+    "benefit": work_rows.BENEFIT,
+    "months_paid": work_rows.MONTHS_PAID,
 }
 
 

@@ -10,9 +10,10 @@ import pandas as pd
 from lossbook.arrays import Floats, Ints
 from lossbook.basis import AGES
 from lossbook.compiled import kernel
-from lossbook.projection import future
+from lossbook.projection import cover
 from lossbook.projection.arrays import Covers, Terms
-from lossbook.projection.future import Levers, age_range, fill_cover
+from lossbook.projection.cover import age_range, fill_cover
+from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates, Tables, fill_tables
 from lossbook.projection.schedule import MARGIN
 from lossbook.timescale import MONTH, YEAR, days, month_of, position
@@ -95,7 +96,7 @@ class Projection:
         longest = int((first + count).max(initial=1))
         oldest = int((covers.last_day - covers.birth_date).max(initial=0)) // 30 + 2
         levers = Levers.neutral(len(self.terms.segment))
-        tables, work = Tables.empty(oldest, longest), np.empty((future.SPARE + 1, longest + MARGIN))
+        tables, work = Tables.empty(oldest, longest), np.empty((cover.SPARE + 1, longest + MARGIN))
         _fill(covers, self.terms, self.rates, levers, origin, shift, tables, work, months)
         return months
 
@@ -133,8 +134,8 @@ def _fill(
         fill_cover(covers, terms, rates, levers, i, shift, origin, select, tables, work)
         for t in range(months.length[i]):
             to = months.values[:, months.at[i] + t]
-            to[ALIVE], to[SHARE] = work[future.ALIVE, t], work[future.SHARE, t]
-            to[DEATH], to[LAPSE] = work[future.DEATH, t], work[future.LAPSE, t]
-            to[DUE], to[OPENING] = work[future.DUE, t], work[future.UNEARNED, t]
-            to[CLOSING], to[CLAIM_RATE] = work[future.UNEARNED, t + 1], work[future.CLAIM_RATE, t]
-            to[BENEFIT], to[MONTHS_PAID] = work[future.BENEFIT, t], work[future.MONTHS_PAID, t]
+            to[ALIVE], to[SHARE] = work[cover.ALIVE, t], work[cover.SHARE, t]
+            to[DEATH], to[LAPSE] = work[cover.DEATH, t], work[cover.LAPSE, t]
+            to[DUE], to[OPENING] = work[cover.DUE, t], work[cover.UNEARNED, t]
+            to[CLOSING], to[CLAIM_RATE] = work[cover.UNEARNED, t + 1], work[cover.CLAIM_RATE, t]
+            to[BENEFIT], to[MONTHS_PAID] = work[cover.BENEFIT, t], work[cover.MONTHS_PAID, t]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lossbook.accounts import FLOWS, payment_pattern, yearly_accounts
+from lossbook.accounts import FLOWS, payment_pattern, share_still_covered, yearly_accounts
 from lossbook.arrays import Floats
 from lossbook.basis import Basis
 from lossbook.close import Close
@@ -81,7 +81,12 @@ def payment_patterns(close: Close, segments: pd.DataFrame, basis: Basis) -> list
     accruing = basis.payments[:, WORKING_AGES].mean(axis=1)
     reporting = close.read("reporting_pattern").sort_values("delay_months")
     reported = {c: rows["share_reported"].to_numpy(float) for c, rows in reporting.groupby("cover")}
-    return [
-        payment_pattern(accruing[basis.curve[cell]], reported.get(cover, np.ones(1)))
-        for cell, cover in zip(segments["cell"], segments["cover"], strict=True)
-    ]
+    left = {s: rows.to_numpy() for s, rows in close.query("months_left").groupby("segment")}
+    patterns = []
+    for segment, cell, cover in segments[["segment", "cell", "cover"]].itertuples(index=False):
+        payments = accruing[basis.curve[cell]]
+        _, months, covers = left.get(segment, np.zeros((0, 3), int)).T
+        persistency = (1 - basis.lapse[cell, :10].mean()) ** (1 / 12)
+        covered = share_still_covered(months, covers, persistency, len(payments))
+        patterns.append(payment_pattern(payments * covered, reported.get(cover, np.ones(1))))
+    return patterns

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lossbook.actual_expected.payouts import payout_factors
 from lossbook.arrays import Floats
 from lossbook.assumptions.adjustments import Adjustments
 from lossbook.assumptions.layers import rate_of
@@ -16,9 +17,8 @@ from lossbook.findings import Finding
 from lossbook.steps.basis import load_basis, store_adjustments
 from lossbook.steps.claim_facts import accepted_claims
 from lossbook.steps.continuance import claim_payment_sources
+from lossbook.steps.experience import Experience
 from lossbook.steps.standard import kept_settings
-from lossbook.steps.studies import Experience
-from lossbook.studies.payouts import payout_factors
 
 SCHEME = ["scheme_id", "cover"]
 #: With this many lapses expected, none at all means that the extract leaves them out.

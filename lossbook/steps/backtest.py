@@ -12,17 +12,18 @@ from lossbook.close import Close
 from lossbook.database import connect, statement
 from lossbook.projection import dated
 from lossbook.projection.actuals import past_flows
-from lossbook.projection.future import Levers, future_flows
+from lossbook.projection.future import future_flows
+from lossbook.projection.levers import Levers
 from lossbook.projection.pieces import add_flows
 from lossbook.projection.rates import Rates
 from lossbook.reserving.delays import reporting_pattern
 from lossbook.steps.basis import assemble
 from lossbook.steps.claim_facts import accepted_claims
 from lossbook.steps.continuance_study import study_continuance
+from lossbook.steps.experience import Experience, observe
 from lossbook.steps.portfolio import Portfolio
 from lossbook.steps.reserves import write_patterns
 from lossbook.steps.standard import kept_settings
-from lossbook.steps.studies import Experience, observe
 from lossbook.timescale import days
 
 COMPARED = ("standard", "raw", "buhlmann_straub", "jewell")

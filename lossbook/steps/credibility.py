@@ -7,8 +7,8 @@ from lossbook.credibility.multipliers import NODE, fit_multipliers
 from lossbook.credibility.selection import SCORE_KEY, backtest_deviance, select
 from lossbook.findings import Finding
 from lossbook.steps.backtest import backtest_year, experience_before, forecast_against_actual
+from lossbook.steps.experience import Experience
 from lossbook.steps.standard import kept_settings
-from lossbook.steps.studies import Experience
 
 #: Always in the mart. Another model is there only where it was selected.
 PUBLISHED = ["buhlmann_straub", "jewell"]

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from lossbook.actual_expected import actual_to_expected
 from lossbook.basis import AGES
 from lossbook.experience import hoem
 from lossbook.experience.mortality import force
 from lossbook.experience.validation import goodness_of_fit, residuals
 from lossbook.steps.mortality_fit import Fit, by_age
-from lossbook.studies import actual_to_expected
 
 
 def study_rows(rows: pd.DataFrame) -> pd.DataFrame:

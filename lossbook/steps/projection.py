@@ -14,7 +14,7 @@ from lossbook.basis import Basis
 from lossbook.close import Close
 from lossbook.projection import dated
 from lossbook.projection.actuals import past_flows
-from lossbook.projection.future import Levers
+from lossbook.projection.levers import Levers
 from lossbook.projection.pieces import add_flows
 from lossbook.projection.rates import Rates
 from lossbook.projection.shards import Job, project_shards

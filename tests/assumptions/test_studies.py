@@ -5,11 +5,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lossbook.actual_expected import (
+    Lives,
+    Study,
+    Window,
+    claims_study,
+    exposure_study,
+    time_on_claim,
+)
+from lossbook.actual_expected.factors import lapse_factors, loan_type_factors
+from lossbook.actual_expected.payouts import payout_factors
 from lossbook.assumptions import standard_basis
 from lossbook.settings.assumptions import AssumptionSettings
-from lossbook.studies import Lives, Study, Window, claims_study, exposure_study, time_on_claim
-from lossbook.studies.factors import lapse_factors, loan_type_factors
-from lossbook.studies.payouts import payout_factors
 from lossbook.timescale import days
 
 SETTINGS = AssumptionSettings(

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from lossbook.accounts import payment_pattern, yearly_accounts
+from lossbook.accounts import payment_pattern, share_still_covered, yearly_accounts
 from lossbook.charges import with_charges
 from lossbook.discounting import discount_factors
 from lossbook.projection.arrays import MEASURES
@@ -75,6 +75,12 @@ def test_nothing_is_paid_on_a_claim_before_it_is_reported():
     # Accrued: 50%, 100%. Reported: 20%, 60%, 100%.
     pattern = payment_pattern(np.array([1.0, 1.0]), np.array([0.2, 0.6]))
     assert pattern == pytest.approx([0.1, 0.5, 0.4])
+
+
+def test_later_payments_are_thinned_by_the_covers_that_will_have_ended():
+    # Two covers have 1 month left, and one has 3, at 1, 0.5 and 0.25 in force: 3.75 months in all.
+    shares = share_still_covered(np.array([1, 3]), np.array([2, 1]), 0.5, 4)
+    assert shares == pytest.approx([1, 1.5 / 3.75, 1 / 3.75, 0])
 
 
 def test_accounts_run_off_old_and_new_claims_and_split_the_result_into_margins():

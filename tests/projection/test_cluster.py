@@ -46,7 +46,7 @@ def test_the_marts_are_the_same_though_a_worker_is_killed_mid_run(cluster, small
 
 
 def test_a_worker_with_other_kernels_refuses_the_work(cluster, monkeypatch):
-    monkeypatch.setattr(shards, "SOURCE_STAMP", "another release")
+    monkeypatch.setattr(shards, "library_stamp", lambda: "another release")
     with pytest.raises(LossbookError, match="Install the same one on every worker"):
         list(shards.map_shards(abs, [-1], cluster.scheduler.address))
 

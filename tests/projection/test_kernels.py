@@ -11,7 +11,8 @@ from lossbook.loans import balance, instalment
 from lossbook.projection import actual_flows, pieces, project
 from lossbook.projection.actuals import past_flows
 from lossbook.projection.arrays import Covers, Terms
-from lossbook.projection.future import Levers, future_flows
+from lossbook.projection.future import future_flows
+from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.timescale import position
 from tests.projection import literal

@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 from lossbook.projection.arrays import Covers
-from lossbook.projection.future import Levers, future_flows
+from lossbook.projection.future import future_flows
+from lossbook.projection.levers import Levers
 from lossbook.simulation import state
 from lossbook.simulation.draws import child, first_above, root_key, uniform
 from lossbook.simulation.spells import Spells

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from lossbook.actual_expected.kernel import CLAIMS, LAPSES, MEASURES, Risks, Spells, expose
 from lossbook.arrays import Bools, Floats, Ints
 from lossbook.basis import AGES, POLICY_YEARS, Basis
 from lossbook.covers import COVERS
 from lossbook.projection.rates import Rates
-from lossbook.studies.kernel import CLAIMS, LAPSES, MEASURES, Risks, Spells, expose
 from lossbook.timescale import MONTH, NEVER, YEAR, days, position
 
 #: Calendar years that a study reaches back, the year of the valuation included.

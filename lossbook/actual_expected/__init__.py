@@ -1,6 +1,6 @@
 """Experience studies: what happened, against what the standard assumptions expected."""
 
-from lossbook.studies.exposure import (
+from lossbook.actual_expected.exposure import (
     Lives,
     Study,
     Window,
@@ -8,7 +8,7 @@ from lossbook.studies.exposure import (
     exposure_study,
     time_on_claim,
 )
-from lossbook.studies.ratios import actual_to_expected
+from lossbook.actual_expected.ratios import actual_to_expected
 
 __all__ = [
     "Lives",

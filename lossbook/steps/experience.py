@@ -7,15 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from lossbook.assumptions.on_claim import TYPICAL_AGE
-from lossbook.basis import Basis
-from lossbook.close import Close
-from lossbook.covers import MONTHLY_COVERS
-from lossbook.credibility.multipliers import LABELS, Panel
-from lossbook.database import statement
-from lossbook.findings import Finding
-from lossbook.steps.standard import kept_basis, kept_settings
-from lossbook.studies import (
+from lossbook.actual_expected import (
     Lives,
     Study,
     Window,
@@ -24,7 +16,15 @@ from lossbook.studies import (
     exposure_study,
     time_on_claim,
 )
-from lossbook.studies.factors import LEAST_LAPSE_FORCE, lapse_factors, loan_type_factors
+from lossbook.actual_expected.factors import LEAST_LAPSE_FORCE, lapse_factors, loan_type_factors
+from lossbook.assumptions.on_claim import TYPICAL_AGE
+from lossbook.basis import Basis
+from lossbook.close import Close
+from lossbook.covers import MONTHLY_COVERS
+from lossbook.credibility.multipliers import LABELS, Panel
+from lossbook.database import statement
+from lossbook.findings import Finding
+from lossbook.steps.standard import kept_basis, kept_settings
 from lossbook.timescale import NEVER
 
 LAPSE_MEASURES = ["policy_years", "expected_lapses"]
