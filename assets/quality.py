@@ -50,7 +50,7 @@ def checked_extracts(close: Close) -> dg.MaterializeResult:
 
 
 @stage(
-    "quality",
+    "actuals",
     deps=["actuals"],
     check_specs=[_spec("reconciliation", "agrees_with_ledger", "Gaps are within tolerance.")],
 )

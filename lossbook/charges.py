@@ -76,8 +76,9 @@ def _with_profit_share(
     )
 
     def accrued(among: Bools) -> Floats:
-        totals = np.bincount(slot, result * among, len(rate) * months).reshape(len(rate), -1, 12)
-        return (accrued_profit_share(totals, carry) * rate[:, None, None]).ravel()
+        totals = np.bincount(slot, result * among, len(rate) * months).astype(np.float64)
+        shared = accrued_profit_share(totals.reshape(len(rate), -1, 12), carry)
+        return (shared * rate[:, None, None]).ravel()
 
     new = rows["basis"] == BASES.index("new_business")
     existing = accrued(~new)

@@ -45,7 +45,7 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "ar
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python or another kernel calls. It releases the GIL."""
-    compiled = njit(function, cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+    compiled = njit(function, cache=True, nogil=True, **_OPTIONS)
     # numba drops a cached kernel when its own file changes, but not when a file it calls into
     # does: it would go on with the old arithmetic after an update.
     if index := getattr(getattr(compiled, "_cache", None), "_cache_file", None):

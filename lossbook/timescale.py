@@ -28,7 +28,8 @@ def position(day: Any) -> Any:
     day_of_year = day_of_era - (365 * year + year // 4 - year // 100)
     months_from_march = (5 * day_of_year + 2) // 153
     day_of_month = day_of_year - (153 * months_from_march + 2) // 5
-    return (12 * (400 * era + year) + months_from_march + 2) * MONTH + min(day_of_month, MONTH - 1)
+    month = 12 * (400 * era + year) + months_from_march + 2
+    return month * MONTH + day_of_month - (day_of_month == MONTH)
 
 
 def days(dates: Any) -> Ints:

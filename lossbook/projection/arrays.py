@@ -55,7 +55,7 @@ class Covers(NamedTuple):
         def column(name: str, kind: type, default: float) -> np.ndarray:
             if name not in frame:
                 return np.full(len(frame), default, dtype=kind)
-            return np.require(frame[name].to_numpy(kind, na_value=default), requirements="CW")
+            return np.require(frame[name].to_numpy(kind, na_value=default), requirements=["C", "W"])
 
         exited = "exit_date" in frame
         return cls(
@@ -79,7 +79,7 @@ class Covers(NamedTuple):
         ).checked()
 
     def take(self, rows: np.ndarray | slice) -> "Covers":
-        return Covers(*(column[rows] for column in self))
+        return Covers._make(column[rows] for column in self)
 
     def checked(self) -> "Covers":
         """In order of cell. The kernels trust their indices, so what would break one is refused."""

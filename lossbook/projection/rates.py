@@ -78,7 +78,9 @@ class Tables(NamedTuple):
     @classmethod
     def empty(cls, oldest_months: int, months: int) -> "Tables":
         size = 12 * (oldest_months // 12 + 2)
-        return cls(np.empty((POLICY_YEARS, size)), *np.empty((4, size)), np.empty(months + 12))
+        return cls._make(
+            (np.empty((POLICY_YEARS, size)), *np.empty((4, size)), np.empty(months + 12))
+        )
 
 
 @subroutine

@@ -4,7 +4,7 @@ Actuals, the projection and the simulation all take these from here. Times are p
 30E/360 scale; the arrays filled start at calendar month `first`.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,9 +38,15 @@ class Contract(NamedTuple):
 
 
 @subroutine
+def _wide(number: Any) -> Any:
+    """As a 64-bit integer, so that each subroutine is compiled for one type only."""
+    return np.int64(number)
+
+
+@subroutine
 def contract(covers: Covers, terms: Terms, i: int, shift: int) -> Contract:
     """Cover `i`, moved `shift` positions later."""
-    cell, period = covers.cell[i], np.int64(covers.premium_months[i])
+    cell, period = covers.cell[i], _wide(covers.premium_months[i])
     running = covers.loan_amount[i] > 0 and covers.loan_age_months[i] < covers.loan_term_months[i]
     return Contract(
         position(covers.start_date[i]) + shift,
@@ -53,10 +59,10 @@ def contract(covers: Covers, terms: Terms, i: int, shift: int) -> Contract:
         covers.insured_share[i],
         covers.loan_amount[i],
         covers.loan_rate[i] / 12,
-        np.int64(covers.loan_term_months[i]),
-        np.int64(covers.loan_age_months[i]),
+        _wide(covers.loan_term_months[i]),
+        _wide(covers.loan_age_months[i]),
         covers.in_fine[i],
-        np.int64(covers.deferral_months[i]),
+        _wide(covers.deferral_months[i]),
     )
 
 

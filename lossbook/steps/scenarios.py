@@ -60,7 +60,7 @@ class Scenarios:
 
 
 def write_scenarios(close: Close) -> None:
-    defined = {CENTRAL: []} | resolve(close.settings.scenarios)
+    defined = {CENTRAL: list[Shock]()} | resolve(close.settings.scenarios)
     for name, shocks in defined.items():
         _require_known_scope(close, shocks, f"book.yaml, scenarios.{name}")
     scenarios = Scenarios(close)

@@ -1,17 +1,13 @@
 import re
+from pathlib import Path
 
 import pytest
 
 from lossbook.database import connect
-from reports.dictionary import PAGE, dictionary
 
-QUERIES = PAGE.with_name("queries.md").read_text(encoding="utf-8")
+QUERIES = (Path(__file__).parents[2] / "docs" / "queries.md").read_text(encoding="utf-8")
 #: Each query under the heading before it.
 EXAMPLES = dict(re.findall(r"^#+ ([^\n]+)\n(?:(?!^#).)*?```sql\n(.*?)```", QUERIES, re.S | re.M))
-
-
-def test_the_dictionary_is_current():
-    assert PAGE.read_text(encoding="utf-8") == dictionary(), "run: python -m reports.dictionary"
 
 
 def test_every_query_of_the_page_is_run():
