@@ -1,6 +1,7 @@
 """Taking the fingerprint of a month's inputs as they stand."""
 
 import hashlib
+import json
 import os
 from collections.abc import Iterator
 from functools import cache
@@ -10,6 +11,7 @@ from typing import Any
 import lossbook
 from lossbook.book import Book
 from lossbook.errors import LossbookError
+from lossbook.extracts.columns import EXTRACTS, PERSONAL
 from lossbook.files import files_in
 from lossbook.records import InputFile, Inputs, record_of, sha256
 from lossbook.settings import Settings
@@ -20,8 +22,17 @@ NOT_OF_THE_CLOSE = {"operations", "studies"}
 _PACKAGES = ("assets", "lossbook", "quality", "reports", "sql")
 
 
-def settings_used(settings: Settings) -> str:
-    """As JSON that may be published, defaults included."""
+def published_settings(settings: Settings) -> str:
+    """As JSON, defaults included, less the corrections that name a person or a policy."""
+
+    used = json.loads(_settings_used(settings))
+    for part in (used["extracts"], *used["extracts"]["partners"].values()):
+        for mapping in (part[kind][key] for kind in EXTRACTS for key in ("values", "defaults")):
+            mapping.update(dict.fromkeys(mapping.keys() & PERSONAL, "(not published)"))
+    return json.dumps(used, ensure_ascii=False, separators=(",", ":"))
+
+
+def _settings_used(settings: Settings) -> str:
     return settings.model_dump_json(by_alias=True, exclude=NOT_OF_THE_CLOSE)
 
 
@@ -32,7 +43,7 @@ def take_inputs(book: Book, month: str, settings: Settings, known: Inputs | None
     return Inputs(
         extracts=_hashed(files_in(book.extracts_folder(month)), known.extracts if known else {}),
         tables=_hashed(_table_files(book, settings), known.tables if known else {}),
-        settings_hash=sha256(settings_used(settings)),
+        settings_hash=sha256(_settings_used(settings)),
         version=lossbook.__version__,
         code_hash=_code_hash(),
         previous_month=previous,

@@ -26,7 +26,7 @@ from lossbook.files import (
     restrict,
     write_text,
 )
-from lossbook.inputs import settings_used, take_inputs
+from lossbook.inputs import published_settings, take_inputs
 from lossbook.records import Inputs, Record, record_of
 from lossbook.settings import Settings, load_settings
 
@@ -58,7 +58,7 @@ def open_close(book: Book, month: str, *, resume: bool = False) -> Iterator[Clos
             )
             close.db.execute(
                 "CREATE OR REPLACE TABLE settings AS SELECT ? AS json, ? AS used, ? AS inputs",
-                [written, settings_used(settings), inputs.model_dump_json()],
+                [written, published_settings(settings), inputs.model_dump_json()],
             )
             close.db.execute(statement("run_steps"))
             close.db.execute(statement("quality_findings"))

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from lossbook.errors import LossbookError
 from lossbook.extracts.cells import Cells
-from lossbook.extracts.columns import Column
+from lossbook.extracts.columns import PERSONAL, Column
 from lossbook.extracts.evidence import Evidence, Example
 from lossbook.extracts.grid import NUMBER_MARK, Mask, mask
 from lossbook.extracts.origin import Origin, quoted
@@ -28,7 +28,6 @@ ARROW_TYPES = {
     "DOUBLE": pa.float64(),
     "INTEGER": pa.int32(),
 }
-_PERSONAL = ("birth_date", "policy_id", "insured_id")
 
 
 @dataclass(frozen=True)
@@ -129,7 +128,7 @@ class Values:
         return values
 
     def shown(self, text: str) -> str:
-        return "a value" if self.column.name in _PERSONAL else quoted(text)
+        return "a value" if self.column.name in PERSONAL else quoted(text)
 
     def mapping_keys(self, text: pa.Array) -> pa.Array:
         """What must be equal for a value to be one of the mapping's."""
