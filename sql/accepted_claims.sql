@@ -5,6 +5,7 @@ SELECT
     e.segment,
     k.cover,
     k.status = 'open' AS is_open,
+    k.is_nil,
     k.paid,
     k.reserve AS given_reserve,
     date_diff('month', k.event_date, $valuation_date::DATE) AS months_ago,
@@ -24,8 +25,11 @@ SELECT
     c.loan_term_months,
     c.in_fine,
     c.deferral_months,
-    c.loan_age_months + date_diff('month', c.start_date, k.event_date)
-        - (least(day(k.event_date), 30) < least(day(c.start_date), 30))::INTEGER AS instalments_paid
+    greatest(
+        c.loan_age_months + date_diff('month', c.start_date, k.event_date)
+            - (least(day(k.event_date), 30) < least(day(c.start_date), 30))::INTEGER,
+        0
+    ) AS instalments_paid
 FROM claims AS k
 JOIN covers AS c USING (cover_id)
 JOIN cells AS e USING (cell)

@@ -5,7 +5,7 @@ WITH reported AS (
     JOIN claim_reserves AS r USING (claim_key)
     JOIN covers AS c USING (cover_id)
     JOIN cells USING (cell)
-    WHERE year(k.event_date) = $year AND year(c.start_date) < $year
+    WHERE year(k.event_date) = $year AND year(c.start_date) < $year AND NOT k.is_nil
     GROUP BY segment
 ),
 -- IBNR is held by segment and month: these covers take their share of its exposure.

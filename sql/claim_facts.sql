@@ -17,7 +17,8 @@ WITH matched AS (
 ),
 cover_terms AS (
     SELECT
-        cover_id, person_id, start_date, exclusion_days, max_benefit_months, benefit_amount,
+        cover_id, person_id, start_date, exclusion_days, deferred_days, max_benefit_months,
+        benefit_amount,
         coalesce(exit_date, last_day) AS last_covered,
         insured_share * loan_amount AS insured_loan,
         least(greatest(loan_rate, 0), 1) / 12 AS monthly_rate,
@@ -43,6 +44,16 @@ SELECT
     m.*,
     last_covered,
     exclusion_days,
+    CASE
+        WHEN status IS NOT NULL THEN status
+        WHEN reserve > 0 THEN 'open'
+        WHEN reserve IS NOT NULL OR end_date <= getvariable('valuation_date') OR (is_lump_sum AND paid <> 0)
+            THEN 'closed'
+        ELSE 'open'
+    END AS resolved_status,
+    -- Closed with nothing paid, and not known to have outlasted the deferred period.
+    NOT is_lump_sum AND resolved_status = 'closed' AND paid = 0 AND coalesce(reserve, 0) = 0
+        AND coalesce(end_date - event_date < deferred_days, true) AS is_nil,
     event_date - start_date AS days_from_start,
     event_date - last_covered AS days_late,
     -- With a loan, its first balance or its level instalment: neither is ever exceeded.

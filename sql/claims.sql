@@ -8,12 +8,8 @@ SELECT
     CASE WHEN reported_date IS NOT NULL THEN least(greatest(reported_date, event_date), $valuation_date) END
         AS reported_date,
     CASE WHEN end_date IS NOT NULL THEN greatest(end_date, event_date) END AS end_date,
-    CASE
-        WHEN status IS NOT NULL THEN status
-        WHEN reserve > 0 THEN 'open'
-        WHEN reserve IS NOT NULL OR end_date <= $valuation_date OR (is_lump_sum AND paid <> 0) THEN 'closed'
-        ELSE 'open'
-    END AS status,
+    resolved_status AS status,
+    is_nil,
     paid * fx AS paid,
     reserve * fx AS reserve,
     file, line

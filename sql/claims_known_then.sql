@@ -1,7 +1,8 @@
 -- A row per claim reported by $as_of, open if it had not ended by then.
 SELECT * REPLACE (
     CASE WHEN end_date <= $as_of THEN end_date END AS end_date,
-    CASE WHEN end_date > $as_of AND status <> 'declined' THEN 'open' ELSE status::VARCHAR END AS status
+    CASE WHEN end_date > $as_of AND status <> 'declined' THEN 'open' ELSE status::VARCHAR END AS status,
+    is_nil AND coalesce(end_date <= $as_of, true) AS is_nil
 )
 FROM claims
 WHERE coalesce(reported_date, event_date) <= $as_of

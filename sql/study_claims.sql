@@ -1,4 +1,5 @@
 -- A row per accepted claim: its cover as `Lives` holds it, and its first and last days.
+-- Nil claims are left out, since a claim's cost is measured on those that outlast the deferred period.
 SELECT
     c.cell,
     (c.birth_date - DATE '1970-01-01')::INTEGER AS birth_date,
@@ -15,5 +16,5 @@ SELECT
     )::INTEGER AS end_day
 FROM claims AS k
 JOIN covers AS c USING (cover_id)
-WHERE k.status <> 'declined'
+WHERE k.status <> 'declined' AND NOT k.is_nil
 ORDER BY k.claim_key

@@ -12,10 +12,9 @@ from lossbook.assumptions.standard import cell_rates
 from lossbook.basis import Basis
 from lossbook.close import Close
 from lossbook.covers import MONTHLY_COVERS
-from lossbook.experience.deferred import DAYS_A_MONTH, days_paid
 from lossbook.findings import Finding
 from lossbook.steps.basis import load_basis, store_adjustments
-from lossbook.steps.claim_facts import accepted_claims
+from lossbook.steps.claim_facts import accepted_claims, due_by
 from lossbook.steps.continuance import claim_payment_sources
 from lossbook.steps.experience import Experience
 from lossbook.steps.standard import kept_settings
@@ -52,12 +51,10 @@ def choose_basis(close: Close) -> list[Finding]:
 def _settled(claims: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
     """Closed claims, with what their benefit, duration and terms make `due`."""
     closed = claims[~claims["is_open"] & (claims["end_day"].notna() | ~claims["monthly"])]
-    terms = closed["deferred_days"], closed["deferred_type"], closed["max_benefit_months"]
-    months = days_paid(closed["end_day"].fillna(0), *terms) / DAYS_A_MONTH
     return closed[["cover"]].assign(
         country=cells["country"].to_numpy()[closed["cell"]],
         paid=closed["paid"] + closed["given_reserve"].fillna(0),
-        due=closed["benefit"] * np.where(closed["monthly"], months, 1),
+        due=due_by(closed, closed["end_day"]).where(closed["monthly"], closed["benefit"]),
     )
 
 
@@ -104,7 +101,7 @@ def _claim_months(experience: Experience, **bases: Basis) -> pd.DataFrame:
 
 
 def _observed_months(close: Close, claims: pd.DataFrame, cells: pd.DataFrame) -> pd.Series:
-    rows = claims[claims["monthly"] & (claims["benefit"] > 0)]
+    rows = claims[claims["monthly"] & ~claims["is_nil"] & (claims["benefit"] > 0)]
     rows = rows.merge(close.read("claim_reserves")[["claim_key", "reserve"]], on="claim_key")
     rows = rows.assign(scheme_id=cells["scheme_id"].iloc[rows["cell"]].array)
     rows["months"] = (rows["paid"] + rows["reserve"]) / rows["benefit"]

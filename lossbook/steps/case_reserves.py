@@ -8,8 +8,9 @@ import pandas as pd
 from lossbook.arrays import Floats, Ints
 from lossbook.close import Close
 from lossbook.experience.benefits import Benefits, steady_continuance
-from lossbook.experience.deferred import DAYS_A_MONTH, MAX_MONTHS, days_paid
+from lossbook.experience.deferred import MAX_MONTHS
 from lossbook.findings import Finding
+from lossbook.steps.claim_facts import due_by
 from lossbook.steps.continuance import Curves, benefit_terms, stored_curves
 from lossbook.steps.optional_marts import write_if_any
 from lossbook.wording import counted
@@ -119,7 +120,5 @@ def _state(claims: pd.DataFrame) -> tuple[Ints, Ints, Ints]:
 
 
 def _arrears(claims: pd.DataFrame) -> Floats:
-    _, elapsed, last_day = _state(claims)
-    terms = claims["deferred_days"], claims["deferred_type"], claims["max_benefit_months"]
-    due = claims["benefit"] * days_paid(np.minimum(elapsed, last_day), *terms) / DAYS_A_MONTH
+    due = due_by(claims, claims[["elapsed_days", "end_day"]].min(axis=1))
     return np.maximum(due - claims["paid"], 0).to_numpy()

@@ -6,7 +6,7 @@ import pandas as pd
 from lossbook.arrays import Floats
 from lossbook.close import Close
 from lossbook.covers import MONTHLY_COVERS
-from lossbook.experience.deferred import DAYS_A_MONTH, duration_paid
+from lossbook.experience.deferred import DAYS_A_MONTH, days_paid, duration_paid
 from lossbook.loans import balance, instalment
 
 #: Lenders differ by a day on whether an end date is the last day on claim or the day after it.
@@ -21,6 +21,13 @@ def accepted_claims(close: Close) -> pd.DataFrame:
     claims["monthly"] = claims["cover"].isin(MONTHLY_COVERS)
     claims["benefit"] = _benefit(claims)
     return claims
+
+
+def due_by(claims: pd.DataFrame, day: pd.Series) -> pd.Series:
+    """What a monthly benefit's terms owe by `day`. Nothing is owed after the cover's end."""
+    terms = claims["deferred_days"], claims["deferred_type"], claims["max_benefit_months"]
+    days = days_paid(np.minimum(day, claims["last_covered_day"]), *terms)
+    return claims["benefit"] * days / DAYS_A_MONTH
 
 
 def spells(claims: pd.DataFrame) -> pd.DataFrame:

@@ -8,9 +8,9 @@ from lossbook.covers import MONTHLY_COVERS
 from lossbook.experience import Continuance, kaplan_meier, reserve_factors
 from lossbook.experience.benefits import Benefits
 from lossbook.experience.claim_durations import MIN_AT_RISK, STEPS, age_windows, fit_continuance
-from lossbook.experience.deferred import DAYS_A_MONTH, MAX_MONTHS, days_paid
+from lossbook.experience.deferred import DAYS_A_MONTH, MAX_MONTHS
 from lossbook.findings import Finding
-from lossbook.steps.claim_facts import accepted_claims, spells
+from lossbook.steps.claim_facts import accepted_claims, due_by, spells
 from lossbook.steps.continuance import BOOK, TABLE, Curves, benefit_terms, store_curves
 from lossbook.steps.continuance_tables import read_continuance
 from lossbook.steps.optional_marts import write_if_any
@@ -152,8 +152,7 @@ def _curve_findings(
 def _payment_findings(cover: str, claims: pd.DataFrame) -> list[Finding]:
     """Costs come from durations, so closed claims should have been paid what their terms say."""
     closed = claims[~claims["is_open"] & claims["end_day"].notna()]
-    terms = closed["deferred_days"], closed["deferred_type"], closed["max_benefit_months"]
-    due = (closed["benefit"] * days_paid(closed["end_day"], *terms)).sum() / DAYS_A_MONTH
+    due = due_by(closed, closed["end_day"]).sum()
     paid = closed["paid"].sum() + closed["given_reserve"].sum()
     if due <= 0 or abs(paid / due - 1) <= NOTABLE:
         return []

@@ -26,6 +26,7 @@ from lossbook.database import statement
 from lossbook.findings import Finding
 from lossbook.steps.standard import kept_basis, kept_settings
 from lossbook.timescale import NEVER
+from lossbook.wording import counted
 
 LAPSE_MEASURES = ["policy_years", "expected_lapses"]
 #: A partner's years without any claim are suspect when this many were likely.
@@ -102,7 +103,7 @@ def study_experience(close: Close) -> list[Finding]:
     totals = close.query("experience")
     ratios = actual_to_expected(totals["actual_count"], totals["expected_count"])
     close.write("experience", totals.join(ratios))
-    return _override_findings(experience) + _gap_findings(experience)
+    return _override_findings(experience) + _gap_findings(experience) + _nil_findings(close)
 
 
 def observe(close: Close, known: Close, reporting: pd.DataFrame) -> Experience:
@@ -164,6 +165,16 @@ def _override_findings(experience: Experience) -> list[Finding]:
         for number, override in enumerate(kept_settings(experience.close).overrides, 1)
         if not any(override.where.holds(cell) for cell in cells)
     ]
+
+
+def _nil_findings(close: Close) -> list[Finding]:
+    if not (count := close.value("SELECT count(*) FROM claims WHERE is_nil")):
+        return []
+    message = (
+        f"{counted(count, 'claim')} for a monthly benefit closed with nothing paid, within the "
+        "deferred period or with no end date. Frequencies leave such claims out."
+    )
+    return [Finding("claims", "nil_claims", message, row_count=count)]
 
 
 def _gap_findings(experience: Experience) -> list[Finding]:
