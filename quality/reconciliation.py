@@ -5,6 +5,7 @@ import pandas as pd
 from lossbook.close import Close
 from lossbook.database import statement
 from lossbook.findings import Finding
+from lossbook.steps.covers import restore_premiums_at_issue
 from lossbook.steps.portfolio import Portfolio
 from lossbook.steps.projection import actual_premiums, write_flows
 from lossbook.wording import counted
@@ -38,6 +39,7 @@ def _price_rejected_covers(close: Close) -> None:
     )
     if close.count("rejected_portfolio"):
         portfolio = Portfolio(close, close.month, "rejected_portfolio", "rejected_cells")
+        restore_premiums_at_issue(portfolio)
         write_flows(close, "rejected_flows", actual_premiums(portfolio))
     else:
         close.execute("CREATE OR REPLACE TABLE rejected_flows AS FROM actual_flows LIMIT 0")

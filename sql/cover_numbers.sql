@@ -7,8 +7,7 @@ WITH numbered AS MATERIALIZED (
         (row_number() OVER (
             ORDER BY scheme_id, policy_id, insured_id, cover, start_date, premium, row_id
         ) - 1)::INTEGER AS cover_id,
-        -- A person is an insured_id within a partner, or else a policy.
-        if(insured_id IS NULL, scheme_id, owner) AS issuer,
+        issuer,
         coalesce(insured_id, policy_id) AS person,
         insured_id IS NULL AS is_policy
     FROM row_covers

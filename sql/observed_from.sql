@@ -15,7 +15,11 @@ earlier AS (
 judged AS (
     SELECT
         partner,
-        coalesce(from_date, $valuation_date + 1) AS from_date,
+        -- Months whose exits have left the snapshot would show survivors only.
+        greatest(
+            coalesce(earlier.from_date, $valuation_date + 1),
+            CASE WHEN first_end <= $valuation_date THEN date_trunc('month', first_end)::DATE END
+        ) AS from_date,
         list_contains($in_force_only::VARCHAR[], partner)
             OR min(first_end) OVER () > $valuation_date
             -- Such snapshots often show the month's own exits.

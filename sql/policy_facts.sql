@@ -39,6 +39,7 @@ SELECT
     d.is_conflicting,
     c.has_two_births,
     c.has_two_deaths,
+    c.is_several_people,
     -- Roughly the premium written so far, so that monthly and single premiums weigh alike.
     -- Where the dates make no sense, a year's.
     premium * coalesce(s.fx, 1) * greatest(1, ceil(

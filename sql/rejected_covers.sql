@@ -1,7 +1,7 @@
 -- A row per rejected cover whose premium can still be worked out. Copies are left out, and one
 -- version stands for rows that conflict.
 SELECT NULL::INTEGER AS cover_id, NULL::INTEGER AS person_id,
-    c.* EXCLUDE (owner, row_id, is_first_cover, exit_reason_is_blank)
+    c.* EXCLUDE (issuer, row_id, is_first_cover, exit_reason_is_blank)
 FROM row_covers c
 JOIN rejected_rows r ON r.extract = 'policies' AND r.row_id = c.row_id
 WHERE r.rule NOT IN ('duplicate_row', 'unknown_cover', 'impossible_date', 'single_premium_without_end')

@@ -47,7 +47,13 @@ SELECT
     p.exit_reason IS NULL AS exit_reason_is_blank,
     o.is_first_cover,
     row_id,
-    owner
+    -- A person is an insured_id within a partner, or else a policy. Some partners give a rank on
+    -- the policy instead: 1 for every first borrower.
+    CASE
+        WHEN insured_id IS NULL THEN p.scheme_id
+        WHEN is_several_people THEN p.scheme_id || chr(31) || policy_id
+        ELSE owner
+    END AS issuer
 FROM policy_facts p
 JOIN offers o ON o.scheme_id = p.scheme_id AND o.named = coalesce(p.cover, '*')
     AND age_at_start >= o.from_age AND age_at_start < o.to_age

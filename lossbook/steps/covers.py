@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.close import Close
+from lossbook.database import identifier
 from lossbook.errors import LossbookError
 from lossbook.findings import Finding
 from lossbook.projection.issue_premiums import share_of_first_instalment
@@ -14,7 +15,7 @@ from lossbook.wording import suggestion
 def build_covers(close: Close) -> list[Finding]:
     for table in ("cells", "segments", "covers"):
         close.build(table)
-    return _restore_premiums_at_issue(close) if close.settings.premiums.current else []
+    return restore_premiums_at_issue(Portfolio.of(close))
 
 
 def require_known(close: Close, column: str, names: list[str], where: str) -> None:
@@ -26,8 +27,11 @@ def require_known(close: Close, column: str, names: list[str], where: str) -> No
             raise LossbookError(f'{where}: no scheme has the {column} "{name}".\n{remedy}')
 
 
-def _restore_premiums_at_issue(close: Close) -> list[Finding]:
-    portfolio, partners = Portfolio.of(close), close.settings.premiums.current
+def restore_premiums_at_issue(portfolio: Portfolio) -> list[Finding]:
+    """Rewrite the premiums of the partners who send today's instalment."""
+    close, table = portfolio.close, identifier(portfolio.covers_table)
+    if not (partners := close.settings.premiums.current):
+        return []
     current = np.ones(len(portfolio.cells), bool)
     if isinstance(partners, list):
         require_known(close, "partner", partners, "book.yaml, premiums.current")
@@ -43,10 +47,11 @@ def _restore_premiums_at_issue(close: Close) -> list[Finding]:
         ]
     )
     rows = np.flatnonzero((shares > 0) & (shares != 1))
-    close.write("current_premiums", pd.DataFrame({"row": rows, "share": shares[rows]}))
-    close.execute(
-        "UPDATE covers SET premium = premium / share FROM current_premiums WHERE covers.rowid = row"
-    )
+    with close.viewing("current_premiums", pd.DataFrame({"row": rows, "share": shares[rows]})):
+        close.execute(
+            f"UPDATE {table} AS c SET premium = premium / share "
+            "FROM current_premiums WHERE c.rowid = row"
+        )
     if not (repaid := int(np.sum(shares <= 0))):
         return []
     message = (

@@ -242,6 +242,14 @@ _WARNINGS = [
         {"exit_date": "exit_reason IS NOT NULL AND exit_date IS NULL"},
     ),
     Rule(
+        "shared_insured_id",
+        "warning",
+        "one insured_id has years of birth far apart, so it is taken as another person on each "
+        "policy",
+        "Correct the birth date, unless the number is only a rank on the policy.",
+        {"insured_id": "is_several_people"},
+    ),
+    Rule(
         "two_birth_dates",
         "warning",
         "one person has two birth dates, and each row keeps its own",

@@ -76,6 +76,10 @@ POLICIES = {
     "loan_rate_assumed": [LOAN | {"loan_rate": ""}],
     "no_loan_to_follow": [{"scheme_id": "CRD"}],
     "exit_without_date": [{"exit_reason": "lapse"}],
+    "shared_insured_id": [
+        {"insured_id": 1},
+        {"insured_id": 1, "birth_date": "1950-01-01"} | SICKNESS,
+    ],
     "two_birth_dates": [{}, SICKNESS | {"birth_date": "1981-06-15"}],
     "two_death_dates": [DIED, SICKNESS | DIED | {"exit_date": "2025-07-01"}],
 }
