@@ -10,7 +10,7 @@ from lossbook.extracts.columns import EXTRACTS
 from lossbook.findings import Finding
 from quality.expectations import CheckError
 from quality.findings import book_findings, row_findings
-from quality.history import observe_history
+from quality.history import observe_history, stale_snapshots
 from quality.quarantine import declare_given, quarantine
 from quality.rules import Rules, rules_for
 
@@ -38,6 +38,7 @@ def check_extracts(close: Close) -> list[Finding]:
         findings = row_findings(close, rules)
         findings += book_findings(close, rules, findings)
         findings += observe_history(close, rules["policies"]["incomplete_history"])
+        findings += stale_snapshots(close, rules["policies"]["stale_snapshot"])
     finally:
         _drop_scaffolding(close)
     close.report(STEP, findings)

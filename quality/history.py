@@ -1,6 +1,7 @@
-"""Finds the snapshots that hold policies in force only, whose past is that of survivors."""
+"""Finds the snapshots that lack part of history: the policies that ended, or the latest month."""
 
 from lossbook.close import Close
+from lossbook.database import statement
 from lossbook.errors import LossbookError
 from lossbook.findings import Finding
 from quality.earlier import earlier
@@ -9,6 +10,9 @@ from quality.rules.rule import Rule
 
 #: With 6% of policies ending each year, so many years pass without one in 5% of books.
 TELLING_POLICY_YEARS = 50
+
+#: Where so many days should have seen a start or an exit, none doing so is not chance.
+TELLING_DAYS = 10
 
 
 def observe_history(close: Close, rule: Rule) -> list[Finding]:
@@ -39,3 +43,10 @@ def observe_history(close: Close, rule: Rule) -> list[Finding]:
     ).fetchall()[0]
     detail = ", ".join(f"{partner} (used from {day})" for partner, day in incomplete)
     return [finding("policies", rule, detail, rows, premium)]
+
+
+def stale_snapshots(close: Close, rule: Rule) -> list[Finding]:
+    """Partners whose file seems to be an earlier month's: it would earn premium with no claims."""
+    silent = close.execute(statement("silent_partners"), telling_days=TELLING_DAYS).fetchall()
+    detail = ", ".join(f"{partner} (none since {day})" for partner, day in silent)
+    return [finding("policies", rule, detail, None, None)] if silent else []

@@ -16,6 +16,12 @@ POLICIES = [
         "used for experience before its first close",
         "Ask for ended policies too, or set quality.history in book.yaml.",
     ),
+    Rule(
+        "stale_snapshot",
+        "warning",
+        "a partner's policies used to start or exit often, and none does in the close's month",
+        "Check that its file is this month's, and that the folder is named for the right month.",
+    ),
 ]
 
 CLAIMS = [
