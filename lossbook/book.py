@@ -86,6 +86,14 @@ class Book:
     def extract_months(self) -> list[str]:
         return months_in(self.root / "extracts")
 
+    def misnamed_folders_advice(self) -> str | None:
+        """On folders of `extracts/` that look dated, such as 2025-9, but are no month's."""
+        names = sorted(p.name for p in (self.root / "extracts").glob("*[0-9]*") if p.is_dir())
+        misnamed = [f"extracts/{name}" for name in names if not MONTH.fullmatch(name)]
+        if not misnamed:
+            return None
+        return f"Not read: {', '.join(misnamed)}. A month's folder is named YYYY-MM, as 2025-09 is."
+
     def is_finished(self, month: str) -> bool:
         return self.finished_marker(month).exists()
 
@@ -118,13 +126,18 @@ class Book:
             )
         months = self.extract_months()
         if not months:
-            raise LossbookError(
-                f"{self.root} has no extracts.\nPut a month's policies, claims and schemes in a "
-                "folder such as extracts/2025-09."
-            )
+            raise LossbookError(f"{self.root} has no extracts.\n{self._how_to_find_extracts()}")
         if month is not None and month not in months:
             raise LossbookError(
                 f"{self.extracts_folder(month)} does not exist.\n"
                 f"Put that month's extracts there, or choose among {', '.join(months[-12:])}."
             )
         return month or months[-1]
+
+    def _how_to_find_extracts(self) -> str:
+        for folder in self.root.parents[:2]:
+            if Book(folder).extract_months():
+                return f"It is inside a book: give that book's folder, {folder}."
+        return self.misnamed_folders_advice() or (
+            "Put a month's policies, claims and schemes in a folder such as extracts/2025-09."
+        )

@@ -40,6 +40,8 @@ def show_summary(book: Book, month: str) -> None:
     )
     if len(named) > MOST_PARTNERS:
         say(f"{len(named) - MOST_PARTNERS} smaller partners are in ratios_by_partner.\n")
+    if not named:
+        say("No premium is earned in the twelve months before the close, or in those after.\n")
     if findings:
         say("Warnings", "bold")
         for severity, message in findings:

@@ -17,5 +17,7 @@ def run(args: argparse.Namespace) -> None:
     month = args.book.choose_month(args.month)
 
     from orchestration.checking import check_month
+    from orchestration.folders import warn_of_misfiling
 
+    warn_of_misfiling(args.book, month)
     check_month(args.book, month, max(args.rows, 0))

@@ -30,11 +30,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from lossbook.records import signature_in_force
+    from orchestration.folders import warn_of_misfiling
     from orchestration.terminal import say
 
     book, last = args.book, args.book.choose_month(args.month)
     if args.first and args.first > last:
         args.parser.error(f"--from {args.first} is after {last}")
+    warn_of_misfiling(book, last)
     for month in (m for m in book.extract_months() if (args.first or last) <= m <= last):
         if args.first and not args.restate and signature_in_force(book, month):
             say(f"{month} is signed off, and is left as it is.")

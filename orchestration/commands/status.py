@@ -45,6 +45,8 @@ def run(args: argparse.Namespace) -> None:
             say(f"{row['month']:<9}{row['state']:<18}{closed}".rstrip())
             for note in row["notes"]:
                 say_item(note)
+        if advice := book.misnamed_folders_advice():
+            say(advice, "yellow")
     if problem:
         raise problem
 
