@@ -4,35 +4,21 @@ A finished `close.duckdb` is never written to. A rerun works in a draft that tak
 when whole, and what comes after publication, such as a study, writes to a database beside it.
 """
 
-import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from lossbook.book import Book
 from lossbook.close import Close
 from lossbook.database import Connection, attach, connect, discard, statement
 from lossbook.errors import LossbookError
-from lossbook.files import (
-    InUseError,
-    drafting,
-    files_in,
-    private_folder,
-    remove,
-    replace,
-    restrict,
-    write_text,
-)
+from lossbook.files import InUseError, drafting, remove, replace, restrict, write_text
 from lossbook.inputs import published_settings, take_inputs
+from lossbook.locks import locked
+from lossbook.memory import limit_memory
 from lossbook.records import Inputs, Record, record_of
 from lossbook.settings import Settings, load_settings
-
-#: Long enough for `status` to have looked at the lock.
-_LOCK_SECONDS = 1
-_COMPRESSED = (".gz", ".parquet", ".pq", ".xlsx", ".xlsm")
 
 
 @contextmanager
@@ -123,36 +109,6 @@ def finish(close: Close, record: Record) -> None:
     limit_memory(close)
 
 
-class BusyError(LossbookError):
-    """Another process holds the month's lock."""
-
-
-@contextmanager
-def locked(book: Book, month: str, seconds: float = _LOCK_SECONDS) -> Iterator[None]:
-    """Keep other processes from the month. The system frees the lock of one that dies."""
-    lock = FileLock(private_folder(book.close_folder(month)) / "lock")
-    try:
-        lock.acquire(timeout=seconds)
-    except Timeout:
-        raise BusyError(
-            f"Another process is working on {month} of {book.root}.\nWait for it to end."
-        ) from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
-def is_busy(book: Book, month: str) -> bool:
-    if not book.close_folder(month).exists():
-        return False
-    try:
-        with locked(book, month, 0.1):
-            return False
-    except BusyError:
-        return True
-
-
 def _prepare_to_resume(book: Book, month: str, inputs: Inputs) -> None:
     draft, record = book.draft_file(month), record_of(book, month)
     started = _inputs_of(draft)
@@ -207,23 +163,3 @@ def _with_additions(book: Book, month: str) -> Connection:
     attach(db, book.close_file(month), "closed", "READ_ONLY")
     db.execute("SET search_path = 'additions.main,closed.main'")
     return db
-
-
-def memory_gb(extract_bytes: float) -> float:
-    """1.5 GB up to a million policies, which are some 350 MB of CSV, and 6 GB for ten million."""
-    return round(min(1.5 * max(extract_bytes / 350e6, 1) ** 0.6, 8), 1)
-
-
-def limit_memory(close: Close) -> None:
-    """Past the limit DuckDB spills beside its file, which is in the month's private folder."""
-    if close.inputs:
-        sizes = {name: file.stamp[0] for name, file in close.inputs.extracts.items()}
-    else:
-        files = files_in(close.book.extracts_folder(close.month))
-        sizes = {name: path.stat().st_size for name, path in files.items() if path.exists()}
-    size = sum(n * (5 if name.lower().endswith(_COMPRESSED) else 1) for name, n in sizes.items())
-    limit = close.settings.compute.database_memory_gb or memory_gb(size)
-    close.db.execute(f"SET memory_limit = '{round(limit * 1000)}MB'")
-    # Each thread needs memory of its own, which cannot spill.
-    if (threads := max(int(limit * 4), 1)) < (os.cpu_count() or 1):
-        close.db.execute(f"SET threads = {threads}")

@@ -7,7 +7,7 @@ from lossbook.book import Book
 from lossbook.close import Close
 from lossbook.database import connect, statement
 from lossbook.errors import LossbookError
-from lossbook.opening import limit_memory
+from lossbook.memory import limit_memory
 from lossbook.settings import load_settings
 from lossbook.steps.extracts import load_extracts
 from lossbook.wording import counted

@@ -5,7 +5,7 @@ import json
 import dagster as dg
 
 from lossbook.book import Book, months_in
-from lossbook.opening import is_busy
+from lossbook.locks import is_busy
 from lossbook.records import Attempt
 from orchestration.jobs import MONTH_TAG
 from orchestration.webhook import notify

@@ -11,7 +11,7 @@ from lossbook.extracts.columns import EXTRACTS
 from lossbook.extracts.files import find_files
 from lossbook.files import files_in
 from lossbook.inputs import take_inputs
-from lossbook.opening import is_busy
+from lossbook.locks import is_busy
 from lossbook.records import Attempt, Inputs, Record, Signature, record_of, signature_in_force
 from lossbook.settings import Settings
 from reports.parquet import has_parquet

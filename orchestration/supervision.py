@@ -20,7 +20,8 @@ from lossbook.book import Book
 from lossbook.close import Close
 from lossbook.errors import LossbookError
 from lossbook.files import remove, restrict
-from lossbook.opening import BusyError, open_close, open_finished
+from lossbook.locks import BusyError
+from lossbook.opening import open_close, open_finished
 from lossbook.records import Attempt, now, record_of
 from orchestration.failures import BlockedError, explained, fit_for_logs
 from orchestration.graph import MARTS, asset_graph

@@ -7,7 +7,6 @@ import argparse
 from collections.abc import Callable
 
 from orchestration import arguments
-from orchestration.commands.run import close_month
 
 
 def _at_least(least: int) -> Callable[[str], int]:
@@ -43,6 +42,7 @@ def run(args: argparse.Namespace) -> None:
     say(f"Writing a synthetic book of {args.policies:,} policies to {args.book.root}", "bold")
 
     from lossbook.demo import MONTHS, write_demo_book
+    from orchestration.closing import close_month
 
     write_demo_book(args.book.root, args.policies, args.seed, next_year=False)
     for month in MONTHS:

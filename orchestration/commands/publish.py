@@ -6,7 +6,6 @@ Use it after a program has kept a file from being replaced, or to rebuild lost m
 import argparse
 
 from orchestration import arguments
-from orchestration.commands.run import publish_month
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from orchestration.closing import publish_month
     from orchestration.status import month_status
     from orchestration.terminal import say
     from reports.marts_file import published_closes

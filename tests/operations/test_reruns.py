@@ -6,7 +6,8 @@ import pytest
 
 from lossbook import inputs
 from lossbook.errors import LossbookError
-from lossbook.opening import memory_gb, open_close, read_close
+from lossbook.memory import memory_gb
+from lossbook.opening import open_close, read_close
 from tests.books import MONTH
 from tests.operations.toy import deliver, everywhere, figures, finished, held, lossbook, published
 from tests.operations.toy_assets import BLOCKS, CRASHES
