@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -13,6 +13,9 @@ from lossbook.database import Connection, attach, execute, identifier, statement
 from lossbook.findings import Finding
 from lossbook.records import Inputs
 from lossbook.settings import Settings
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
 @dataclass
@@ -56,7 +59,7 @@ class Close:
             self.db.execute(f"CREATE OR REPLACE TABLE {identifier(table)} AS FROM incoming_frame")
 
     @contextmanager
-    def viewing(self, name: str, frame: pd.DataFrame) -> Iterator[None]:
+    def viewing(self, name: str, frame: "pd.DataFrame | pa.Table") -> Iterator[None]:
         """Let SQL read `frame` under `name`, without storing it."""
         self.db.register(name, frame)
         try:

@@ -2,6 +2,7 @@
 
 import ctypes
 import errno
+import hashlib
 import os
 import shutil
 import sys
@@ -37,6 +38,12 @@ def files_in(folder: Path) -> dict[str, Path]:
         if not path.is_dir()
         and not any(p.startswith((".", "~$")) or p in _LITTER for p in name.lower().split("/"))
     }
+
+
+def file_digest(path: Path) -> str:
+    """The SHA-256 of a file's bytes."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def private_folder(folder: Path) -> Path:

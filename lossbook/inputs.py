@@ -12,7 +12,7 @@ import lossbook
 from lossbook.book import Book
 from lossbook.errors import LossbookError
 from lossbook.extracts.columns import EXTRACTS, PERSONAL
-from lossbook.files import files_in
+from lossbook.files import file_digest, files_in
 from lossbook.records import InputFile, Inputs, record_of, sha256
 from lossbook.settings import Settings
 
@@ -64,8 +64,7 @@ def _hashed(paths: dict[str, Path], known: dict[str, InputFile]) -> dict[str, In
                 files[name] = known[name]
                 continue
             before = stamp(path)
-            with path.open("rb") as file:
-                digest = hashlib.file_digest(file, "sha256").hexdigest()
+            digest = file_digest(path)
         except OSError as error:
             raise LossbookError(
                 f"{path} cannot be read: {error.strerror}.\n"

@@ -3,11 +3,12 @@
 from lossbook.book import add_months, month_end
 from lossbook.close import Close
 from lossbook.database import statement
+from lossbook.files import remove
 from lossbook.findings import Finding
 from lossbook.wording import counted
 from quality.earlier import earlier
 from quality.findings import finding
-from quality.reject_files import remove, write_private_csv
+from quality.reject_files import write_private_csv
 from quality.rules import rules_for
 
 NAMED_PARTNERS = 5

@@ -42,14 +42,11 @@ def quarantine(close: Close, extract: Extract, facts: str, rules: Sequence[Rule]
     failures = expectations.failures(close, extract.name, facts, rules)
     if failures.empty:
         return
-    close.db.register("verdicts", failures)
-    try:
+    with close.viewing("verdicts", failures):
         close.execute(
             "CREATE OR REPLACE TEMP TABLE failed_facts AS "
             f"SELECT * EXCLUDE (content) FROM {facts} JOIN verdicts USING (row_id)"
         )
-    finally:
-        close.db.unregister("verdicts")
     for position in sorted(failures["position"].unique()):
         _record(close, extract, rules[position], int(position))
     close.execute(f"INSERT INTO rejected_rows {statement('rejected_rows')}", extract=extract.name)

@@ -12,7 +12,7 @@ from typing import Any
 
 from lossbook.close import Close
 from lossbook.database import Connection
-from lossbook.errors import LossbookError
+from lossbook.files import remove
 
 #: For the ledger, the loans sample, and rows whose scheme is not known.
 UNASSIGNED = "_unassigned.csv"
@@ -67,15 +67,6 @@ def write_private_csv(path: Path, result: Connection) -> None:
         writer.writerow(column[0] for column in result.description)
         while rows := result.fetchmany(10_000):
             writer.writerows(map(_inert, row) for row in rows)
-
-
-def remove(path: Path) -> None:
-    try:
-        path.unlink(missing_ok=True)
-    except PermissionError:
-        raise LossbookError(
-            f"{path} cannot be replaced.\nClose it in any program that has it open, and run again."
-        ) from None
 
 
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")

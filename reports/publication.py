@@ -47,14 +47,6 @@ def publish(close: Close) -> None:
     update_record(book, month, published=True)
 
 
-def publish_additions(close: Close) -> None:
-    """Publish the marts written since the close was finished, and leave its figures alone."""
-    added = close.execute(
-        "SELECT table_name FROM duckdb_tables() WHERE database_name = current_database()"
-    )
-    publish_tables(close, {name for (name,) in added.fetchall()} & marts().keys())
-
-
 def publish_tables(close: Close, tables: Collection[str]) -> None:
     """Replace some tables of a month that is published already."""
     record = record_of(close.book, close.month)

@@ -91,3 +91,8 @@ def query(book, sql, *values):
     """A data frame from the published marts."""
     with connect(book.marts_file, read_only=True) as db:
         return db.execute(sql, list(values)).df()
+
+
+def rules_found(close):
+    """The rules of a close's findings."""
+    return set(close.read("quality_findings")["rule"])

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lossbook.arrays import Floats, Ints
+from lossbook.arrays import Floats, Ints, quotient
 from lossbook.credibility.hierarchy import Hierarchy, fit_hierarchy
 from lossbook.credibility.regression import TooThin, fit_lines
-from lossbook.credibility.variances import Method, quotient, sum_by
+from lossbook.credibility.variances import Method, sum_by
 
 #: A trend may not take an estimate further than this factor from the one without it.
 WIDEST_TREND = 2
@@ -69,8 +69,8 @@ def estimate(counts: Counts, model: str, method: Method) -> Estimates | None:
 def _raw(counts: Counts) -> Estimates:
     claims, weight = counts.claims.sum(axis=1), counts.weight.sum(axis=1)
     of_partner = sum_by(counts.partner, claims), sum_by(counts.partner, weight)
-    partners = np.where(of_partner[1] > 0, quotient(*of_partner), counts.mean)
-    schemes = np.where(weight > 0, quotient(claims, weight), partners[counts.partner])
+    partners = quotient(*of_partner, counts.mean)
+    schemes = quotient(claims, weight, partners[counts.partner])
     return Estimates("raw", schemes, partners, counts.mean, z=1.0 * (weight > 0))
 
 

@@ -4,7 +4,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from lossbook.arrays import Floats, Ints
+from lossbook.arrays import Floats, Ints, quotient
 from lossbook.errors import LossbookError
 
 Method = Literal["buhlmann-gisler", "ohlsson", "iterative"]
@@ -55,11 +55,6 @@ def weighted_mean(values: Floats, weight: Floats, group: Ints) -> Floats:
 
 def sum_by(group: Ints, values: Floats) -> Floats:
     return np.asarray(np.bincount(group, values), dtype=float)
-
-
-def quotient(top: Floats, bottom: Floats) -> Floats:
-    """`top / bottom`, and 0 where `bottom` is not positive."""
-    return np.divide(top, bottom, out=np.zeros(np.shape(top)), where=bottom > 0)
 
 
 def _gaps(mean: Floats, weight: Floats, parent: Ints) -> Floats:

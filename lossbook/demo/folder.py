@@ -1,13 +1,12 @@
 """A demo book's folder: its book.yaml, and the proof that it holds nobody's real work."""
 
-import hashlib
 import json
-import shutil
 from pathlib import Path
 
 from lossbook.book import Book
 from lossbook.demo.schemes import FX, LOSS_MAKING_SCHEME
 from lossbook.errors import LossbookError
+from lossbook.files import file_digest, remove
 
 #: Lists the inputs that the demo wrote, with their digests.
 MANIFEST = ".lossbook-demo.json"
@@ -48,16 +47,12 @@ def clear(book: Book) -> None:
             )
         for path in _inputs(book):
             name = path.relative_to(root).as_posix()
-            if name not in written or written[name] not in (None, _digest(path)):
+            if name not in written or written[name] not in (None, file_digest(path)):
                 raise LossbookError(
                     f"{path} was added or changed since the demo was written.\nClose this book "
                     "as it is with `lossbook run`, or give the demo another folder."
                 )
-        for path in (root / name for name in ("extracts", "book.yaml", *_OUTPUTS)):
-            if path.is_dir():
-                shutil.rmtree(path)
-            else:
-                path.unlink(missing_ok=True)
+        remove(*(root / name for name in ("extracts", "book.yaml", *_OUTPUTS)))
     root.mkdir(parents=True, exist_ok=True)
 
 
@@ -75,7 +70,7 @@ class Manifest:
         return path
 
     def seal(self) -> None:
-        self._digests = {name: _digest(self._root / name) for name in self._digests}
+        self._digests = {name: file_digest(self._root / name) for name in self._digests}
         self._save()
 
     def _save(self) -> None:
@@ -93,8 +88,3 @@ def _manifest(root: Path) -> dict[str, str | None] | None:
 def _inputs(book: Book) -> list[Path]:
     paths = [book.settings_file, *book.root.glob("extracts/**/*"), *book.root.glob("tables/**/*")]
     return [path for path in paths if path.is_file() and not path.name.startswith(".")]
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

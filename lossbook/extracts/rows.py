@@ -191,5 +191,4 @@ def _is_code(column: Column, text: str) -> bool:
 
 
 def _lines(lines: list[int]) -> str:
-    more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
-    return f"line{'s' * (len(lines) > 1)} {listed([str(line) for line in lines[:5]])}{more}"
+    return f"line{'s' * (len(lines) > 1)} {listed([str(line) for line in lines])}"

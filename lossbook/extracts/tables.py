@@ -5,9 +5,11 @@ from collections.abc import Collection
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from lossbook.errors import LossbookError
 from lossbook.extracts.columns import Column
 from lossbook.extracts.grid import COMPLETE, Row
 from lossbook.extracts.names import fold
@@ -63,6 +65,16 @@ def read_table(
     if findings is not None:
         findings += origin.findings
     return frame.set_axis(pd.Index(table[0].to_numpy(), name="line"))
+
+
+def refuse_cells(name: str, wrong: pd.Series | pd.DataFrame, problem: str, remedy: str) -> None:
+    """Stop at the first true cell of `wrong`, which is indexed and headed like the table."""
+    cells = pd.DataFrame(wrong)
+    for row, column in np.argwhere(cells.to_numpy())[:1]:
+        raise LossbookError(
+            f'{name}, line {cells.index[row]:,}, column "{cells.columns[column]}": {problem}.\n'
+            f"{remedy}."
+        )
 
 
 def _without_comments(origin: Origin, frame: pd.DataFrame, failed: pd.DataFrame) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats, Ints
+from lossbook.arrays import Floats, Ints, quotient
 from lossbook.basis import Basis, Decrement
 from lossbook.covers import PREMIUM_MONTHS
 from lossbook.discounting import discount_factors
@@ -57,7 +57,7 @@ class YearlyFlows:
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
-    return np.divide(top, bottom, out=np.full(np.shape(top), np.nan), where=bottom > 0)
+    return quotient(top, bottom, np.nan)
 
 
 def yearly_flows(

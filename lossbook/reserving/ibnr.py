@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lossbook.arrays import Bools, Floats
+from lossbook.arrays import Bools, Floats, quotient
 from lossbook.reserving.delays import PROMPT_CLAIMS
 from lossbook.settings.experience import ReservingSettings
 
@@ -52,10 +52,12 @@ def unreported_claims(
     )
     if 0 < claims.sum() < settings.min_claims:
         # One quick claim on a new cover must not stand for dozens.
-        seen = _ratio(used_exposure.sum(), exposure.sum())
-        caution = _ratio(claims.sum() * seen + PROMPT_CLAIMS, (claims.sum() + PROMPT_CLAIMS) * seen)
+        seen = quotient(used_exposure.sum(), exposure.sum())
+        caution = quotient(
+            claims.sum() * seen + PROMPT_CLAIMS, (claims.sum() + PROMPT_CLAIMS) * seen
+        )
         used_exposure, used_volume = used_exposure * caution, used_volume * caution
-    typical_claims = used_exposure * _ratio(claims.sum(), used_exposure.sum())
+    typical_claims = used_exposure * quotient(claims.sum(), used_exposure.sum())
     z = typical_claims / (typical_claims + HALF_WEIGHT_CLAIMS)
     prior_count = exposure * _rates(claims, used_exposure, z)[:, None]
     if prior_loss_ratio is None:
@@ -64,10 +66,10 @@ def unreported_claims(
         prior_cost = np.maximum(premium, 0) * prior_loss_ratio
 
     expected, whole = (prior_count * reported).sum(axis=0), prior_count.sum(axis=0)
-    share = np.where(whole > 0, _ratio(expected, whole), reported.mean(axis=0))
+    share = np.where(whole > 0, quotient(expected, whole), reported.mean(axis=0))
     green = (share < settings.green_below) | (expected == 0)
     green |= settings.ibnr == "bornhuetter_ferguson"
-    lacking = (1 - reported) * np.where(green, 1, _ratio(count.sum(axis=0), expected))
+    lacking = (1 - reported) * np.where(green, 1, quotient(count.sum(axis=0), expected))
     return Unreported(prior_count * lacking, prior_cost * lacking, share, green)
 
 
@@ -80,7 +82,7 @@ def payment_months(ibnr: Floats, reported: Floats, payments: Floats) -> Floats:
     ago = np.arange(ibnr.shape[1])[:, None]
     age = ago + np.arange(1, max(len(reported), len(payments)) + 1)
     known_now, known_then = (np.take(reported, months, mode="clip") for months in (ago, age))
-    known = np.where(known_now < 1, _ratio(known_then - known_now, 1 - known_now), 1)
+    known = np.where(known_now < 1, quotient(known_then - known_now, 1 - known_now), 1)
     due = np.cumsum(payments) / payments.sum() if payments.any() else np.ones(1)
     return ibnr @ np.diff(known * np.take(due, age, mode="clip"), axis=1, prepend=0)
 
@@ -94,9 +96,5 @@ def _premium_volume(premium: Floats, exposure: Floats) -> Floats:
 
 def _rates(claims: Floats, volume: Floats, z: Floats) -> Floats:
     """Each segment's claims per volume, drawn towards the cover's, with the same total."""
-    blended = z * _ratio(claims, volume) + (1 - z) * _ratio(claims.sum(), volume.sum())
-    return blended * _ratio(claims.sum(), blended @ volume)
-
-
-def _ratio(top: Floats | float, bottom: Floats | float) -> Floats:
-    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), 0.0)
+    blended = z * quotient(claims, volume) + (1 - z) * quotient(claims.sum(), volume.sum())
+    return blended * quotient(claims.sum(), blended @ volume)

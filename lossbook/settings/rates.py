@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveFloat, model_validator
 
 from lossbook.covers import Cover
-from lossbook.settings.section import Rate, Section, Share
+from lossbook.settings.section import Rate, Section, Share, as_list
 
 Sex = Literal["M", "F"]
 Factor = Annotated[Rate, Field(ge=0, le=100)]
@@ -91,12 +91,8 @@ class Incidence(AdjustedRate):
         return self
 
 
-def _as_list(given: Any) -> Any:
-    return given if given is None or isinstance(given, list) else [given]
-
-
 LapseRates = Annotated[
     list[Annotated[Share, Field(lt=1)]],
-    BeforeValidator(_as_list),
+    BeforeValidator(as_list),
     Field(min_length=1, max_length=41),
 ]

@@ -8,15 +8,11 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag,
 from lossbook.book import MONTH
 from lossbook.covers import Cover
 from lossbook.settings.extracts import Text
-from lossbook.settings.section import Rate, Section
+from lossbook.settings.section import Rate, Section, as_list
 
 CENTRAL = "central"
 SCOPE = ("country", "partner", "scheme_id", "cover")
 ACTIONS = ("premium", "commission", "commission_added", "close_to_new_business")
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 def _month(value: Any) -> Any:
@@ -35,7 +31,7 @@ def _a_change(change: float) -> float:
 
 Change = Annotated[Rate, AfterValidator(_a_change)]
 Added = Annotated[Rate, Field(ge=-1, le=1)]
-Names = Annotated[list[Text], BeforeValidator(_listed)]
+Names = Annotated[list[Text], BeforeValidator(as_list)]
 
 
 class Shock(Section):
@@ -47,7 +43,7 @@ class Shock(Section):
     """Only these partners."""
     scheme_id: Names = []
     """Only these schemes."""
-    cover: Annotated[list[Cover], BeforeValidator(_listed)] = []
+    cover: Annotated[list[Cover], BeforeValidator(as_list)] = []
     """Only these covers."""
 
     mortality: Change = 0
@@ -103,7 +99,7 @@ _Item = Annotated[
     Discriminator(lambda item: "name" if isinstance(item, str) else "shock"),
 ]
 #: A scenario is a shock, or a list of shocks and names of other scenarios.
-Scenario = Annotated[list[_Item], BeforeValidator(_listed), Field(min_length=1)]
+Scenario = Annotated[list[_Item], BeforeValidator(as_list), Field(min_length=1)]
 
 SHIPPED: dict[str, Shock] = {
     "mortality_up": Shock(mortality=0.14, lapse_added=0.0003),

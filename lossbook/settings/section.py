@@ -13,6 +13,11 @@ def _fraction(value: Any) -> Any:
     return value
 
 
+def as_list(given: Any) -> Any:
+    """One value stands for a list of one."""
+    return given if given is None or isinstance(given, list | tuple) else [given]
+
+
 #: A number that may be written as a percentage: 0.15 or 15%.
 Rate = Annotated[float, BeforeValidator(_fraction)]
 Share = Annotated[Rate, Field(ge=0, le=1)]

@@ -11,6 +11,7 @@ from lossbook.findings import Finding
 from lossbook.repricing import premium_change, yearly_combined_ratio
 from lossbook.steps.basis import load_basis
 from lossbook.steps.portfolio import Portfolio
+from lossbook.steps.reserves import reported_shares
 from lossbook.timescale import month_of
 
 #: A segment's claims are paid on the mean of its curve over these ages. It moves no total.
@@ -79,8 +80,7 @@ def write_bulk_schemes(close: Close) -> list[Finding]:
 def payment_patterns(close: Close, segments: pd.DataFrame, basis: Basis) -> list[Floats]:
     """By segment, the share of a month's claims that is paid in each month from it."""
     accruing = basis.payments[:, WORKING_AGES].mean(axis=1)
-    reporting = close.read("reporting_pattern").sort_values("delay_months")
-    reported = {c: rows["share_reported"].to_numpy(float) for c, rows in reporting.groupby("cover")}
+    reported = reported_shares(close)
     left = {s: rows.to_numpy() for s, rows in close.query("months_left").groupby("segment")}
     patterns = []
     for segment, cell, cover in segments[["segment", "cell", "cover"]].itertuples(index=False):

@@ -85,9 +85,8 @@ def forecast_against_actual(close: Close, earlier: Experience, fits: pd.DataFram
         return rows.merge(labels).groupby(_KEY)[FLOWS].sum().astype(float)
 
     premiums = dated(add_flows(parts.pop("actual")))
-    close.db.register("backtest_flows", premiums)
-    actual = by_partner(premiums, close.query("backtest_claims", year=year))
-    close.db.unregister("backtest_flows")
+    with close.viewing("backtest_flows", premiums):
+        actual = by_partner(premiums, close.query("backtest_claims", year=year))
     forecasts = {model: by_partner(*flows) for model, flows in parts.items()}
     rows = pd.concat(forecasts, names=["model"]).add_prefix("forecast_").reset_index()
     rows = rows.join(actual.add_prefix("actual_"), on=_KEY).assign(year=year)

@@ -52,6 +52,12 @@ def stored_curves(close: Close, *, used_only: bool = False) -> Curves:
     }
 
 
+def curves_in_use(close: Close, *, own_curves: bool) -> dict[str, Continuance]:
+    """By cover. Without `own_curves`, those fitted to the book are left out."""
+    used = stored_curves(close, used_only=True).items()
+    return {cover: curve for (cover, source), curve in used if own_curves or source != BOOK}
+
+
 def benefit_terms(cells: pd.DataFrame) -> list[BenefitTerms]:
     """The terms of each row."""
     usual = {"deferred_days": 0, "deferred_type": "ED", "max_benefit_months": MAX_MONTHS}
@@ -83,11 +89,7 @@ def claim_payments(
     `recoveries`, by cell, multiplies the rate at which claims end. Without `own_curves`, curves
     fitted to the book are left out, as on the standard basis.
     """
-    curves = {
-        cover: curve
-        for (cover, source), curve in stored_curves(close, used_only=True).items()
-        if own_curves or source != BOOK
-    }
+    curves = curves_in_use(close, own_curves=own_curves)
     limits = cells["max_benefit_months"].to_numpy(dtype=float, na_value=np.nan)
     on_curve = cells["cover"].isin(list(curves)).to_numpy()
     means, row_of = mean_duration_payments(

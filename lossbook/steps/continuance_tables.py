@@ -12,7 +12,7 @@ from lossbook.errors import LossbookError
 from lossbook.experience import Continuance, chain_invalidity
 from lossbook.experience.deferred import DAYS_A_MONTH
 from lossbook.extracts.names import fold
-from lossbook.extracts.tables import read_table
+from lossbook.extracts.tables import read_table, refuse_cells
 from lossbook.findings import Finding
 from lossbook.settings.experience import ContinuanceTable
 
@@ -54,11 +54,13 @@ def _survivors(rows: pd.DataFrame, name: str, usual_months: int) -> tuple[Contin
     if months[0] != 0 or len(months) < 2:
         raise LossbookError(f"{name} needs duration 0, the entrants, and a later one.\n{LAYOUT}")
     gaps = cells.isna() & (cells.bfill(axis=1) > 0)
-    _refuse(name, gaps, "the cell is empty", "Give the number of claimants left")
+    refuse_cells(name, gaps, "the cell is empty", "Give the number of claimants left")
     cells = cells.fillna(0)
-    _refuse(name, cells.iloc[:, :1] == 0, "there are no entrants", "Give them, such as 10000")
+    refuse_cells(name, cells.iloc[:, :1] == 0, "there are no entrants", "Give them, such as 10000")
     rising = cells.diff(axis=1) > 0
-    _refuse(name, rising, "more claimants are left than before", "Give survivors, which never rise")
+    refuse_cells(
+        name, rising, "more claimants are left than before", "Give survivors, which never rise"
+    )
     table = cells.to_numpy()
     return Continuance(ages, DAYS_A_MONTH * months, table / table[:, :1]), table[:, 0]
 
@@ -80,17 +82,9 @@ def _grid(rows: pd.DataFrame, name: str, usual_months: int) -> tuple[Ints, Ints,
     if len(set(durations.values())) < len(durations):
         raise LossbookError(f"{name} has two columns for one duration.\nKeep one.")
     cells = rows[[age, *sorted(durations, key=durations.__getitem__)]]
-    _refuse(name, cells < 0, "the number is negative", "Correct the cell")
+    refuse_cells(name, cells < 0, "the number is negative", "Correct the cell")
     odd = ~cells[[age]].isin(range(AGES))
-    _refuse(name, odd, "this is not a whole age from 0 to 120", "Give one entry age a row")
-    _refuse(name, cells[age].duplicated().to_frame(), "this age is given twice", "Keep one row")
+    refuse_cells(name, odd, "this is not a whole age from 0 to 120", "Give one entry age a row")
+    refuse_cells(name, cells[age].duplicated(), "this age is given twice", "Keep one row")
     cells = cells.sort_values(age)
     return cells.pop(age).to_numpy(int), np.sort(list(durations.values())), cells
-
-
-def _refuse(name: str, wrong: pd.DataFrame, problem: str, remedy: str) -> None:
-    for row, column in np.argwhere(wrong.to_numpy())[:1]:
-        raise LossbookError(
-            f'{name}, line {wrong.index[row]:,}, column "{wrong.columns[column]}": {problem}.\n'
-            f"{remedy}."
-        )

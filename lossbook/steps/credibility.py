@@ -9,6 +9,7 @@ from lossbook.findings import Finding
 from lossbook.steps.backtest import backtest_year, experience_before, forecast_against_actual
 from lossbook.steps.experience import Experience
 from lossbook.steps.standard import kept_settings
+from lossbook.wording import listed
 
 #: Always in the mart. Another model is there only where it was selected.
 PUBLISHED = ["buhlmann_straub", "jewell"]
@@ -66,10 +67,9 @@ def _fallback_findings(chosen: pd.DataFrame) -> list[Finding]:
         for row in thin[suspect].to_dict("records")
     ]
     if len(others := thin[~suspect]):
-        where = ", ".join(others["country"].head(6) + " " + others["cover"].head(6))
-        more = f" and {len(others) - 6} more" if len(others) > 6 else ""
+        where = listed(list(others["country"] + " " + others["cover"]), 6)
         message = (
-            f"Experience is too thin for a credibility model in {where}{more}. The `assumptions` "
+            f"Experience is too thin for a credibility model in {where}. The `assumptions` "
             "mart says what each takes instead."
         )
         findings.append(Finding("assumptions", "thin_experience", message, row_count=len(others)))

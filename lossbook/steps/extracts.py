@@ -1,6 +1,5 @@
 """A month's files, read into the `typed_*` tables: a row for every row of data."""
 
-import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -17,6 +16,7 @@ from lossbook.extracts.headers import header_score, locate
 from lossbook.extracts.labels import IdentifierValues
 from lossbook.extracts.reader import Reader, TypedRows, open_grid, readable
 from lossbook.extracts.values import Context
+from lossbook.files import file_digest
 from lossbook.findings import Finding
 from lossbook.steps.leading_zeros import restore_leading_zeros
 from lossbook.wording import listed
@@ -117,19 +117,15 @@ def _in_row_groups(batches: Iterable[TypedRows]) -> Iterator[TypedRows]:
 def _append(close: Close, table: str, rows: pa.Table, *first: str) -> None:
     if not len(rows):
         return
-    close.db.register("incoming_rows", rows)
-    try:
+    with close.viewing("incoming_rows", rows):
         close.db.execute(
             f"INSERT INTO {table} SELECT {'?, ' * len(first)} * FROM incoming_rows", first
         )
-    finally:
-        close.db.unregister("incoming_rows")
 
 
 def _record(close: Close, file: ExtractFile, row_count: int) -> None:
     origin = file.origin
-    with origin.path.open("rb") as opened:
-        digest = hashlib.file_digest(opened, "sha256").hexdigest()
+    digest = file_digest(origin.path)
     twin = close.value(
         "SELECT file FROM input_files WHERE extract = $extract AND sha256 = $digest",
         extract=origin.extract,

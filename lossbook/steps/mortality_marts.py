@@ -28,7 +28,7 @@ def study_rows(rows: pd.DataFrame) -> pd.DataFrame:
         names=["dimension", "category"],
     ).reset_index()
     ratios = actual_to_expected(study["deaths"], study["expected_deaths"])
-    return study.join(ratios.rename(columns={"lower": "lower_95", "upper": "upper_95"}))
+    return study.join(ratios)
 
 
 def table_rows(fit: Fit, rows: pd.DataFrame, sex: str) -> pd.DataFrame:

@@ -5,6 +5,7 @@ import pandas as pd
 
 from lossbook.close import Close
 from lossbook.findings import Finding
+from lossbook.steps.backtest import backtest_year
 from lossbook.steps.lives import SEXES, Lives, observe_lives
 from lossbook.steps.mortality_effect import table_effect
 from lossbook.steps.mortality_fit import ALL, Fit, fit_tables
@@ -63,7 +64,7 @@ def _back_test(
 ) -> dict[str, dict[str, float]]:
     """By sex, the last complete year's deaths against a table fitted to the years before it."""
     settings = close.settings.experience.mortality
-    complete = close.valuation_date.year - (close.valuation_date.month < 12)
+    complete = backtest_year(close.valuation_date)
     year = min(complete, settings.last_year or complete)
     before, held_out = rows[rows["year"] < year], rows[rows["year"] == year]
     names = [f"backtest_{name}" for name in ("year", "deaths", "fitted_deaths", "expected_deaths")]

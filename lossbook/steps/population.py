@@ -22,7 +22,7 @@ from lossbook.simulation.lives import Lives, Projection
 from lossbook.simulation.spells import Spells
 from lossbook.steps.basis import load_basis
 from lossbook.steps.claim_facts import accepted_claims
-from lossbook.steps.continuance import BOOK, benefit_terms, stored_curves
+from lossbook.steps.continuance import benefit_terms, curves_in_use
 from lossbook.steps.portfolio import Portfolio
 from lossbook.steps.standard import kept_settings
 
@@ -58,8 +58,7 @@ class Population:
     def curves(self, *, standard: bool = False) -> dict[str, Continuance]:
         """By cover, the continuance curves of the close's basis, or of the standard one."""
         standard = standard or kept_settings(self.close).basis == "standard"
-        used = stored_curves(self.close, used_only=True).items()
-        return {cover: curve for (cover, source), curve in used if not standard or source != BOOK}
+        return curves_in_use(self.close, own_curves=not standard)
 
     def benefits(
         self, curves: Mapping[str, Continuance], recoveries: float = 1

@@ -139,6 +139,12 @@ def write_patterns(close: Close, patterns: dict[str, Pattern]) -> None:
     close.write("reporting_pattern", pd.concat(frames, ignore_index=True))
 
 
+def reported_shares(close: Close) -> dict[str, Floats]:
+    """By cover, the shares that `write_patterns` wrote, by months of delay."""
+    rows = close.read("reporting_pattern").sort_values("delay_months")
+    return {str(c): own["share_reported"].to_numpy(float) for c, own in rows.groupby("cover")}
+
+
 def _pattern_rows(cover: str, pattern: Pattern) -> pd.DataFrame:
     columns = {"delay_months": np.arange(len(pattern.shares)), "share_reported": pattern.shares}
     return pd.DataFrame(columns).assign(cover=cover, source=pattern.source)

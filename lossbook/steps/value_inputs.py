@@ -3,14 +3,13 @@
 import re
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from lossbook.close import Close
 from lossbook.errors import LossbookError
 from lossbook.extracts.dates import read_period
 from lossbook.extracts.names import fold
-from lossbook.extracts.tables import read_table
+from lossbook.extracts.tables import read_table, refuse_cells
 from lossbook.findings import Finding
 from lossbook.simulation.timeline import Curve
 from lossbook.value.inflation import Inflation, fit_inflation
@@ -32,11 +31,11 @@ def yield_curve(close: Close, findings: list[Finding]) -> Curve:
             f'{name} has no column "{max(missing)}".\nHead the years term, and the rates rate.'
         )
     terms, rates = rows["term"], rows["rate"]
-    _refuse(
+    refuse_cells(
         name, ~((terms > 0) & (terms <= 150)), "this is not a term", "Give it in years, above 0"
     )
-    _refuse(name, terms.duplicated(), "this term is given twice", "Keep one row")
-    _refuse(name, ~rates.between(-0.05, 0.3), "this is not a yearly rate", _AS_FRACTIONS)
+    refuse_cells(name, terms.duplicated(), "this term is given twice", "Keep one row")
+    refuse_cells(name, ~rates.between(-0.05, 0.3), "this is not a yearly rate", _AS_FRACTIONS)
     return dict(zip(terms, rates, strict=True))
 
 
@@ -68,23 +67,27 @@ def _series(close: Close, name: str, findings: list[Finding]) -> tuple[pd.Series
             "rate (inflation over twelve months) or index (the price level)."
         )
     periods = rows[period].fillna("").map(lambda text: read_period(_DAY.sub("", text)))
-    _refuse(name, periods.isna(), "this is not a period", "Write it as 2024 or 2024-06")
+    refuse_cells(name, periods.isna(), "this is not a period", "Write it as 2024 or 2024-06")
     month = periods.map(lambda text: 12 * int(text[:4]) + int(text[5:] or 1) - 1)
     month = month.sort_values(kind="stable")
     gaps = month.diff().iloc[1:]
-    _refuse(name, gaps == 0, "this period is given twice", "Keep one row")
+    refuse_cells(name, gaps == 0, "this period is given twice", "Keep one row")
     step = int(gaps.min()) if len(gaps) else 12
     uneven = (gaps != step) | (12 % step != 0)
-    _refuse(name, uneven, "the period before it is missing", "Give every month, quarter or year")
+    refuse_cells(
+        name, uneven, "the period before it is missing", "Give every month, quarter or year"
+    )
 
     if "rate" in rows:
         rates = rows["rate"][month.index]
-        _refuse(name, ~rates.between(-0.2, 0.5), "this is not a yearly rate", _AS_FRACTIONS)
+        refuse_cells(name, ~rates.between(-0.2, 0.5), "this is not a yearly rate", _AS_FRACTIONS)
     else:
         level = rows["index"][month.index]
-        _refuse(name, ~(level > 0), "this is not a price level", "Give a number above 0")
+        refuse_cells(name, ~(level > 0), "this is not a price level", "Give a number above 0")
         rates = level / level.shift(12 // step) - 1
-        _refuse(name, rates.abs() > 0.5, "prices move by half in a year", "Put them on one base")
+        refuse_cells(
+            name, rates.abs() > 0.5, "prices move by half in a year", "Put them on one base"
+        )
     later = month >= 12 * close.valuation_date.year + close.valuation_date.month
     if later.any():
         message = f"{name}: {later.sum():,} periods after the close are left out of the fit."
@@ -106,8 +109,3 @@ def _read(
     formats = close.settings.extracts.tables
     rows = read_table(path, formats, text=PERIOD_HEADERS, columns=columns, findings=findings)
     return rows.rename(columns=fold)
-
-
-def _refuse(name: str, wrong: pd.Series, problem: str, remedy: str) -> None:
-    for line in wrong.index[np.flatnonzero(wrong)[:1]]:
-        raise LossbookError(f'{name}, line {line:,}, column "{wrong.name}": {problem}.\n{remedy}.')

@@ -15,6 +15,7 @@ from lossbook.simulation.state import Behaviour, Model
 from lossbook.simulation.timeline import Curve, Timeline
 from lossbook.steps.accounts import payment_patterns
 from lossbook.steps.population import Population
+from lossbook.steps.reserves import reported_shares
 from lossbook.timescale import month_of, months_of
 from lossbook.value.inflation import Inflation
 from lossbook.value.results import Charges, Results, expected_flows, held_flows
@@ -51,13 +52,12 @@ class ValueModel:
         months = max(last or 0, 0) + 13 + max(map(len, self.patterns), default=0)
         months = max(months, self.reserve_payments["month"].to_numpy().max(initial=0) + 1)
         earning = None if settings.investment_yield == "forward" else settings.investment_yield
-        reporting = close.read("reporting_pattern").sort_values("delay_months").groupby("cover")
         return Model.of(
             self.population.portfolio.cells,
             Timeline.after(close.valuation_date, months, self.curve, earning),
             self.population.spells,
             self.patterns,
-            {cover: rows["share_reported"].to_numpy(float) for cover, rows in reporting},
+            reported_shares(close),
             Behaviour(
                 settings.one_claim_at_a_time,
                 float(settings.repeat_claim_saving),

@@ -3,7 +3,7 @@
 import pytest
 
 from lossbook.steps.claim_facts import accepted_claims
-from tests.books import worked, write_book
+from tests.books import rules_found, worked, write_book
 
 COVER = {"cover": "disability"}
 SCHEME = COVER | {"deferred_days": 30}
@@ -26,7 +26,7 @@ def test_claims_cut_short_by_the_end_of_their_cover_are_not_taken_as_underpaid(t
     book = book_of(tmp_path, [{"paid": 300}] * 60, term_months=12)
     with worked(book, "assumptions") as close:
         assert close.value("SELECT payout_factor FROM assumptions") == 1
-        assert "disability_paid_off_terms" not in set(close.read("quality_findings")["rule"])
+        assert "disability_paid_off_terms" not in rules_found(close)
 
 
 def test_claims_closed_before_any_benefit_was_due_do_not_raise_the_frequency(tmp_path):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from lossbook.steps.basis import load_basis
-from tests.books import query, worked, write_book
+from tests.books import query, rules_found, worked, write_book
 
 SETTINGS = {
     "assumptions": {"lapse": 0.1, "covers": {"critical_illness": {"frequency": 0.05}}},
@@ -28,10 +28,6 @@ def hundred_policies(folder, claims, settings=SETTINGS, **changes):
         for n, (event, known) in enumerate(claims, 1)
     ]
     return write_book(folder, settings, schemes=[COVER], policies=policies, claims=rows)
-
-
-def findings(close):
-    return set(close.read("quality_findings")["rule"])
 
 
 def test_the_marts_hold_a_hand_calculation(tmp_path):
@@ -67,7 +63,7 @@ def test_claims_paid_half_their_benefit_halve_the_projected_cost(tmp_path):
         chosen, standard = load_basis(close), load_basis(close, standard=True)
         assert chosen.payments[chosen.curve[0], 40].sum() == 0.5
         assert standard.payments[standard.curve[0], 40].sum() == 1
-        assert {"payouts_followed", "claims_gap"} <= findings(close)
+        assert {"payouts_followed", "claims_gap"} <= rules_found(close)
 
 
 def test_without_claims_the_standard_stands_and_the_close_says_so(tmp_path):
@@ -76,7 +72,7 @@ def test_without_claims_the_standard_stands_and_the_close_says_so(tmp_path):
     }
     with worked(hundred_policies(tmp_path, [], settings), "assumptions") as close:
         assert list(load_basis(close).incidence.multiplier) == [1]
-        assert {"no_claims", "force_unused"} <= findings(close)
+        assert {"no_claims", "force_unused"} <= rules_found(close)
 
 
 def test_a_book_that_has_not_started_takes_the_standard_basis(tmp_path):

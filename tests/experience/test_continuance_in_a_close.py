@@ -12,7 +12,7 @@ from lossbook.settings.experience import ContinuanceTable
 from lossbook.steps.claim_facts import spells
 from lossbook.steps.continuance import claim_payment_sources, claim_payments
 from lossbook.steps.continuance_tables import read_continuance
-from tests.books import worked, write_book
+from tests.books import rules_found, worked, write_book
 
 SCHEME = {"cover": "disability", "deferred_days": 30, "max_benefit_months": 12}
 POLICY = {
@@ -43,7 +43,7 @@ def test_enough_claims_replace_the_mean_duration_with_their_own(tmp_path):
         assert months_paid(close) == pytest.approx(days.mean() / 30, rel=0.02)
         assert months_paid(close, recoveries=np.array([2.0])) == pytest.approx(1, rel=0.04)
         assert months_paid(close, own_curves=False) == 7
-        assert "disability_duration_inferred" in set(close.read("quality_findings")["rule"])
+        assert "disability_duration_inferred" in rules_found(close)
 
 
 def test_the_users_table_holds_on_any_basis_and_is_kept_in_the_close(tmp_path):
@@ -57,7 +57,7 @@ def test_the_users_table_holds_on_any_basis_and_is_kept_in_the_close(tmp_path):
         (tmp_path / "stay.csv").unlink()
         assert months_paid(close) == pytest.approx((70 + 50) / 80)
         assert claim_payment_sources(close, close.read("cells")).tolist() == ["table"]
-        assert "disability_table_too_short" in set(close.read("quality_findings")["rule"])
+        assert "disability_table_too_short" in rules_found(close)
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lossbook.steps.standard import keep_standard, kept_basis
-from tests.books import worked, write_book
+from tests.books import rules_found, worked, write_book
 
 SETTINGS = {
     "reserving": {"ibnr": "none"},
@@ -53,7 +53,7 @@ def test_one_death_barely_moves_the_table_and_claims_move_with_it(close):
     assert factor == pytest.approx(1.1, abs=0.01)
     assert claims["fitted"] / claims["current"] == pytest.approx(factor, rel=1e-3)
     assert claims["current"] == pytest.approx(10_000 * 0.01 / 4, rel=0.05)
-    assert "thin_mortality_table" in set(close.read("quality_findings")["rule"])
+    assert "thin_mortality_table" in rules_found(close)
 
 
 def test_the_exported_tables_and_settings_close_a_book(close, tmp_path):

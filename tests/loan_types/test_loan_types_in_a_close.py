@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.books import worked, write_book
+from tests.books import rules_found, worked, write_book
 
 
 def policy(name, amount, months, **more):
@@ -33,7 +33,7 @@ def test_a_given_type_stands_and_few_labels_leave_the_rest_to_the_rule(tmp_path)
             "small": ("consumer", "rule"),
             "large": ("mortgage", "rule"),
         }
-        assert "loan_type_by_rule" in set(close.read("quality_findings")["rule"])
+        assert "loan_type_by_rule" in rules_found(close)
 
 
 def test_another_portfolios_loans_teach_the_forest_once_rescaled(tmp_path):

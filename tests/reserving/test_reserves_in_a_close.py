@@ -1,6 +1,6 @@
 import pytest
 
-from tests.books import worked, write_book
+from tests.books import rules_found, worked, write_book
 
 SCHEME = {"cover": "disability", "deferred_days": 30, "max_benefit_months": 12}
 POLICY = {
@@ -13,10 +13,6 @@ POLICY = {
 OPEN = {"cover": "disability", "event_date": "2025-07-03", "status": "open", "paid": 600}
 #: A mean as long as the limit means that no claim ends before it.
 NEVER_RECOVER = {"assumptions": {"covers": {"disability": {"claim_months": 12}}}}
-
-
-def rules(close):
-    return set(close.read("quality_findings")["rule"])
 
 
 def test_an_open_claim_is_reserved_for_its_arrears_and_its_future(tmp_path):
@@ -38,7 +34,7 @@ def test_an_open_claim_is_reserved_for_its_arrears_and_its_future(tmp_path):
     with worked(book, "reserves") as close:
         reserves = close.execute("FROM claim_reserves ORDER BY claim_key").df()
         payments = close.execute("FROM reserve_payments ORDER BY month").df()
-        assert {"reserve_estimated", "no_ibnr"} <= rules(close)
+        assert {"reserve_estimated", "no_ibnr"} <= rules_found(close)
     # C1 is owed 11 more months. C3 is owed one, and its cover ends 30 days after the close.
     assert reserves["reserve"].tolist() == pytest.approx([6600, 1100, 1200], rel=1e-6)
     assert reserves["source"].tolist() == ["estimated", "given", "estimated"]
@@ -60,7 +56,7 @@ def test_an_open_lump_sum_is_reserved_at_the_insured_balance_less_what_is_paid(t
 def test_a_book_with_no_claims_holds_no_reserves_and_says_why(tmp_path):
     with worked(write_book(tmp_path), "mortality_tables") as close:
         assert close.count("reserve_payments") == close.count("ibnr") == 0
-        assert {"no_ibnr", "no_mortality_table"} <= rules(close)
+        assert {"no_ibnr", "no_mortality_table"} <= rules_found(close)
 
 
 def test_an_assumed_delay_and_prior_give_ibnr_without_any_reporting_date(tmp_path):
@@ -70,7 +66,7 @@ def test_an_assumed_delay_and_prior_give_ibnr_without_any_reporting_date(tmp_pat
         # With a mean delay of a month, one month's claims are always unreported.
         assert close.value("SELECT sum(ibnr) FROM ibnr") == pytest.approx(5)
         assert close.value("SELECT sum(amount) FROM reserve_payments") == pytest.approx(5)
-        assert "assumed_reporting_delay" in rules(close)
+        assert "assumed_reporting_delay" in rules_found(close)
 
 
 def test_one_late_claim_gives_a_small_ibnr_and_a_finding(tmp_path):
@@ -78,4 +74,4 @@ def test_one_late_claim_gives_a_small_ibnr_and_a_finding(tmp_path):
     policies = [{"policy_id": f"P{n}"} for n in range(1, 20)]
     with worked(write_book(tmp_path, policies=policies, claims=[claim]), "reserves") as close:
         assert 0 < close.value("SELECT sum(ibnr) FROM ibnr") < 5000
-        assert "thin_reporting_delays" in rules(close)
+        assert "thin_reporting_delays" in rules_found(close)

@@ -11,7 +11,7 @@ from assets.stage import materialised, stage
 from lossbook.database import connect
 from lossbook.errors import LossbookError
 from lossbook.findings import Finding
-from reports.publication import publish_additions, publish_reports
+from reports.publication import publish_reports, publish_tables
 
 __all__ = ["extracts", "marts"]
 
@@ -81,5 +81,5 @@ def doubled(close):
         "CREATE OR REPLACE TABLE doubled AS SELECT 2 * earned_premium AS amount "
         "FROM ratios_by_scheme"
     )
-    publish_additions(close)
+    publish_tables(close, ["doubled"])
     return materialised(close, "doubled")
