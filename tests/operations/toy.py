@@ -12,7 +12,7 @@ import dagster as dg
 import duckdb
 
 from lossbook.database import connect, literal
-from orchestration import graph, instance, jobs, runs, summary
+from orchestration import closing, graph, instance, jobs, runs
 from orchestration.cli import main
 from reports.catalogue import Column, Mart, marts
 from tests.books import MONTH, write_book
@@ -32,7 +32,7 @@ def toy_product(history=False):
     with contextlib.ExitStack() as stack:
         stack.enter_context(mock.patch.dict(marts(), catalogue, clear=True))
         stack.enter_context(mock.patch.object(graph, "assets", toy_assets))
-        stack.enter_context(mock.patch.object(summary, "show_summary"))
+        stack.enter_context(mock.patch.object(closing, "show_summary"))
         if not history:
             shared = contextlib.nullcontext(stack.enter_context(dg.DagsterInstance.ephemeral()))
             stack.enter_context(mock.patch.object(instance, "book_instance", lambda _: shared))
