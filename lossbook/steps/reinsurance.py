@@ -18,6 +18,7 @@ from lossbook.steps.population import Population
 from lossbook.steps.projection import new_business_flows, run_off_flows, sales_volumes
 from lossbook.steps.reinsurance_years import ComingYear
 from lossbook.timescale import month_of
+from lossbook.wording import counted
 
 COSTS = ["claims_incurred", "commission", "expenses", "profit_share"]
 
@@ -117,7 +118,7 @@ def _findings(close: Close, need: pd.DataFrame) -> list[Finding]:
         Finding(
             "studies",
             "reinsurance_fallback",
-            f"{row.partner} has {row.observed_claims:,} disability claims: "
+            f"{row.partner} has {counted(row.observed_claims, 'disability claim')}: "
             + (f"under {least}" if row.observed_claims < least else "at too few ages")
             + " for a regression on age. Its stressed cost is the Poisson-gamma 1-in-200.",
             row_count=row.observed_claims,
