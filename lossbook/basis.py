@@ -11,7 +11,6 @@ from lossbook.arrays import Floats, Ints
 #: Rates by age run from 0 to 120, and by policy year from 0 to 40. The last value repeats.
 AGES = 121
 POLICY_YEARS = 41
-CELL_KEY = ["scheme_id", "cover", "loan_type", "sex", "smoker"]
 
 
 @dataclass(frozen=True)
