@@ -15,6 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+DEVELOPMENT = ".[dev]"
 COMMANDS = {
     "demo": ["-m", "orchestration", "demo"],
     "test": ["-m", "pytest", "--numprocesses", "2", "--dist", "loadfile"],
@@ -25,8 +26,8 @@ COMMANDS = {
 def install(target: str) -> None:
     """Install `target` at the pinned versions, unless that is done and no pin has changed."""
     pins = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
-    done = ENVIRONMENT / f"installed-{hashlib.sha256(pins + target.encode()).hexdigest()[:12]}"
-    if done.exists():
+    done = ENVIRONMENT / f"installed-{hashlib.sha256(pins).hexdigest()[:12]}"
+    if done.exists() and done.read_text() in (target, DEVELOPMENT):
         return
     print(f"Installing into {ENVIRONMENT}. The first time takes a few minutes.", flush=True)
     if not PYTHON.exists():
@@ -34,7 +35,7 @@ def install(target: str) -> None:
     pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
     if subprocess.call([*pip, "-c", "constraints.txt", "-e", target], cwd=ROOT):
         sys.exit("The installation failed: see pip's message above.")
-    done.touch()
+    done.write_text(target)
 
 
 def main(command: str = "", *arguments: str) -> int:
@@ -43,7 +44,7 @@ def main(command: str = "", *arguments: str) -> int:
         return 2
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Lossbook needs Python 3.11 or later.")
-    install("." if command == "demo" else ".[dev]")
+    install("." if command == "demo" else DEVELOPMENT)
     folder = None if command == "demo" else ROOT
     return subprocess.call([PYTHON, *COMMANDS[command], *arguments], cwd=folder)
 

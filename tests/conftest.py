@@ -2,10 +2,12 @@ import os
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from lossbook.book import Book
-from tests.books import MONTH, SMALL_BOOK, copy_book
+from orchestration.cli import main
+from tests.books import SMALL_BOOK, copy_book
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -24,21 +26,32 @@ def public_cases():
     return folder
 
 
+def closed_once(tmp_path_factory, name, close):
+    """A book that all the workers of a run share. The first to need it closes it."""
+    root = tmp_path_factory.getbasetemp()
+    root = root.parent if "PYTEST_XDIST_WORKER" in os.environ else root
+    with FileLock(root / f"{name}.lock"):
+        if not (done := root / f"{name}.done").exists():
+            close(root / name)
+            done.touch()
+    return Book(root / name)
+
+
 @pytest.fixture(scope="session")
 def small_book(tmp_path_factory):
-    """The small book, closed once. Copy it before changing it."""
-    from orchestration.runs import run_close
+    """The small book, closed. Copy it before changing it."""
 
-    book = copy_book(SMALL_BOOK, tmp_path_factory.mktemp("small-book"))
-    run_close(book, MONTH)
-    return book
+    def close(folder):
+        assert main(["run", str(copy_book(SMALL_BOOK, folder).root)]) == 0
+
+    return closed_once(tmp_path_factory, "small-book", close)
 
 
 @pytest.fixture(scope="session")
 def demo_book(tmp_path_factory):
     """The demo as `lossbook demo` leaves it, with two months closed. Copy it before changing it."""
-    from orchestration.cli import main
 
-    book = Book(tmp_path_factory.mktemp("demo") / "book")
-    assert main(["demo", str(book.root)]) == 0
-    return book
+    def close(folder):
+        assert main(["demo", str(folder)]) == 0
+
+    return closed_once(tmp_path_factory, "demo-book", close)
