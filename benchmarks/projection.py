@@ -32,7 +32,7 @@ from orchestration.runs import run_close
 
 REPEATS = 7
 #: In the demo, about this many covers are in force for each policy ever sold.
-COVERS_PER_POLICY = 1.45
+COVERS_PER_POLICY = 1.58
 
 
 def median_seconds(work: Callable[[], object]) -> float:
@@ -72,13 +72,15 @@ def lossbook_rates(close: Close) -> dict[str, float]:
     )
     inputs = portfolio.terms, Rates.from_basis(load_basis(close), cells), Levers.neutral(cells)
 
+    step = run_off.op.compute_fn.decorated_fn  # the whole asset, without a Dagster run
+
     def kernel() -> None:
         for shard in shards:
             future_flows(shard, *inputs, close.valuation_date)
 
     return {
         "Lossbook's kernel": months / median_seconds(kernel),
-        "Lossbook's run_off step": months / median_seconds(lambda: run_off(close=close)),
+        "Lossbook's run_off step": months / median_seconds(lambda: step(close)),
     }
 
 

@@ -20,6 +20,7 @@ _SHARED_SOURCES = [
     "timescale.py",
     "projection/arrays.py",
     "projection/cover.py",
+    "projection/lanes.py",
     "projection/levers.py",
     "projection/rates.py",
     "projection/schedule.py",
@@ -55,5 +56,5 @@ def kernel(function: Function) -> Function:
 
 
 def subroutine(function: Function) -> Function:
-    """A part of a kernel: inlined where compiled code calls it, and plain Python elsewhere."""
+    """A part of a kernel: compiled and inlined where a kernel calls it."""
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))

@@ -9,6 +9,9 @@ from typing import Any
 
 from numba import vectorize
 
+#: Below this, a loan is repaid in a straight line.
+NIL_RATE = 1e-9
+
 
 @vectorize(cache=True)
 def balance(amount: Any, rate: Any, term: Any, paid: Any, in_fine: Any, deferral: Any) -> Any:
@@ -17,7 +20,7 @@ def balance(amount: Any, rate: Any, term: Any, paid: Any, in_fine: Any, deferral
         return 0.0
     if in_fine or paid <= deferral:
         return 1.0 * amount
-    if abs(rate) < 1e-9:
+    if abs(rate) < NIL_RATE:
         return amount * (term - paid) / (term - deferral)
     at_term = (1.0 + rate) ** (term - deferral)
     return amount * (at_term - (1.0 + rate) ** (paid - deferral)) / (at_term - 1.0)
@@ -30,7 +33,7 @@ def instalment(amount: Any, rate: Any, term: Any, paid: Any, in_fine: Any, defer
         return 0.0
     if in_fine or paid < deferral or deferral >= term:
         return 1.0 * amount * rate
-    if abs(rate) < 1e-9:
+    if abs(rate) < NIL_RATE:
         return amount / (term - deferral)
     at_term = (1.0 + rate) ** (term - deferral)
     return amount * rate * at_term / (at_term - 1.0)

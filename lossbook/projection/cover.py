@@ -4,8 +4,9 @@ from lossbook.arrays import Floats
 from lossbook.basis import AGES
 from lossbook.compiled import subroutine
 from lossbook.projection.arrays import Covers, Terms
+from lossbook.projection.lanes import WIDTH, copy, fill, last, load, running_product, store
 from lossbook.projection.levers import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
-from lossbook.projection.rates import Rates, Tables, death_rate, lapse_rate
+from lossbook.projection.rates import Rates, Tables, death_rate, part_of_month
 from lossbook.projection.schedule import Contract, contract, fill_benefits, fill_premiums
 from lossbook.timescale import MONTH, YEAR, position
 
@@ -81,38 +82,38 @@ def _fill_survival(
     work: Floats,
 ) -> None:
     """The share of each month that is covered, its death and lapse rates, and the survivors."""
-    death, lapse, share = work[DEATH][:months], work[LAPSE][:months], work[SHARE][:months]
+    death, lapse, share = work[DEATH], work[LAPSE], work[SHARE]
     age, duration = (first * MONTH - birth) // MONTH, (first * MONTH - c.start) // MONTH
     opened = 1 if duration < 0 else 0  # the cover starts within its first month
-    share[:] = 1.0
-    _copy(tables.lapse[duration + opened :], lapse[opened:])
+    if opened:
+        death[0] = death_rate(rates, cell, (c.start - birth) // YEAR, 0, first // 12)
+        lapse[0] = tables.lapse[0]
+    fill(share, 0, months, 1.0)
+    copy(tables.lapse, duration, lapse, opened, months)
     t = opened
     while t < months:
         year = (duration + t) // 12
         if rates.mortality_trend[cell] == 0:
-            stop = months if year >= select else 12 * (year + 1) - duration
-            _copy(tables.death[min(year, select)][age + t :], death[t:stop])
+            stop = months if year >= select else min(months, 12 * (year + 1) - duration)
+            copy(tables.death[min(year, select)], age, death, t, stop)
         else:
             stop = t + 12 - max((age + t) % 12, (duration + t) % 12, (first + t) % 12)
-            death[t:stop] = death_rate(rates, cell, (age + t) // 12, year, (first + t) // 12, 1.0)
+            fill(death, t, stop, death_rate(rates, cell, (age + t) // 12, year, (first + t) // 12))
         t = stop
 
     for t in range(0, months, max(1, months - 1)):  # the first month and the last
-        z = max((first + t) * MONTH, c.start)
-        covered = min((first + t + 1) * MONTH, c.end) - z
+        covered = min((first + t + 1) * MONTH, c.end) - max((first + t) * MONTH, c.start)
         if covered < MONTH:
-            share[t], year = covered / MONTH, (z - c.start) // YEAR
-            death[t] = death_rate(
-                rates, cell, (z - birth) // YEAR, year, (first + t) // 12, share[t]
+            share[t] = covered / MONTH
+            death[t], lapse[t] = (
+                part_of_month(death[t], share[t]),
+                part_of_month(lapse[t], share[t]),
             )
-            lapse[t] = lapse_rate(rates, cell, year, share[t])
 
-    alive, survivors = work[ALIVE, 0], work[ALIVE][1:]
-    for t in range(months):
-        survivors[t] = (1 - death[t]) * (1 - lapse[t])
-    for t in range(months):
-        alive *= survivors[t]
-        survivors[t] = alive
+    alive = running_product(1.0) * work[ALIVE, 0]
+    for t in range(0, months, WIDTH):
+        alive = last(alive) * running_product((1 - load(death, t)) * (1 - load(lapse, t)))
+        store(work[ALIVE], t + 1, alive)
 
 
 @subroutine
@@ -129,27 +130,22 @@ def _fill_claims(
     work: Floats,
 ) -> None:
     """Claims per life opening each month, and the number of benefits that each is paid."""
-    rate, paid = work[CLAIM_RATE][:months], work[MONTHS_PAID][:months]
+    rate, paid = work[CLAIM_RATE], work[MONTHS_PAID]
     death, lapse, share = work[DEATH], work[LAPSE], work[SHARE]
     age, duration = (first * MONTH - birth) // MONTH, (first * MONTH - c.start) // MONTH
     opened = 1 if duration < 0 else 0
     entry_age = (c.start - birth) // MONTH
 
     if terms.is_death[cell]:
-        for t in range(months):
-            rate[t] = death[t] * (1 - 0.5 * lapse[t])
+        for t in range(0, months, WIDTH):
+            store(rate, t, load(death, t) * (1 - 0.5 * load(lapse, t)))
     else:
-        incidence, selection = (
-            tables.incidence[age + opened :],
-            tables.selection[duration + opened :],
-        )
-        later, later_trend = rate[opened:], trend[opened:]
-        for t in range(len(later)):
-            later[t] = incidence[t] * selection[t] * later_trend[t]
         if opened:
-            rate[0] = tables.incidence[entry_age] * tables.selection[0] * trend[0]
-        for t in range(months):
-            rate[t] *= share[t] * (1 - 0.5 * lapse[t])
+            yearly = tables.incidence[entry_age] * tables.selection[0] * trend[0]
+            rate[0] = yearly * share[0] * (1 - 0.5 * lapse[0])
+        for t in range(opened, months, WIDTH):
+            whole = load(tables.incidence, age + t) * load(tables.selection, duration + t)
+            store(rate, t, whole * load(trend, t) * load(share, t) * (1 - 0.5 * load(lapse, t)))
 
     at_risk = c.start + terms.exclusion_days[cell]
     for t in range(min(months, (at_risk - 1) // MONTH - first + 1)):
@@ -158,9 +154,9 @@ def _fill_claims(
         rate[t] *= (stop - at_risk) / covered if stop > at_risk else 0.0
 
     if not terms.is_monthly[cell]:
-        paid[:] = 1.0
+        fill(paid, 0, months, 1.0)
         return
-    _copy(tables.months_paid[age + opened :], paid[opened:])
+    copy(tables.months_paid, age, paid, opened, months)
     by_months_left = rates.months_paid[rates.curve[cell]]
     longest = by_months_left.shape[1]
     for t in range(max(opened, months - longest + 1), months):
@@ -179,9 +175,3 @@ def _reprice(price: float, renewal: Floats, renews: bool, due: Floats, unearned:
             factor = price * renewal[min(t, len(renewal) - 1)] if renews else price
         due[t] *= factor
         unearned[t + 1] *= factor
-
-
-@subroutine
-def _copy(source: Floats, target: Floats) -> None:
-    for t in range(len(target)):
-        target[t] = source[t]

@@ -27,6 +27,7 @@ from lossbook.projection.cover import (
     age_range,
     fill_cover,
 )
+from lossbook.projection.lanes import WIDTH, add, leading, load
 from lossbook.projection.levers import Levers
 from lossbook.projection.pieces import Pieces, accumulate, cut
 from lossbook.projection.rates import Rates, Tables, fill_tables
@@ -58,7 +59,7 @@ def future_flows(
     oldest = int((covers.last_day - covers.birth_date).max(initial=0)) // 30 + 2
 
     def work(pieces: Pieces, out: Floats) -> None:
-        scratch, tables = np.empty((SPARE + 1, months + MARGIN)), Tables.empty(oldest, months)
+        scratch, tables = np.zeros((SPARE + 1, months + MARGIN)), Tables.empty(oldest, months)
         _accumulate(covers, terms, rates, levers, pieces, valuation, shift, tables, scratch, out)
         if trace is not None:
             trace.append(scratch)
@@ -93,46 +94,43 @@ def _accumulate(
             )
             if months > 0:
                 at = pieces.offset[piece] + first - origin
-                _add_exposure(work, months, covers.policy_share[i], out, at)
-                _add_premiums(work, months, terms.refund_rate[cell], out, at)
-                _add_claims(work, months, levers.claim_cost[cell], out, at)
+                refund_rate, cost = terms.refund_rate[cell], levers.claim_cost[cell]
+                _add_flows(work, months, covers.policy_share[i], refund_rate, cost, out, at)
 
 
 @subroutine
-def _add_exposure(work: Floats, months: int, policy_share: float, out: Floats, at: int) -> None:
-    opening, closing, share = work[ALIVE], work[ALIVE][1:], work[SHARE]
-    exposure, policy_years = out[arrays.EXPOSURE][at:], out[arrays.POLICY_YEARS][at:]
-    for t in range(months):
-        years = (opening[t] + closing[t]) * share[t] / 24
-        exposure[t] += years
-        policy_years[t] += years * policy_share
-    in_force = out[arrays.IN_FORCE][at:]
-    for t in range(months - 1):
-        in_force[t] += closing[t]
+def _add_flows(
+    work: Floats,
+    months: int,
+    policy_share: float,
+    refund_rate: float,
+    cost: float,
+    out: Floats,
+    at: int,
+) -> None:
+    for t in range(0, months, WIDTH):
+        opening = leading(load(work[ALIVE], t), months - t)
+        closing = leading(load(work[ALIVE], t + 1), months - t)
+        years = (opening + closing) * load(work[SHARE], t) * (1 / 24)
+        add(out[arrays.IN_FORCE], at + t, leading(closing, months - t - 1))
+        add(out[arrays.EXPOSURE], at + t, years)
+        add(out[arrays.POLICY_YEARS], at + t, years * policy_share)
 
-
-@subroutine
-def _add_premiums(work: Floats, months: int, refund_rate: float, out: Floats, at: int) -> None:
-    opening, closing, death, lapse = work[ALIVE], work[ALIVE][1:], work[DEATH], work[LAPSE]
-    due, before, after = work[DUE], work[UNEARNED], work[UNEARNED][1:]
-    written, refunds = out[arrays.WRITTEN][at:], out[arrays.REFUNDS][at:]
-    earned, unearned = out[arrays.EARNED][at:], out[arrays.UNEARNED][at:]
-    for t in range(months):
-        lapses = opening[t] * lapse[t] * (1 - 0.5 * death[t])
+        due, before, after = (
+            load(work[DUE], t),
+            load(work[UNEARNED], t),
+            load(work[UNEARNED], t + 1),
+        )
+        lapses = opening * load(work[LAPSE], t) * (1 - 0.5 * load(work[DEATH], t))
         # Lapses leave mid-month, with half of the month's premium still to earn.
-        refund = lapses * refund_rate * 0.5 * (before[t] + due[t] + after[t])
-        billed, held = opening[t] * due[t], closing[t] * after[t]
-        earned[t] += billed - refund + opening[t] * before[t] - held
-        written[t] += billed
-        refunds[t] += refund
-        unearned[t] += held
+        refunds = lapses * (0.5 * refund_rate) * (before + due + after)
+        written, unearned = opening * due, closing * after
+        add(out[arrays.WRITTEN], at + t, written)
+        add(out[arrays.REFUNDS], at + t, refunds)
+        add(out[arrays.EARNED], at + t, written - refunds + opening * before - unearned)
+        add(out[arrays.UNEARNED], at + t, unearned)
 
-
-@subroutine
-def _add_claims(work: Floats, months: int, cost: float, out: Floats, at: int) -> None:
-    alive, rate, benefit, paid = work[ALIVE], work[CLAIM_RATE], work[BENEFIT], work[MONTHS_PAID]
-    count, claims = out[arrays.COUNT][at:], out[arrays.CLAIMS][at:]
-    for t in range(months):
-        number = alive[t] * rate[t]
-        claims[t] += number * benefit[t] * paid[t] * cost
-        count[t] += number
+        claims = opening * load(work[CLAIM_RATE], t)
+        each = load(work[BENEFIT], t) * load(work[MONTHS_PAID], t) * cost
+        add(out[arrays.COUNT], at + t, claims)
+        add(out[arrays.CLAIMS], at + t, claims * each)

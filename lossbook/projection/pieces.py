@@ -15,8 +15,9 @@ import pandas as pd
 
 from lossbook.arrays import Floats, Ints
 from lossbook.projection.arrays import MEASURES
+from lossbook.projection.lanes import WIDTH
 
-PIECE = 4096
+PIECE = 16_384
 
 
 class Pieces(NamedTuple):
@@ -45,7 +46,7 @@ def accumulate(
     last_month: Ints,
 ) -> pd.DataFrame:
     """Call `work(pieces, out)` on all the pieces. Gives flows with `month` as a number."""
-    months = np.maximum(last_month - first_month + 1, 0)
+    months = np.maximum(last_month - first_month + 1, 0) + WIDTH  # no piece runs into the next
     offset = np.cumsum(months) - months
     stop = np.append(begin[1:], len(segment))[: len(begin)]
     pieces = Pieces(*(np.array(a, np.int64) for a in (begin, stop, first_month, offset)))

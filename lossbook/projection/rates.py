@@ -77,25 +77,31 @@ class Tables(NamedTuple):
 
     @classmethod
     def empty(cls, oldest_months: int, months: int) -> "Tables":
-        size = 12 * (oldest_months // 12 + 2)
+        size = 12 * (oldest_months // 12 + 3)
         return cls._make(
-            (np.empty((POLICY_YEARS, size)), *np.empty((4, size)), np.empty(months + 12))
+            (np.zeros((POLICY_YEARS, size)), *np.zeros((4, size)), np.zeros(months + 12))
         )
 
 
 @subroutine
-def death_rate(r: Rates, cell: int, age: int, policy_year: int, year: int, months: float) -> float:
-    """Probability of dying within `months`, a month or less."""
+def death_rate(r: Rates, cell: int, age: int, policy_year: int, year: int) -> float:
+    """Probability of dying within a month."""
     yearly = r.mortality[cell, min(age, AGES - 1)]
     yearly *= r.mortality_selection[cell, min(policy_year, POLICY_YEARS - 1)]
     if r.mortality_trend[cell] != 0:
         yearly *= (1 + r.mortality_trend[cell]) ** (year - r.year)
-    return 1 - (1 - min(HIGHEST_MORTALITY, yearly)) ** (r.mortality_multiplier[cell] * months / 12)
+    return 1 - (1 - min(HIGHEST_MORTALITY, yearly)) ** (r.mortality_multiplier[cell] / 12)
 
 
 @subroutine
-def lapse_rate(r: Rates, cell: int, policy_year: int, months: float) -> float:
-    return 1 - (1 - r.lapse[cell, min(policy_year, POLICY_YEARS - 1)]) ** (months / 12)
+def part_of_month(monthly: float, share: float) -> float:
+    """`1 - (1 - monthly) ** share`. For usual rates its series is as exact, and much quicker."""
+    if monthly > 0.03:
+        return 1 - (1 - monthly) ** share
+    series = 1.0
+    for k in range(9, 0, -1):
+        series = 1 + series * (monthly * (k - share) * (1 / (k + 1)))
+    return share * monthly * series
 
 
 @subroutine
@@ -109,7 +115,7 @@ def fill_tables(r: Rates, cell: int, youngest: int, oldest: int, first: int, to:
     for age in range(youngest, oldest + 1):
         begin, stop, capped = 12 * age, 12 * age + 12, min(age, AGES - 1)
         for policy_year in range(select + 1):
-            to.death[policy_year][begin:stop] = death_rate(r, cell, age, policy_year, r.year, 1.0)
+            to.death[policy_year][begin:stop] = death_rate(r, cell, age, policy_year, r.year)
         to.incidence[begin:stop] = r.incidence[cell, capped] * r.incidence_multiplier[cell] / 12
         to.months_paid[begin:stop] = paid[capped, paid.shape[1] - 1]
 
@@ -117,7 +123,7 @@ def fill_tables(r: Rates, cell: int, youngest: int, oldest: int, first: int, to:
     for year in range(oldest - youngest + 2):
         capped = min(year, POLICY_YEARS - 1)
         if year == 0 or r.lapse[cell, capped] != r.lapse[cell, capped - 1]:
-            lapse = lapse_rate(r, cell, capped, 1.0)
+            lapse = 1 - (1 - r.lapse[cell, capped]) ** (1 / 12)
         to.lapse[12 * year : 12 * year + 12] = lapse
         to.selection[12 * year : 12 * year + 12] = r.incidence_selection[cell, capped]
 

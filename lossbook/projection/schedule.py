@@ -1,7 +1,7 @@
 """One cover's contract month by month: premium due, premium unearned and benefit.
 
 Actuals, the projection and the simulation all take these from here. Times are positions on the
-30E/360 scale; the arrays filled start at calendar month `first`.
+30E/360 scale; the arrays filled start at calendar month `first`, and need `MARGIN` to spare.
 """
 
 from typing import Any, NamedTuple
@@ -10,8 +10,18 @@ import numpy as np
 
 from lossbook.arrays import Floats
 from lossbook.compiled import subroutine
-from lossbook.loans import balance, instalment
+from lossbook.loans import NIL_RATE, balance, instalment
 from lossbook.projection.arrays import Covers, Terms
+from lossbook.projection.lanes import (
+    WIDTH,
+    counting,
+    fill,
+    last,
+    leading,
+    load,
+    running_product,
+    store,
+)
 from lossbook.timescale import MONTH, position
 
 #: An end date typed as the anniversary must not add an instalment.
@@ -114,26 +124,28 @@ def unearned_at_exit(c: Contract, x: int) -> float:
 
 
 @subroutine
-def fill_balances(c: Contract, since: int, out: Floats) -> None:
-    """`out[i]` is the balance `since + i` months after the cover's start."""
+def fill_balances(c: Contract, since: int, scale: float, out: Floats, at: int, months: int) -> None:
+    """`out[at + i]` is `scale` times the balance `since + i` months after the cover's start."""
     paid = c.loan_age + since
-    running = max(0, min(len(out), c.term - paid))
+    running = max(0, min(months, c.term - paid))
     whole = running if c.in_fine else max(0, min(running, c.deferral - paid))
-    out[:whole] = c.amount
-    out[running:] = 0.0
+    fill(out, at, at + whole, scale * c.amount)
     if whole < running:
-        falling = out[whole:running]
-        payment = instalment(c.amount, c.rate, c.term, paid + whole, False, c.deferral)
-        # Two interleaved recurrences, two months at a step, halve the wait on each result.
-        growth = 1 + c.rate
-        even = owed(c, since + whole)
-        odd = even * growth - payment
-        growth, payment = growth * growth, payment * (1 + growth)
-        for i in range(len(falling) // 2):
-            falling[2 * i], falling[2 * i + 1] = even, odd
-            even, odd = even * growth - payment, odd * growth - payment
-        if len(falling) % 2:
-            falling[len(falling) - 1] = even
+        # What is repaid grows at the loan's rate, so the balance is a constant less a power.
+        done, amount = paid + whole - c.deferral, scale * c.amount
+        if abs(c.rate) < NIL_RATE:
+            for i in range(whole, running, WIDTH):
+                repaid = (counting() + (done + i - whole)) * (amount / (c.term - c.deferral))
+                store(out, at + i, amount - repaid)
+        else:
+            growth = 1 + c.rate
+            at_term = growth ** (c.term - c.deferral)
+            unit, steps = amount / (at_term - 1), running_product(growth)
+            power, stride = steps * growth ** (done - 1), last(steps)
+            for i in range(whole, running, WIDTH):
+                store(out, at + i, (at_term - power) * unit)
+                power = power * stride
+    fill(out, at + running, at + months, 0.0)
 
 
 @subroutine
@@ -143,66 +155,63 @@ def fill_premiums(c: Contract, first: int, due: Floats, unearned: Floats, work: 
     `unearned` is one longer than `due`.
     """
     months, origin = len(due), first * MONTH
-    due[:] = 0.0
-    unearned[:] = 0.0
+    fill(due, 0, months, 0.0)
+    fill(unearned, 0, months + 1, 0.0)
     count = instalment_count(c)
     j = instalment_before(c, origin)
     since = j * c.period
     t = c.start // MONTH + since - first
-    scale = c.premium
     if c.on_balance:
-        fill_balances(c, since, work[: max(1, months - t)])
-        scale /= owed(c, 0)
+        fill_balances(c, since, c.premium / owed(c, 0), work, 0, max(1, months - t))
 
     while j < count and t < months:
         if c.period == 1 and t >= 0 and j < count - 1:
             # Ordinary monthly instalments all leave the same share unearned.
-            run = min(count - 1 - j, months - t)
-            amounts, left, balances = due[t : t + run], unearned[t + 1 :], work[j - since :]
-            share = (c.start % MONTH) / MONTH
-            for i in range(run):
-                amount = scale * balances[i] if c.on_balance else scale
-                amounts[i] = amount
-                left[i] = amount * share
+            run, share = min(count - 1 - j, months - t), (c.start % MONTH) / MONTH
+            for i in range(0, run, WIDTH):
+                if c.on_balance:
+                    amounts = leading(load(work, j - since + i), run - i)
+                else:
+                    amounts = leading(c.premium, run - i)
+                store(due, t + i, amounts)
+                store(unearned, t + i + 1, amounts * share)
             j, t = j + run, t + run
             continue
-        amount = scale * work[j * c.period - since] if c.on_balance else scale
+        amount = work[j * c.period - since] if c.on_balance else c.premium
         if t >= 0:
             due[t] = amount
         start, until = instalment_span(c, j, count)
-        opened = max(t + 1, 0)
-        left = unearned[opened : max(opened, min(months, (until - 1) // MONTH - first) + 1)]
-        if len(left):
+        begin, stop = max(t + 1, 0), min(months, (until - 1) // MONTH - first) + 1
+        if begin < stop:
             a, b = earning_weights(c.level_share, until - start)
-            remaining = float(until - origin - opened * MONTH)
-            for i in range(len(left)):
-                r = remaining - MONTH * np.int32(i)
-                left[i] = amount * r * (a + b * r)
+            for i in range(begin, stop, WIDTH):
+                left = (until - origin - i * MONTH) - counting() * MONTH
+                store(unearned, i, leading(left * amount * (left * b + a), stop - i))
         j, t = j + 1, t + c.period
 
 
 @subroutine
 def fill_benefits(c: Contract, is_monthly: bool, first: int, out: Floats) -> None:
     """The lump sum, or monthly benefit, for an event in month `first + t`."""
+    months = len(out)
     if not np.isnan(c.benefit):
-        out[:] = c.benefit
+        fill(out, 0, months, c.benefit)
         return
     # Whole months since the start; -1 in a month that the cover starts within.
     elapsed = (first * MONTH - c.start) // MONTH
-    opened = out[1:] if elapsed < 0 else out
-    since = max(elapsed, 0)
-    if is_monthly:
-        paid = c.loan_age + since
-        deferred = max(0, min(c.deferral, c.term) - paid)
-        opened[:deferred] = c.insured_share * _instalment(c, paid)
-        opened[deferred:] = c.insured_share * _instalment(c, paid + deferred)
-        opened[max(0, c.term - paid) :] = 0.0
-    else:
-        fill_balances(c, since, opened)
-        for t in range(len(opened)):
-            opened[t] *= c.insured_share
-    if elapsed < 0:
+    opened, since = int(elapsed < 0), max(elapsed, 0)
+    if opened:
         out[0] = c.insured_share * (_instalment(c, c.loan_age) if is_monthly else owed(c, 0))
+    if not is_monthly:
+        fill_balances(c, since, c.insured_share, out, opened, months - opened)
+        return
+    paid = c.loan_age + since
+    deferred = max(0, min(c.deferral, c.term) - paid)
+    repaying, repaid = min(months, opened + deferred), min(months, opened + max(0, c.term - paid))
+    if deferred:
+        fill(out, opened, repaying, c.insured_share * _instalment(c, paid))
+    fill(out, repaying, repaid, c.insured_share * _instalment(c, paid + deferred))
+    fill(out, repaid, months, 0.0)
 
 
 @subroutine
