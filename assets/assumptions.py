@@ -5,6 +5,7 @@ import dagster as dg
 from assets.stage import materialised, stage
 from lossbook.close import Close
 from lossbook.steps.assumptions import choose_basis
+from lossbook.steps.chosen_basis import keep_chosen_basis
 from lossbook.steps.credibility import choose_multipliers
 from lossbook.steps.experience import study_experience
 from lossbook.steps.standard import keep_standard, kept_settings
@@ -32,4 +33,5 @@ def credibility(close: Close) -> dg.MaterializeResult:
 def assumptions(close: Close) -> dg.MaterializeResult:
     """The basis of the projection: standard, observed and chosen values, and why."""
     close.report("assumptions", choose_basis(close))
+    keep_chosen_basis(close)
     return materialised(close, "assumptions", "lapse_rates", basis=kept_settings(close).basis)

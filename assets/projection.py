@@ -4,7 +4,7 @@ import dagster as dg
 
 from assets.stage import materialised, stage
 from lossbook.close import Close
-from lossbook.steps.basis import load_basis
+from lossbook.steps.chosen_basis import chosen_basis
 from lossbook.steps.portfolio import Portfolio
 from lossbook.steps.projection import new_business_flows, run_off_flows, sales_volumes, write_flows
 from lossbook.steps.sales import sales_findings, write_sales_plan
@@ -14,7 +14,7 @@ from lossbook.steps.scenarios import write_scenarios
 @stage("projection", deps=["assumptions"])
 def run_off(close: Close) -> dg.MaterializeResult:
     """Every cover already sold, projected month by month to its end."""
-    flows = run_off_flows(Portfolio.of(close), load_basis(close))
+    flows = run_off_flows(Portfolio.of(close), chosen_basis(close))
     write_flows(close, "run_off_flows", flows)
     return materialised(close, "run_off_flows", earned_premium=float(flows["earned_premium"].sum()))
 
@@ -23,7 +23,7 @@ def run_off(close: Close) -> dg.MaterializeResult:
 def new_business(close: Close) -> dg.MaterializeResult:
     """The last twelve months' sales, repeated and projected for each year of the plan."""
     portfolio, plan = Portfolio.of(close), write_sales_plan(close)
-    flows = new_business_flows(portfolio, load_basis(close), sales_volumes(plan, portfolio.cells))
+    flows = new_business_flows(portfolio, chosen_basis(close), sales_volumes(plan, portfolio.cells))
     write_flows(close, "new_business_flows", flows)
     close.report("new_business", sales_findings(close, plan))
     return materialised(close, "new_business_flows", "new_business_plan")

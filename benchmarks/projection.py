@@ -25,7 +25,7 @@ from lossbook.projection.future import future_flows
 from lossbook.projection.levers import Levers
 from lossbook.projection.pieces import thread_count
 from lossbook.projection.rates import Rates
-from lossbook.steps.basis import load_basis
+from lossbook.steps.chosen_basis import chosen_basis
 from lossbook.steps.portfolio import Portfolio
 from lossbook.timescale import MONTH, month_of, position
 from orchestration.runs import run_close
@@ -70,7 +70,7 @@ def lossbook_rates(close: Close) -> dict[str, float]:
     print(
         f"{sum(len(s.cell) for s in shards):,} covers, {months:,} months, {thread_count()} threads"
     )
-    inputs = portfolio.terms, Rates.from_basis(load_basis(close), cells), Levers.neutral(cells)
+    inputs = portfolio.terms, Rates.from_basis(chosen_basis(close), cells), Levers.neutral(cells)
 
     step = run_off.op.compute_fn.decorated_fn  # the whole asset, without a Dagster run
 

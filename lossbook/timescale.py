@@ -23,12 +23,13 @@ _EPOCH_MONTH = 12 * 1970
 def position(day: Any) -> Any:
     """Position of a day counted from 1970-01-01. The 31st shares the 30th's."""
     # Years that begin in March put the leap day last, and repeat every 146,097 days.
-    era, day_of_era = divmod(np.int64(day) + 719_468, 146_097)
-    year = (day_of_era - day_of_era // 1460 + day_of_era // 36_524 - day_of_era // 146_096) // 365
-    day_of_year = day_of_era - (365 * year + year // 4 - year // 100)
-    months_from_march = (5 * day_of_year + 2) // 153
-    day_of_month = day_of_year - (153 * months_from_march + 2) // 5
-    month = 12 * (400 * era + year) + months_from_march + 2
+    # Told that nothing is negative, the compiler divides by multiplying.
+    quarters = np.uint32(4 * (day + 719_468) + 3)
+    century, in_century = quarters // 146_097, np.uint32(quarters % 146_097 | 3)
+    year, day_of_year = 100 * century + in_century // 1461, np.uint32(in_century % 1461 // 4)
+    months_from_march = np.uint32(5 * day_of_year + 2) // 153
+    day_of_month = np.uint32(5 * day_of_year + 2) % 153 // 5
+    month = 12 * year + months_from_march + 2
     return month * MONTH + day_of_month - (day_of_month == MONTH)
 
 

@@ -158,7 +158,7 @@ def _fill_claims(
         return
     copy(tables.months_paid, age, paid, opened, months)
     by_months_left = rates.months_paid[rates.curve[cell]]
-    longest = by_months_left.shape[1]
+    longest = rates.longest[rates.curve[cell]]
     for t in range(max(opened, months - longest + 1), months):
         paid[t] = by_months_left[min((age + t) // 12, AGES - 1), months - t - 1]
     if opened:

@@ -27,7 +27,7 @@ from lossbook.projection.cover import (
     age_range,
     fill_cover,
 )
-from lossbook.projection.lanes import WIDTH, add, leading, load
+from lossbook.projection.lanes import WIDTH, add, aligned_zeros, leading, load
 from lossbook.projection.levers import Levers
 from lossbook.projection.pieces import Pieces, accumulate, cut
 from lossbook.projection.rates import Rates, Tables, fill_tables
@@ -59,7 +59,7 @@ def future_flows(
     oldest = int((covers.last_day - covers.birth_date).max(initial=0)) // 30 + 2
 
     def work(pieces: Pieces, out: Floats) -> None:
-        scratch, tables = np.zeros((SPARE + 1, months + MARGIN)), Tables.empty(oldest, months)
+        scratch, tables = aligned_zeros(SPARE + 1, months + MARGIN), Tables.empty(oldest, months)
         _accumulate(covers, terms, rates, levers, pieces, valuation, shift, tables, scratch, out)
         if trace is not None:
             trace.append(scratch)

@@ -3,13 +3,14 @@
 A cover's loops are short, and the compiler's own vectorising spends more on checking overlaps and
 finishing odd months than on the work. Loops over `Lanes` do neither: they run on past their end, by
 up to seven months, so every array that they touch needs that much room. LLVM splits the vectors to
-fit the processor. All of this is for compiled code only.
+fit the processor. Only compiled code can hold them.
 """
 
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
@@ -20,6 +21,18 @@ from lossbook.compiled import subroutine
 WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDICES = ir.VectorType(ir.IntType(32), WIDTH)
+
+
+def aligned_zeros(rows: int, months: int) -> Floats:
+    """At least `months` wide, each row starting on a cache line so that lanes span only one."""
+    size = rows * whole_lanes(months)
+    spare = np.zeros(size + WIDTH)
+    skip = -spare.ctypes.data // 8 % WIDTH
+    return spare[skip : skip + size].reshape(rows, -1 if size else 0)
+
+
+def whole_lanes(months: Any) -> Any:
+    return -(-months // WIDTH) * WIDTH
 
 
 class Lanes(types.Type):

@@ -15,7 +15,7 @@ import pandas as pd
 
 from lossbook.arrays import Floats, Ints
 from lossbook.projection.arrays import MEASURES
-from lossbook.projection.lanes import WIDTH
+from lossbook.projection.lanes import WIDTH, aligned_zeros, whole_lanes
 
 PIECE = 16_384
 
@@ -46,11 +46,12 @@ def accumulate(
     last_month: Ints,
 ) -> pd.DataFrame:
     """Call `work(pieces, out)` on all the pieces. Gives flows with `month` as a number."""
-    months = np.maximum(last_month - first_month + 1, 0) + WIDTH  # no piece runs into the next
+    # With room to spare, so that no piece's lanes run into the next.
+    months = whole_lanes(np.maximum(last_month - first_month + 1, 0) + WIDTH)
     offset = np.cumsum(months) - months
     stop = np.append(begin[1:], len(segment))[: len(begin)]
     pieces = Pieces(*(np.array(a, np.int64) for a in (begin, stop, first_month, offset)))
-    out = np.zeros((len(MEASURES), int(months.sum())))
+    out = aligned_zeros(len(MEASURES), int(months.sum()))
 
     bounds = np.append(np.flatnonzero(np.diff(begin // PIECE, prepend=-1)), len(begin))
     tasks = [Pieces(*(a[i:j] for a in pieces)) for i, j in pairwise(bounds)]

@@ -28,6 +28,7 @@ class Rates(NamedTuple):
     incidence_multiplier: Floats
     lapse: Floats
     months_paid: Floats  # [curve, age, months of cover left - 1]
+    longest: Ints  # [curve], the months after which nothing more is paid
     curve: Ints
     waived: Floats
 
@@ -53,12 +54,14 @@ class Rates(NamedTuple):
         curve = np.array(np.broadcast_to(basis.curve, cells), np.int64)
         if np.any((curve < 0) | (curve >= curves)):
             raise ValueError("the basis names a payment curve that it does not hold")
+        payments = shaped(basis.payments, curves, AGES, months)
         return cls._make(
             (
                 int(basis.year),
                 *decrements,
                 np.minimum(shaped(basis.lapse, cells, POLICY_YEARS), 1),
-                np.cumsum(shaped(basis.payments, curves, AGES, months), axis=2),
+                np.cumsum(payments, axis=2),
+                months - np.argmax(payments.any(axis=1)[:, ::-1], axis=1),
                 curve,
                 shaped(basis.waived, cells),
             )

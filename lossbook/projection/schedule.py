@@ -164,6 +164,7 @@ def fill_premiums(c: Contract, first: int, due: Floats, unearned: Floats, work: 
     if c.on_balance:
         fill_balances(c, since, c.premium / owed(c, 0), work, 0, max(1, months - t))
 
+    usual = earning_weights(1.0, max(1, c.period) * MONTH)
     while j < count and t < months:
         if c.period == 1 and t >= 0 and j < count - 1:
             # Ordinary monthly instalments all leave the same share unearned.
@@ -183,7 +184,7 @@ def fill_premiums(c: Contract, first: int, due: Floats, unearned: Floats, work: 
         start, until = instalment_span(c, j, count)
         begin, stop = max(t + 1, 0), min(months, (until - 1) // MONTH - first) + 1
         if begin < stop:
-            a, b = earning_weights(c.level_share, until - start)
+            a, b = usual if j < count - 1 else earning_weights(c.level_share, until - start)
             for i in range(begin, stop, WIDTH):
                 left = (until - origin - i * MONTH) - counting() * MONTH
                 store(unearned, i, leading(left * amount * (left * b + a), stop - i))

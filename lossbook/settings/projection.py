@@ -95,7 +95,7 @@ class ComputeSettings(Section):
 
     dask_scheduler: str | None = None
     """A Dask scheduler's address, such as tcp://10.0.0.5:8786, to project on that cluster."""
-    shard_covers: int = Field(500_000, ge=1)
+    shard_covers: int = Field(1_000_000, ge=1)
     """Covers projected at a time."""
     database_memory_gb: PositiveFloat | None = None
     """What DuckDB may hold before it spills to disk; by default it grows with the extracts."""

@@ -9,7 +9,7 @@ from lossbook.basis import Basis
 from lossbook.close import Close
 from lossbook.findings import Finding
 from lossbook.repricing import premium_change, yearly_combined_ratio
-from lossbook.steps.basis import load_basis
+from lossbook.steps.chosen_basis import chosen_basis
 from lossbook.steps.portfolio import Portfolio
 from lossbook.steps.reserves import reported_shares
 from lossbook.timescale import month_of
@@ -21,7 +21,7 @@ _MONTH_NUMBER = "12 * year(month) + month(month) - 1 AS month"
 
 def write_projected_accounts(close: Close) -> None:
     segments, first = Portfolio.of(close).segments, month_of(close.valuation_date) + 1
-    patterns = payment_patterns(close, segments, load_basis(close))
+    patterns = payment_patterns(close, segments, chosen_basis(close))
     held = close.execute(f"SELECT segment, {_MONTH_NUMBER}, amount FROM reserve_payments").df()
     accounts = []
     for basis, incurred in (("run_off", held), ("new_business", held[:0])):

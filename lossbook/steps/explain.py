@@ -12,7 +12,7 @@ from lossbook.projection.actuals import past_flows
 from lossbook.projection.arrays import Covers
 from lossbook.projection.rates import Rates
 from lossbook.projection.trace import traced_flows
-from lossbook.steps.basis import load_basis
+from lossbook.steps.chosen_basis import chosen_basis
 from lossbook.steps.portfolio import Portfolio
 
 
@@ -36,7 +36,7 @@ def explain(
             f"{close.book.rejects_folder(close.month)}."
         )
     portfolio = Portfolio.of(close)
-    basis = load_basis(close)
+    basis = chosen_basis(close)
     terms, rates = portfolio.terms, Rates.from_basis(basis, len(portfolio.cells))
     explanations = []
     for i, facts in enumerate(rows.to_dict("records")):

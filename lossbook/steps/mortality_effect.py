@@ -7,7 +7,7 @@ import pandas as pd
 
 from lossbook.basis import Decrement
 from lossbook.discounting import discount_factors
-from lossbook.steps.basis import load_basis
+from lossbook.steps.chosen_basis import chosen_basis
 from lossbook.steps.mortality_fit import ALL, Fit
 from lossbook.steps.portfolio import Portfolio
 from lossbook.steps.projection import run_off_flows
@@ -20,7 +20,7 @@ def table_effect(portfolio: Portfolio, current: Decrement, fits: dict[str, Fit])
     fitted = _fitted(
         current, portfolio.cells[is_death], fits, close.settings.assumptions.male_share
     )
-    basis = load_basis(close)
+    basis = chosen_basis(close)
     # Other covers' cells are not projected, so any row will do for them.
     row = np.maximum(is_death.cumsum() - 1, 0)
     frames = []

@@ -20,7 +20,7 @@ from lossbook.experience.benefits import Benefits, steady_continuance
 from lossbook.projection.rates import Rates
 from lossbook.simulation.lives import Lives, Projection
 from lossbook.simulation.spells import Spells
-from lossbook.steps.basis import load_basis
+from lossbook.steps.chosen_basis import chosen_basis
 from lossbook.steps.claim_facts import accepted_claims
 from lossbook.steps.continuance import benefit_terms, curves_in_use
 from lossbook.steps.portfolio import Portfolio
@@ -43,7 +43,7 @@ class Population:
 
     @cached_property
     def basis(self) -> Basis:
-        return load_basis(self.close)
+        return chosen_basis(self.close)
 
     @cached_property
     def spells(self) -> Spells:

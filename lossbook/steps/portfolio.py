@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -62,14 +63,10 @@ class Portfolio:
         size = self.close.settings.compute.shard_covers
         table = ".".join(map(identifier, self.covers_table.split(".")))
         rows = self.close.value(f"SELECT max(rowid) FROM {table}")
+        sql = statement("cover_shard").format(covers=table)
         for begin in range(0, (rows or 0) + 1, size):
-            columns = self.close.execute(
-                statement("cover_shard").format(covers=table),
-                begin=begin,
-                stop=begin + size,
-                as_of=self.valuation_date,
-                never=NEVER,
-                **which,
-            ).fetchnumpy()
+            values = {"begin": begin, "stop": begin + size, "as_of": self.valuation_date, **which}
+            # A relation gives its arrays sooner than `execute` does.
+            columns: Any = self.close.db.sql(sql, params=values | {"never": NEVER}).fetchnumpy()
             covers = Covers(**columns).checked()
             yield covers if cells is None else covers.take(np.flatnonzero(cells[covers.cell]))

@@ -10,6 +10,7 @@ from lossbook.close import Close
 from lossbook.scenarios import Stress, describe
 from lossbook.settings.scenarios import CENTRAL, Shock, resolve
 from lossbook.steps.basis import load_basis
+from lossbook.steps.chosen_basis import chosen_basis
 from lossbook.steps.covers import require_known
 from lossbook.steps.portfolio import Portfolio
 from lossbook.steps.projection import (
@@ -27,7 +28,7 @@ class Scenarios:
     def __init__(self, close: Close) -> None:
         self.close, self.portfolio = close, Portfolio.of(close)
         self.first_month = month_of(close.valuation_date) + 1
-        self.central, self.basis = central_flows(close), load_basis(close)
+        self.central, self.basis = central_flows(close), chosen_basis(close)
         self.volumes = sales_volumes(close.read("new_business_plan"), self.portfolio.cells)
 
     def charged(self, shocks: Sequence[Shock]) -> pd.DataFrame:
