@@ -12,11 +12,15 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba import extending, types
+from numba.extending import models, overload, register_model
 
 from lossbook.arrays import Floats
 from lossbook.compiled import subroutine
+
+# Callers leave out an intrinsic's first argument, which numba's own annotations do not know.
+intrinsic: Callable[..., Any] = extending.intrinsic
+_INLINED: Any = {"forceinline": True, "_nrt": False}
 
 WIDTH = 8
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -134,7 +138,7 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
 
         return _LANES(left, right), code
 
-    @overload(operation, jit_options={"forceinline": True, "_nrt": False})
+    @overload(operation, jit_options=_INLINED)
     def _(left: Any, right: Any) -> Any:
         def applied(left: Any, right: Any) -> Any:
             return apply(left, right)

@@ -61,7 +61,7 @@ class Rates(NamedTuple):
                 *decrements,
                 np.minimum(shaped(basis.lapse, cells, POLICY_YEARS), 1),
                 np.cumsum(payments, axis=2),
-                months - np.argmax(payments.any(axis=1)[:, ::-1], axis=1),
+                months - np.argmax(payments[:, :, ::-1].any(axis=1), axis=1),
                 curve,
                 shaped(basis.waived, cells),
             )

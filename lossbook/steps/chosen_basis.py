@@ -29,4 +29,4 @@ def chosen_basis(close: Close) -> Basis:
     arrays: dict[str, Any] = dict(np.load(io.BytesIO(close.value("FROM chosen_basis"))))
     for name in _DECREMENTS:
         arrays[name] = Decrement(*(arrays.pop(f"{name}.{f.name}") for f in fields(Decrement)))
-    return Basis(**arrays | {"year": int(arrays["year"])})
+    return Basis(year=int(arrays.pop("year")), **arrays)
