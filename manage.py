@@ -18,7 +18,7 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python
 DEVELOPMENT = ".[dev]"
 COMMANDS = {
     "demo": ["-m", "orchestration", "demo"],
-    "test": ["-m", "pytest", "--numprocesses", "2", "--dist", "loadfile"],
+    "test": ["-m", "pytest", "--numprocesses", "2", "--dist", "loadfile", "--no-loadscope-reorder"],
     "setup": ["-m", "orchestration", "--version"],
 }
 
