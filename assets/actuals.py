@@ -4,9 +4,9 @@ import dagster as dg
 
 from assets.stage import materialised, stage
 from lossbook.close import Close
-from lossbook.steps.covers import build_covers
-from lossbook.steps.portfolio import Portfolio
-from lossbook.steps.projection import actual_premiums, write_flows
+from lossbook.steps.actuals.covers import build_covers
+from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.projection.flows import actual_premiums, write_flows
 
 
 @stage("actuals", deps=["loan_types"])

@@ -4,11 +4,11 @@ import dagster as dg
 
 from assets.stage import materialised, stage
 from lossbook.close import Close
-from lossbook.steps.assumptions import choose_basis
-from lossbook.steps.chosen_basis import keep_chosen_basis
-from lossbook.steps.credibility import choose_multipliers
-from lossbook.steps.experience import study_experience
-from lossbook.steps.standard import keep_standard, kept_settings
+from lossbook.steps.assumptions.chosen_basis import keep_chosen_basis
+from lossbook.steps.assumptions.credibility import choose_multipliers
+from lossbook.steps.assumptions.experience import study_experience
+from lossbook.steps.assumptions.selected import choose_basis
+from lossbook.steps.assumptions.standard import keep_standard, kept_settings
 
 
 @stage("assumptions", deps=["covers", "reserves"])

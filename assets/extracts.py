@@ -4,7 +4,7 @@ import dagster as dg
 
 from assets.stage import materialised, stage
 from lossbook.close import Close
-from lossbook.steps.extracts import TYPED_TABLES, load_extracts
+from lossbook.steps.extracts.load import TYPED_TABLES, load_extracts
 
 
 @stage("extracts")

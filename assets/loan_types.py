@@ -2,7 +2,7 @@ import dagster as dg
 
 from assets.stage import materialised, stage
 from lossbook.close import Close
-from lossbook.steps.loan_types import classify_loans
+from lossbook.steps.actuals.loan_types import classify_loans
 
 
 @stage("loan_types", deps=["checked_extracts"])

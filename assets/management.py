@@ -3,9 +3,9 @@
 import dagster as dg
 
 from assets.stage import materialised, stage
+from lossbook.accounts.watchlist import rank_schemes
 from lossbook.close import Close
-from lossbook.steps.bridge import TABLES, write_bridge
-from lossbook.watchlist import rank_schemes
+from lossbook.steps.results.bridge import TABLES, write_bridge
 
 
 @stage("results", deps=["accounts", "scenarios", "reconciliation"])

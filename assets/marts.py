@@ -4,7 +4,7 @@ import dagster as dg
 
 from assets.stage import materialised, stage
 from lossbook.close import Close
-from reports.publication import publish
+from reports.marts.publication import publish
 
 
 @stage("publication")

@@ -2,8 +2,8 @@ import dagster as dg
 
 from assets.stage import materialised, stage
 from lossbook.close import Close
-from lossbook.steps.incidence_tables import build_incidence_tables
-from lossbook.steps.mortality_tables import MARTS, build_mortality_tables
+from lossbook.steps.assumptions.incidence_tables import build_incidence_tables
+from lossbook.steps.mortality.tables import MARTS, build_mortality_tables
 
 
 @stage("assumptions", deps=["assumptions", "reserves"])

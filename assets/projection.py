@@ -4,11 +4,16 @@ import dagster as dg
 
 from assets.stage import materialised, stage
 from lossbook.close import Close
-from lossbook.steps.chosen_basis import chosen_basis
-from lossbook.steps.portfolio import Portfolio
-from lossbook.steps.projection import new_business_flows, run_off_flows, sales_volumes, write_flows
-from lossbook.steps.sales import sales_findings, write_sales_plan
-from lossbook.steps.scenarios import write_scenarios
+from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.assumptions.chosen_basis import chosen_basis
+from lossbook.steps.projection.flows import (
+    new_business_flows,
+    run_off_flows,
+    sales_volumes,
+    write_flows,
+)
+from lossbook.steps.projection.sales import sales_findings, write_sales_plan
+from lossbook.steps.projection.scenarios import write_scenarios
 
 
 @stage("projection", deps=["assumptions"])

@@ -6,8 +6,8 @@ import dagster as dg
 
 from assets.stage import materialised, stage
 from lossbook.close import Close
-from lossbook.extracts.columns import EXTRACTS
-from lossbook.findings import Finding
+from lossbook.core.findings import Finding
+from lossbook.schema.columns import EXTRACTS
 from quality.checks import check_extracts
 from quality.movements import trace_movements
 from quality.reconciliation import reconcile

@@ -5,7 +5,7 @@ import dagster as dg
 from assets.stage import materialised, stage
 from lossbook.close import Close
 from reports.build import DASHBOARD, WORKBOOK, build_reports
-from reports.publication import publish_reports
+from reports.marts.publication import publish_reports
 
 
 @stage("publication", deps=["marts"])

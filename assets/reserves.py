@@ -2,8 +2,8 @@ import dagster as dg
 
 from assets.stage import materialised, stage
 from lossbook.close import Close
-from lossbook.steps.continuance_study import study_continuance
-from lossbook.steps.reserves import hold_reserves
+from lossbook.steps.reserves.continuance_study import study_continuance
+from lossbook.steps.reserves.ibnr import hold_reserves
 
 
 @stage("reserves", deps=["covers"])

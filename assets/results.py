@@ -4,8 +4,12 @@ import dagster as dg
 
 from assets.stage import materialised, stage
 from lossbook.close import Close
-from lossbook.steps.accounts import write_bulk_schemes, write_projected_accounts, write_repricing
-from lossbook.steps.results import RATIO_LEVELS, write_performance
+from lossbook.steps.results.accounts import (
+    write_bulk_schemes,
+    write_projected_accounts,
+    write_repricing,
+)
+from lossbook.steps.results.performance import RATIO_LEVELS, write_performance
 
 
 @stage("results", deps=["actuals", "reserves", "run_off", "new_business"])

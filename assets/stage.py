@@ -7,7 +7,7 @@ from typing import Any
 import dagster as dg
 
 from lossbook.close import Close
-from lossbook.database import identifier, statement
+from lossbook.close.database import identifier, statement
 
 ROW_COUNT = "dagster/row_count"
 

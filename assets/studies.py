@@ -4,9 +4,9 @@ import dagster as dg
 
 from assets.stage import materialised, stage
 from lossbook.close import Close
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from reports.build import build_reports
-from reports.publication import publish_reports, publish_tables
+from reports.marts.publication import publish_reports, publish_tables
 
 REINSURANCE_MARTS = [
     "reinsurance_need",
@@ -20,7 +20,7 @@ VALUE_MARTS = ["embedded_value", "book_value", "value_bands", "value_swaps"]
 @stage("reinsurance_study", deps=["performance"])
 def reinsurance_need(close: Close) -> dg.MaterializeResult:
     """Whether each partner needs reinsurance, and what each treaty would cost and bring."""
-    from lossbook.steps.reinsurance import study_reinsurance
+    from lossbook.steps.studies.reinsurance import study_reinsurance
 
     close.report("reinsurance_need", study_reinsurance(close))
     return materialised(close, "reinsurance_need", "reinsurance_treaties")
@@ -35,7 +35,7 @@ def reinsurance_marts(close: Close) -> dg.MaterializeResult:
 @stage("value_study", deps=["performance"])
 def embedded_value(close: Close) -> dg.MaterializeResult:
     """The value of the book in force and of a year's sales, simulated life by life."""
-    from lossbook.steps.value import study_value
+    from lossbook.steps.studies.value import study_value
 
     close.report("embedded_value", study_value(close))
     return materialised(close, "embedded_value", "book_value", "value_bands")

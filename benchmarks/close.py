@@ -17,7 +17,7 @@ import pandas as pd
 import psutil
 
 from lossbook.book import Book
-from lossbook.database import connect
+from lossbook.close.database import connect
 from lossbook.demo import MONTHS, write_demo_book
 
 

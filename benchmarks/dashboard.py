@@ -16,7 +16,7 @@ import pandas as pd
 from playwright.sync_api import Browser, sync_playwright
 
 from lossbook.book import Book
-from lossbook.database import connect, identifier
+from lossbook.close.database import connect, identifier
 from reports.build import DASHBOARD, WORKBOOK, build_reports
 
 

@@ -16,9 +16,9 @@ import pandas as pd
 
 from lossbook.book import Book
 from lossbook.close import Close
+from lossbook.close.opening import open_close
 from lossbook.demo import Truth, write_demo_book
-from lossbook.opening import open_close
-from orchestration.runs import run_close
+from orchestration.defs.runs import run_close
 
 MONTH = "2025-09"
 KEY = ["scheme_id", "cover"]

@@ -19,16 +19,16 @@ import numpy as np
 from assets.projection import run_off
 from lossbook.book import Book
 from lossbook.close import Close
+from lossbook.close.opening import open_close
+from lossbook.core.timescale import MONTH, month_of, position
 from lossbook.demo import MONTHS, write_demo_book
-from lossbook.opening import open_close
-from lossbook.projection.future import future_flows
 from lossbook.projection.levers import Levers
-from lossbook.projection.pieces import thread_count
 from lossbook.projection.rates import Rates
-from lossbook.steps.chosen_basis import chosen_basis
-from lossbook.steps.portfolio import Portfolio
-from lossbook.timescale import MONTH, month_of, position
-from orchestration.runs import run_close
+from lossbook.projection.run_off import future_flows
+from lossbook.projection.threads import thread_count
+from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.assumptions.chosen_basis import chosen_basis
+from orchestration.defs.runs import run_close
 
 REPEATS = 7
 #: In the demo, about this many covers are in force for each policy ever sold.

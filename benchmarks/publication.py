@@ -12,12 +12,13 @@ import tempfile
 import time
 from pathlib import Path
 
-from lossbook.book import Book, add_months
+from lossbook.book import Book
+from lossbook.close.opening import open_finished
+from lossbook.core.months import add_months
 from lossbook.demo import MONTHS, write_demo_book
-from lossbook.opening import open_finished
-from orchestration.runs import run_close
+from orchestration.defs.runs import run_close
 from reports.build import build_reports
-from reports.publication import publish, publish_reports, publish_tables
+from reports.marts.publication import publish, publish_reports, publish_tables
 
 CLOSES = 36
 REPEATS = 5

@@ -17,10 +17,10 @@ import pandas as pd
 
 from lossbook.book import Book
 from lossbook.close import Close
-from lossbook.database import connect, literal
+from lossbook.close.database import connect, literal
 from lossbook.demo import MONTHS, write_demo_book
 from lossbook.settings import load_settings
-from lossbook.steps.extracts import load_extracts
+from lossbook.steps.extracts.load import load_extracts
 from quality.checks import check_extracts
 from quality.expectations import batch_definition
 

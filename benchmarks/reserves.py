@@ -12,12 +12,12 @@ import pandas as pd
 
 from lossbook.book import Book
 from lossbook.close import Close
-from lossbook.covers import MONTHLY_COVERS
+from lossbook.close.opening import open_close
+from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.demo import write_demo_book
 from lossbook.demo.truth import Truth
-from lossbook.opening import open_close
-from lossbook.steps.continuance import BOOK, claim_payment_sources, claim_payments
-from orchestration.runs import run_close
+from lossbook.steps.reserves.continuance import BOOK, claim_payment_sources, claim_payments
+from orchestration.defs.runs import run_close
 
 MONTH, YEAR_BEGAN = "2025-09", "2024-10-01"
 

@@ -16,16 +16,16 @@ from pathlib import Path
 import numpy as np
 
 from lossbook.book import Book
+from lossbook.close.opening import open_finished
 from lossbook.demo import MONTHS, write_demo_book
-from lossbook.opening import open_finished
-from lossbook.projection.pieces import thread_count
-from lossbook.simulation import lives as rows
-from lossbook.simulation.lives import Months
-from lossbook.steps.population import Population
-from lossbook.steps.reinsurance import study_reinsurance
-from lossbook.steps.value import study_value
-from lossbook.steps.value_inputs import ILLUSTRATIVE
-from lossbook.steps.value_model import ValueModel
+from lossbook.projection.threads import thread_count
+from lossbook.steps.studies.population import Population
+from lossbook.steps.studies.reinsurance import study_reinsurance
+from lossbook.steps.studies.value import study_value
+from lossbook.steps.studies.value_inputs import ILLUSTRATIVE
+from lossbook.steps.studies.value_model import ValueModel
+from lossbook.studies.simulation import lives as rows
+from lossbook.studies.simulation.lives import Months
 
 #: In the demo, about this many lives are in force for each policy ever sold.
 LIVES_PER_POLICY = 0.63
@@ -34,7 +34,7 @@ MONTH = MONTHS[-1]
 
 
 def close_demo(book: Book, policies: int, paths: int) -> None:
-    from orchestration.runs import run_close
+    from orchestration.defs.runs import run_close
 
     write_demo_book(book.root, policies, months=[MONTH], next_year=False)
     with book.settings_file.open("a", encoding="utf-8") as settings:

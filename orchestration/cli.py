@@ -12,9 +12,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import lossbook
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from orchestration import commands
-from orchestration.failures import explained
+from orchestration.run.failures import explained
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -2,9 +2,9 @@
 
 import os
 
-from lossbook.errors import LossbookError
-from orchestration import arguments
-from orchestration.definitions import build_definitions
+from lossbook.core.errors import LossbookError
+from orchestration.console import arguments
+from orchestration.defs.definitions import build_definitions
 
 if not os.environ.get("LOSSBOOK_BOOK"):
     raise LossbookError("Set LOSSBOOK_BOOK to a book's folder, or use `lossbook ui DIR`.")

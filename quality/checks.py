@@ -4,13 +4,13 @@ import duckdb
 import pandas as pd
 
 from lossbook.close import Close
-from lossbook.covers import COVERS, LUMP_SUM_COVERS
-from lossbook.database import statement
-from lossbook.extracts.columns import EXTRACTS
-from lossbook.findings import Finding
+from lossbook.close.database import statement
+from lossbook.core.codes import COVERS, LUMP_SUM_COVERS
+from lossbook.core.findings import Finding
+from lossbook.schema.columns import EXTRACTS
+from quality.completeness import observe_history, stale_snapshots
 from quality.expectations import CheckError
 from quality.findings import book_findings, row_findings
-from quality.history import observe_history, stale_snapshots
 from quality.quarantine import declare_given, quarantine
 from quality.rules import Rules, rules_for
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from lossbook.close import Close
-from lossbook.database import statement
-from lossbook.findings import Finding
-from lossbook.wording import counted
+from lossbook.close.database import statement
+from lossbook.core.findings import Finding
+from lossbook.core.messages import counted
 from quality.rules import Rules
 from quality.rules.rule import Rule
 

@@ -1,12 +1,12 @@
 """From the covers in force at the previous close to those in force at this one."""
 
-from lossbook.book import add_months, month_end
+from lossbook.book.files import remove
 from lossbook.close import Close
-from lossbook.database import statement
-from lossbook.files import remove
-from lossbook.findings import Finding
-from lossbook.wording import counted
-from quality.earlier import earlier
+from lossbook.close.database import statement
+from lossbook.core.findings import Finding
+from lossbook.core.messages import counted
+from lossbook.core.months import add_months, month_end
+from lossbook.steps.history.previous_close import earlier
 from quality.findings import finding
 from quality.reject_files import write_private_csv
 from quality.rules import rules_for

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from lossbook.close import Close
-from lossbook.database import literal, statement
-from lossbook.extracts.columns import Extract
+from lossbook.close.database import literal, statement
+from lossbook.schema.columns import Extract
 from quality import expectations
 from quality.rules.rule import Rule
 

@@ -3,13 +3,13 @@
 import pandas as pd
 
 from lossbook.close import Close
-from lossbook.database import statement
-from lossbook.findings import Finding
-from lossbook.steps.covers import restore_premiums_at_issue
-from lossbook.steps.portfolio import Portfolio
-from lossbook.steps.projection import actual_premiums, write_flows
-from lossbook.wording import counted
-from quality.earlier import earlier
+from lossbook.close.database import statement
+from lossbook.core.findings import Finding
+from lossbook.core.messages import counted
+from lossbook.steps.actuals.covers import restore_premiums_at_issue
+from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.history.previous_close import earlier
+from lossbook.steps.projection.flows import actual_premiums, write_flows
 
 NAMED_LINES = 3
 

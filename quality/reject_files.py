@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from lossbook.book.files import remove
 from lossbook.close import Close
-from lossbook.database import Connection
-from lossbook.files import remove
+from lossbook.close.database import Connection
 
 #: For the ledger, the loans sample, and rows whose scheme is not known.
 UNASSIGNED = "_unassigned.csv"

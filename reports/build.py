@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from lossbook.database import connect
+from lossbook.close.database import connect
 from reports.dashboard import write_dashboard
+from reports.marts.reader import Published
 from reports.pack import write_pack
-from reports.published import Published
 from reports.studies import study_sections
 
 DASHBOARD = "index.html"

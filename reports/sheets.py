@@ -11,7 +11,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import quote_sheetname
 
-from lossbook.files import whole_file
+from lossbook.book.files import whole_file
 from reports.layout import PALETTE, TEXT_FORMATS, Chart, Format, Section, Table
 
 NUMBER_FORMATS: dict[Format, str] = {

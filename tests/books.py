@@ -9,7 +9,7 @@ import yaml
 
 from lossbook.book import Book
 from lossbook.close import Close
-from lossbook.database import connect
+from lossbook.close.database import connect
 from lossbook.settings import load_settings
 
 SMALL_BOOK = Path(__file__).parent / "cases" / "small-book"

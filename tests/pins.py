@@ -13,9 +13,9 @@ from pathlib import Path
 import lossbook
 from lossbook.book import Book
 from orchestration.cli import build_parser
-from orchestration.definitions import build_definitions
+from orchestration.defs.definitions import build_definitions
 from reports.catalogue import marts
-from reports.formats import FORMAT_VERSION
+from reports.marts.migrations import FORMAT_VERSION
 
 FOLDER = Path(__file__).parent / "pinned"
 

@@ -2,7 +2,7 @@
 
 from docs.generate.markdown import table
 from lossbook.extracts import limits
-from lossbook.extracts.columns import EXTRACTS, Column, Extract
+from lossbook.schema.columns import EXTRACTS, Column, Extract
 
 
 def files() -> str:

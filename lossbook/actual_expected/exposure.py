@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from lossbook.actual_expected.kernel import CLAIMS, LAPSES, MEASURES, Risks, Spells, expose
-from lossbook.arrays import Bools, Floats, Ints
-from lossbook.basis import AGES, POLICY_YEARS, Basis
-from lossbook.covers import COVERS
+from lossbook.assumptions.basis import Basis
+from lossbook.core.arrays import Bools, Floats, Ints
+from lossbook.core.codes import AGES, COVERS, POLICY_YEARS
+from lossbook.core.timescale import MONTH, NEVER, YEAR, days, position
 from lossbook.projection.rates import Rates
-from lossbook.timescale import MONTH, NEVER, YEAR, days, position
 
 #: Calendar years that a study reaches back, the year of the valuation included.
 STUDY_YEARS = 30

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from lossbook.arrays import Bools, Floats, Ints
-from lossbook.basis import AGES, POLICY_YEARS
-from lossbook.compiled import kernel
+from lossbook.core.arrays import Bools, Floats, Ints
+from lossbook.core.codes import AGES, POLICY_YEARS
+from lossbook.core.compiled import kernel
+from lossbook.core.timescale import YEAR
 from lossbook.projection.rates import HIGHEST_MORTALITY, Rates
-from lossbook.timescale import YEAR
 
 #: The last axis of the kernel's outputs.
 MEASURES = [

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from lossbook.actual_expected.factors import LEAST_LAPSE_FORCE
-from lossbook.arrays import Floats
-from lossbook.basis import Basis
+from lossbook.assumptions.basis import Basis
+from lossbook.core.arrays import Floats
+from lossbook.credibility.factors import LEAST_LAPSE_FORCE
 
 HIGHEST_LAPSE = 0.99
 

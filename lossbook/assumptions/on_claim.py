@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats
-from lossbook.basis import Basis
-from lossbook.covers import MONTHLY_COVERS
+from lossbook.assumptions.basis import Basis
+from lossbook.core.arrays import Floats
+from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.settings.assumptions import AssumptionSettings
 
 #: Stands for the insured of a scheme with no exposure yet.

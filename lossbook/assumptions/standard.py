@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats
-from lossbook.assumptions.layers import rate_of, rates_for, with_defaults
+from lossbook.assumptions.basis import Basis, Decrement
+from lossbook.assumptions.mean_duration import mean_duration_payments
 from lossbook.assumptions.on_claim import with_time_on_claim
+from lossbook.assumptions.overrides import rate_of, rates_for, with_defaults
 from lossbook.assumptions.tables import RateTables, look_up, soa_table
-from lossbook.basis import AGES, POLICY_YEARS, Basis, Decrement
-from lossbook.covers import MONTHLY_COVERS
-from lossbook.errors import LossbookError
-from lossbook.experience.mean_duration import mean_duration_payments
+from lossbook.core.arrays import Floats
+from lossbook.core.codes import AGES, MONTHLY_COVERS, POLICY_YEARS
+from lossbook.core.errors import LossbookError
 from lossbook.settings.assumptions import AssumptionSettings, Rates, RateScope
 from lossbook.settings.rates import AdjustedRate, BaseRate, Incidence
 

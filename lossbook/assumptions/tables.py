@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats
-from lossbook.basis import AGES
-from lossbook.errors import LossbookError
+from lossbook.core.arrays import Floats
+from lossbook.core.codes import AGES
+from lossbook.core.errors import LossbookError
 
 #: A table is a frame of these columns. A key that it does not vary by is "" or, for days, -1.
 COLUMNS = ["sex", "smoker", "deferred_days", "age", "rate"]

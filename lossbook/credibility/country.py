@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from lossbook.arrays import Floats
+from lossbook.core.arrays import Floats
 
 #: Deviances that chance exceeds one time in a hundred, and one time in ten thousand.
 DOUBTFUL, REFUTED = 6.63, 15.14

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats, Ints
+from lossbook.core.arrays import Floats, Ints
+from lossbook.core.errors import LossbookError
 from lossbook.credibility.panel import numbered, observations, weights
 from lossbook.credibility.variances import (
     Method,
@@ -15,7 +16,6 @@ from lossbook.credibility.variances import (
     sum_by,
     weighted_mean,
 )
-from lossbook.errors import LossbookError
 
 
 @dataclass(frozen=True)

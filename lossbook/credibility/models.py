@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from lossbook.arrays import Floats, Ints, quotient
+from lossbook.core.arrays import Floats, Ints, quotient
 from lossbook.credibility.hierarchy import Hierarchy, fit_hierarchy
 from lossbook.credibility.regression import TooThin, fit_lines
 from lossbook.credibility.variances import Method, sum_by

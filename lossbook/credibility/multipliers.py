@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats, Ints
+from lossbook.core.arrays import Floats, Ints
 from lossbook.credibility.country import country_weight, doubt
 from lossbook.credibility.models import Counts, Estimates, estimate
 from lossbook.settings.assumptions import CredibilitySettings

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats, Ints
-from lossbook.errors import LossbookError
+from lossbook.core.arrays import Floats, Ints
+from lossbook.core.errors import LossbookError
 
 
 def numbered(panel: pd.DataFrame, levels: Sequence[str]) -> tuple[pd.DataFrame, Ints]:

@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats, Ints
+from lossbook.core.arrays import Floats, Ints
+from lossbook.core.errors import LossbookError
 from lossbook.credibility.panel import numbered, observations, weights
 from lossbook.credibility.variances import (
     Method,
@@ -14,7 +15,6 @@ from lossbook.credibility.variances import (
     credibility_factor,
     weighted_mean,
 )
-from lossbook.errors import LossbookError
 
 Intercept = Literal["barycentre", "origin"]
 MAX_ROUNDS = 2000

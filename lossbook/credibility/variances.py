@@ -4,8 +4,8 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from lossbook.arrays import Floats, Ints, quotient
-from lossbook.errors import LossbookError
+from lossbook.core.arrays import Floats, Ints, quotient
+from lossbook.core.errors import LossbookError
 
 Method = Literal["buhlmann-gisler", "ohlsson", "iterative"]
 

@@ -9,7 +9,10 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
-from lossbook.book import MONTH, Book, month_end
+from lossbook.book import Book
+from lossbook.core.errors import LossbookError
+from lossbook.core.months import MONTH_PATTERN, month_end
+from lossbook.core.timescale import days
 from lossbook.demo import dirt as mistakes
 from lossbook.demo.folder import Manifest, clear, settings_text
 from lossbook.demo.history import draw_history
@@ -18,8 +21,6 @@ from lossbook.demo.schemes import LOSS_MAKING_SCHEME, schemes_extract
 from lossbook.demo.snapshot import snapshot
 from lossbook.demo.truth import Truth, TruthKeeper
 from lossbook.demo.world import World
-from lossbook.errors import LossbookError
-from lossbook.timescale import days
 
 __all__ = ["LOSS_MAKING_SCHEME", "MONTHS", "Truth", "write_demo_book"]
 
@@ -56,7 +57,7 @@ def write_demo_book(
             "A demo needs at least one policy, a positive frequency ratio, and a seed and a "
             "delay that are not negative."
         )
-    if not months or not all(MONTH.fullmatch(month) for month in months):
+    if not months or not all(MONTH_PATTERN.fullmatch(month) for month in months):
         raise LossbookError("Give the demo's months as a list of YYYY-MM.")
     book = Book(Path(folder))
     clear(book)

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Bools, Floats, Ints
-from lossbook.covers import MONTHLY_COVERS
+from lossbook.core.arrays import Bools, Floats, Ints
+from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.core.timescale import NEVER
 from lossbook.demo.covers import benefit, claim_hazard
 from lossbook.demo.events import DAYS_A_YEAR, poisson_events
 from lossbook.demo.world import LONGEST_CLAIM_DAYS, World
-from lossbook.timescale import NEVER
 
 DECLINED_PER_ACCEPTED = 0.08
 _DEATH_COVERS = ("death", "accidental_death")

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats, Ints
-from lossbook.covers import MONTHLY_COVERS
+from lossbook.contracts.loans import balance, instalment
+from lossbook.core.arrays import Floats, Ints
+from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.core.timescale import MONTH, NEVER, position
 from lossbook.demo.events import DAYS_A_YEAR, months_later
 from lossbook.demo.schemes import SCHEMES
 from lossbook.demo.world import LONGEST_CLAIM_DAYS, World, cell_of
-from lossbook.loans import balance, instalment
-from lossbook.timescale import MONTH, NEVER, position
 
 #: A cover is not sold to someone this close to its age limit.
 _SHORTEST_COVER_DAYS = 365

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from lossbook.arrays import Floats, Ints
-from lossbook.timescale import NEVER
+from lossbook.core.arrays import Floats, Ints
+from lossbook.core.timescale import NEVER
 
 DAYS_A_YEAR = 365.25
 

@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 
 from lossbook.book import Book
+from lossbook.book.files import file_digest, remove
+from lossbook.core.errors import LossbookError
 from lossbook.demo.schemes import FX, LOSS_MAKING_SCHEME
-from lossbook.errors import LossbookError
-from lossbook.files import file_digest, remove
 
 #: Lists the inputs that the demo wrote, with their digests.
 MANIFEST = ".lossbook-demo.json"

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from lossbook.core.timescale import NEVER
 from lossbook.demo.claims import draw_claims, draw_payments
 from lossbook.demo.covers import draw_covers
 from lossbook.demo.events import as_dates
 from lossbook.demo.lives import draw_lives
 from lossbook.demo.world import World
 from lossbook.projection import actual_flows
-from lossbook.timescale import NEVER
 
 #: Of policies, the shares sent late, with a lapse sent late, and first sent with a wrong premium.
 _LATE_POLICIES, _LATE_LAPSES, _WRONG_PREMIUMS = 0.01, 0.04, 0.015

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from lossbook.core.timescale import days
 from lossbook.demo.claims import case_reserves
 from lossbook.demo.events import as_dates
 from lossbook.demo.history import History
-from lossbook.timescale import days
 
 KEY = ["period", "country", "partner", "currency", "account"]
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Ints
-from lossbook.covers import PREMIUM_MONTHS
+from lossbook.core.arrays import Ints
+from lossbook.core.codes import PREMIUM_MONTHS
 from lossbook.demo.events import DAYS_A_YEAR, earliest, months_later, poisson_events
 from lossbook.demo.schemes import COUNTRIES, CURRENCIES, FX, MORTGAGE_SHARES, PRICE_LEVELS, SCHEMES
 from lossbook.demo.world import CONSUMER, LONGEST_CLAIM_DAYS, MORTGAGE, NO_LOAN, World, cell_of

@@ -7,12 +7,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lossbook.covers import PREMIUM_MONTHS
+from lossbook.core.codes import PREMIUM_MONTHS
+from lossbook.core.timescale import NEVER
 from lossbook.demo.claims import case_reserves, is_open, paid_by
 from lossbook.demo.events import as_dates
 from lossbook.demo.history import History
 from lossbook.demo.world import LOAN_TYPES, NO_LOAN, SEXES, SMOKERS, World
-from lossbook.timescale import NEVER
 
 #: Its handlers set no reserve on a claim for a monthly benefit.
 PARTNER_WITHOUT_RESERVES = "Lånegläntan"

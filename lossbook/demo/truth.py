@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lossbook.covers import MONTHLY_COVERS
+from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.core.timescale import days
 from lossbook.demo.covers import claim_cost, claim_hazard, earning
 from lossbook.demo.events import DAYS_A_YEAR, as_dates, months_later
 from lossbook.demo.history import History
 from lossbook.demo.schemes import SCHEMES
 from lossbook.demo.snapshot import identifiers
 from lossbook.demo.world import LOAN_TYPES, NO_LOAN, World, recovery_survival
-from lossbook.timescale import days
 
 _KEY = ["country", "partner", "scheme_id", "cover"]
 _FLOWS = ["claim_count", "claims_incurred", "earned_premium"]

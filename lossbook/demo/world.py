@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats, Ints
 from lossbook.assumptions import standard_basis
-from lossbook.basis import AGES, POLICY_YEARS
-from lossbook.covers import COVERS
+from lossbook.contracts.deferred_period import days_paid
+from lossbook.core.arrays import Floats, Ints
+from lossbook.core.codes import AGES, COVERS, POLICY_YEARS
+from lossbook.core.timescale import days
 from lossbook.demo.events import months_later, whole_years
 from lossbook.demo.schemes import FX, SCHEMES, schemes_extract
-from lossbook.experience.deferred import days_paid
 from lossbook.settings.assumptions import AssumptionSettings
-from lossbook.timescale import days
 
 LOAN_TYPES = ["mortgage", "consumer", "none"]
 MORTGAGE, CONSUMER, NO_LOAN = range(3)

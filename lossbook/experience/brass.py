@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lossbook.arrays import Floats
+from lossbook.core.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lossbook.arrays import Floats, Ints
+from lossbook.contracts.deferred_period import DAYS_A_MONTH, MAX_MONTHS
+from lossbook.core.arrays import Floats, Ints
 from lossbook.experience.continuance import Continuance
-from lossbook.experience.deferred import DAYS_A_MONTH, MAX_MONTHS
 from lossbook.experience.smoothing import poisson_whittaker
 
 #: The rate at which claims end is steady between these days: short steps at first, where it moves

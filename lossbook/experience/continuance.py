@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lossbook.arrays import Floats, Ints
-from lossbook.experience.deferred import DAYS_A_MONTH, MAX_MONTHS
+from lossbook.contracts.deferred_period import DAYS_A_MONTH, MAX_MONTHS
+from lossbook.core.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lossbook.arrays import Floats, Ints
+from lossbook.core.arrays import Floats, Ints
 from lossbook.experience.brass import Brass, fit_brass, logit
 from lossbook.experience.smoothing import p_splines, poisson_whittaker
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from lossbook.arrays import Floats
+from lossbook.core.arrays import Floats
 
 #: Bounds of a penalty chosen from the data. At the upper one the fit is a polynomial.
 SMOOTHING_RANGE = (1e-2, 1e7)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats
+from lossbook.core.arrays import Floats
 from lossbook.experience.survival import Z_95
 
 #: The tests pool neighbouring ages until each group expects this many deaths.

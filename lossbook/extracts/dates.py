@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lossbook.extracts.grid import NUMBER_MARK
-from lossbook.extracts.names import words
+from lossbook.schema.names import words
 from lossbook.settings.extracts import DATE_ORDERS
 
 #: Systems write "no end" as 31 December 9999, 4712 or 2999.

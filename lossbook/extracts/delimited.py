@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv as arrow_csv
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.extracts import limits
 from lossbook.extracts.encodings import choose_encoding, open_text
 from lossbook.extracts.grid import (

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import IO, cast
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.extracts import limits
 from lossbook.extracts.origin import Origin
 

@@ -5,11 +5,11 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from unicodedata import normalize
 
-from lossbook.errors import LossbookError
-from lossbook.extracts.columns import EXTRACTS
-from lossbook.extracts.names import fold, words
+from lossbook.book.files import files_in
+from lossbook.core.errors import LossbookError
 from lossbook.extracts.origin import Origin
-from lossbook.files import files_in
+from lossbook.schema.columns import EXTRACTS
+from lossbook.schema.names import fold, words
 from lossbook.settings.extracts import ExtractSettings, FileSettings
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", ".gz", ".xlsx", ".xlsm", ".parquet", ".pq", "")

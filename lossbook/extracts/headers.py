@@ -4,12 +4,12 @@ import difflib
 from collections.abc import Mapping
 from functools import cache
 
-from lossbook.extracts.columns import Column, Extract
+from lossbook.core.messages import listed
 from lossbook.extracts.grid import COMPLETE, Header, HeaderScore, Row
-from lossbook.extracts.names import header_keys, header_words
 from lossbook.extracts.origin import Origin, quoted
+from lossbook.schema.columns import Column, Extract
+from lossbook.schema.names import header_keys, header_words
 from lossbook.settings.extracts import FileSettings
-from lossbook.wording import listed
 
 #: The score of each header that is recognised.
 RECOGNISED = 10_000

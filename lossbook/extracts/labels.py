@@ -8,12 +8,12 @@ from functools import cache
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lossbook.extracts.columns import Column
-from lossbook.extracts.evidence import Evidence
+from lossbook.extracts.format_inference import Evidence
 from lossbook.extracts.grid import NUMBER_MARK, mask
-from lossbook.extracts.names import fold
 from lossbook.extracts.numbers import CURRENCY_SIGNS
 from lossbook.extracts.values import BLANKS, Values
+from lossbook.schema.columns import Column
+from lossbook.schema.names import fold
 
 #: Excel's errors, and numbers too long for it to have kept every digit.
 _SPOILT = r"^#[A-Z/0]+[!?]$|^\x02?\d([.,]\d+)?[eE]\+\d+$|^\x02\d{16,}$"

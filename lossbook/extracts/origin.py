@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lossbook.errors import LossbookError
-from lossbook.findings import Finding
+from lossbook.core.errors import LossbookError
+from lossbook.core.findings import Finding
 
 
 @dataclass

@@ -7,16 +7,16 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lossbook.errors import LossbookError
-from lossbook.extracts.columns import EXTRACTS, Extract
+from lossbook.core.errors import LossbookError
 from lossbook.extracts.files import ExtractFile, find_files
 from lossbook.extracts.grid import NUMBER_MARK, Grid
 from lossbook.extracts.headers import candidates, header_score, missing, propose
 from lossbook.extracts.labels import code_key, known_codes
-from lossbook.extracts.names import fold, words
 from lossbook.extracts.reader import open_grid, readable
 from lossbook.extracts.rows import Sieve
 from lossbook.extracts.values import Values
+from lossbook.schema.columns import EXTRACTS, Extract
+from lossbook.schema.names import fold, words
 from lossbook.settings.extracts import ExtractSettings
 
 #: A column with more unknown values than this does not hold codes, and may hold personal data.

@@ -17,17 +17,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lossbook.extracts import limits
-from lossbook.extracts.ahead import ahead
-from lossbook.extracts.columns import Column
 from lossbook.extracts.delimited import open_delimited
 from lossbook.extracts.grid import NUMBER_MARK, Grid, HeaderScore
 from lossbook.extracts.labels import CodeValues, IdentifierValues, TextValues
-from lossbook.extracts.measures import DateValues, NumberValues, PeriodValues
 from lossbook.extracts.origin import Origin, quoted
 from lossbook.extracts.parquet import open_parquet
+from lossbook.extracts.prefetch import ahead
 from lossbook.extracts.rows import Rows, Sieve
+from lossbook.extracts.typed_columns import DateValues, NumberValues, PeriodValues
 from lossbook.extracts.values import Context, Values
 from lossbook.extracts.workbook import open_workbook
+from lossbook.schema.columns import Column
 from lossbook.settings.extracts import Formats
 
 _SPOOL_BYTES = 256 * 2**20

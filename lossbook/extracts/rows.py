@@ -10,13 +10,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from lossbook.core.messages import listed
 from lossbook.extracts.cells import Cells
-from lossbook.extracts.columns import NUMBER_KINDS, Column
 from lossbook.extracts.grid import NUMBER_MARK, PADDING, Batch, Header, Mask, mask
 from lossbook.extracts.labels import code_key, known_codes
-from lossbook.extracts.names import words
 from lossbook.extracts.origin import Origin
-from lossbook.wording import listed
+from lossbook.schema.columns import NUMBER_KINDS, Column
+from lossbook.schema.names import words
 
 _TOTAL = re.compile(r"((grand|sub|sous) ?)?(totals?|totaux|totale|sum|somme|summe|gesamt)\b")
 _UNWORDED = (*NUMBER_KINDS, "date", "period")

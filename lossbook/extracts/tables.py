@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from lossbook.errors import LossbookError
-from lossbook.extracts.columns import Column
+from lossbook.core.errors import LossbookError
+from lossbook.core.findings import Finding
+from lossbook.core.messages import listed
 from lossbook.extracts.grid import COMPLETE, Row
-from lossbook.extracts.names import fold
 from lossbook.extracts.origin import Origin, quoted
 from lossbook.extracts.reader import Reader, open_grid, readable
 from lossbook.extracts.values import Context
-from lossbook.findings import Finding
+from lossbook.schema.columns import Column
+from lossbook.schema.names import fold
 from lossbook.settings.extracts import FileSettings, Formats
-from lossbook.wording import listed
 
 _COMMENT = re.compile("comment|remar|note|source")
 _NUMBER = re.compile(r"[-+(]?[\d.,][\d.,'\s]*([eE][-+]?\d+)?\s*[%‰)]?")

@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.extracts.cells import Cells
-from lossbook.extracts.columns import PERSONAL, Column
-from lossbook.extracts.evidence import Evidence, Example
+from lossbook.extracts.format_inference import Evidence, Example
 from lossbook.extracts.grid import NUMBER_MARK, Mask, mask
 from lossbook.extracts.origin import Origin, quoted
+from lossbook.schema.columns import PERSONAL, Column
 from lossbook.settings.extracts import FileSettings
 
 #: What databases and statistics packages write for a blank.

@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
 
+from lossbook.core.messages import listed
 from lossbook.extracts import limits
 from lossbook.extracts.grid import (
     BATCH_CELLS,
@@ -25,10 +26,9 @@ from lossbook.extracts.grid import (
     check_width,
     find_header,
 )
-from lossbook.extracts.names import fold
 from lossbook.extracts.origin import Origin, quoted
+from lossbook.schema.names import fold
 from lossbook.settings.extracts import Formats
-from lossbook.wording import listed
 
 EXCEL_EPOCH = date(1899, 12, 30)
 

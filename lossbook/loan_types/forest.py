@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Bools, Floats
+from lossbook.core.arrays import Bools, Floats
 from lossbook.settings.loan_types import LoanTypeSettings
 
 FEATURES = ("male", "entry_age", "birth_year", "loan_amount", "loan_term_months", "loan_rate")

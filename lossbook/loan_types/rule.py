@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from lossbook.arrays import Bools
+from lossbook.core.arrays import Bools
 
 CONSUMER_MAX_EUROS = 75_000.0
 

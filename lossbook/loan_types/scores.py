@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lossbook.arrays import Bools, Ints
+from lossbook.core.arrays import Bools, Ints
 
 TYPES = ("consumer", "mortgage")
 

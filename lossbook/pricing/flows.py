@@ -10,13 +10,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats, Ints, quotient
-from lossbook.basis import Basis, Decrement
-from lossbook.covers import PREMIUM_MONTHS
-from lossbook.discounting import discount_factors
+from lossbook.assumptions.basis import Basis, Decrement
+from lossbook.core.arrays import Floats, Ints, quotient
+from lossbook.core.codes import PREMIUM_MONTHS
+from lossbook.core.discounting import discount_factors
+from lossbook.core.timescale import first_days, months_of
 from lossbook.projection import project
 from lossbook.settings.tender import CoverTerms, PremiumForm
-from lossbook.timescale import first_days, months_of
 
 #: Points projected at a time, since the kernel returns a row per point and month.
 _POINTS_AT_A_TIME = 2_000

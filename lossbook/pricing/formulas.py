@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lossbook.arrays import Floats
-from lossbook.discounting import discount_factors
+from lossbook.core.arrays import Floats
+from lossbook.core.discounting import discount_factors
 from lossbook.settings.tender import Loadings
 
 

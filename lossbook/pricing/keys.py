@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from lossbook.errors import LossbookError
-from lossbook.wording import suggestion
+from lossbook.core.errors import LossbookError
+from lossbook.core.messages import suggestion
 
 
 class TenderError(LossbookError):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from lossbook.arrays import Floats
+from lossbook.core.arrays import Floats
 from lossbook.pricing.keys import TenderError, require_known, under
 from lossbook.pricing.risks import Risks
 from lossbook.pricing.tariff import Tariff

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from lossbook.arrays import Floats
-from lossbook.charges import accrued_profit_share
-from lossbook.covers import Cover
+from lossbook.accounts.charges import accrued_profit_share
+from lossbook.core.arrays import Floats
+from lossbook.core.codes import Cover
 from lossbook.pricing.flows import ratio
 from lossbook.pricing.formulas import commercial_rate, increasing_risk_reserve
 from lossbook.pricing.risks import Risks

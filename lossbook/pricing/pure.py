@@ -6,11 +6,12 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats
-from lossbook.basis import AGES, POLICY_YEARS, Basis, Decrement
-from lossbook.discounting import discount_factors
-from lossbook.errors import LossbookError
-from lossbook.loans import balance
+from lossbook.assumptions.basis import Basis, Decrement
+from lossbook.contracts.loans import balance
+from lossbook.core.arrays import Floats
+from lossbook.core.codes import AGES, POLICY_YEARS
+from lossbook.core.discounting import discount_factors
+from lossbook.core.errors import LossbookError
 from lossbook.pricing.flows import YearlyFlows, yearly_flows
 from lossbook.settings.tender import PremiumForm, RateBasis
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lossbook.covers import MONTHLY_COVERS
+from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.pricing.fidelity import resemblance
 from lossbook.pricing.flows import ratio
 from lossbook.pricing.formulas import commercial_rate
 from lossbook.pricing.mixes import mix_weights, worse_mixes
 from lossbook.pricing.plan import ULTIMATE, at_horizons, business_plan, cover_accounts, with_ratios
 from lossbook.pricing.portfolio import Portfolio, draw_portfolio
-from lossbook.pricing.resemblance import resemblance
 from lossbook.pricing.risks import BasisOf, Risks
 from lossbook.pricing.tariff import Tariff, build_tariff, rate_grid
 from lossbook.settings.tender import AS_PRICED, PROPOSED, Tender, Variant

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats, Ints
-from lossbook.basis import Basis
-from lossbook.covers import Cover
+from lossbook.assumptions.basis import Basis
+from lossbook.core.arrays import Floats, Ints
+from lossbook.core.codes import Cover
 from lossbook.pricing.flows import YearlyFlows, take_cells, yearly_flows
 from lossbook.pricing.keys import TenderError
 from lossbook.pricing.portfolio import Portfolio

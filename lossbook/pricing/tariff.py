@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from lossbook.arrays import Floats, Ints
-from lossbook.covers import Cover
+from lossbook.core.arrays import Floats, Ints
+from lossbook.core.codes import Cover
 from lossbook.pricing.flows import YearlyFlows, ratio
 from lossbook.pricing.formulas import balancing_factor, commercial_rate
 from lossbook.pricing.keys import TenderError, require_known

@@ -8,13 +8,13 @@ from datetime import date
 
 import pandas as pd
 
-from lossbook.basis import Basis
+from lossbook.assumptions.basis import Basis
+from lossbook.contracts.arrays import Covers, Terms
+from lossbook.core.timescale import first_days
 from lossbook.projection.actuals import past_flows
-from lossbook.projection.arrays import Covers, Terms
-from lossbook.projection.future import future_flows
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
-from lossbook.timescale import first_days
+from lossbook.projection.run_off import future_flows
 
 __all__ = ["actual_flows", "project"]
 

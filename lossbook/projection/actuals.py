@@ -5,13 +5,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats, Ints
-from lossbook.compiled import kernel
-from lossbook.projection import arrays
-from lossbook.projection.arrays import Covers, Terms
-from lossbook.projection.pieces import Pieces, accumulate, cut
-from lossbook.projection.schedule import MARGIN, contract, fill_premiums, unearned_at_exit
-from lossbook.timescale import MONTH, days, first_days, month_of, position
+from lossbook.contracts import arrays
+from lossbook.contracts.arrays import Covers, Terms
+from lossbook.contracts.schedule import MARGIN, contract, fill_premiums, unearned_at_exit
+from lossbook.core.arrays import Floats, Ints
+from lossbook.core.compiled import kernel
+from lossbook.core.timescale import MONTH, days, first_days, month_of, position
+from lossbook.projection.threads import Pieces, accumulate, cut
 
 
 def past_flows(covers: Covers, terms: Terms, valuation_date: date) -> pd.DataFrame:

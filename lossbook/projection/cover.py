@@ -1,20 +1,20 @@
 """One cover's future, as rows of a work array: survivors, premiums, benefits and claim rates."""
 
-from lossbook.arrays import Floats
-from lossbook.basis import AGES
-from lossbook.compiled import subroutine
-from lossbook.projection.arrays import Covers, Terms
-from lossbook.projection.lanes import WIDTH, copy, fill, last, load, running_product, store
+from lossbook.contracts.arrays import Covers, Terms
+from lossbook.contracts.schedule import Contract, contract, fill_benefits, fill_premiums
+from lossbook.core.arrays import Floats
+from lossbook.core.codes import AGES
+from lossbook.core.compiled import inlined
+from lossbook.core.simd import WIDTH, copy, fill, last, load, running_product, store
+from lossbook.core.timescale import MONTH, YEAR, position
 from lossbook.projection.levers import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
 from lossbook.projection.rates import Rates, Tables, death_rate, part_of_month
-from lossbook.projection.schedule import Contract, contract, fill_benefits, fill_premiums
-from lossbook.timescale import MONTH, YEAR, position
 
 #: The rows of the work array.
 ALIVE, DEATH, LAPSE, SHARE, DUE, UNEARNED, BENEFIT, CLAIM_RATE, MONTHS_PAID, SPARE = range(10)
 
 
-@subroutine
+@inlined
 def fill_cover(
     covers: Covers,
     terms: Terms,
@@ -57,7 +57,7 @@ def fill_cover(
     return first, months
 
 
-@subroutine
+@inlined
 def age_range(covers: Covers, begin: int, stop: int) -> tuple[int, int]:
     """Bounds on the ages that the covers of one cell reach, from their start to their end."""
     least, most = 2**30, 0
@@ -69,7 +69,7 @@ def age_range(covers: Covers, begin: int, stop: int) -> tuple[int, int]:
     return max(0, least // 366 - 1), (most + 31) // 365
 
 
-@subroutine
+@inlined
 def _fill_survival(
     c: Contract,
     birth: int,
@@ -116,7 +116,7 @@ def _fill_survival(
         store(work[ALIVE], t + 1, alive)
 
 
-@subroutine
+@inlined
 def _fill_claims(
     c: Contract,
     birth: int,
@@ -166,7 +166,7 @@ def _fill_claims(
         paid[0] = by_months_left[min(entry_age // 12, AGES - 1), left - 1]
 
 
-@subroutine
+@inlined
 def _reprice(price: float, renewal: Floats, renews: bool, due: Floats, unearned: Floats) -> None:
     """Scale each instalment still to fall due, and what it leaves unearned."""
     factor = 1.0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lossbook.arrays import Floats, Ints
+from lossbook.core.arrays import Floats, Ints
 
 #: The rows of `Levers.dated`: factors on the number of covers sold in a month, on the single and
 #: the periodic premiums of those covers, and on any periodic instalment due in the month.

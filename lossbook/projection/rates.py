@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lossbook.arrays import Floats, Ints
-from lossbook.basis import AGES, POLICY_YEARS, Basis
-from lossbook.compiled import subroutine
+from lossbook.assumptions.basis import Basis
+from lossbook.core.arrays import Floats, Ints
+from lossbook.core.codes import AGES, POLICY_YEARS
+from lossbook.core.compiled import inlined
 
 HIGHEST_MORTALITY = 0.99
 
@@ -86,7 +87,7 @@ class Tables(NamedTuple):
         )
 
 
-@subroutine
+@inlined
 def death_rate(r: Rates, cell: int, age: int, policy_year: int, year: int) -> float:
     """Probability of dying within a month."""
     yearly = r.mortality[cell, min(age, AGES - 1)]
@@ -96,7 +97,7 @@ def death_rate(r: Rates, cell: int, age: int, policy_year: int, year: int) -> fl
     return 1 - (1 - min(HIGHEST_MORTALITY, yearly)) ** (r.mortality_multiplier[cell] / 12)
 
 
-@subroutine
+@inlined
 def part_of_month(monthly: float, share: float) -> float:
     """`1 - (1 - monthly) ** share`. For usual rates its series is as exact, and much quicker."""
     if monthly > 0.03:
@@ -107,7 +108,7 @@ def part_of_month(monthly: float, share: float) -> float:
     return share * monthly * series
 
 
-@subroutine
+@inlined
 def fill_tables(r: Rates, cell: int, youngest: int, oldest: int, first: int, to: Tables) -> int:
     """Fill `to` for the ages given, from month `first`. Gives the years of mortality selection."""
     select = POLICY_YEARS - 1

@@ -5,13 +5,13 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats
+from lossbook.contracts.arrays import Covers, Terms
+from lossbook.core.arrays import Floats
+from lossbook.core.timescale import MONTH, YEAR, position
 from lossbook.projection import cover as work_rows
-from lossbook.projection.arrays import Covers, Terms
-from lossbook.projection.future import future_flows
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
-from lossbook.timescale import MONTH, YEAR, position
+from lossbook.projection.run_off import future_flows
 
 _WORK = {
     "alive": work_rows.ALIVE,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lossbook.arrays import Floats
+from lossbook.core.arrays import Floats
 from lossbook.reserving.triangles import ChainLadder, chain_ladder, share_reported, triangle
 from lossbook.settings.experience import ReservingSettings
 

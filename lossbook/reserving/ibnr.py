@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lossbook.arrays import Bools, Floats, quotient
+from lossbook.core.arrays import Bools, Floats, quotient
 from lossbook.reserving.delays import PROMPT_CLAIMS
 from lossbook.settings.experience import ReservingSettings
 

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lossbook.arrays import Floats, Ints
+from lossbook.core.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

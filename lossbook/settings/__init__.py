@@ -5,7 +5,7 @@ import re
 from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from lossbook.book import Book
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.settings.assumptions import AssumptionSettings, CredibilitySettings
 from lossbook.settings.experience import ExperienceSettings, ReservingSettings
 from lossbook.settings.extracts import ExtractSettings

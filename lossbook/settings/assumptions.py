@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
-from lossbook.covers import LUMP_SUM_COVERS, Cover, LoanType
+from lossbook.core.codes import LUMP_SUM_COVERS, Cover, LoanType
 from lossbook.settings.experience import MonthlyCover
 from lossbook.settings.rates import AdjustedRate, Frequency, Incidence, LapseRates
 from lossbook.settings.section import Rate, Section, Share

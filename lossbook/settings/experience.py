@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from lossbook.covers import Cover
+from lossbook.core.codes import Cover
 from lossbook.settings.section import Rate, Section, Share
 
 MonthlyCover = Literal["disability", "unemployment", "hospitalisation"]

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveInt, field_validator, model_validator
 
-from lossbook.extracts.columns import EXTRACTS, Extract
+from lossbook.core.messages import suggestion
+from lossbook.schema.columns import EXTRACTS, Extract
 from lossbook.settings.section import Section
-from lossbook.wording import suggestion
 
 DATE_ORDERS = ("day_first", "month_first", "year_first")
 DATE_FORMATS = (*DATE_ORDERS, "excel_serial", "sas_serial")

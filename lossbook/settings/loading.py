@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 
 Model = TypeVar("Model", bound=BaseModel)
 

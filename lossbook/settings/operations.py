@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from pydantic import BaseModel, Field, SecretStr, field_validator
 
 from lossbook.book import Book
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.settings.loading import load_yaml
 from lossbook.settings.section import Section
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, model_validator
 
-from lossbook.findings import Severity
+from lossbook.core.findings import Severity
 from lossbook.settings.section import Section, Share
 
 

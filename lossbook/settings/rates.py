@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveFloat, model_validator
 
-from lossbook.covers import Cover
+from lossbook.core.codes import Cover
 from lossbook.settings.section import Rate, Section, Share, as_list
 
 Sex = Literal["M", "F"]

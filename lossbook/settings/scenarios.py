@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from lossbook.book import MONTH
-from lossbook.covers import Cover
+from lossbook.core.codes import Cover
+from lossbook.core.months import MONTH_PATTERN
 from lossbook.settings.extracts import Text
 from lossbook.settings.section import Rate, Section, as_list
 
@@ -18,7 +18,7 @@ ACTIONS = ("premium", "commission", "commission_added", "close_to_new_business")
 def _month(value: Any) -> Any:
     text = str(value)
     text = text.removesuffix("-01") if len(text) == 10 else text
-    if value is not None and not MONTH.fullmatch(text):
+    if value is not None and not MONTH_PATTERN.fullmatch(text):
         raise ValueError(f'"{value}" is not a month: actions start on the 1st, so write 2026-01')
     return value and text
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from lossbook.wording import suggestion
+from lossbook.core.messages import suggestion
 
 
 def _fraction(value: Any) -> Any:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, field_validator, model_validator
 
-from lossbook.covers import Cover
+from lossbook.core.codes import Cover
 from lossbook.settings.experience import ContinuanceTable, MonthlyCover
 from lossbook.settings.extracts import Text
 from lossbook.settings.projection import Interest

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from lossbook.book import MONTH
-from lossbook.covers import LUMP_SUM_COVERS, Cover, DeferredType, LoanType
+from lossbook.core.codes import LUMP_SUM_COVERS, Cover, DeferredType, LoanType
+from lossbook.core.months import MONTH_PATTERN
 from lossbook.settings.assumptions import AssumptionSettings
 from lossbook.settings.extracts import Text
 from lossbook.settings.projection import Interest, Thresholds
@@ -185,7 +185,7 @@ class Tender(Section):
     """As in book.yaml, with tables found from the tender's folder."""
     book: str | None = None
     """In place of assumptions, the folder of a closed book, from the tender's folder."""
-    month: str | None = Field(None, pattern=f"^{MONTH.pattern}$")
+    month: str | None = Field(None, pattern=f"^{MONTH_PATTERN.pattern}$")
     """The book's close to use. By default, the latest."""
     assumptions_describe: Literal["reference", "average"] | None = None
     """reference: the assumptions are for a life with no true loading, and loadings come on top.

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from lossbook.covers import COVERS, Cover
+from lossbook.core.codes import COVERS, Cover
 from lossbook.settings.assumptions import RateScope
 from lossbook.settings.extracts import Text
 from lossbook.settings.section import Rate, Section, Share

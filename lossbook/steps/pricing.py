@@ -9,20 +9,20 @@ import pandas as pd
 
 from lossbook.assumptions import standard_basis
 from lossbook.assumptions.defaults import ILLUSTRATIVE
-from lossbook.assumptions.layers import rate_of
+from lossbook.assumptions.overrides import rate_of
 from lossbook.assumptions.standard import cell_rates
 from lossbook.book import Book
 from lossbook.close import Close
-from lossbook.covers import MONTHLY_COVERS
-from lossbook.errors import LossbookError
-from lossbook.opening import read_close
+from lossbook.close.opening import read_close
+from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.core.errors import LossbookError
 from lossbook.pricing import Quote, price_tender
 from lossbook.pricing.keys import TenderError
 from lossbook.settings.assumptions import AssumptionSettings
 from lossbook.settings.loading import load_yaml
 from lossbook.settings.tender import Tender
-from lossbook.steps.basis import load_basis
-from lossbook.steps.rate_tables import rate_tables
+from lossbook.steps.assumptions.basis import load_basis
+from lossbook.steps.extracts.rate_tables import rate_tables
 
 #: A portfolio imitates the lives sold in this many years, if there are enough, up to a sample.
 RECENT_YEARS, FEWEST_LIVES, MOST_LIVES = 3, 100, 200_000

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lossbook.arrays import Floats
+from lossbook.core.arrays import Floats
 from lossbook.synthetic.fitting import as_numbers, is_text
 
 _STATISTICS = {

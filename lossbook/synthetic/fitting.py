@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.synthetic.generator import Generator
 from lossbook.synthetic.marginals import Discrete, Empirical, Marginal, ParetoTail
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.synthetic.marginals import Discrete, Marginal
 from lossbook.synthetic.norta import (
     Expansion,

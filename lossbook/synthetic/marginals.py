@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from lossbook.arrays import Floats
-from lossbook.errors import LossbookError
+from lossbook.core.arrays import Floats
+from lossbook.core.errors import LossbookError
 
 #: Shape of a Pareto tail when there are only totals to go by.
 DEFAULT_TAIL_SHAPE = 0.15

@@ -12,8 +12,8 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from lossbook.arrays import Floats
-from lossbook.errors import LossbookError
+from lossbook.core.arrays import Floats
+from lossbook.core.errors import LossbookError
 from lossbook.synthetic.marginals import Marginal
 
 _TERMS = 200

@@ -2,7 +2,7 @@
 
 import argparse
 
-from orchestration import arguments
+from orchestration.console import arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,8 +16,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     month = args.book.choose_month(args.month)
 
-    from orchestration.checking import check_month
-    from orchestration.folders import warn_of_misfiling
+    from orchestration.console.checking import check_month
+    from orchestration.console.misfiled import warn_of_misfiling
 
     warn_of_misfiling(args.book, month)
     check_month(args.book, month, max(args.rows, 0))

@@ -6,7 +6,7 @@ The folder must be new, empty, or an earlier demo whose inputs have not been cha
 import argparse
 from collections.abc import Callable
 
-from orchestration import arguments
+from orchestration.console import arguments
 
 
 def _at_least(least: int) -> Callable[[str], int]:
@@ -37,12 +37,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from orchestration.terminal import say
+    from orchestration.console.terminal import say
 
     say(f"Writing a synthetic book of {args.policies:,} policies to {args.book.root}", "bold")
 
     from lossbook.demo import MONTHS, write_demo_book
-    from orchestration.closing import close_month
+    from orchestration.console.closing import close_month
 
     write_demo_book(args.book.root, args.policies, args.seed, next_year=False)
     for month in MONTHS:

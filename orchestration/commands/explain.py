@@ -3,9 +3,9 @@
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from lossbook.covers import COVERS
-from orchestration import arguments
-from orchestration.terminal import figure, say, show_table
+from lossbook.core.codes import COVERS
+from orchestration.console import arguments
+from orchestration.console.terminal import figure, say, show_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,8 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from lossbook.opening import read_close
-    from lossbook.steps.explain import explain
+    from lossbook.close.opening import read_close
+    from lossbook.steps.projection.explain import explain
 
     with read_close(args.book, args.month) as close:
         covers = explain(close, args.policy_id, args.scheme_id, args.cover)

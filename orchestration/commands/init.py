@@ -3,8 +3,8 @@
 import argparse
 
 from lossbook.book import Book
-from lossbook.errors import LossbookError
-from orchestration import arguments
+from lossbook.core.errors import LossbookError
+from orchestration.console import arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from lossbook.settings import load_settings
     from lossbook.settings.template import starter_settings
-    from orchestration.terminal import say, say_item
+    from orchestration.console.terminal import say, say_item
 
     book: Book = args.book
     months = book.extract_months()

@@ -6,7 +6,7 @@ For TENDER.yaml it writes TENDER-quote.html and TENDER-quote.xlsx.
 import argparse
 from pathlib import Path
 
-from orchestration import arguments
+from orchestration.console import arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from lossbook.steps.pricing import price_file
-    from orchestration.terminal import figure, percent, say, say_item, show_table
+    from orchestration.console.terminal import figure, percent, say, say_item, show_table
     from reports.quote import write_quote
 
     quote = price_file(args.tender, args.book, args.month)

@@ -5,7 +5,7 @@ Use it after a program has kept a file from being replaced, or to rebuild lost m
 
 import argparse
 
-from orchestration import arguments
+from orchestration.console import arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,10 +16,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from orchestration.closing import publish_month
-    from orchestration.status import month_status
-    from orchestration.terminal import say
-    from reports.marts_file import published_closes
+    from orchestration.console.closing import publish_month
+    from orchestration.console.terminal import say
+    from orchestration.run.status import month_status
+    from reports.marts.marts_file import published_closes
 
     book = args.book
     book.choose_finished_month(args.month)

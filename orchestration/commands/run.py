@@ -5,7 +5,7 @@ A month whose extracts, tables, settings and previous close are as they were is 
 
 import argparse
 
-from orchestration import arguments
+from orchestration.console import arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,10 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from lossbook.records import signature_in_force
-    from orchestration.closing import close_month
-    from orchestration.folders import warn_of_misfiling
-    from orchestration.terminal import say
+    from lossbook.book.records import signature_in_force
+    from orchestration.console.closing import close_month
+    from orchestration.console.misfiled import warn_of_misfiling
+    from orchestration.console.terminal import say
 
     book, last = args.book, args.book.choose_month(args.month)
     if args.first and args.first > last:

@@ -6,7 +6,7 @@ Only `lossbook run --restate` can then replace it, and the signed figures stay.
 import argparse
 import getpass
 
-from orchestration import arguments
+from orchestration.console import arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,9 +20,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from lossbook.settings import load_settings
-    from orchestration.status import month_status
-    from orchestration.terminal import say
-    from reports.sign_off import described, sign_off
+    from orchestration.console.terminal import say
+    from orchestration.run.status import month_status
+    from reports.marts.sign_off import described, sign_off
 
     book, month = args.book, args.book.choose_finished_month(args.month)
     changes = month_status(book, month, load_settings(book), None).changes

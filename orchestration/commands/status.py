@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from lossbook.book import Book
-from lossbook.errors import LossbookError
-from orchestration import arguments
+from lossbook.core.errors import LossbookError
+from orchestration.console import arguments
 
 if TYPE_CHECKING:
     from lossbook.settings import Settings
-    from orchestration.status import MonthStatus
+    from orchestration.run.status import MonthStatus
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,9 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from lossbook.settings import load_settings
-    from orchestration.status import known_months, month_status
-    from orchestration.terminal import say, say_item
-    from reports.marts_file import published_closes
+    from orchestration.console.terminal import say, say_item
+    from orchestration.run.status import known_months, month_status
+    from reports.marts.marts_file import published_closes
 
     book, settings, problem = args.book, None, None
     published = published_closes(book)
@@ -74,8 +74,8 @@ def _row(
 
 
 def _notes(book: Book, status: "MonthStatus") -> Iterator[str]:
-    from lossbook.records import signatures
-    from reports.sign_off import described
+    from lossbook.book.records import signatures
+    from reports.marts.sign_off import described
 
     attempt, record = status.attempt, status.record
     if attempt and attempt.state == "partial":
@@ -106,7 +106,7 @@ def _notes(book: Book, status: "MonthStatus") -> Iterator[str]:
 
 
 def _missing(book: Book, month: str, settings: "Settings") -> Iterator[str]:
-    from orchestration.status import awaited, file_counts
+    from orchestration.run.status import awaited, file_counts
 
     if missing := awaited(book, month, settings):
         yield f"Missing: {', '.join(missing)}."

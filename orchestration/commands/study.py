@@ -8,7 +8,7 @@ The close's own figures stay as they are. Settings are under `studies` in book.y
 
 import argparse
 
-from orchestration import arguments
+from orchestration.console import arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,9 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from orchestration.closing import run_shown
-    from orchestration.study_summary import show_study
-    from orchestration.terminal import say
+    from orchestration.console.closing import run_shown
+    from orchestration.console.study_summary import show_study
+    from orchestration.console.terminal import say
 
     month = args.book.choose_finished_month(args.month)
     say(f"The {args.study} study of {month} of {args.book.root}", "bold")

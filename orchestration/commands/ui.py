@@ -10,8 +10,8 @@ import socket
 import sys
 import warnings
 
-from lossbook.errors import LossbookError
-from orchestration import arguments
+from lossbook.core.errors import LossbookError
+from orchestration.console import arguments
 
 HOST = "127.0.0.1"
 
@@ -23,8 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from lossbook.settings import load_settings
-    from orchestration.instance import prepare_home
-    from orchestration.terminal import say
+    from orchestration.console.terminal import say
+    from orchestration.run.instance import prepare_home
 
     book = args.book
     if not book.settings_file.exists():

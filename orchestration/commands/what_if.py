@@ -13,11 +13,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.settings import load_settings
 from lossbook.settings.loading import describe as describe_problem
 from lossbook.settings.scenarios import SCOPE, Shock, resolve
-from orchestration import arguments
+from orchestration.console import arguments
 
 _KEYS = {name: field.alias or name for name, field in Shock.model_fields.items()}
 
@@ -43,10 +43,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     shocks = _shocks(args)
 
-    from lossbook.opening import read_close
-    from lossbook.scenarios import describe
-    from lossbook.steps.scenarios import what_if
-    from orchestration.terminal import figure, percent, say, show_table
+    from lossbook.close.opening import read_close
+    from lossbook.projection.scenarios import describe
+    from lossbook.steps.projection.scenarios import what_if
+    from orchestration.console.terminal import figure, percent, say, show_table
 
     with read_close(args.book, args.month) as close:
         rows = what_if(close, shocks)

@@ -6,9 +6,9 @@ A row that breaks several rules is counted under the first that blocks, or else 
 from collections.abc import Iterable
 from dataclasses import replace
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
+from lossbook.core.messages import suggestion
 from lossbook.settings.quality import QualitySettings
-from lossbook.wording import suggestion
 from quality.rules import accounts, claims, policies, schemes, whole_book
 from quality.rules.rule import Rule
 

@@ -1,8 +1,8 @@
-"""Rules on sql/payment_facts.sql, sql/ledger_facts.sql and sql/loan_facts.sql."""
+"""Rules on payment_facts, ledger_facts and loan_facts, in sql/quality/facts/."""
 
 from dataclasses import replace
 
-from lossbook.extracts import columns
+from lossbook.schema import columns
 from quality.rules.rule import DUPLICATE, Rule, column_rules, each
 
 PAYMENTS = [

@@ -1,6 +1,6 @@
-"""Rules on sql/claim_facts.sql."""
+"""Rules on sql/quality/facts/claim_facts.sql."""
 
-from lossbook.extracts.columns import CLAIMS
+from lossbook.schema.columns import CLAIMS
 from quality.rules.rule import DUPLICATE, Rule, column_rules, each
 
 _DATES = "Correct the dates, or set extracts.claims.date_format in book.yaml."

@@ -1,6 +1,6 @@
-"""Rules on sql/policy_facts.sql."""
+"""Rules on sql/quality/facts/policy_facts.sql."""
 
-from lossbook.extracts.columns import POLICIES
+from lossbook.schema.columns import POLICIES
 from quality.rules.rule import DUPLICATE, Rule, column_rules, each
 
 _AMOUNTS = "premium benefit_amount lump_sum monthly_benefit loan_amount"

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from lossbook.extracts.columns import Column, Extract
-from lossbook.findings import Severity
+from lossbook.core.findings import Severity
+from lossbook.schema.columns import Column, Extract
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,11 @@
-"""Rules on sql/scheme_facts.sql. A wrong scheme misstates all its policies, so most block."""
+"""Rules on sql/quality/facts/scheme_facts.sql.
+
+A wrong scheme misstates all its policies, so most of these block the close.
+"""
 
 from dataclasses import replace
 
-from lossbook.extracts.columns import SCHEMES
+from lossbook.schema.columns import SCHEMES
 from quality.rules.rule import DUPLICATE, Rule, column_rules, each
 
 _RATES = " ".join(column.name for column in SCHEMES.columns if column.kind == "rate")

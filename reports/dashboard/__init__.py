@@ -5,8 +5,8 @@ from pathlib import Path
 
 from reports.dashboard.data import dashboard_data
 from reports.layout import Section
+from reports.marts.reader import Published, ratios_by
 from reports.pages import write_page
-from reports.published import Published, ratios_by
 
 
 def write_dashboard(path: Path, published: Published, extra: Sequence[Section] = ()) -> None:

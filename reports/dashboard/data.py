@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lossbook.steps.bridge import FLOWS
-from reports.published import LEVELS, STEPS, Published, month_name
+from lossbook.steps.results.bridge import FLOWS
+from reports.marts.reader import LEVELS, STEPS, Published, month_name
 
 #: Years shown before and after the year of the close, and months before and after the close.
 YEARS = (-5, 3)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from reports.layout import Section
+from reports.marts.reader import Published
 from reports.pack.evidence import basis_section, data_section, inputs_section
 from reports.pack.results import change_section, headline_section, ratios_section
-from reports.published import Published
 from reports.sheets import write_workbook
 
 SIGNERS = ("Prepared by", "Reviewed by", "Approved by")

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from reports.layout import Column, Section, Table, Tile
+from reports.marts.reader import Published
 from reports.pack.columns import columns
-from reports.published import Published
 
 _MOVEMENTS = ("opening", "new", "lapsed", "died", "expired", "corrections", "closing")
 

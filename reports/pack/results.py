@@ -3,8 +3,8 @@
 import pandas as pd
 
 from reports.layout import Chart, Column, Section, Table, Tile
+from reports.marts.reader import STEPS, Published, month_name, ratios_by
 from reports.pack.columns import columns
-from reports.published import STEPS, Published, month_name, ratios_by
 
 _RATIOS = "loss_ratio combined_ratio net_loss_ratio net_combined_ratio"
 _FIGURES = f"earned_premium claims_incurred commission expenses profit_share result {_RATIOS}"

@@ -15,7 +15,7 @@ import pandas as pd
 from markupsafe import Markup
 
 import lossbook
-from lossbook.files import whole_file
+from lossbook.book.files import whole_file
 from reports.layout import PALETTE, Chart, Section, Table
 
 _FOLDER = Path(__file__).parent

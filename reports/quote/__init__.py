@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.pricing import Quote
 from reports.pages import write_page
-from reports.quote.grounds import grounds_section
+from reports.quote.assumptions import grounds_section
 from reports.quote.plan import mix_section, plan_section, summary_section, variants_section
 from reports.quote.rates import rates_section
 from reports.sheets import write_workbook

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from lossbook.covers import PREMIUM_MONTHS
+from lossbook.core.codes import PREMIUM_MONTHS
 from lossbook.pricing import Quote
 from reports.layout import Chart, Column, Section, Table
 from reports.quote.labels import columns, proposed, readable, side_by_side, words

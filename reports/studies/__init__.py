@@ -1,7 +1,7 @@
 """A section of the dashboard and the workbook for each study that has been run on the month."""
 
 from reports.layout import Section
-from reports.published import Published
+from reports.marts.reader import Published
 from reports.studies.reinsurance import reinsurance_section
 from reports.studies.value import value_section
 

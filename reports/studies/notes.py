@@ -3,7 +3,7 @@
 import pandas as pd
 
 from reports.layout import Column, Table
-from reports.published import Published
+from reports.marts.reader import Published
 
 
 def notes(published: Published, step: str) -> pd.DataFrame:

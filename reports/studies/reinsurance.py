@@ -3,7 +3,7 @@
 import pandas as pd
 
 from reports.layout import Chart, Column, Section, Table, Tile
-from reports.published import Published
+from reports.marts.reader import Published
 from reports.studies.notes import notes_table
 
 WHOLE_BOOK = "Whole book"

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from reports.layout import Chart, Column, Format, Section, Table, Tile
-from reports.published import Published
+from reports.marts.reader import Published
 from reports.studies.notes import notes_table
 
 #: A column, its name, and its sign. A total has a sign of 0.

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lossbook.steps.claim_facts import accepted_claims
+from lossbook.steps.reserves.claims import accepted_claims
 from tests.books import rules_found, worked, write_book
 
 COVER = {"cover": "disability"}

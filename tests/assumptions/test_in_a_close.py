@@ -4,7 +4,7 @@ from math import exp, log, sqrt
 import numpy as np
 import pytest
 
-from lossbook.steps.basis import load_basis
+from lossbook.steps.assumptions.basis import load_basis
 from tests.books import query, rules_found, worked, write_book
 
 SETTINGS = {

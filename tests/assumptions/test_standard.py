@@ -4,10 +4,10 @@ import pytest
 from pydantic import ValidationError
 
 from lossbook.assumptions import standard_basis, standard_claim_months
-from lossbook.covers import COVERS
-from lossbook.errors import LossbookError
+from lossbook.core.codes import COVERS
+from lossbook.core.errors import LossbookError
 from lossbook.settings.assumptions import AssumptionSettings
-from lossbook.steps.rate_tables import rate_tables
+from lossbook.steps.extracts.rate_tables import rate_tables
 
 
 def basis(cells, folder=None, **settings):

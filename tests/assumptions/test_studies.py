@@ -13,11 +13,11 @@ from lossbook.actual_expected import (
     exposure_study,
     time_on_claim,
 )
-from lossbook.actual_expected.factors import lapse_factors, loan_type_factors
-from lossbook.actual_expected.payouts import payout_factors
 from lossbook.assumptions import standard_basis
+from lossbook.core.timescale import days
+from lossbook.credibility.factors import lapse_factors, loan_type_factors
+from lossbook.credibility.payouts import payout_factors
 from lossbook.settings.assumptions import AssumptionSettings
-from lossbook.timescale import days
 
 SETTINGS = AssumptionSettings(
     lapse=[0.2, 0.1],

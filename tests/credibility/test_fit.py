@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from lossbook.core.errors import LossbookError
 from lossbook.credibility import fit_credibility, fit_trend
-from lossbook.errors import LossbookError
 
 LEVELS = ["country", "partner", "scheme", "cover"]
 METHODS = st.sampled_from(["buhlmann-gisler", "ohlsson", "iterative"])

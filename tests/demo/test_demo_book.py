@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import lossbook.demo
-from lossbook.covers import COVERS, MONTHLY_COVERS, PREMIUM_MONTHS
+from lossbook.core.codes import COVERS, MONTHLY_COVERS, PREMIUM_MONTHS
+from lossbook.core.errors import LossbookError
 from lossbook.demo import LOSS_MAKING_SCHEME, write_demo_book
-from lossbook.errors import LossbookError
 from tests.books import query
 
 KEY = ["scheme_id", "policy_id", "insured_id", "cover"]

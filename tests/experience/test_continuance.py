@@ -10,8 +10,8 @@ from lossbook.experience import (
     kaplan_meier,
     reserve_factors,
 )
-from lossbook.experience.benefits import Benefits, steady_continuance
 from lossbook.experience.claim_durations import fit_continuance
+from lossbook.reserving.open_claims import Benefits, steady_continuance
 
 AGE = np.array([40])
 TABLE = Continuance.from_months([40], [1000, 600, 400, 300, 100])

@@ -6,9 +6,9 @@ import yaml
 
 from lossbook.book import Book
 from lossbook.close import Close
-from lossbook.database import connect
+from lossbook.close.database import connect
 from lossbook.settings import load_settings
-from lossbook.steps.extracts import load_extracts
+from lossbook.steps.extracts.load import load_extracts
 from tests.books import MONTH
 
 USUAL = {

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from lossbook.book import Book
 from lossbook.close import Close
-from lossbook.database import connect
+from lossbook.close.database import connect
 from lossbook.settings import Settings
-from lossbook.steps.extracts import load_extracts
+from lossbook.steps.extracts.load import load_extracts
 from tests.books import MONTH, SMALL_BOOK, copy_book, query, worked
 from tests.extracts.forms import any_form, forms, plain_rows
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import yaml
 
-from lossbook.extracts.columns import EXTRACTS
 from lossbook.extracts.labels import code_key
-from lossbook.extracts.names import header_keys
+from lossbook.schema.columns import EXTRACTS
+from lossbook.schema.names import header_keys
 from lossbook.settings import Settings
 
 PAGE = (Path(__file__).parents[2] / "docs" / "extracts.md").read_text(encoding="utf-8")

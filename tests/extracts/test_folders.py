@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.extracts.files import find_files
 from lossbook.settings.extracts import ExtractSettings
 

@@ -4,7 +4,7 @@ import gzip
 
 import pytest
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.extracts import delimited, limits
 
 HEAD = "claim_id,payment_date,amount"

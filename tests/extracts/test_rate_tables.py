@@ -1,7 +1,7 @@
 import pytest
 import xlsxwriter
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.extracts.tables import read_table
 from lossbook.settings.extracts import Formats
 

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 import xlsxwriter
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 
 HEAD = ["claim_id", "payment_date", "amount"]
 DAY = date(2020, 12, 31)

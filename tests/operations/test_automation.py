@@ -4,9 +4,9 @@ from datetime import UTC, datetime
 import dagster as dg
 import pytest
 
-from lossbook.records import update_record
-from orchestration.definitions import build_definitions
-from orchestration.instance import prepare_home
+from lossbook.book.records import update_record
+from orchestration.defs.definitions import build_definitions
+from orchestration.run.instance import prepare_home
 from tests.books import MONTH
 from tests.operations.toy import deliver, finished, held, lossbook
 from tests.operations.toy_assets import BLOCKS

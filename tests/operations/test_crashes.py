@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from lossbook import files
+from lossbook.book import files
 from tests.books import MONTH
 from tests.operations.toy import (
     deliver,
@@ -141,9 +141,9 @@ def fill_the_disk_at(module, function):
     "place",
     [
         ("assets.extracts", "load_extracts"),
-        ("reports.publication", "copy_marts"),
-        ("reports.publication", "draft_parquet"),
-        ("reports.publication", "finish"),
+        ("reports.marts.publication", "copy_marts"),
+        ("reports.marts.publication", "draft_parquet"),
+        ("reports.marts.publication", "finish"),
     ],
     ids=lambda place: place[1],
 )

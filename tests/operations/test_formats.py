@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from lossbook.database import connect
-from reports import formats
+from lossbook.close.database import connect
 from reports.catalogue import Column, marts
+from reports.marts import migrations
 from tests.books import MONTH
 from tests.operations.toy import deliver, lossbook, published
 
@@ -15,8 +15,8 @@ def test_older_marts_migrate_step_by_step_with_their_parquet_copies(closed, monk
         1: lambda db: db.execute("ALTER TABLE run_steps RENAME seconds TO duration"),
         2: lambda db: db.execute("UPDATE growth SET amount = 100 * amount"),
     }
-    monkeypatch.setattr(formats, "FORMAT_VERSION", 3)
-    monkeypatch.setattr(formats, "MIGRATIONS", steps)
+    monkeypatch.setattr(migrations, "FORMAT_VERSION", 3)
+    monkeypatch.setattr(migrations, "MIGRATIONS", steps)
     assert lossbook("run", deliver(closed, 12, "2025-10")) == 0
     assert published(closed, "FROM growth ORDER BY 1") == [(MONTH, 1000), ("2025-10", 2)]
     assert published(closed, "SELECT DISTINCT format_version FROM closes") == [(3,)]

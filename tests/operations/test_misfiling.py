@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pytest
 
 from orchestration.cli import main
-from orchestration.folders import warn_of_misfiling
+from orchestration.console.misfiled import warn_of_misfiling
 from tests.books import MONTH, worked, write_book
 
 

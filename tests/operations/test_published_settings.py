@@ -1,6 +1,6 @@
 import json
 
-from lossbook.opening import open_close
+from lossbook.close.opening import open_close
 from tests.books import MONTH, write_book
 
 

@@ -22,7 +22,7 @@ import psutil
 import pytest
 from plotly.offline import get_plotlyjs
 
-from lossbook.database import literal
+from lossbook.close.database import literal
 from orchestration.cli import main
 from tests.books import MONTH, SMALL_BOOK, copy_book, query, write_book
 

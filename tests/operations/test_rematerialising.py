@@ -1,8 +1,8 @@
 import pytest
 
-from lossbook.errors import LossbookError
-from orchestration.graph import asset_graph
-from orchestration.runs import run_job
+from lossbook.core.errors import LossbookError
+from orchestration.defs.runs import run_job
+from orchestration.run.graph import asset_graph
 from tests.books import MONTH
 from tests.operations.toy import deliver, everywhere, figures, lossbook, materialise, published
 from tests.operations.toy_assets import BLOCKS

@@ -4,10 +4,10 @@ import shutil
 
 import pytest
 
-from lossbook import inputs
-from lossbook.errors import LossbookError
-from lossbook.memory import memory_gb
-from lossbook.opening import open_close, read_close
+from lossbook.close import fingerprint
+from lossbook.close.memory import memory_gb
+from lossbook.close.opening import open_close, read_close
+from lossbook.core.errors import LossbookError
 from tests.books import MONTH
 from tests.operations.toy import deliver, everywhere, figures, finished, held, lossbook, published
 from tests.operations.toy_assets import BLOCKS, CRASHES
@@ -35,7 +35,7 @@ def test_tables_settings_and_code_are_inputs_as_the_extracts_are(closed, status,
     (closed.root / "tables" / "q.csv").write_text("age,q\n")
     assert status(closed).endswith("closed: extracts, tables.")
     closed.settings_file.write_text("seed: 1")
-    monkeypatch.setattr(inputs, "_code_hash", lambda: "another")
+    monkeypatch.setattr(fingerprint, "code_hash", lambda: "another")
     assert status(closed).endswith("closed: extracts, tables, settings, Lossbook.")
 
 

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from lossbook.errors import LossbookError
-from orchestration.runs import run_close
+from lossbook.core.errors import LossbookError
+from orchestration.defs.runs import run_close
 from tests.books import MONTH
 from tests.operations.toy import deliver, everywhere, figures, lossbook, published
 

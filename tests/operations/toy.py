@@ -11,9 +11,11 @@ from unittest import mock
 import dagster as dg
 import duckdb
 
-from lossbook.database import connect, literal
-from orchestration import closing, graph, instance, jobs, runs
+from lossbook.close.database import connect, literal
 from orchestration.cli import main
+from orchestration.console import closing
+from orchestration.defs import jobs, runs
+from orchestration.run import graph, instance
 from reports.catalogue import Column, Mart, marts
 from tests.books import MONTH, write_book
 from tests.operations import toy_assets

@@ -6,8 +6,8 @@ import pytest
 
 from lossbook.assumptions import standard_basis
 from lossbook.assumptions.tables import soa_table
-from lossbook.covers import COVERS, PREMIUM_MONTHS
-from lossbook.errors import LossbookError
+from lossbook.core.codes import COVERS, PREMIUM_MONTHS
+from lossbook.core.errors import LossbookError
 from lossbook.pricing import (
     CoverTerms,
     Loadings,

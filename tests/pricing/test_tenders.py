@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 import yaml
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.steps.pricing import price_file
 
 NO_DEATHS = {"mortality": {"frequency": 0}, "lapse": 0}

@@ -6,15 +6,17 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lossbook.basis import AGES, POLICY_YEARS, Basis, Decrement
-from lossbook.loans import balance, instalment
-from lossbook.projection import actual_flows, pieces, project
+from lossbook.assumptions.basis import Basis, Decrement
+from lossbook.contracts.arrays import Covers, Terms
+from lossbook.contracts.loans import balance, instalment
+from lossbook.core.codes import AGES, POLICY_YEARS
+from lossbook.core.timescale import position
+from lossbook.projection import actual_flows, project
+from lossbook.projection import threads as pieces
 from lossbook.projection.actuals import past_flows
-from lossbook.projection.arrays import Covers, Terms
-from lossbook.projection.future import future_flows
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
-from lossbook.timescale import position
+from lossbook.projection.run_off import future_flows
 from tests.projection import literal
 
 VALUATION = date(2025, 9, 30)

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from lossbook.errors import LossbookError
-from lossbook.new_business import plan_sales
+from lossbook.core.errors import LossbookError
+from lossbook.projection.new_business import plan_sales
 from lossbook.settings.projection import NewBusinessSettings
 from tests.books import worked, write_book
 

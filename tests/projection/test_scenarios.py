@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 import yaml
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.settings import Settings, load_settings
 from lossbook.settings.scenarios import Shock, resolve
-from lossbook.steps.accounts import write_bulk_schemes, write_repricing
-from lossbook.steps.scenarios import Scenarios, what_if, write_scenarios
+from lossbook.steps.projection.scenarios import Scenarios, what_if, write_scenarios
+from lossbook.steps.results.accounts import write_bulk_schemes, write_repricing
 from tests.books import MONTH, SMALL_BOOK, copy_book, worked, write_book
 
 MEASURES = ["exposure_years", "written_premium", "earned_premium", "claim_count", "claims_incurred"]

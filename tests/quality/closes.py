@@ -1,6 +1,6 @@
 """An earlier close for a test to be compared with, made without running the whole job."""
 
-from lossbook.database import literal
+from lossbook.close.database import literal
 from tests.books import worked
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.settings.quality import QualitySettings
-from orchestration.runs import run_close
+from orchestration.defs.runs import run_close
 from quality import expectations
 from quality.checks import check_extracts
 from quality.rules import RULES

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.settings.quality import QualitySettings
 from quality.rules import RULES, rules_for
 from tests.books import worked, write_book

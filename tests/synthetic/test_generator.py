@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from lossbook.errors import LossbookError
+from lossbook.core.errors import LossbookError
 from lossbook.synthetic import (
     Banded,
     Discrete,

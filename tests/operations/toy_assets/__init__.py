@@ -8,10 +8,10 @@ import pandas as pd
 from assets.extracts import extracts
 from assets.marts import marts
 from assets.stage import materialised, stage
-from lossbook.database import connect
-from lossbook.errors import LossbookError
-from lossbook.findings import Finding
-from reports.publication import publish_reports, publish_tables
+from lossbook.close.database import connect
+from lossbook.core.errors import LossbookError
+from lossbook.core.findings import Finding
+from reports.marts.publication import publish_reports, publish_tables
 
 __all__ = ["extracts", "marts"]
 

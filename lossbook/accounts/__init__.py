@@ -1,0 +1,1 @@
+"""From premiums and claims to charges, results, ratios and the watchlist."""

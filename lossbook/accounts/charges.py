@@ -1,0 +1,109 @@
+"""Commission, expenses, reinsurance and profit share, on flows by segment and month."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from lossbook.core.arrays import Bools, Floats, Ints
+from lossbook.projection.scenarios import Stress
+from lossbook.settings.projection import AccountSettings
+
+BASES = ["actual", "run_off", "new_business"]
+
+
+def with_charges(
+    flows: Mapping[str, pd.DataFrame],
+    segments: pd.DataFrame,
+    accounts: AccountSettings,
+    stress: Stress | None = None,
+) -> pd.DataFrame:
+    """The flows of each basis, stacked, with a `basis` column and the charges.
+
+    `month` is a month number, and row `s` of `segments` holds the terms of segment `s`.
+    """
+    stacked = pd.concat(flows.values(), ignore_index=True)
+    rows = {name: stacked[name].to_numpy(na_value=0) for name in stacked}
+    rows["basis"] = np.repeat([BASES.index(b) for b in flows], [len(f) for f in flows.values()])
+    segment, earned, claims = rows["segment"], rows["earned_premium"], rows["claims_incurred"]
+
+    def term(name: str) -> Floats:
+        return segments[name].to_numpy(float)[segment]
+
+    commission_rate, expense_factor = (
+        stress.charges(segments, segment, rows["month"]) if stress else (term("commission_rate"), 1)
+    )
+    extra = accounts.expenses
+    rows["commission"] = commission_rate * earned
+    rows["expenses"] = expense_factor * (
+        term("expense_rate") * earned
+        + extra.per_policy * rows["policy_years"]
+        + extra.per_claim * rows["claim_count"]
+        + extra.share_of_claims * claims
+    )
+    rows["ceded_premium"] = term("quota_share") * earned
+    rows["ceded_claims"] = term("quota_share") * claims
+    rows["reinsurance_commission"] = term("reinsurance_commission_rate") * rows["ceded_premium"]
+    rows = _with_profit_share(rows, segments, accounts.carry_losses_forward)
+    basis = pd.Categorical.from_codes(rows.pop("basis"), BASES)
+    return pd.DataFrame({"basis": basis, **rows}, copy=False)
+
+
+def accrued_profit_share(results: Floats, carry_losses_forward: bool = False) -> Floats:
+    """Each month's change in the year's shareable profit. `results` is [scheme, year, month]."""
+    to_date = np.cumsum(results, axis=2)
+    if carry_losses_forward:
+        for year in range(1, to_date.shape[1]):
+            to_date[:, year] += np.minimum(to_date[:, year - 1, -1:], 0)
+    return np.diff(np.maximum(to_date, 0), axis=2, prepend=0)
+
+
+def _with_profit_share(
+    rows: dict[str, np.ndarray], segments: pd.DataFrame, carry: bool
+) -> dict[str, np.ndarray]:
+    rows["profit_share"] = np.zeros(len(rows["month"]))
+    if not len(rows["month"]):
+        return rows
+    _, first_segment, scheme = np.unique(
+        segments["scheme_id"].to_numpy(str), return_index=True, return_inverse=True
+    )
+    rate = segments["profit_share_rate"].to_numpy(float)[first_segment]
+    january = rows["month"].min() // 12 * 12
+    months = (rows["month"].max() // 12 + 1) * 12 - january
+    slot = scheme[rows["segment"]] * months + rows["month"] - january
+    result = (
+        rows["earned_premium"] - rows["claims_incurred"] - rows["commission"] - rows["expenses"]
+    )
+
+    def accrued(among: Bools) -> Floats:
+        totals = np.bincount(slot, result * among, len(rate) * months).astype(np.float64)
+        shared = accrued_profit_share(totals.reshape(len(rate), -1, 12), carry)
+        return (shared * rate[:, None, None]).ravel()
+
+    new = rows["basis"] == BASES.index("new_business")
+    existing = accrued(~new)
+    added = accrued(np.ones_like(new)) - existing
+    for among, amounts in ((~new, existing), (new, added)):
+        rows["profit_share"][among] = _spread(amounts, slot[among], rows["earned_premium"][among])
+
+    # New business can change what is shared in a month when none of it is left in force.
+    added[slot[new]] = 0
+    lone = np.flatnonzero(np.abs(added) > 1e-9)
+    if not len(lone):
+        return rows
+    filled = {
+        "basis": np.full(len(lone), BASES.index("new_business")),
+        "segment": first_segment[lone // months],
+        "month": lone % months + january,
+        "profit_share": added[lone],
+    }
+    zeros = np.zeros(len(lone))
+    return {name: np.append(values, filled.get(name, zeros)) for name, values in rows.items()}
+
+
+def _spread(amounts: Floats, slot: Ints, earned: Floats) -> Floats:
+    """Each slot's amount over its rows by earned premium, or equally if there is none."""
+    total = np.bincount(slot, earned, len(amounts))[slot]
+    share = 1 / np.bincount(slot, minlength=len(amounts))[slot]
+    np.divide(earned, total, out=share, where=np.abs(total) > 1e-9)
+    return amounts[slot] * share

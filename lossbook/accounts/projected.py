@@ -1,0 +1,113 @@
+"""Projected accounts: when claims are paid, the reserves between, and the margins."""
+
+import numpy as np
+import pandas as pd
+
+from lossbook.core.arrays import Floats, Ints
+from lossbook.core.discounting import discount_factors
+from lossbook.settings.projection import AccountSettings
+
+FLOWS = [
+    "written_premium",
+    "refunds",
+    "earned_premium",
+    "claims_incurred",
+    "commission",
+    "expenses",
+    "profit_share",
+    "ceded_premium",
+    "ceded_claims",
+    "reinsurance_commission",
+]
+
+
+def payment_pattern(payments: Floats, share_reported: Floats) -> Floats:
+    """The share of a month's claims paid in each month from it.
+
+    `payments` are the benefits as they accrue. None is paid before the claim is reported.
+    """
+    months = max(len(payments), len(share_reported) + 1)
+    accrued = np.cumsum(np.pad(payments, (0, months - len(payments))))
+    if accrued[-1] <= 0:
+        return np.ones(1)
+    reported = np.pad(share_reported, (0, months - len(share_reported)), constant_values=1)
+    return np.trim_zeros(np.diff(accrued / accrued[-1] * np.minimum(reported, 1), prepend=0), "b")
+
+
+def share_still_covered(months_left: Ints, covers: Floats, persistency: float, lags: int) -> Floats:
+    """Of the claims to come, the share whose cover is still running 0, 1, 2... months later.
+
+    `covers` have `months_left` to run, and each month keeps `persistency` of them in force.
+    """
+    longest = int(months_left.max(initial=0))
+    exposure = np.append(0, np.cumsum(persistency ** np.arange(longest)))
+    outlasting = covers @ exposure[np.maximum(months_left[:, None] - np.arange(lags), 0)]
+    return outlasting / outlasting[0] if outlasting[0] else np.ones(lags)
+
+
+def yearly_accounts(
+    flows: pd.DataFrame,
+    reserve_payments: pd.DataFrame,
+    patterns: list[Floats],
+    segments: pd.DataFrame,
+    first_month: int,
+    settings: AccountSettings,
+) -> pd.DataFrame:
+    """A row per segment and calendar year, from one basis' charged `flows`.
+
+    `reserve_payments` (segment, month, amount) runs off the claims already incurred, and
+    `patterns` has each segment's `payment_pattern`.
+    """
+    january = first_month // 12 * 12
+    last = max(flows["month"].max() + max(map(len, patterns)) if len(flows) else 0, first_month)
+    last = int(reserve_payments["month"].to_numpy().max(initial=last))
+    months = (last // 12 + 1) * 12 - january
+
+    def grid(rows: pd.DataFrame, column: str) -> Floats:
+        slot = rows["segment"].to_numpy(int) * months + rows["month"].to_numpy(int) - january
+        totals = np.bincount(slot, rows[column].to_numpy(float), len(segments) * months)
+        return totals.astype(float).reshape(-1, months)
+
+    def term(name: str) -> Floats:
+        return segments[name].to_numpy(float)[:, None]
+
+    m = {name: grid(flows, name) for name in FLOWS}
+    held = grid(reserve_payments, "amount")
+    m["claims_paid"] = held + np.array(
+        [np.convolve(c, p)[:months] for c, p in zip(m["claims_incurred"], patterns, strict=True)]
+    )
+    # Summed from the end, so that the last reserve is exactly nil.
+    released = m["claims_paid"] - m["claims_incurred"]
+    opening_claims = np.cumsum(released[:, ::-1], axis=1)[:, ::-1]
+    closing_claims = opening_claims - released
+    unearned = grid(flows, "unearned_premium")
+    net_written = m["written_premium"] - m["refunds"]
+    opening_unearned = unearned + m["earned_premium"] - net_written
+
+    ahead = np.arange(months) + january - first_month
+    mean_reserves = (opening_claims + closing_claims + opening_unearned + unearned) / 2
+    loading = term("expense_rate") if settings.expense_loading is None else settings.expense_loading
+    priced = loading * m["earned_premium"]
+    m["technical_margin"] = (
+        m["earned_premium"] - m["claims_incurred"] - m["commission"] - m["profit_share"] - priced
+    )
+    m["expense_margin"] = priced - m["expenses"]
+    m["financial_margin"] = settings.investment_yield / 12 * mean_reserves * (ahead >= 0)
+    m["result"] = m["technical_margin"] + m["expense_margin"] + m["financial_margin"]
+    ceded = m["ceded_premium"] - m["ceded_claims"] - m["reinsurance_commission"]
+    m["net_result"] = m["result"] - ceded - term("quota_share") * m["financial_margin"]
+
+    discount = discount_factors(settings.discount, (ahead + 0.5) / 12)
+    m["pv_premium"] = net_written * discount
+    for name in ("claims_paid", "result", "net_result"):
+        m[f"pv_{name}"] = m[name] * discount
+
+    yearly = {name: v.reshape(len(segments), -1, 12).sum(axis=2) for name, v in m.items()}
+    yearly["opening_claim_reserves"] = opening_claims[:, ::12]
+    yearly["closing_claim_reserves"] = closing_claims[:, 11::12]
+    yearly["closing_unearned_premium"] = unearned[:, 11::12]
+    segment, year = np.nonzero(np.any([np.abs(v) > 1e-9 for v in yearly.values()], axis=0))
+    return pd.DataFrame(
+        {"segment": segment, "year": january // 12 + year}
+        | {name: values[segment, year] for name, values in yearly.items()}
+    )

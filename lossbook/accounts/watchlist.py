@@ -1,0 +1,136 @@
+"""Which schemes need attention, how much money each puts at stake, and why."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lossbook.settings.projection import Thresholds
+
+#: Smaller drifts are not worth a manager's attention, however sure they are.
+LEAST_CLAIM_DRIFT = 0.05
+LEAST_LAPSE_DRIFT = 0.20
+#: Among hundreds of schemes and covers, a few unlikely claims are bound to fall on some.
+FEWEST_DRIFT_CLAIMS = 10
+#: A larger rise of premiums than this is no remedy.
+GREATEST_RISE = 1
+#: A gap between the past year's combined ratio and the next that calls for a word.
+LEAST_CONTRAST = 0.10
+
+
+def rank_schemes(
+    schemes: pd.DataFrame, drifts: pd.DataFrame, thresholds: Thresholds, year: int
+) -> pd.DataFrame:
+    """The watchlist, from the rows of watchlist_facts and claim_drifts, in sql/results/.
+
+    Money at stake looks forward, so that past luck counts only as far as credibility believes it.
+    It is the larger of the coming year's shortfall against the target and the cost of credible
+    drift: the two overlap. `year` is the one that the scenarios' ratios are for.
+    """
+    drifts = drifts[
+        (drifts["credible_multiplier"] >= 1 + LEAST_CLAIM_DRIFT)
+        & (drifts["actual_count"] >= FEWEST_DRIFT_CLAIMS)
+    ]
+
+    def cost_above(multiplier: Any) -> pd.Series:
+        excess = (drifts["credible_multiplier"] - multiplier).clip(lower=0)
+        costs = (excess * drifts["standard_claims"]).groupby(drifts["scheme_id"]).sum()
+        return schemes["scheme_id"].map(costs).astype(float).fillna(0)
+
+    ratio, earned = schemes["combined_ratio"].astype(float), schemes["earned_premium"]
+    shortfall = (earned * (ratio - thresholds.aim)).fillna(0)
+    unprojected, drift_cost = cost_above(drifts["projected_multiplier"]), cost_above(1)
+    central, worst = schemes["central_ratio"].astype(float), schemes["worst_ratio"].astype(float)
+    limit = thresholds.unacceptable
+    tips = (ratio <= limit) & (central <= limit) & (worst > limit)
+    listed = schemes.assign(
+        status=np.select(
+            [ratio.isna(), ratio > limit, ratio >= thresholds.profitable],
+            ["no_premium", "unacceptable", "watch"],
+            "profitable",
+        ),
+        money_at_stake=np.maximum(shortfall + unprojected, drift_cost),
+        shortfall=shortfall.clip(lower=0),
+        drift_cost=drift_cost,
+        result=earned * (1 - ratio),
+        target_ratio=thresholds.aim,
+        tipping_scenario=schemes["worst_scenario"].astype("str").where(tips),
+    )
+    of_scheme = {scheme: list(rows.itertuples()) for scheme, rows in drifts.groupby("scheme_id")}
+    rows = list(listed.itertuples())
+    listed["reasons"] = [
+        "\n".join(_reasons(row, of_scheme.get(row.scheme_id, []), thresholds, year)) for row in rows
+    ]
+    listed["action"] = [_action(row) for row in rows]
+    listed = listed.sort_values(
+        ["money_at_stake", "combined_ratio", "scheme_id"], ascending=[False, False, True]
+    )
+    return listed.drop(columns="largest_break").assign(rank=np.arange(1, len(listed) + 1))
+
+
+def _reasons(scheme: Any, drifts: list[Any], thresholds: Thresholds, year: int) -> list[str]:
+    reasons = [_standing(scheme, thresholds)]
+    for drift in sorted(drifts, key=lambda d: -d.standard_claims * (d.credible_multiplier - 1)):
+        left_out = drift.projected_multiplier < drift.credible_multiplier - 0.005
+        reasons.append(
+            f"{_words(drift.cover).capitalize()} claims are credibly "
+            f"{drift.credible_multiplier - 1:.0%} above the standard ({drift.actual_count:,.0f} "
+            f"against {drift.expected_count:,.1f} expected)"
+            + (", more than the projection allows for." if left_out else ".")
+        )
+    if scheme.status in ("watch", "unacceptable") and not drifts:
+        reasons.append(
+            f"Claims take {scheme.loss_ratio:.0%} of premium and charges "
+            f"{scheme.combined_ratio - scheme.loss_ratio:.0%}."
+        )
+    past, expected = scheme.past_combined_ratio, scheme.combined_ratio
+    if abs(past - expected) >= LEAST_CONTRAST and max(past, expected) > thresholds.unacceptable:
+        count = f"{scheme.past_claim_count:,.0f} claim{'' if scheme.past_claim_count == 1 else 's'}"
+        chance = ", with no credible drift" if past > expected and not drifts else ""
+        reasons.append(f"The last 12 months ran at {past:.0%} on {count}{chance}.")
+    if scheme.lapses_differ and abs(scheme.lapse_ratio - 1) >= LEAST_LAPSE_DRIFT:
+        side = "above" if scheme.lapse_ratio > 1 else "below"
+        reasons.append(f"Lapses are {abs(scheme.lapse_ratio - 1):.0%} {side} the standard.")
+    if pd.notna(scheme.tipping_scenario):
+        reasons.append(
+            f'The scenario "{_words(scheme.tipping_scenario)}" would take {year} from '
+            f"{scheme.central_ratio:.1%} to {scheme.worst_ratio:.1%}."
+        )
+    if scheme.ledger_breaks:
+        line = scheme.largest_break
+        whose = "" if line["level"] == "scheme" else f" at {line['level']} level"
+        gap = "" if pd.isna(line["gap_ratio"]) else f" by {line['gap_ratio']:+.1%}"
+        reasons.append(
+            f"Ledger break{whose}: {_words(line['account'])} for {line['period']} is out{gap}."
+        )
+    return reasons
+
+
+def _standing(scheme: Any, thresholds: Thresholds) -> str:
+    if scheme.status == "no_premium":
+        return "No premium is expected in the next 12 months."
+    low, high = (
+        f"{100 * limit:.4g}%" for limit in (thresholds.profitable, thresholds.unacceptable)
+    )
+    where = {
+        "unacceptable": "a loss" if scheme.combined_ratio > 1 else f"above {high}",
+        "watch": f"between {low} and {high}",
+        "profitable": f"under {low}",
+    }
+    return f"Expected combined ratio of {scheme.combined_ratio:.1%}: {where[scheme.status]}."
+
+
+def _action(scheme: Any) -> str:
+    target = f"{100 * scheme.target_ratio:.4g}%"
+    if scheme.status == "no_premium" or scheme.combined_ratio <= scheme.target_ratio:
+        return "Review the claims drift." if scheme.drift_cost > 0 else ""
+    otherwise = "renegotiate the charges, or close the scheme."
+    if pd.isna(scheme.premium_change):
+        return f"No premium reaches {target}: {otherwise}"
+    if scheme.premium_change > GREATEST_RISE:
+        return f"Premiums would have to rise by {scheme.premium_change:.0%}: {otherwise}"
+    return f"Raise premiums by {scheme.premium_change:.1%} to reach {target}."
+
+
+def _words(code: str) -> str:
+    return code.replace("_", " ")

@@ -1,0 +1,130 @@
+"""Where things are in a book's folder."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from lossbook.core.errors import LossbookError
+from lossbook.core.months import MONTH_PATTERN
+
+
+def months_in(folder: Path) -> list[str]:
+    """The sub-folders named `YYYY-MM`, oldest first."""
+    return sorted(
+        p.name for p in folder.glob("*") if p.is_dir() and MONTH_PATTERN.fullmatch(p.name)
+    )
+
+
+@dataclass(frozen=True)
+class Book:
+    """One portfolio's folder."""
+
+    root: Path
+
+    @property
+    def settings_file(self) -> Path:
+        return self.root / "book.yaml"
+
+    @property
+    def marts_file(self) -> Path:
+        return self.root / "marts.duckdb"
+
+    @property
+    def parquet_folder(self) -> Path:
+        return self.root / "marts"
+
+    @property
+    def dagster_home(self) -> Path:
+        return self.root / "closes" / "dagster"
+
+    def extracts_folder(self, month: str) -> Path:
+        return self.root / "extracts" / month
+
+    def close_folder(self, month: str) -> Path:
+        return self.root / "closes" / month
+
+    def close_file(self, month: str) -> Path:
+        return self.close_folder(month) / "close.duckdb"
+
+    def finished_marker(self, month: str) -> Path:
+        """Exists once `close_file` holds a whole close, and records what that was made from."""
+        return self.close_folder(month) / "finished.json"
+
+    def draft_file(self, month: str) -> Path:
+        """Where a run works: beside the finished close, if there is one to keep."""
+        if self.is_finished(month):
+            return self.close_folder(month) / "rerun.duckdb"
+        return self.close_file(month)
+
+    def additions_file(self, month: str) -> Path:
+        return self.close_folder(month) / "additions.duckdb"
+
+    def attempt_file(self, month: str) -> Path:
+        return self.close_folder(month) / "attempt.json"
+
+    def signed_folder(self, month: str) -> Path:
+        return self.close_folder(month) / "signed"
+
+    def rejects_folder(self, month: str) -> Path:
+        return self.close_folder(month) / "rejects"
+
+    def reports_folder(self, month: str) -> Path:
+        return self.root / "reports" / month
+
+    def extract_months(self) -> list[str]:
+        return months_in(self.root / "extracts")
+
+    def misnamed_folders_advice(self) -> str | None:
+        """On folders of `extracts/` that look dated, such as 2025-9, but are no month's."""
+        names = sorted(p.name for p in (self.root / "extracts").glob("*[0-9]*") if p.is_dir())
+        misnamed = [f"extracts/{name}" for name in names if not MONTH_PATTERN.fullmatch(name)]
+        if not misnamed:
+            return None
+        return f"Not read: {', '.join(misnamed)}. A month's folder is named YYYY-MM, as 2025-09 is."
+
+    def is_finished(self, month: str) -> bool:
+        return self.finished_marker(month).exists()
+
+    def finished_months(self) -> list[str]:
+        """Those whose database is still there: an old one may be deleted for its personal data."""
+        months = months_in(self.root / "closes")
+        return [m for m in months if self.is_finished(m) and self.close_file(m).exists()]
+
+    def month_before(self, month: str) -> str | None:
+        """The latest earlier month that has a finished close."""
+        return max((m for m in self.finished_months() if m < month), default=None)
+
+    def choose_finished_month(self, month: str | None) -> str:
+        """The month asked for, by default the latest that has a finished close."""
+        finished = self.finished_months()
+        if not finished or (month is not None and month not in finished):
+            flag = f" --month {month}" if month else ""
+            raise LossbookError(
+                f"{self.root} has no finished close{f' of {month}' if month else ''}.\n"
+                f"Close it first, with `lossbook run DIR{flag}`."
+            )
+        return month or finished[-1]
+
+    def choose_month(self, month: str | None) -> str:
+        """The month asked for, by default the latest that has extracts."""
+        if not self.root.is_dir():
+            raise LossbookError(
+                f"{self.root} is not a folder.\nGive a book's folder, or start one with "
+                "`lossbook init`."
+            )
+        months = self.extract_months()
+        if not months:
+            raise LossbookError(f"{self.root} has no extracts.\n{self._how_to_find_extracts()}")
+        if month is not None and month not in months:
+            raise LossbookError(
+                f"{self.extracts_folder(month)} does not exist.\n"
+                f"Put that month's extracts there, or choose among {', '.join(months[-12:])}."
+            )
+        return month or months[-1]
+
+    def _how_to_find_extracts(self) -> str:
+        for folder in self.root.parents[:2]:
+            if Book(folder).extract_months():
+                return f"It is inside a book: give that book's folder, {folder}."
+        return self.misnamed_folders_advice() or (
+            "Put a month's policies, claims and schemes in a folder such as extracts/2025-09."
+        )

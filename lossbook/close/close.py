@@ -1,0 +1,127 @@
+"""One month's close: its settings and its working database."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from lossbook.book import Book
+from lossbook.book.records import Inputs
+from lossbook.close.database import Connection, attach, execute, identifier, statement
+from lossbook.core.findings import Finding
+from lossbook.core.months import month_end
+from lossbook.settings import Settings
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+
+@dataclass
+class Close:
+    """What every stage is given. Stages hand their work to each other as tables of `db`."""
+
+    book: Book
+    month: str
+    settings: Settings
+    db: Connection
+    #: What the close is made from, as it stood when the work began.
+    inputs: Inputs | None = None
+    #: Once finished, its tables are read-only, and new ones go to a database beside it.
+    finished: bool = False
+
+    @property
+    def valuation_date(self) -> date:
+        return month_end(self.month)
+
+    def build(self, table: str, **values: Any) -> None:
+        """Replace `table` by the result of `sql/TABLE.sql`."""
+        self.execute(
+            f"CREATE OR REPLACE TABLE {identifier(table)} AS\n{statement(table)}", **values
+        )
+
+    def query(self, name: str, **values: Any) -> pd.DataFrame:
+        """The result of `sql/NAME.sql`."""
+        return self.execute(statement(name), **values).df()
+
+    def execute(self, sql: str, **values: Any) -> Connection:
+        """Run SQL, which may use `$valuation_date` and `$close_month` beside `values`."""
+        always = {"valuation_date": self.valuation_date, "close_month": self.month}
+        return execute(self.db, sql, always | values)
+
+    def read(self, table: str) -> pd.DataFrame:
+        return self.db.execute(f"FROM {identifier(table)}").df()
+
+    def write(self, table: str, frame: pd.DataFrame) -> None:
+        """Replace `table` by `frame`. NaN becomes NULL."""
+        with self.viewing("incoming_frame", frame):
+            self.db.execute(f"CREATE OR REPLACE TABLE {identifier(table)} AS FROM incoming_frame")
+
+    def write_if_any(self, table: str, frames: Sequence[pd.DataFrame]) -> None:
+        """Replace `table` by the stacked frames. With none it is dropped, and published empty."""
+        if frames:
+            self.write(table, pd.concat(frames, ignore_index=True))
+        else:
+            self.db.execute(f"DROP TABLE IF EXISTS {identifier(table)}")
+
+    @contextmanager
+    def viewing(self, name: str, frame: "pd.DataFrame | pa.Table") -> Iterator[None]:
+        """Let SQL read `frame` under `name`, without storing it."""
+        self.db.register(name, frame)
+        try:
+            yield
+        finally:
+            self.db.unregister(name)
+
+    def has(self, table: str) -> bool:
+        return bool(
+            self.value(
+                "SELECT count(*) FROM duckdb_tables() "
+                "WHERE database_name IN (current_database(), 'closed') AND table_name = $table",
+                table=table,
+            )
+        )
+
+    def count(self, table: str) -> int:
+        return int(self.value(f"SELECT count(*) FROM {identifier(table)}"))
+
+    def value(self, sql: str, **values: Any) -> Any:
+        """The first cell of a query's result, or None if it has no row."""
+        rows = self.execute(sql, **values).fetchall()  # half read, it would hold the connection
+        return rows[0][0] if rows else None
+
+    def report(self, step: str, findings: Iterable[Finding]) -> None:
+        """Record what `step` found, in place of what it found on an earlier run."""
+        self.db.execute(statement("quality_findings"))
+        self.db.execute("DELETE FROM quality_findings WHERE step = ?", [step])
+        for f in findings:
+            self.db.execute(
+                "INSERT INTO quality_findings VALUES (?, ?, ?, ?, ?, ?, ?)",
+                [step, f.extract, f.rule, f.severity, f.row_count, f.amount, f.message],
+            )
+
+    def export(self, topic: str, files: Mapping[str, str]) -> None:
+        """Keep text files, in place of the topic's earlier ones, for the reports' `tables/`."""
+        self.db.execute(statement("exports"))
+        self.db.execute("DELETE FROM exports WHERE topic = ?", [topic])
+        for name, content in files.items():
+            self.db.execute("INSERT INTO exports VALUES (?, ?, ?)", [topic, name, content])
+
+    def previous_month(self) -> str | None:
+        """The latest earlier month whose working database holds a finished close."""
+        return self.inputs.previous_month if self.inputs else self.book.month_before(self.month)
+
+    @contextmanager
+    def previous(self) -> Iterator[str | None]:
+        """Attach the previous close, read-only, as `previous`, and give its month if any."""
+        month = self.previous_month()
+        if month is None:
+            yield None
+            return
+        attach(self.db, self.book.close_file(month), "previous", "READ_ONLY")
+        try:
+            yield month
+        finally:
+            self.db.execute("DETACH previous")

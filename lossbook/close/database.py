@@ -1,0 +1,72 @@
+"""DuckDB connections, and the statements kept under `sql/`."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from lossbook.book.files import InUseError, remove
+from lossbook.core.sources import ROOT
+
+# `sql` is a namespace package, so importing it could pick up a user's own `sql` folder.
+SQL_FOLDER = ROOT / "sql"
+
+Connection = duckdb.DuckDBPyConnection
+
+_IN_USE = re.compile("Could not set lock|already open in|used by another process|Permission denied")
+
+
+def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
+    """Open a file, or memory, without ever letting DuckDB download an extension."""
+    with _naming_the_holder(path):
+        db = duckdb.connect(
+            str(path or ":memory:"), read_only, config={"autoinstall_known_extensions": False}
+        )
+    db.execute("SET enable_progress_bar = false")
+    return db
+
+
+def attach(db: Connection, path: Path, name: str, options: str) -> None:
+    with _naming_the_holder(path):
+        db.execute(f"ATTACH {literal(path)} AS {name} ({options})")
+
+
+def discard(path: Path) -> None:
+    """Remove a database, with the log and the spilled data that a crash leaves beside it."""
+    remove(*(path.with_name(path.name + suffix) for suffix in (".wal", ".tmp", "")))
+
+
+@contextmanager
+def _naming_the_holder(path: Path | None) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.IOException as error:
+        if path and _IN_USE.search(str(error)):
+            raise InUseError(path) from None
+        raise
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str | Path) -> str:
+    """Text quoted for the few places that take no parameter, such as ATTACH and COMMENT."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+@cache
+def statement(name: str) -> str:
+    """The text of NAME.sql, whichever folder of `sql/` it is in."""
+    [path] = SQL_FOLDER.rglob(f"{name}.sql")
+    return path.read_text(encoding="utf-8")
+
+
+def execute(db: Connection, sql: str, values: Mapping[str, Any]) -> Connection:
+    """Run `sql` with those of `values` that it names as `$parameters`."""
+    named = set(re.findall(r"\$(\w+)", sql))
+    return db.execute(sql, {key: value for key, value in values.items() if key in named})

@@ -1,0 +1,165 @@
+"""Opening a month's database: a draft to work on, or the finished close.
+
+A finished `close.duckdb` is never written to. A rerun works in a draft that takes its place only
+when whole, and what comes after publication, such as a study, writes to a database beside it.
+"""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from lossbook.book import Book
+from lossbook.book.files import InUseError, drafting, remove, replace, restrict, write_text
+from lossbook.book.locks import locked
+from lossbook.book.records import Inputs, Record, record_of
+from lossbook.close import Close
+from lossbook.close.database import Connection, attach, connect, discard, statement
+from lossbook.close.fingerprint import published_settings, take_inputs
+from lossbook.close.memory import limit_memory
+from lossbook.core.errors import LossbookError
+from lossbook.settings import Settings, load_settings
+
+
+@contextmanager
+def open_close(book: Book, month: str, *, resume: bool = False) -> Iterator[Close]:
+    """A draft of the month's close, with today's `book.yaml`.
+
+    It starts empty. With `resume` it holds the last draft or else the finished close, provided
+    that they were made from today's inputs.
+    """
+    settings = load_settings(book)
+    with locked(book, month):
+        inputs, path = take_inputs(book, month, settings), book.draft_file(month)
+        if resume:
+            _prepare_to_resume(book, month, inputs)
+        else:
+            discard(path)
+        close = Close(book, month, settings, connect(path), inputs)
+        try:
+            restrict(path)
+            limit_memory(close)
+            written = settings.model_dump_json(
+                by_alias=True, exclude_unset=True, exclude={"operations"}
+            )
+            close.db.execute(
+                "CREATE OR REPLACE TABLE settings AS SELECT ? AS json, ? AS used, ? AS inputs",
+                [written, published_settings(settings), inputs.model_dump_json()],
+            )
+            close.db.execute(statement("run_steps"))
+            close.db.execute(statement("quality_findings"))
+            yield close
+        finally:
+            close.db.close()
+
+
+@contextmanager
+def open_finished(book: Book, month: str) -> Iterator[Close]:
+    """A finished close, to publish or to add to. New tables go to `additions.duckdb`."""
+    today = load_settings(book)
+    month = book.choose_finished_month(month)
+    with locked(book, month):
+        if (record := record_of(book, month)) is None:
+            raise LossbookError(
+                f"The close of {month} was cut short.\nClose it again with `lossbook run`."
+            )
+        close = Close(book, month, today, _with_additions(book, month), record.inputs, True)
+        try:
+            sections = {name: getattr(today, name) for name in ("compute", "operations", "studies")}
+            close.settings = _kept_settings(close.db).model_copy(update=sections)
+            limit_memory(close)
+            yield close
+        finally:
+            close.db.close()
+
+
+@contextmanager
+def read_close(book: Book, month: str | None = None) -> Iterator[Close]:
+    """A finished close, by default the latest: read-only, with the settings that it used."""
+    month = book.choose_finished_month(month)
+    with connect(book.close_file(month), read_only=True) as db:
+        record = record_of(book, month)
+        close = Close(book, month, _kept_settings(db), db, record.inputs if record else None, True)
+        limit_memory(close)
+        yield close
+
+
+def finish(close: Close, record: Record) -> None:
+    """Make the draft the month's close. `close` goes on as `open_finished` would give it."""
+    book, month = close.book, close.month
+    draft, final = book.draft_file(month), book.close_file(month)
+    marker = book.finished_marker(month)
+    close.db.execute("CHECKPOINT")  # closing would keep quiet about a full disk
+    close.db.close()
+    with drafting(marker) as new_marker:
+        new_marker.write_text(record.model_dump_json(indent=1), encoding="utf-8")
+        if draft != final:
+            earlier = marker.read_text(encoding="utf-8")
+            marker.write_text("", encoding="utf-8")  # for now, either close may be in place
+            try:
+                remove(final.with_name(f"{final.name}.wal"))
+                replace(draft, final)
+            except InUseError:
+                write_text(marker, earlier)
+                raise
+        discard(book.additions_file(month))
+        replace(new_marker, marker)
+    remove(book.attempt_file(month))
+    close.db, close.finished = _with_additions(book, month), True
+    limit_memory(close)
+
+
+def _prepare_to_resume(book: Book, month: str, inputs: Inputs) -> None:
+    draft, record = book.draft_file(month), record_of(book, month)
+    started = _inputs_of(draft)
+    if started and not inputs.changes_since(started):
+        return
+    if record and not inputs.changes_since(record.inputs):
+        discard(draft)
+        with drafting(draft) as copy:
+            shutil.copyfile(book.close_file(month), copy)
+            replace(copy, draft)
+        return
+    earlier = record.inputs if record else started
+    reason = (
+        f"What {month} was worked from has changed ({', '.join(inputs.changes_since(earlier))}), "
+        "so its other assets are out of date"
+        if earlier
+        else f"Nothing of {month} is materialised yet"
+    )
+    raise LossbookError(f"{reason}.\nMaterialise it from `extracts` on, or use `lossbook run`.")
+
+
+def _inputs_of(path: Path) -> Inputs | None:
+    if not path.exists():
+        return None
+    with connect(path) as db:
+        if ("settings",) not in db.execute("SHOW TABLES").fetchall():
+            return None
+        return Inputs.model_validate_json(
+            db.execute("SELECT inputs FROM settings").fetchall()[0][0]
+        )
+
+
+def _kept_settings(db: Connection) -> Settings:
+    return Settings.model_validate_json(db.execute("SELECT json FROM settings").fetchall()[0][0])
+
+
+def _with_additions(book: Book, month: str) -> Connection:
+    """A name is looked for among the additions, then in the close."""
+    path = book.additions_file(month)
+    if not path.exists():
+        with drafting(path) as draft:
+            discard(draft)
+            with connect(draft) as db:
+                attach(db, book.close_file(month), "closed", "READ_ONLY")
+                for table in ("run_steps", "quality_findings"):
+                    db.execute(statement(table))
+                    db.execute(f"INSERT INTO {table} FROM closed.{table}")
+                db.execute("CHECKPOINT")
+            restrict(draft)
+            replace(draft, path)
+    db = connect(path)
+    attach(db, book.close_file(month), "closed", "READ_ONLY")
+    db.execute("SET search_path = 'additions.main,closed.main'")
+    return db

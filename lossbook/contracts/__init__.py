@@ -1,0 +1,1 @@
+"""What one contract charges and pays: premiums, refunds, loans and benefits."""

@@ -1,0 +1,120 @@
+"""Covers and their schemes' terms, as the arrays that the kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lossbook.core.arrays import Bools, Floats, Ints
+from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.core.timescale import NEVER, days
+
+#: What a kernel accumulates by segment and month: the rows of its output, in order.
+MEASURES = [
+    "covers_in_force",
+    "exposure_years",
+    "policy_years",
+    "written_premium",
+    "refunds",
+    "earned_premium",
+    "unearned_premium",
+    "claim_count",
+    "claims_incurred",
+]
+IN_FORCE, EXPOSURE, POLICY_YEARS, WRITTEN, REFUNDS, EARNED, UNEARNED, COUNT, CLAIMS = range(9)
+
+
+class Covers(NamedTuple):
+    """A value per cover, in order of cell. Dates are days from 1970-01-01."""
+
+    cell: Ints
+    birth_date: Ints
+    start_date: Ints
+    last_day: Ints
+    exit_date: Ints
+    lapsed: Bools
+    premium_months: Ints
+    premium: Floats
+    benefit_amount: Floats  # NaN where the benefit follows the loan
+    loan_amount: Floats
+    loan_rate: Floats
+    loan_term_months: Ints
+    loan_age_months: Ints
+    in_fine: Bools
+    deferral_months: Ints
+    insured_share: Floats
+    policy_share: Floats  # one over the number of covers on the policy
+
+    @classmethod
+    def from_frame(cls, frame: pd.DataFrame) -> "Covers":
+        """From a frame shaped like the `covers` table.
+
+        Only cell, birth_date, start_date, last_day, premium_months and premium are required.
+        """
+
+        def column(name: str, kind: type, default: float) -> np.ndarray:
+            if name not in frame:
+                return np.full(len(frame), default, dtype=kind)
+            return np.require(frame[name].to_numpy(kind, na_value=default), requirements=["C", "W"])
+
+        exited = "exit_date" in frame
+        return cls(
+            cell=np.array(frame["cell"], np.int32),
+            birth_date=days(frame["birth_date"]),
+            start_date=days(frame["start_date"]),
+            last_day=days(frame["last_day"]),
+            exit_date=days(frame["exit_date"]) if exited else column("", np.int32, NEVER),
+            lapsed=np.array(frame["exit_reason"] == "lapse") if exited else column("", bool, False),
+            premium_months=np.array(frame["premium_months"], np.int32),
+            premium=np.array(frame["premium"], np.float64),
+            benefit_amount=column("benefit_amount", np.float64, np.nan),
+            loan_amount=column("loan_amount", np.float64, 0),
+            loan_rate=column("loan_rate", np.float64, 0),
+            loan_term_months=column("loan_term_months", np.int32, 0),
+            loan_age_months=column("loan_age_months", np.int32, 0),
+            in_fine=column("in_fine", bool, False),
+            deferral_months=column("deferral_months", np.int32, 0),
+            insured_share=column("insured_share", np.float64, 1),
+            policy_share=column("policy_share", np.float64, 1),
+        ).checked()
+
+    def take(self, rows: np.ndarray | slice) -> "Covers":
+        return Covers._make(column[rows] for column in self)
+
+    def checked(self) -> "Covers":
+        """In order of cell. The kernels trust their indices, so what would break one is refused."""
+        ordered = (self.birth_date <= self.start_date) & (self.start_date <= self.last_day)
+        if not np.all(ordered & (self.last_day < NEVER)):
+            raise ValueError("every cover needs birth_date <= start_date <= last_day")
+        if np.any((self.premium_months < 0) | (self.premium_months > 12) | (self.cell < 0)):
+            raise ValueError("premium_months runs from 0 to 12, and cell from 0")
+        if np.any(self.cell[1:] < self.cell[:-1]):
+            return self.take(np.argsort(self.cell, kind="stable"))
+        return self
+
+
+class Terms(NamedTuple):
+    """A value per cell."""
+
+    segment: Ints
+    is_death: Bools
+    is_monthly: Bools
+    on_balance: Bools
+    level_share: Floats  # weight of the rule of 12, against the rule of 78, in a single premium
+    refund_rate: Floats
+    exclusion_days: Ints
+
+    @classmethod
+    def from_frame(cls, cells: pd.DataFrame) -> "Terms":
+        """From a frame shaped like the `cells` table, with cell `c` on row `c`."""
+        if "cell" in cells and not np.array_equal(cells["cell"], np.arange(len(cells))):
+            raise ValueError("cells must be in order, numbered from 0")
+        return cls(
+            segment=np.array(cells["segment"], np.int32),
+            is_death=np.array(cells["cover"] == "death"),
+            is_monthly=np.array(cells["cover"].isin(MONTHLY_COVERS)),
+            on_balance=np.array(cells["premium_basis"] == "outstanding_balance"),
+            level_share=np.array(cells["earning_rule"].map({12: 1, 45: 0.5, 78: 0}), np.float64),
+            refund_rate=np.array(cells["refund_rate"], np.float64),
+            exclusion_days=np.array(cells["exclusion_days"], np.int32),
+        )

@@ -1,0 +1,63 @@
+"""The days of a claim that a scheme pays for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lossbook.core.arrays import Floats
+
+DAYS_A_MONTH = 30
+#: No claim is followed for longer.
+MAX_MONTHS = 600
+
+
+def days_paid(
+    duration: ArrayLike,
+    deferred_days: ArrayLike,
+    deferred_type: ArrayLike,
+    max_benefit_months: ArrayLike = np.nan,
+) -> Floats:
+    """Days of benefit for claims that last `duration` days. A limit of NaN is no limit.
+
+    `E` types pay from the end of the deferred period, `R` types from the first day once it has
+    passed. `D` types pay by the day, `M` types whole months of 30 days.
+
+    >>> days_paid(100, 14, ["ED", "EM", "RD", "RM"]).tolist()
+    [86.0, 60.0, 100.0, 90.0]
+    """
+    lasted, deferred = np.asarray(duration, dtype=float), np.asarray(deferred_days, dtype=float)
+    days = np.where(lasted > deferred, lasted - _never_paid(deferred, deferred_type), 0.0)
+    days = np.where(np.isin(deferred_type, ["EM", "RM"]), days - days % DAYS_A_MONTH, days)
+    return np.fmin(days, DAYS_A_MONTH * np.asarray(max_benefit_months, dtype=float))
+
+
+def duration_paid(days: ArrayLike, deferred_days: ArrayLike, deferred_type: ArrayLike) -> Floats:
+    """The shortest claim that is paid `days` days. It is NaN where `days` is."""
+    deferred = np.asarray(deferred_days, dtype=float)
+    return np.maximum(
+        np.asarray(days, dtype=float) + _never_paid(deferred, deferred_type), deferred + 1
+    )
+
+
+def _never_paid(deferred_days: Floats, deferred_type: ArrayLike) -> Floats:
+    return np.where(np.isin(deferred_type, ["RD", "RM"]), 0.0, deferred_days)
+
+
+@dataclass(frozen=True)
+class BenefitTerms:
+    """What a scheme pays of a claim for a monthly benefit."""
+
+    deferred_days: int = 0
+    deferred_type: str = "ED"
+    max_benefit_months: float = MAX_MONTHS
+
+    @property
+    def last_day(self) -> int:
+        """The day of a claim on which it reaches the limit."""
+        days = DAYS_A_MONTH * self.max_benefit_months
+        return int(np.ceil(duration_paid(days, self.deferred_days, self.deferred_type)))
+
+    def months_paid(self, duration: ArrayLike) -> Floats:
+        days = days_paid(duration, self.deferred_days, self.deferred_type, self.max_benefit_months)
+        return days / DAYS_A_MONTH

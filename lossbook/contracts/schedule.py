@@ -1,0 +1,211 @@
+"""One cover's contract month by month: premium due, premium unearned and benefit.
+
+Actuals, the projection and the simulation all take these from here. Times are positions on the
+30E/360 scale; the arrays filled start at calendar month `first`, and need `MARGIN` to spare.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from lossbook.contracts.arrays import Covers, Terms
+from lossbook.contracts.loans import NIL_RATE, balance, instalment
+from lossbook.core.arrays import Floats
+from lossbook.core.compiled import inlined
+from lossbook.core.simd import WIDTH, counting, fill, last, leading, load, running_product, store
+from lossbook.core.timescale import MONTH, position
+
+#: An end date typed as the anniversary must not add an instalment.
+GRACE = 3
+#: Room that a work array needs beyond the months filled.
+MARGIN = 32
+
+
+class Contract(NamedTuple):
+    start: int
+    end: int  # the position after the last day
+    period: int  # months between instalments; 0 for a single premium
+    premium: float
+    level_share: float
+    on_balance: bool
+    benefit: float
+    insured_share: float
+    amount: float
+    rate: float  # monthly
+    term: int
+    loan_age: int
+    in_fine: bool
+    deferral: int
+
+
+@inlined
+def _wide(number: Any) -> Any:
+    """As a 64-bit integer, so that each function is compiled for one type only."""
+    return np.int64(number)
+
+
+@inlined
+def contract(covers: Covers, terms: Terms, i: int, shift: int) -> Contract:
+    """Cover `i`, moved `shift` positions later."""
+    cell, period = covers.cell[i], _wide(covers.premium_months[i])
+    running = covers.loan_amount[i] > 0 and covers.loan_age_months[i] < covers.loan_term_months[i]
+    return Contract(
+        position(covers.start_date[i]) + shift,
+        position(covers.last_day[i] + 1) + shift,
+        period,
+        covers.premium[i],
+        1.0 if period else terms.level_share[cell],
+        terms.on_balance[cell] and period > 0 and running,
+        covers.benefit_amount[i],
+        covers.insured_share[i],
+        covers.loan_amount[i],
+        covers.loan_rate[i] / 12,
+        _wide(covers.loan_term_months[i]),
+        _wide(covers.loan_age_months[i]),
+        covers.in_fine[i],
+        _wide(covers.deferral_months[i]),
+    )
+
+
+@inlined
+def instalment_count(c: Contract) -> int:
+    if c.period == 0:
+        return 1
+    return max(1, -((c.start + GRACE - c.end) // (c.period * MONTH)))
+
+
+@inlined
+def instalment_before(c: Contract, z: int) -> int:
+    """Number of the last instalment due before `z`; the first if there is none."""
+    if c.period == 0 or z <= c.start:
+        return 0
+    return min((z - c.start - 1) // (c.period * MONTH), instalment_count(c) - 1)
+
+
+@inlined
+def instalment_span(c: Contract, j: int, count: int) -> tuple[int, int]:
+    due = c.start + j * c.period * MONTH
+    return due, c.end if j == count - 1 else due + c.period * MONTH
+
+
+@inlined
+def earning_weights(level_share: float, length: int) -> tuple[float, float]:
+    """`(a, b)` such that `r * (a + b * r)` of a premium is unearned with `r` thirtieths left."""
+    by_78 = (1 - level_share) / (length * (length + MONTH))
+    return level_share / length + by_78 * MONTH, by_78
+
+
+@inlined
+def owed(c: Contract, months: int) -> float:
+    """The loan's balance, `months` after the cover's start."""
+    return balance(c.amount, c.rate, c.term, c.loan_age + months, c.in_fine, c.deferral)
+
+
+@inlined
+def unearned_at_exit(c: Contract, x: int) -> float:
+    if x <= c.start:
+        return c.premium
+    if x >= c.end:
+        return 0.0
+    j = instalment_before(c, x)
+    due, until = instalment_span(c, j, instalment_count(c))
+    a, b = earning_weights(c.level_share, until - due)
+    scale = owed(c, j * c.period) / owed(c, 0) if c.on_balance else 1.0
+    return c.premium * scale * (until - x) * (a + b * (until - x))
+
+
+@inlined
+def fill_balances(c: Contract, since: int, scale: float, out: Floats, at: int, months: int) -> None:
+    """`out[at + i]` is `scale` times the balance `since + i` months after the cover's start."""
+    paid = c.loan_age + since
+    running = max(0, min(months, c.term - paid))
+    whole = running if c.in_fine else max(0, min(running, c.deferral - paid))
+    fill(out, at, at + whole, scale * c.amount)
+    if whole < running:
+        # What is repaid grows at the loan's rate, so the balance is a constant less a power.
+        done, amount = paid + whole - c.deferral, scale * c.amount
+        if abs(c.rate) < NIL_RATE:
+            for i in range(whole, running, WIDTH):
+                repaid = (counting() + (done + i - whole)) * (amount / (c.term - c.deferral))
+                store(out, at + i, amount - repaid)
+        else:
+            growth = 1 + c.rate
+            at_term = growth ** (c.term - c.deferral)
+            unit, steps = amount / (at_term - 1), running_product(growth)
+            power, stride = steps * growth ** (done - 1), last(steps)
+            for i in range(whole, running, WIDTH):
+                store(out, at + i, (at_term - power) * unit)
+                power = power * stride
+    fill(out, at + running, at + months, 0.0)
+
+
+@inlined
+def fill_premiums(c: Contract, first: int, due: Floats, unearned: Floats, work: Floats) -> None:
+    """`due[t]` falls due in month `first + t`, and `unearned[t]` is unearned as it opens.
+
+    `unearned` is one longer than `due`.
+    """
+    months, origin = len(due), first * MONTH
+    fill(due, 0, months, 0.0)
+    fill(unearned, 0, months + 1, 0.0)
+    count = instalment_count(c)
+    j = instalment_before(c, origin)
+    since = j * c.period
+    t = c.start // MONTH + since - first
+    if c.on_balance:
+        fill_balances(c, since, c.premium / owed(c, 0), work, 0, max(1, months - t))
+
+    usual = earning_weights(1.0, max(1, c.period) * MONTH)
+    while j < count and t < months:
+        if c.period == 1 and t >= 0 and j < count - 1:
+            # Ordinary monthly instalments all leave the same share unearned.
+            run, share = min(count - 1 - j, months - t), (c.start % MONTH) / MONTH
+            for i in range(0, run, WIDTH):
+                if c.on_balance:
+                    amounts = leading(load(work, j - since + i), run - i)
+                else:
+                    amounts = leading(c.premium, run - i)
+                store(due, t + i, amounts)
+                store(unearned, t + i + 1, amounts * share)
+            j, t = j + run, t + run
+            continue
+        amount = work[j * c.period - since] if c.on_balance else c.premium
+        if t >= 0:
+            due[t] = amount
+        start, until = instalment_span(c, j, count)
+        begin, stop = max(t + 1, 0), min(months, (until - 1) // MONTH - first) + 1
+        if begin < stop:
+            a, b = usual if j < count - 1 else earning_weights(c.level_share, until - start)
+            for i in range(begin, stop, WIDTH):
+                left = (until - origin - i * MONTH) - counting() * MONTH
+                store(unearned, i, leading(left * amount * (left * b + a), stop - i))
+        j, t = j + 1, t + c.period
+
+
+@inlined
+def fill_benefits(c: Contract, is_monthly: bool, first: int, out: Floats) -> None:
+    """The lump sum, or monthly benefit, for an event in month `first + t`."""
+    months = len(out)
+    if not np.isnan(c.benefit):
+        fill(out, 0, months, c.benefit)
+        return
+    # Whole months since the start; -1 in a month that the cover starts within.
+    elapsed = (first * MONTH - c.start) // MONTH
+    opened, since = int(elapsed < 0), max(elapsed, 0)
+    if opened:
+        out[0] = c.insured_share * (_instalment(c, c.loan_age) if is_monthly else owed(c, 0))
+    if not is_monthly:
+        fill_balances(c, since, c.insured_share, out, opened, months - opened)
+        return
+    paid = c.loan_age + since
+    deferred = max(0, min(c.deferral, c.term) - paid)
+    repaying, repaid = min(months, opened + deferred), min(months, opened + max(0, c.term - paid))
+    if deferred:
+        fill(out, opened, repaying, c.insured_share * _instalment(c, paid))
+    fill(out, repaying, repaid, c.insured_share * _instalment(c, paid + deferred))
+    fill(out, repaid, months, 0.0)
+
+
+@inlined
+def _instalment(c: Contract, paid: int) -> float:
+    return instalment(c.amount, c.rate, c.term, max(paid, 0), c.in_fine, c.deferral)

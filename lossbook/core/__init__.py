@@ -1,0 +1,1 @@
+"""What every other package uses: arrays, dates, codes, errors and compilation."""

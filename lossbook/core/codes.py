@@ -1,0 +1,26 @@
+"""The seven covers, and the other codes that every stage shares."""
+
+from typing import Literal, get_args
+
+Cover = Literal[
+    "death",
+    "accidental_death",
+    "permanent_disability",
+    "critical_illness",
+    "disability",
+    "unemployment",
+    "hospitalisation",
+]
+COVERS: tuple[Cover, ...] = get_args(Cover)
+LUMP_SUM_COVERS = COVERS[:4]
+MONTHLY_COVERS = COVERS[4:]
+
+LoanType = Literal["mortgage", "consumer", "none"]
+DeferredType = Literal["ED", "EM", "RD", "RM"]
+
+#: Months between instalments. A single premium has no second instalment.
+PREMIUM_MONTHS = {"single": 0, "monthly": 1, "quarterly": 3, "annual": 12}
+
+#: Rates by age run from 0 to 120, and by policy year from 0 to 40. The last value repeats.
+AGES = 121
+POLICY_YEARS = 41

@@ -1,0 +1,57 @@
+"""The 30E/360 scale on which premiums and projections run.
+
+A position counts whole thirtieths of a month from January of year 0, so calendar month `m`
+(`12 * year + month - 1`) is positions `30 m` to `30 m + 29`.
+"""
+
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from lossbook.core.arrays import Ints
+from lossbook.core.compiled import ufunc
+
+MONTH = 30
+YEAR = 12 * MONTH
+#: Stands for a missing date: later than any real one.
+NEVER = 2**30
+_EPOCH_MONTH = 12 * 1970
+
+
+@ufunc
+def position(day: Any) -> Any:
+    """Position of a day counted from 1970-01-01. The 31st shares the 30th's."""
+    # Years that begin in March put the leap day last, and repeat every 146,097 days.
+    # Told that nothing is negative, the compiler divides by multiplying.
+    quarters = np.uint32(4 * (day + 719_468) + 3)
+    century, in_century = quarters // 146_097, np.uint32(quarters % 146_097 | 3)
+    year, day_of_year = 100 * century + in_century // 1461, np.uint32(in_century % 1461 // 4)
+    months_from_march = np.uint32(5 * day_of_year + 2) // 153
+    day_of_month = np.uint32(5 * day_of_year + 2) % 153 // 5
+    month = 12 * year + months_from_march + 2
+    return month * MONTH + day_of_month - (day_of_month == MONTH)
+
+
+def days(dates: Any) -> Ints:
+    """Dates as days from 1970-01-01, and `NEVER` where there is none."""
+    whole = np.asarray(dates, dtype="datetime64[D]")
+    return np.where(np.isnat(whole), NEVER, whole.view(np.int64)).astype(np.int32)
+
+
+def month_of(day: date) -> int:
+    return 12 * day.year + day.month - 1
+
+
+def months_of(dates: Any) -> Ints:
+    return np.asarray(dates, dtype="datetime64[M]").view(np.int64) + _EPOCH_MONTH
+
+
+def first_days(months: Any) -> np.ndarray:
+    """The date on which each month begins."""
+    months = np.asarray(months, dtype=np.int64) - _EPOCH_MONTH
+    if months.size == 0:
+        return months.astype("datetime64[s]")
+    # Calendar arithmetic is slow, and a million rows hold only a few hundred months.
+    calendar = np.arange(months.min(), months.max() + 1).astype("datetime64[M]")
+    return calendar.astype("datetime64[s]")[months - months.min()]

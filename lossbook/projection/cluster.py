@@ -1,0 +1,120 @@
+"""Projecting a portfolio a shard at a time, here or on a Dask cluster."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, TypeVar
+
+import pandas as pd
+
+import lossbook
+from lossbook.contracts.arrays import Covers, Terms
+from lossbook.core.arrays import Floats
+from lossbook.core.errors import LossbookError
+from lossbook.core.sources import code_hash
+from lossbook.projection.levers import Levers
+from lossbook.projection.rates import Rates
+from lossbook.projection.run_off import future_flows
+from lossbook.projection.threads import add_flows
+
+Shard = TypeVar("Shard")
+Result = TypeVar("Result")
+
+CONNECT_SECONDS = 15
+#: How long a cluster may be left without a worker before the close gives up.
+WORKER_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a shard's projection needs, beside its covers."""
+
+    terms: Terms
+    rates: Rates
+    levers: Levers
+    valuation_date: date
+    #: For new business, what a cover stands for, by year ahead and cell. None for the run-off.
+    volumes: Sequence[Floats] | None = None
+
+    def run(self, covers: Covers) -> pd.DataFrame:
+        common = covers, self.terms, self.rates
+        if self.volumes is None:
+            return future_flows(*common, self.levers, self.valuation_date)
+        return add_flows(
+            [
+                future_flows(*common, self.levers._replace(volume=v), self.valuation_date, year)
+                for year, v in enumerate(self.volumes, start=1)
+            ]
+        )
+
+
+def project_shards(job: Job, shards: Iterable[Covers], scheduler: str | None) -> pd.DataFrame:
+    """The shards' flows, added in their own order wherever they were projected."""
+    return add_flows(list(map_shards(job.run, shards, scheduler)))
+
+
+def map_shards(
+    run: Callable[[Shard], Result], shards: Iterable[Shard], scheduler: str | None
+) -> Iterator[Result]:
+    """`run` on each shard, here or on the cluster, with only a few shards held at a time.
+
+    The scheduler keeps each task's inputs, so it can rerun those of a worker that dies.
+    """
+    if scheduler is None:
+        yield from map(run, shards)
+        return
+    with _client(scheduler) as client:
+        running: deque[Any] = deque()
+        for shard in shards:
+            running.append(client.submit(_Task(run, shard, code_hash()), pure=False))
+            if len(running) > 2 * max(1, len(client.nthreads())):
+                yield _result(client, running.popleft())
+        while running:
+            yield _result(client, running.popleft())
+
+
+@dataclass(frozen=True)
+class _Task:
+    """Opaque to Dask, which would otherwise take named tuples apart."""
+
+    run: Callable[[Any], Any]
+    shard: Any
+    code: str
+
+    def __call__(self) -> Any:
+        if self.code != code_hash():
+            raise LossbookError(
+                "A Dask worker runs another Lossbook than this close does.\n"
+                f"Install the same one on every worker: this worker's is {lossbook.__version__}."
+            )
+        return self.run(self.shard)
+
+
+def _client(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise LossbookError(
+            "book.yaml sets compute.dask_scheduler, but Dask is not installed.\n"
+            'Install Lossbook with its extra: pip install ".[cluster]".'
+        ) from None
+    try:
+        return Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise LossbookError(
+            f"book.yaml, compute.dask_scheduler: no scheduler answers at {scheduler} ({error}).\n"
+            "Start it, correct the address, or remove the setting to project on this machine."
+        ) from None
+
+
+def _result(client: Any, future: Any) -> Any:
+    while True:
+        try:
+            return future.result(timeout=WORKER_SECONDS)
+        except TimeoutError:
+            if not client.nthreads():
+                raise LossbookError(
+                    f"The Dask cluster at {client.scheduler.address} has no worker.\n"
+                    "Start one, or remove compute.dask_scheduler to project on this machine."
+                ) from None

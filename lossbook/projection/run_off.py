@@ -1,0 +1,136 @@
+"""The projection kernel: every cover, month by month, to its end.
+
+A cover's months pass through a few short work arrays that stay in the processor's cache, and are
+added at once to its segment's totals: nothing of covers by months is ever held.
+"""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from lossbook.contracts import arrays
+from lossbook.contracts.arrays import Covers, Terms
+from lossbook.contracts.schedule import MARGIN
+from lossbook.core.arrays import Floats
+from lossbook.core.compiled import inlined, kernel
+from lossbook.core.simd import WIDTH, add, aligned_zeros, leading, load
+from lossbook.core.timescale import MONTH, YEAR, days, month_of, position
+from lossbook.projection.cover import (
+    ALIVE,
+    BENEFIT,
+    CLAIM_RATE,
+    DEATH,
+    DUE,
+    LAPSE,
+    MONTHS_PAID,
+    SHARE,
+    SPARE,
+    UNEARNED,
+    age_range,
+    fill_cover,
+)
+from lossbook.projection.levers import Levers
+from lossbook.projection.rates import Rates, Tables, fill_tables
+from lossbook.projection.threads import Pieces, accumulate, cut
+
+
+def future_flows(
+    covers: Covers,
+    terms: Terms,
+    rates: Rates,
+    levers: Levers,
+    valuation_date: date,
+    years_later: int = 0,
+    *,
+    trace: list[Floats] | None = None,
+) -> pd.DataFrame:
+    """Expected flows by segment and month number.
+
+    With `years_later`, the covers are sold again that many years on, whatever became of them.
+    `trace` receives the work arrays, which then hold the last cover's calculation.
+    """
+    segment = terms.segment[covers.cell]
+    begin = cut(segment)
+    first, shift = month_of(valuation_date) + 1, years_later * YEAR
+    valuation = int(days(valuation_date))
+    last = (position(np.maximum.reduceat(covers.last_day, begin)) + shift) // MONTH
+    months = int(last.max(initial=first)) - first + 1
+    oldest = int((covers.last_day - covers.birth_date).max(initial=0)) // 30 + 2
+
+    def work(pieces: Pieces, out: Floats) -> None:
+        scratch, tables = aligned_zeros(SPARE + 1, months + MARGIN), Tables.empty(oldest, months)
+        _accumulate(covers, terms, rates, levers, pieces, valuation, shift, tables, scratch, out)
+        if trace is not None:
+            trace.append(scratch)
+
+    return accumulate(work, segment, begin, np.full(len(begin), first), last)
+
+
+@kernel
+def _accumulate(
+    covers: Covers,
+    terms: Terms,
+    rates: Rates,
+    levers: Levers,
+    pieces: Pieces,
+    valuation: int,
+    shift: int,
+    tables: Tables,
+    work: Floats,
+    out: Floats,
+) -> None:
+    for piece in range(len(pieces.begin)):
+        origin, cell, select = pieces.first_month[piece], -1, 0
+        for i in range(pieces.begin[piece], pieces.stop[piece]):
+            if covers.cell[i] != cell:
+                cell = covers.cell[i]
+                youngest, oldest = age_range(covers, i, pieces.stop[piece])
+                select = fill_tables(rates, cell, youngest, oldest, origin, tables)
+            if shift == 0 and min(covers.exit_date[i], covers.last_day[i]) <= valuation:
+                continue
+            first, months = fill_cover(
+                covers, terms, rates, levers, i, shift, origin, select, tables, work
+            )
+            if months > 0:
+                at = pieces.offset[piece] + first - origin
+                refund_rate, cost = terms.refund_rate[cell], levers.claim_cost[cell]
+                _add_flows(work, months, covers.policy_share[i], refund_rate, cost, out, at)
+
+
+@inlined
+def _add_flows(
+    work: Floats,
+    months: int,
+    policy_share: float,
+    refund_rate: float,
+    cost: float,
+    out: Floats,
+    at: int,
+) -> None:
+    for t in range(0, months, WIDTH):
+        opening = leading(load(work[ALIVE], t), months - t)
+        closing = leading(load(work[ALIVE], t + 1), months - t)
+        years = (opening + closing) * load(work[SHARE], t) * (1 / 24)
+        add(out[arrays.IN_FORCE], at + t, leading(closing, months - t - 1))
+        add(out[arrays.EXPOSURE], at + t, years)
+        add(out[arrays.POLICY_YEARS], at + t, years * policy_share)
+
+        due, before, after = (
+            load(work[DUE], t),
+            load(work[UNEARNED], t),
+            load(work[UNEARNED], t + 1),
+        )
+        lapses = opening * load(work[LAPSE], t) * (1 - 0.5 * load(work[DEATH], t))
+        # Lapses leave mid-month, with half of the month's premium still to earn.
+        refunds = lapses * (0.5 * refund_rate) * (before + due + after)
+        written, unearned = opening * due, closing * after
+        add(out[arrays.WRITTEN], at + t, written)
+        add(out[arrays.REFUNDS], at + t, refunds)
+        add(out[arrays.EARNED], at + t, written - refunds + opening * before - unearned)
+        add(out[arrays.UNEARNED], at + t, unearned)
+
+        claims = opening * load(work[CLAIM_RATE], t)
+        each = load(work[BENEFIT], t) * load(work[MONTHS_PAID], t) * cost
+        add(out[arrays.COUNT], at + t, claims)
+        add(out[arrays.CLAIMS], at + t, claims * each)

@@ -1,0 +1,1 @@
+"""What each extract holds: its columns, their types and their codes."""

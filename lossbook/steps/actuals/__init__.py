@@ -1,0 +1,1 @@
+"""Loan types, covers, and their premiums up to the valuation date."""

@@ -1,0 +1,61 @@
+"""From checked policies to the cells and covers that the kernels read."""
+
+import numpy as np
+import pandas as pd
+
+from lossbook.close import Close
+from lossbook.close.database import identifier
+from lossbook.contracts.issue_premiums import share_of_first_instalment
+from lossbook.core.errors import LossbookError
+from lossbook.core.findings import Finding
+from lossbook.core.messages import suggestion
+from lossbook.steps.actuals.portfolio import Portfolio
+
+
+def build_covers(close: Close) -> list[Finding]:
+    for table in ("cells", "segments", "covers"):
+        close.build(table)
+    return restore_premiums_at_issue(Portfolio.of(close))
+
+
+def require_known(close: Close, column: str, names: list[str], where: str) -> None:
+    """Refuse a partner, country or scheme that settings name and the schemes do not have."""
+    known = close.read("schemes")[column].unique().tolist()
+    for name in names:
+        if name not in known:
+            remedy = suggestion(name, known)
+            raise LossbookError(f'{where}: no scheme has the {column} "{name}".\n{remedy}')
+
+
+def restore_premiums_at_issue(portfolio: Portfolio) -> list[Finding]:
+    """Rewrite the premiums of the partners who send today's instalment."""
+    close, table = portfolio.close, identifier(portfolio.covers_table)
+    if not (partners := close.settings.premiums.current):
+        return []
+    current = np.ones(len(portfolio.cells), bool)
+    if isinstance(partners, list):
+        require_known(close, "partner", partners, "book.yaml, premiums.current")
+        current = portfolio.cells["partner"].isin(partners).to_numpy()
+    shares = np.concatenate(
+        [
+            np.where(
+                current[covers.cell],
+                share_of_first_instalment(covers, portfolio.terms, close.valuation_date),
+                1,
+            )
+            for covers in portfolio.everything()
+        ]
+    )
+    rows = np.flatnonzero((shares > 0) & (shares != 1))
+    with close.viewing("current_premiums", pd.DataFrame({"row": rows, "share": shares[rows]})):
+        close.execute(
+            f"UPDATE {table} AS c SET premium = premium / share "
+            "FROM current_premiums WHERE c.rowid = row"
+        )
+    if not (repaid := int(np.sum(shares <= 0))):
+        return []
+    message = (
+        f"{repaid:,} covers outlast their loan, so today's instalment does not tell the one at "
+        "issue. The premium given is taken as the one at issue."
+    )
+    return [Finding("policies", "current_premium_after_loan", message, row_count=repaid)]

@@ -1,0 +1,1 @@
+"""The experience study, credibility, and the basis chosen for the projection."""

@@ -1,0 +1,111 @@
+"""The last complete calendar year, forecast from what was known when it began."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from lossbook.assumptions.adjustments import Adjustments
+from lossbook.close import Close
+from lossbook.close.database import connect, statement
+from lossbook.core.timescale import days
+from lossbook.projection import dated
+from lossbook.projection.actuals import past_flows
+from lossbook.projection.levers import Levers
+from lossbook.projection.rates import Rates
+from lossbook.projection.run_off import future_flows
+from lossbook.projection.threads import add_flows
+from lossbook.reserving.delays import reporting_pattern
+from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.assumptions.basis import assemble
+from lossbook.steps.assumptions.experience import Experience, observe
+from lossbook.steps.assumptions.standard import kept_settings
+from lossbook.steps.reserves.claims import accepted_claims
+from lossbook.steps.reserves.continuance_study import study_continuance
+from lossbook.steps.reserves.ibnr import write_patterns
+
+COMPARED = ("standard", "raw", "buhlmann_straub", "jewell")
+FLOWS = ["earned_premium", "claim_count", "claims_incurred"]
+_KEY = ["country", "partner"]
+
+
+def backtest_year(valuation_date: date) -> int:
+    return valuation_date.year - (valuation_date.month < 12)
+
+
+@contextmanager
+def experience_before(close: Close, year: int) -> Iterator[Experience]:
+    """The study as it stood when `year` began, with that day's reporting delays and continuance."""
+    # Curves from the book's claims are part of what is tested, whichever basis is projected.
+    assumptions = kept_settings(close).model_copy(update={"basis": "experience"})
+    settings = close.settings.model_copy(update={"assumptions": assumptions})
+    with connect() as db:
+        then = Close(close.book, f"{year - 1}-12", settings, db)
+        for table, sql in {
+            "claims": statement("claims_known_then"),
+            "covers": "FROM covers SEMI JOIN claims USING (cover_id)",
+            "cells": "FROM cells",
+            "schemes": "FROM schemes",
+        }.items():
+            values = {"as_of": then.valuation_date} if table == "claims" else None
+            rows = close.db.sql(sql, params=values).to_arrow_table()
+            db.from_arrow(rows).create(table)
+        claims = accepted_claims(then)
+        covers = sorted(set(then.read("cells")["cover"]))
+        write_patterns(then, {c: reporting_pattern(claims, c, settings.reserving) for c in covers})
+        study_continuance(then)
+        yield observe(close, then, then.read("reporting_pattern"))
+
+
+def forecast_against_actual(close: Close, earlier: Experience, fits: pd.DataFrame) -> pd.DataFrame:
+    """The `backtest` mart, for the covers in force at the date of `earlier`."""
+    then, cells = earlier.close, earlier.cells
+    year = then.valuation_date.year + 1
+    rates = _rates_by_model(earlier, fits)
+    # Without its exits, a snapshot holds only the covers that turned out to stay.
+    usable = ~(cells["observed_from"] > pd.Timestamp(year, 1, 1)).to_numpy()
+    portfolio, levers = Portfolio(close, then.month), Levers.neutral(len(cells))
+    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in ["actual", *rates]}
+    for covers in portfolio.in_force(usable):
+        covers = covers.take(np.flatnonzero(covers.start_date <= days(then.valuation_date)))
+        flows = {
+            model: future_flows(covers, portfolio.terms, of_model, levers, then.valuation_date)
+            for model, of_model in rates.items()
+        }
+        flows["actual"] = past_flows(covers, portfolio.terms, date(year, 12, 31))
+        for name, rows in flows.items():
+            parts[name].append(rows[rows["month"] // 12 == year])
+
+    labels = cells[usable].drop_duplicates("segment")[["segment", *_KEY]]
+
+    def by_partner(*frames: pd.DataFrame) -> pd.DataFrame:
+        rows = pd.concat([frame.reindex(columns=["segment", *FLOWS]) for frame in frames])
+        return rows.merge(labels).groupby(_KEY)[FLOWS].sum().astype(float)
+
+    premiums = dated(add_flows(parts.pop("actual")))
+    with close.viewing("backtest_flows", premiums):
+        actual = by_partner(premiums, close.query("backtest_claims", year=year))
+    forecasts = {model: by_partner(*flows) for model, flows in parts.items()}
+    rows = pd.concat(forecasts, names=["model"]).add_prefix("forecast_").reset_index()
+    rows = rows.join(actual.add_prefix("actual_"), on=_KEY).assign(year=year)
+    for flow in FLOWS:
+        happened = rows[f"actual_{flow}"] = rows[f"actual_{flow}"].fillna(0)
+        rows[f"{flow}_error"] = rows[f"forecast_{flow}"] / happened.where(happened > 0) - 1
+    return rows
+
+
+def _rates_by_model(earlier: Experience, fits: pd.DataFrame) -> dict[str, Rates]:
+    """The models differ in their multipliers alone. All but the standard share the rest."""
+    then, cells = earlier.close, earlier.cells
+    settings, ages = then.settings.assumptions, earlier.mean_ages()
+    others = earlier.loan_type_factors, *earlier.lapse_factors()
+    no_payouts = pd.DataFrame(columns=["country", "cover", "factor"])
+    rates = {}
+    for model in COMPARED:
+        adjustments = Adjustments(fits[fits["model"] == model], *others, no_payouts)
+        chosen = None if model == "standard" else adjustments
+        basis = assemble(then, cells, earlier.basis, settings, chosen, ages)
+        rates[model] = Rates.from_basis(basis, len(cells))
+    return rates

@@ -1,0 +1,157 @@
+"""A month's files, read into the `typed_*` tables: a row for every row of data."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import pyarrow as pa
+
+from lossbook.book.files import file_digest
+from lossbook.close import Close
+from lossbook.close.database import identifier, statement
+from lossbook.core.errors import LossbookError
+from lossbook.core.findings import Finding
+from lossbook.core.messages import listed
+from lossbook.extracts.files import ExtractFile, find_files
+from lossbook.extracts.headers import header_score, locate
+from lossbook.extracts.labels import IdentifierValues
+from lossbook.extracts.prefetch import ahead
+from lossbook.extracts.reader import Reader, TypedRows, open_grid, readable
+from lossbook.extracts.values import Context
+from lossbook.schema.columns import EXTRACTS
+from lossbook.steps.extracts.leading_zeros import restore_leading_zeros
+
+TYPED_TABLES = [f"typed_{name}" for name in EXTRACTS]
+#: DuckDB appends whole row groups several times as fast as batches of other sizes.
+_ROW_GROUP = 122_880
+
+
+def load_extracts(close: Close) -> list[Finding]:
+    """Write the typed tables, `unreadable_values`, `input_files` and `input_columns`."""
+    files, ignored = find_files(close.book.extracts_folder(close.month), close.settings.extracts)
+    findings = _folder_findings(close, files, ignored)
+    _create_tables(close)
+    for file in files:
+        with readable(file.origin):
+            _record(close, file, _load(close, file))
+        findings += file.origin.findings
+    return _merged(findings) + restore_leading_zeros(close)
+
+
+def _folder_findings(close: Close, files: list[ExtractFile], ignored: list[str]) -> list[Finding]:
+    findings, found = [], {file.origin.extract for file in files}
+    for name in (e.name for e in EXTRACTS.values() if e.required and e.name not in found):
+        remedy = f"Start a file's name with {name}, or list it under extracts.{name}.files"
+        if name != "claims":
+            others = f" Not recognised: {listed(ignored, 10)}." if ignored else ""
+            raise LossbookError(
+                f"extracts/{close.month} has no {name} file.{others}\n{remedy} in book.yaml."
+            )
+        message = f"There is no claims file, so the book is closed with no claims. {remedy}."
+        findings.append(Finding(name, "missing_file", message))
+    if ignored:
+        message = (
+            f"Not read: {listed(ignored, 10)}. An extract is a CSV, xlsx or Parquet file whose "
+            "name starts with its kind, or is listed under extracts.KIND.files."
+        )
+        findings.append(Finding("extracts", "ignored_files", message))
+    partners = {file.partner for file in files}
+    if idle := [name for name in close.settings.extracts.partners if name not in partners]:
+        message = (
+            f"No file is read with the settings of {listed(idle)}. Put the partner's name in the "
+            "name of its files or their folder, or set extracts.partners.NAME.files."
+        )
+        findings.append(Finding("extracts", "unused_partner_settings", message))
+    return findings
+
+
+def _create_tables(close: Close) -> None:
+    for extract in EXTRACTS.values():
+        columns = ", ".join(f"{identifier(c.name)} {c.sql_type}" for c in extract.columns)
+        close.db.execute(
+            f"CREATE OR REPLACE TABLE typed_{extract.name} (file VARCHAR, line BIGINT, {columns})"
+        )
+    for table in ("unreadable_values", "input_files", "input_columns"):
+        close.db.execute(statement(table))
+
+
+def _load(close: Close, file: ExtractFile) -> int:
+    """Append one file's rows, and count them."""
+    origin, settings, extract = file.origin, file.settings, EXTRACTS[file.origin.extract]
+    grid = open_grid(origin, settings, header_score(extract, settings))
+    if grid is None:
+        origin.note("empty_file", "the file is empty")
+        return 0
+    positions = locate(origin, extract, grid.header, settings)
+    context = Context(origin, settings, close.valuation_date, grid.epoch, close.settings.currency)
+    reader, count = Reader(grid, extract.columns, positions, context), 0
+    for rows in ahead(_in_row_groups(reader.batches())):
+        _append(close, f"typed_{extract.name}", rows.table, origin.name)
+        for values in rows.unreadable:
+            _append(close, "unreadable_values", values, extract.name, origin.name)
+        count += len(rows.table)
+    read = [reader.values[name] for name in positions]
+    columns = {
+        "column_name": [values.column.name for values in read],
+        "header": [values.header for values in read],
+        "may_have_lost_zeros": [
+            isinstance(values, IdentifierValues) and values.may_have_lost_zeros for values in read
+        ],
+    }
+    _append(close, "input_columns", pa.table(columns), extract.name, origin.name)
+    return count
+
+
+def _in_row_groups(batches: Iterable[TypedRows]) -> Iterator[TypedRows]:
+    """The same rows, in whole row groups until the last."""
+    rest = None
+    for rows in batches:
+        table = rows.table if rest is None else pa.concat_tables([rest, rows.table])
+        whole = len(table) - len(table) % _ROW_GROUP
+        rest = table.slice(whole)
+        yield TypedRows(table.slice(0, whole), rows.unreadable)
+    if rest is not None:
+        yield TypedRows(rest, [])
+
+
+def _append(close: Close, table: str, rows: pa.Table, *first: str) -> None:
+    if not len(rows):
+        return
+    with close.viewing("incoming_rows", rows):
+        close.db.execute(
+            f"INSERT INTO {table} SELECT {'?, ' * len(first)} * FROM incoming_rows", first
+        )
+
+
+def _record(close: Close, file: ExtractFile, row_count: int) -> None:
+    origin = file.origin
+    digest = file_digest(origin.path)
+    twin = close.value(
+        "SELECT file FROM input_files WHERE extract = $extract AND sha256 = $digest",
+        extract=origin.extract,
+        digest=digest,
+    )
+    if twin and row_count and not file.partner:  # partners' defaults can tell twins apart
+        raise origin.error(
+            f"it is a copy of {twin}, so every row would count twice", "Remove one of them"
+        )
+    close.db.execute(
+        "INSERT INTO input_files VALUES (?, ?, ?, ?, ?)",
+        [origin.extract, origin.name, digest, origin.path.stat().st_size, row_count],
+    )
+
+
+def _merged(findings: Iterable[Finding]) -> list[Finding]:
+    """One finding for each extract and rule, however many files it concerns."""
+    groups = defaultdict(list)
+    for finding in findings:
+        groups[finding.extract, finding.rule].append(finding)
+    return [
+        replace(
+            group[0],
+            message=" ".join(finding.message for finding in group[:5])
+            + (f" And {len(group) - 5:,} more." if len(group) > 5 else ""),
+            row_count=sum(finding.row_count or 0 for finding in group) or None,
+        )
+        for group in groups.values()
+    ]

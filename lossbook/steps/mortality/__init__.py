@@ -1,0 +1,1 @@
+"""Mortality tables fitted to the book's own deaths."""

@@ -1,0 +1,65 @@
+"""The deaths and exposure of a close's insured persons, beside the current mortality table."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lossbook.assumptions.basis import Decrement
+from lossbook.close import Close
+from lossbook.core.arrays import Floats
+from lossbook.core.codes import AGES, POLICY_YEARS
+from lossbook.experience.mortality import force
+from lossbook.steps.assumptions.basis import load_basis
+
+SEXES = ("M", "F")
+#: Divisible by 365 and by 366, and fine enough for any share reported.
+TICKS_A_YEAR = 365 * 366 * 10**6
+
+
+@dataclass(frozen=True)
+class Lives:
+    """A kind of life is a sex and a loan type under one current table."""
+
+    #: The columns of `sql/mortality/life_exposure.sql`, with sex, loan_type, `trend` (the factor
+    #: from the year of the close to the row's), `ultimate_deaths` (expected without selection)
+    #: and `expected_deaths`.
+    rows: pd.DataFrame
+    #: By sex, the current ultimate q of each kind had it that sex, as [kind, age].
+    ultimate: dict[str, Floats]
+    selection: Floats  # [kind, policy year]
+    #: The current table of each death cell.
+    current: Decrement
+
+
+def observe_lives(close: Close, cells: pd.DataFrame) -> Lives:
+    """`cells` are the close's death cells."""
+    basis = load_basis(
+        close, pd.concat([cells, *(cells.assign(sex=s) for s in SEXES)]), standard=True
+    )
+    own, *by_sex = np.split(basis.mortality.by_age, 1 + len(SEXES))
+    selection, trend = basis.mortality.selection[: len(cells)], basis.mortality.trend[: len(cells)]
+    labels = cells.groupby(["sex", "loan_type"]).ngroup()
+    traits = np.column_stack([labels, trend, selection, own, *by_sex])
+    _, first, kind = np.unique(traits, axis=0, return_index=True, return_inverse=True)
+
+    close.build("reported_time", ticks_a_year=TICKS_A_YEAR)
+    with close.viewing("life_kinds", cells[["cell"]].assign(kind=kind)):
+        rows = close.query("life_exposure", ticks_a_year=TICKS_A_YEAR)
+    close.execute("DROP TABLE reported_time")
+
+    cell = first[rows["kind"].to_numpy(int)]
+    rows["age"] = rows["age"].clip(0, AGES - 1)
+    rows["trend"] = (1 + trend[cell]) ** (rows["year"] - basis.year)
+    q = own[cell, rows["age"]] * rows["trend"]
+    selected = selection[cell, rows["policy_year"].clip(0, POLICY_YEARS - 1)]
+    rows = rows.assign(
+        sex=cells["sex"].to_numpy()[cell],
+        loan_type=cells["loan_type"].to_numpy()[cell],
+        ultimate_deaths=rows["exposure_years"] * force(q),
+        expected_deaths=rows["exposure_years"] * force(q * selected),
+    )
+    ultimate = {sex: rates[first] for sex, rates in zip(SEXES, by_sex, strict=True)}
+    return Lives(
+        rows, ultimate, selection[first], Decrement(own, selection, trend, np.ones(len(cells)))
+    )

@@ -1,0 +1,1 @@
+"""Run-off, new business, scenarios, and one policy's calculation."""

@@ -1,0 +1,49 @@
+"""One policy's calculation, from the kernels and the basis that the close used."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from lossbook.close import Close
+from lossbook.contracts.arrays import Covers
+from lossbook.core.errors import LossbookError
+from lossbook.projection import dated
+from lossbook.projection.actuals import past_flows
+from lossbook.projection.rates import Rates
+from lossbook.projection.trace import traced_flows
+from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.assumptions.chosen_basis import chosen_basis
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """One cover: its row of `covers` and `cells`, its past months and its projected ones."""
+
+    facts: dict[str, Any]
+    actual: pd.DataFrame
+    run_off: pd.DataFrame
+
+
+def explain(
+    close: Close, policy_id: str, scheme_id: str | None = None, cover: str | None = None
+) -> list[Explanation]:
+    rows = close.query("policy_covers", policy_id=policy_id, scheme_id=scheme_id, cover=cover)
+    if rows.empty:
+        raise LossbookError(
+            f"The close of {close.month} has no such policy or cover.\nGive the identifier as in "
+            "the extract, with its leading zeros. If its row was rejected, it is under "
+            f"{close.book.rejects_folder(close.month)}."
+        )
+    portfolio = Portfolio.of(close)
+    basis = chosen_basis(close)
+    terms, rates = portfolio.terms, Rates.from_basis(basis, len(portfolio.cells))
+    explanations = []
+    for i, facts in enumerate(rows.to_dict("records")):
+        one = Covers.from_frame(rows[i : i + 1])
+        decrement = "mortality" if facts["cover"] == "death" else "incidence"
+        facts["multiplier"] = getattr(rates, f"{decrement}_multiplier")[facts["cell"]]
+        actual = past_flows(one, terms, close.valuation_date)
+        run_off = traced_flows(one, terms, rates, close.valuation_date)
+        explanations.append(Explanation(facts, dated(actual), dated(run_off)))
+    return explanations

@@ -1,0 +1,86 @@
+"""A close's flows on each basis: actual, run-off and new business, central or stressed.
+
+Flows are frames by segment and month number. Their tables hold the month's first day.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from lossbook.assumptions.basis import Basis
+from lossbook.close import Close
+from lossbook.core.arrays import Bools, Floats
+from lossbook.core.timescale import months_of
+from lossbook.projection import dated
+from lossbook.projection.actuals import past_flows
+from lossbook.projection.cluster import Job, project_shards
+from lossbook.projection.levers import Levers
+from lossbook.projection.rates import Rates
+from lossbook.projection.threads import add_flows
+from lossbook.steps.actuals.portfolio import Portfolio
+
+Flows = dict[str, pd.DataFrame]
+
+
+def actual_premiums(portfolio: Portfolio) -> pd.DataFrame:
+    terms, as_of = portfolio.terms, portfolio.valuation_date
+    return add_flows([past_flows(covers, terms, as_of) for covers in portfolio.everything()])
+
+
+def run_off_flows(
+    portfolio: Portfolio, basis: Basis, levers: Levers | None = None, cells: Bools | None = None
+) -> pd.DataFrame:
+    job = _job(portfolio, basis, levers)
+    return project_shards(job, portfolio.in_force(cells), _scheduler(portfolio))
+
+
+def new_business_flows(
+    portfolio: Portfolio,
+    basis: Basis,
+    volumes: Sequence[Floats],
+    levers: Levers | None = None,
+    cells: Bools | None = None,
+) -> pd.DataFrame:
+    """`volumes` is what `sales_volumes` gives."""
+    # With no year of sales, one of no volume still gives the frame its columns.
+    volumes = volumes or [np.zeros(len(portfolio.cells))]
+    job = replace(_job(portfolio, basis, levers), volumes=volumes)
+    return project_shards(job, portfolio.sold_last_year(cells), _scheduler(portfolio))
+
+
+def sales_volumes(plan: pd.DataFrame, cells: pd.DataFrame) -> list[Floats]:
+    """For each year ahead in a `new_business_plan`, what a cover of each cell stands for."""
+    return [
+        np.array(cells["partner"].map(year.set_index("partner")["volume"]).fillna(1), float)
+        for _, year in plan.groupby("years_ahead")
+    ]
+
+
+def write_flows(close: Close, table: str, flows: pd.DataFrame) -> None:
+    close.write(table, dated(flows))
+
+
+def central_flows(close: Close) -> Flows:
+    """What the close has stored, by basis, with claims and IBNR in the actuals."""
+    actual = [_numbered(close.read("actual_flows")), _numbered(close.query("actual_claims"))]
+    return {
+        "actual": add_flows(actual),
+        "run_off": _numbered(close.read("run_off_flows")),
+        "new_business": _numbered(close.read("new_business_flows")),
+    }
+
+
+def _job(portfolio: Portfolio, basis: Basis, levers: Levers | None) -> Job:
+    cells = len(portfolio.cells)
+    rates = Rates.from_basis(basis, cells)
+    return Job(portfolio.terms, rates, levers or Levers.neutral(cells), portfolio.valuation_date)
+
+
+def _scheduler(portfolio: Portfolio) -> str | None:
+    return portfolio.close.settings.compute.dask_scheduler
+
+
+def _numbered(flows: pd.DataFrame) -> pd.DataFrame:
+    return flows.assign(month=months_of(flows["month"]))

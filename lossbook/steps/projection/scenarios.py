@@ -1,0 +1,90 @@
+"""A close under scenarios: all those of its settings, or one tried on a closed month."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from lossbook.accounts.charges import with_charges
+from lossbook.close import Close
+from lossbook.core.arrays import Bools
+from lossbook.core.timescale import month_of
+from lossbook.projection.scenarios import Stress, describe
+from lossbook.settings.scenarios import CENTRAL, Shock, resolve
+from lossbook.steps.actuals.covers import require_known
+from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.assumptions.basis import load_basis
+from lossbook.steps.assumptions.chosen_basis import chosen_basis
+from lossbook.steps.projection.flows import (
+    central_flows,
+    new_business_flows,
+    run_off_flows,
+    sales_volumes,
+)
+
+
+class Scenarios:
+    """A close's central projection, of which a scenario reruns the segments that it reaches."""
+
+    def __init__(self, close: Close) -> None:
+        self.close, self.portfolio = close, Portfolio.of(close)
+        self.first_month = month_of(close.valuation_date) + 1
+        self.central, self.basis = central_flows(close), chosen_basis(close)
+        self.volumes = sales_volumes(close.read("new_business_plan"), self.portfolio.cells)
+
+    def charged(self, shocks: Sequence[Shock]) -> pd.DataFrame:
+        """Flows and charges by basis, segment and month number."""
+        portfolio, flows = self.portfolio, dict(self.central)
+        stress = Stress(shocks, portfolio.cells, self.first_month)
+        recoveries = stress.factor("recoveries")
+        reshaped = (recoveries != 1).any()
+        basis = stress.basis(
+            load_basis(self.close, recoveries=recoveries) if reshaped else self.basis
+        )
+        levers = stress.levers()
+        if (cells := stress.touched(new_business=False)).any():
+            again = run_off_flows(portfolio, basis, levers, cells)
+            flows["run_off"] = self._replaced(flows["run_off"], cells, again)
+        if (cells := stress.touched(new_business=True)).any():
+            volumes = [volume * stress.factor("new_business") for volume in self.volumes]
+            again = new_business_flows(portfolio, basis, volumes, levers, cells)
+            flows["new_business"] = self._replaced(flows["new_business"], cells, again)
+        return with_charges(flows, portfolio.segments, self.close.settings.accounts, stress)
+
+    def query(self, name: str, shocks: Sequence[Shock], **values: object) -> pd.DataFrame:
+        """`sql/NAME.sql`, in which `charged_flows` is the result under `shocks`."""
+        with self.close.viewing("charged_flows", self.charged(shocks)):
+            return self.close.query(name, **values)
+
+    def _replaced(self, flows: pd.DataFrame, cells: Bools, again: pd.DataFrame) -> pd.DataFrame:
+        kept = ~flows["segment"].isin(self.portfolio.terms.segment[cells])
+        return pd.concat([flows[kept], again], ignore_index=True)
+
+
+def write_scenarios(close: Close) -> None:
+    defined = {CENTRAL: list[Shock]()} | resolve(close.settings.scenarios)
+    for name, shocks in defined.items():
+        _require_known_scope(close, shocks, f"book.yaml, scenarios.{name}")
+    scenarios = Scenarios(close)
+    results = [scenarios.query("scenario_results", s, scenario=name) for name, s in defined.items()]
+    close.write("scenario_results", pd.concat(results, ignore_index=True))
+    changes = [describe(shocks) or "no change" for shocks in defined.values()]
+    close.write("scenarios", pd.DataFrame({"scenario": list(defined), "changes": changes}))
+
+
+def what_if(close: Close, shocks: Sequence[Shock]) -> pd.DataFrame:
+    """A row per partner, then the whole book. The scenario's columns end in `_after`."""
+    _require_known_scope(close, shocks, "The scenario")
+    scenarios = Scenarios(close)
+    before, after = (
+        scenarios.query("what_if", applied, first_month=scenarios.first_month)
+        for applied in ([], shocks)
+    )
+    return before.merge(after, "left", on=["whole_book", "name"], suffixes=("", "_after"))
+
+
+def _require_known_scope(close: Close, shocks: Sequence[Shock], where: str) -> None:
+    """A misspelt partner must not pass for a scenario that changes nothing."""
+    for shock in shocks:
+        for column in ("country", "partner", "scheme_id"):
+            if names := getattr(shock, column):
+                require_known(close, column, names, where)

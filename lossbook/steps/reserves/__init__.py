@@ -1,0 +1,1 @@
+"""Continuance, case reserves and IBNR."""

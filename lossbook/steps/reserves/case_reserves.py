@@ -1,0 +1,123 @@
+"""Reserves for reported claims: as given, else estimated."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from lossbook.close import Close
+from lossbook.contracts.deferred_period import MAX_MONTHS
+from lossbook.core.arrays import Floats, Ints
+from lossbook.core.findings import Finding
+from lossbook.core.messages import counted
+from lossbook.reserving.open_claims import Benefits, steady_continuance
+from lossbook.steps.reserves.claims import due_by
+from lossbook.steps.reserves.continuance import Curves, benefit_terms, stored_curves
+
+
+class CaseReserves:
+    """The reserves of `claims`, which are a close's accepted ones, numbered from 0."""
+
+    def __init__(
+        self, close: Close, claims: pd.DataFrame, cells: pd.DataFrame, claim_months: Floats
+    ) -> None:
+        self.close, self.claims, self.cells, self.claim_months = close, claims, cells, claim_months
+        self.open = claims[claims["is_open"] & claims["monthly"]]
+        self.used = stored_curves(close, used_only=True)
+        self.rate = close.settings.reserving.discount_rate
+        self.estimated = claims["is_open"] & claims["given_reserve"].isna()
+        estimate = (claims["benefit"] - claims["paid"]).clip(lower=0)
+        estimate[self.open.index] = self._monthly_estimates(self.used)
+        self.reserve = claims["given_reserve"].fillna(estimate.where(self.estimated, 0.0))
+
+    def write(self) -> list[Finding]:
+        """Write `claim_reserves` and `reserve_comparison`."""
+        source = pd.Series(np.where(self.estimated, "estimated", "given"), dtype="str")
+        self.close.write(
+            "claim_reserves", self.claims[["claim_key"]].assign(reserve=self.reserve, source=source)
+        )
+        self.close.write_if_any("reserve_comparison", self._comparison())
+        if not (count := int(self.estimated.sum())):
+            return []
+        message = (
+            f"{counted(count, 'open claim has', 'open claims have')} no reserve. "
+            "A lump sum is reserved at its benefit less "
+            "what is paid, a monthly benefit at what its claimant is still expected to be paid."
+        )
+        amount = float(self.reserve[self.estimated].sum())
+        return [Finding("claims", "reserve_estimated", message, row_count=count, amount=amount)]
+
+    def payments(self, segments: int) -> Floats:
+        """When the reserves will be paid, as [segment, month], from the month after the close.
+
+        A monthly benefit's follows its claim's expected payments. The rest is paid at once.
+        """
+        paid = np.zeros((segments, MAX_MONTHS + 1))
+        for claims, benefits in self._groups(self.used, rate=0):
+            future = benefits.reserve(*_state(claims))
+            expected = _arrears(claims) + claims["benefit"].to_numpy() * future
+            held = (self.reserve[claims.index] * claims["benefit"]).to_numpy()
+            scale = np.divide(held, expected, out=np.zeros(len(claims)), where=expected > 0)
+            for month, due in enumerate(benefits.run_off(*_state(claims))):
+                if month:
+                    later = np.bincount(claims["segment"], scale * due, segments)
+                    paid[:, min(month, MAX_MONTHS)] += later
+        paid[:, 0] = np.bincount(self.claims["segment"], self.reserve, segments) - paid.sum(axis=1)
+        return paid
+
+    def _monthly_estimates(self, curves: Curves) -> pd.Series:
+        """Benefits fallen due and not yet paid, plus those expected to come."""
+        estimate = pd.Series(0.0, self.open.index)
+        for claims, benefits in self._groups(curves, self.rate):
+            future = claims["benefit"].to_numpy() * benefits.reserve(*_state(claims))
+            estimate[claims.index] = _arrears(claims) + future
+        return estimate
+
+    def _groups(self, curves: Curves, rate: float) -> Iterator[tuple[pd.DataFrame, Benefits]]:
+        """Open claims that share a curve and terms. A cover not in `curves` takes its mean."""
+        by_cover = {cover: curve for (cover, _), curve in curves.items()}
+        kinds = list(
+            zip(self.cells["cover"], benefit_terms(self.cells), self.claim_months, strict=True)
+        )
+        first_alike: dict[tuple, int] = {}
+        alike = np.array([first_alike.setdefault(kind, cell) for cell, kind in enumerate(kinds)])
+        for cell, claims in self.open.groupby(alike[self.open["cell"]]):
+            cover, terms, months = kinds[cell]
+            curve = by_cover.get(cover) or steady_continuance(float(months), terms)
+            yield claims, Benefits.under(curve, terms, rate)
+
+    def _comparison(self) -> list[pd.DataFrame]:
+        """The open claims of each cover, reserved under every curve that it has."""
+        curves = stored_curves(self.close)
+        used = {cover: source for cover, source in self.used}  # noqa: C416
+        frames = []
+        for source in ["mean", *sorted({source for _, source in curves})]:
+            chosen = {key: curve for key, curve in curves.items() if key[1] == source}
+            estimate = self._monthly_estimates(chosen)
+            given = self.open["given_reserve"]
+            totals = pd.DataFrame(
+                {
+                    "open_count": 1,
+                    "reserve": estimate,
+                    "given_count": given.notna().astype(int),
+                    "given_reserve": given,
+                    "reserve_where_given": estimate.where(given.notna()),
+                }
+            )
+            for cover, claims in totals.groupby(self.open["cover"]):
+                if source == "mean" or (cover, source) in chosen:
+                    row = {"cover": cover, "source": source, **claims.sum().to_dict()}
+                    frames.append(pd.DataFrame([row | {"used": used.get(cover, "mean") == source}]))
+        return frames
+
+
+def _state(claims: pd.DataFrame) -> tuple[Ints, Ints, Ints]:
+    """Entry age, days since the event, and the last day that can be paid."""
+    last_day = np.fmin(claims["last_covered_day"], claims["end_day"])
+    age, elapsed = claims["entry_age"], claims["elapsed_days"]
+    return age.to_numpy(int), elapsed.to_numpy(int), last_day.to_numpy(int)
+
+
+def _arrears(claims: pd.DataFrame) -> Floats:
+    due = due_by(claims, claims[["elapsed_days", "end_day"]].min(axis=1))
+    return np.maximum(due - claims["paid"], 0).to_numpy()

@@ -1,0 +1,74 @@
+"""The accepted claims of a close, each with its benefit and how long it has lasted."""
+
+import numpy as np
+import pandas as pd
+
+from lossbook.close import Close
+from lossbook.contracts.deferred_period import DAYS_A_MONTH, days_paid, duration_paid
+from lossbook.contracts.loans import balance, instalment
+from lossbook.core.arrays import Floats
+from lossbook.core.codes import MONTHLY_COVERS
+
+#: Lenders differ by a day on whether an end date is the last day on claim or the day after it.
+SLACK_DAYS = 1
+
+
+def accepted_claims(close: Close) -> pd.DataFrame:
+    """`sql/reserves/accepted_claims.sql`, with `monthly` and `benefit`. Missing is NaN."""
+    claims = close.query("accepted_claims")
+    optional = ["delay_months", "delay_days", "end_day", "max_benefit_months"]
+    claims = claims.astype(dict.fromkeys(optional, float))
+    claims["monthly"] = claims["cover"].isin(MONTHLY_COVERS)
+    claims["benefit"] = _benefit(claims)
+    return claims
+
+
+def due_by(claims: pd.DataFrame, day: pd.Series) -> pd.Series:
+    """What a monthly benefit's terms owe by `day`. Nothing is owed after the cover's end."""
+    terms = claims["deferred_days"], claims["deferred_type"], claims["max_benefit_months"]
+    days = days_paid(np.minimum(day, claims["last_covered_day"]), *terms)
+    return claims["benefit"] * days / DAYS_A_MONTH
+
+
+def spells(claims: pd.DataFrame) -> pd.DataFrame:
+    """Each claim's days at risk of ending: `entry`, `exit` and whether it then `ended`.
+
+    A claim stopped by the benefit limit or by the end of its cover did not end: it is censored.
+    A closed claim with no end date has a duration `inferred` from its cost, or else no `exit`.
+    """
+    terms = claims["deferred_days"], claims["deferred_type"]
+    inferred = ~claims["is_open"] & claims["end_day"].isna()
+    cost = claims["paid"] + claims["given_reserve"].fillna(0)
+    days = (DAYS_A_MONTH * cost / claims["benefit"]).where((claims["benefit"] > 0) & (cost > 0))
+    limit = duration_paid(DAYS_A_MONTH * claims["max_benefit_months"], *terms)
+    # A claim paid in whole months lasted, on average, half a month more than it was paid.
+    unpaid = np.where(claims["deferred_type"].isin(["EM", "RM"]), DAYS_A_MONTH // 2, 0)
+    end = np.where(inferred, duration_paid(days.round() + unpaid, *terms), claims["end_day"])
+    elapsed, covered = claims["elapsed_days"], claims["last_covered_day"]
+    stopped = (end >= limit - SLACK_DAYS) | ((end - covered).abs() <= SLACK_DAYS)
+    stopped |= inferred & (end > covered)
+    # An open claim says nothing of the days after its cover's end.
+    seen = np.where(claims["is_open"] & np.isnan(end), np.minimum(elapsed, covered), elapsed)
+    return pd.DataFrame(
+        {
+            "entry": claims["deferred_days"],
+            "exit": np.where(
+                inferred & np.isnan(end), np.nan, np.fmin(np.fmin(end, seen), limit - SLACK_DAYS)
+            ),
+            "ended": ((end <= elapsed) | inferred) & ~stopped,
+            "entry_age": claims["entry_age"],
+            "inferred": inferred,
+        }
+    )
+
+
+def _benefit(claims: pd.DataFrame) -> Floats:
+    """The lump sum, or the monthly benefit, on the day of the event."""
+    benefit = claims["benefit_amount"].to_numpy(dtype=float, copy=True)
+    names = "insured_loan loan_rate loan_term_months instalments_paid in_fine deferral_months"
+    loans = np.nan_to_num(claims[names.split()].to_numpy(dtype=float, na_value=np.nan))
+    loans[:, 1] /= 12
+    for owed, of_kind in [(instalment, claims["monthly"]), (balance, ~claims["monthly"])]:
+        if (rows := np.isnan(benefit) & of_kind.to_numpy()).any():
+            benefit[rows] = owed(*loans[rows].T)
+    return benefit

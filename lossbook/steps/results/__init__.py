@@ -1,0 +1,1 @@
+"""Performance and ratios, projected accounts, the bridge and the watchlist."""

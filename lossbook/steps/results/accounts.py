@@ -1,0 +1,92 @@
+"""Projected accounts, repricing and bulk schemes, from a close's `performance`."""
+
+import numpy as np
+import pandas as pd
+
+from lossbook.accounts.projected import FLOWS, payment_pattern, share_still_covered, yearly_accounts
+from lossbook.accounts.repricing import premium_change, yearly_combined_ratio
+from lossbook.assumptions.basis import Basis
+from lossbook.close import Close
+from lossbook.core.arrays import Floats
+from lossbook.core.findings import Finding
+from lossbook.core.timescale import month_of
+from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.assumptions.chosen_basis import chosen_basis
+from lossbook.steps.reserves.ibnr import reported_shares
+
+#: A segment's claims are paid on the mean of its curve over these ages. It moves no total.
+WORKING_AGES = slice(25, 65)
+_MONTH_NUMBER = "12 * year(month) + month(month) - 1 AS month"
+
+
+def write_projected_accounts(close: Close) -> None:
+    segments, first = Portfolio.of(close).segments, month_of(close.valuation_date) + 1
+    patterns = payment_patterns(close, segments, chosen_basis(close))
+    held = close.execute(f"SELECT segment, {_MONTH_NUMBER}, amount FROM reserve_payments").df()
+    accounts = []
+    for basis, incurred in (("run_off", held), ("new_business", held[:0])):
+        flows = close.execute(
+            f"SELECT segment, {_MONTH_NUMBER}, unearned_premium, {', '.join(FLOWS)} "
+            "FROM performance WHERE basis = $basis",
+            basis=basis,
+        ).df()
+        yearly = yearly_accounts(
+            flows, incurred, patterns, segments, first, close.settings.accounts
+        )
+        accounts.append(yearly.assign(basis=basis))
+    with close.viewing("segment_accounts", pd.concat(accounts, ignore_index=True)):
+        close.build("projected_accounts")
+
+
+def write_repricing(close: Close) -> None:
+    schemes, target = close.query("coming_year"), close.settings.thresholds.aim
+    earned, fixed, proportional, rate = (
+        schemes[name].to_numpy(float)
+        for name in ("earned_premium", "fixed_costs", "proportional_costs", "profit_share_rate")
+    )
+    change = premium_change(earned, fixed, proportional, rate, target)
+    premium = np.where(earned > 0, earned, np.nan)
+    close.write(
+        "repricing",
+        schemes.assign(
+            combined_ratio=yearly_combined_ratio((fixed + proportional) / premium, rate),
+            target_ratio=target,
+            premium_change=change,
+            outcome=np.select(
+                [earned <= 0, fixed <= 0, np.isnan(change), change > 0],
+                ["no_premium", "no_claims", "unreachable", "increase"],
+                "headroom",
+            ),
+        ),
+    )
+
+
+def write_bulk_schemes(close: Close) -> list[Finding]:
+    close.build("bulk_schemes")
+    close.build("projection_coverage")
+    bulk = close.read("projection_coverage").query("bulk_premium != 0").tail(1)
+    return [
+        Finding(
+            "ledger",
+            "bulk_schemes",
+            f"Policies account for {year.projected_share:.1%} of the premium of {year.year}. The "
+            "rest is known only from the ledger: it is in bulk_schemes, and is not projected.",
+            amount=year.bulk_premium,
+        )
+        for year in bulk.itertuples()
+    ]
+
+
+def payment_patterns(close: Close, segments: pd.DataFrame, basis: Basis) -> list[Floats]:
+    """By segment, the share of a month's claims that is paid in each month from it."""
+    accruing = basis.payments[:, WORKING_AGES].mean(axis=1)
+    reported = reported_shares(close)
+    left = {s: rows.to_numpy() for s, rows in close.query("months_left").groupby("segment")}
+    patterns = []
+    for segment, cell, cover in segments[["segment", "cell", "cover"]].itertuples(index=False):
+        payments = accruing[basis.curve[cell]]
+        _, months, covers = left.get(segment, np.zeros((0, 3), int)).T
+        persistency = (1 - basis.lapse[cell, :10].mean()) ** (1 / 12)
+        covered = share_still_covered(months, covers, persistency, len(payments))
+        patterns.append(payment_pattern(payments * covered, reported.get(cover, np.ones(1))))
+    return patterns

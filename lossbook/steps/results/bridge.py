@@ -1,0 +1,83 @@
+"""What changed since the previous close: the bridge, and past months as first reported."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import pandas as pd
+
+from lossbook.accounts.charges import with_charges
+from lossbook.close import Close
+from lossbook.close.database import statement
+from lossbook.settings import Settings
+from lossbook.steps.results.bridge_states import State, Walk
+
+FLOWS = [
+    *("earned_premium", "claims_incurred", "commission", "expenses", "profit_share"),
+    *("ceded_premium", "ceded_claims", "reinsurance_commission"),
+]
+TABLES = ("bridge", "bridge_by_scheme", "restatements")
+#: Past months followed from their first report.
+RESTATED_MONTHS = 24
+
+
+def write_bridge(close: Close) -> None:
+    """At a first close the bridge has no rows, and every month is reported for the first time."""
+    with _earlier_close(close) as earlier:
+        close.build("restatements", months=RESTATED_MONTHS)
+        if earlier and earlier.has("restatements"):
+            close.execute(statement("first_reports"), months=RESTATED_MONTHS)
+        steps = _steps(Walk(close, earlier)) if earlier else _no_steps(close)
+    with close.viewing("bridge_steps", steps):
+        for table in ("bridge_by_scheme", "bridge"):
+            close.build(table, previous_month=earlier and earlier.month)
+
+
+@contextmanager
+def _earlier_close(close: Close) -> Iterator[Close | None]:
+    """The previous close, with the settings that it used."""
+    with close.previous() as month:
+        if month is None:
+            yield None
+            return
+        with close.db.cursor() as db:
+            db.execute("USE previous")
+            settings = Settings.model_validate_json(close.value("FROM previous.settings"))
+            yield Close(close.book, month, settings, db)
+
+
+def _steps(walk: Walk) -> pd.DataFrame:
+    """A row per step and segment. The opening and the closing are as published."""
+    year = walk.close.valuation_date.year
+
+    def by_segment(flows: pd.DataFrame) -> pd.DataFrame:
+        totals = flows.groupby("segment")[FLOWS].sum()
+        return totals.reindex(walk.segments.index, fill_value=0.0)
+
+    def published(close: Close) -> pd.DataFrame:
+        return close.execute("FROM performance WHERE year(month) = $year", year=year).df()
+
+    before = by_segment(walk.renumbered(published(walk.earlier)))
+    steps = {"opening": before}
+    for step, state in walk.states():
+        after = by_segment(_charged(state, year))
+        steps[step], before = after - before, after
+    steps["closing"] = by_segment(published(walk.close))
+    return pd.concat(
+        walk.segments.join(amounts).assign(step=step, step_order=order)
+        for order, (step, amounts) in enumerate(steps.items())
+    )
+
+
+def _charged(state: State, year: int) -> pd.DataFrame:
+    """Earlier years matter only where their losses reduce this year's profit share."""
+    first = 0 if state.accounts.carry_losses_forward else 12 * year
+    flows = {
+        basis: rows[rows["month"].between(first, 12 * year + 11)]
+        for basis, rows in state.flows.items()
+    }
+    charged = with_charges(flows, state.segments, state.accounts)
+    return charged[charged["month"] >= 12 * year]
+
+
+def _no_steps(close: Close) -> pd.DataFrame:
+    return close.execute("SELECT *, '' AS step, 0 AS step_order FROM performance LIMIT 0").df()

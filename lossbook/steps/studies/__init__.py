@@ -1,0 +1,1 @@
+"""The yearly studies of a finished close: reinsurance need and embedded value."""

@@ -1,0 +1,154 @@
+"""A close's lives, in shards, and how long their claims last: what both studies simulate."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+
+import numpy as np
+import pandas as pd
+
+from lossbook.assumptions import standard_claim_months
+from lossbook.assumptions.basis import Basis
+from lossbook.close import Close
+from lossbook.close.database import statement
+from lossbook.core.arrays import Floats
+from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.core.months import add_months, month_end
+from lossbook.experience import BenefitTerms, Continuance
+from lossbook.projection.rates import Rates
+from lossbook.reserving.open_claims import Benefits, steady_continuance
+from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.assumptions.chosen_basis import chosen_basis
+from lossbook.steps.assumptions.standard import kept_settings
+from lossbook.steps.reserves.claims import accepted_claims
+from lossbook.steps.reserves.continuance import benefit_terms, curves_in_use
+from lossbook.studies.simulation.lives import Lives, Projection
+from lossbook.studies.simulation.spells import Spells
+
+#: Lives in a shard. It is fixed so that sums are always made in the same order.
+SHARD_LIVES = 2048
+_DAYS_IN_A_CALENDAR_MONTH = 365.25 / 12
+
+
+@dataclass
+class Population:
+    """The lives of a close, on its basis."""
+
+    close: Close
+
+    @cached_property
+    def portfolio(self) -> Portfolio:
+        return Portfolio.of(self.close)
+
+    @cached_property
+    def basis(self) -> Basis:
+        return chosen_basis(self.close)
+
+    @cached_property
+    def spells(self) -> Spells:
+        return Spells.of(self.benefits(self.curves()))
+
+    def projection(self, *, new_business: bool, lapse: float | None = None) -> Projection:
+        """`lapse` replaces the basis' yearly rates."""
+        basis = self.basis if lapse is None else replace(self.basis, lapse=np.array(lapse))
+        rates = Rates.from_basis(basis, len(self.portfolio.cells))
+        return Projection(self.portfolio.terms, rates, self.close.valuation_date, int(new_business))
+
+    def curves(self, *, standard: bool = False) -> dict[str, Continuance]:
+        """By cover, the continuance curves of the close's basis, or of the standard one."""
+        standard = standard or kept_settings(self.close).basis == "standard"
+        return curves_in_use(self.close, own_curves=not standard)
+
+    def benefits(
+        self, curves: Mapping[str, Continuance], recoveries: float = 1
+    ) -> list[Benefits | None]:
+        """By cell, and None for a lump sum. Claims with no curve end at one steady rate."""
+        cells = self.portfolio.cells
+        means = standard_claim_months(cells, kept_settings(self.close))
+
+        @cache
+        def under(cover: str, terms: BenefitTerms, months: float) -> Benefits:
+            curve = curves.get(cover) or steady_continuance(months, terms)
+            return Benefits.under(curve.with_recoveries(recoveries), terms)
+
+        return [
+            under(cover, terms, 0 if cover in curves else months)
+            if cover in MONTHLY_COVERS
+            else None
+            for cover, terms, months in zip(
+                cells["cover"], benefit_terms(cells), means, strict=True
+            )
+        ]
+
+    @cached_property
+    def open_claims(self) -> pd.DataFrame:
+        """Claims for a monthly benefit that are still running, with the fields of `OpenClaims`."""
+        claims = accepted_claims(self.close).merge(
+            self.close.read("claim_reserves"), on="claim_key"
+        )
+        days_left = np.fmin(claims["last_covered_day"], claims["end_day"]) - claims["elapsed_days"]
+        months_left = np.ceil(days_left / _DAYS_IN_A_CALENDAR_MONTH)
+        running = claims.assign(
+            open_month=claims["months_ago"],
+            open_last=claims["months_ago"] + months_left,
+            open_entry_age=claims["entry_age"],
+        )[claims["is_open"] & claims["monthly"] & (days_left > 0) & (claims["months_ago"] >= 0)]
+        to_come = running["benefit"] * _remaining(running, self.spells)
+        amount = np.minimum(to_come, running["reserve"].clip(lower=0))
+        return running.assign(open_amount=amount).filter(regex="^(claim_key|cell|segment|open_.*)$")
+
+    def reserve_change(self, benefits: list[Benefits | None]) -> Floats:
+        """By segment, what other durations would add to the reserves of the open claims."""
+        claims = self.open_claims
+        now, then = _remaining(claims, self.spells), _remaining(claims, Spells.of(benefits))
+        change = claims["open_amount"] * np.divide(then - now, now, out=0 * now, where=now > 0)
+        return np.bincount(claims["segment"], change, len(self.portfolio.segments)).astype(float)
+
+    def first_year_volumes(self) -> dict[str, float]:
+        """By partner, next year's sales as a multiple of last year's."""
+        sql = "SELECT partner, volume FROM new_business_plan WHERE years_ahead = 1 AND volume > 0"
+        return dict(self.close.execute(sql).fetchall())
+
+    @contextmanager
+    def sharded(self, *, new_business: bool) -> Iterator["Shards"]:
+        """The lives in force or on claim or, for new business, last year's buyers."""
+        close = self.close
+        year_ago = month_end(add_months(close.month, -12)) if new_business else None
+        table = "simulated_sales" if new_business else "simulated_covers"
+        with close.viewing("open_claims", self.open_claims):
+            sql = f"CREATE OR REPLACE TEMP TABLE {table} AS\n{statement('simulated_covers')}"
+            close.execute(sql, sold_after=year_ago, lives=SHARD_LIVES)
+        try:
+            yield Shards(close, table)
+        finally:
+            close.execute(f"DROP TABLE {table}")
+
+
+@dataclass(frozen=True)
+class Shards:
+    close: Close
+    table: str
+
+    def lives_by_partner(self) -> dict[str, int]:
+        sql = f"SELECT partner, count(DISTINCT person_id) FROM {self.table} GROUP BY ALL"
+        return dict(self.close.execute(sql).fetchall())
+
+    def __iter__(self) -> Iterator[tuple[str, Lives]]:
+        return self.of(None)
+
+    def of(self, partner: str | None) -> Iterator[tuple[str, Lives]]:
+        """Each shard of one partner, or of all, with its partner."""
+        bounds = self.close.execute(
+            f"SELECT partner, min(rowid) AS begin, max(rowid) + 1 FROM {self.table} "
+            "WHERE coalesce(partner = $partner, true) GROUP BY partner, shard ORDER BY begin",
+            partner=partner,
+        ).fetchall()
+        for owner, begin, stop in bounds:
+            sql = f"FROM {self.table} WHERE rowid >= $begin AND rowid < $stop"
+            yield owner, Lives.from_frame(self.close.execute(sql, begin=begin, stop=stop).df())
+
+
+def _remaining(claims: pd.DataFrame, spells: Spells) -> Floats:
+    names = ["cell", "open_entry_age", "open_month", "open_last"]
+    return spells.remaining(*claims[names].to_numpy(int).T)

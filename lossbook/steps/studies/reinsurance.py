@@ -1,0 +1,136 @@
+"""The reinsurance study of a close."""
+
+from functools import reduce
+from operator import add
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lossbook.close import Close
+from lossbook.core.findings import Finding
+from lossbook.core.messages import counted
+from lossbook.core.timescale import month_of
+from lossbook.steps.assumptions.basis import load_basis
+from lossbook.steps.projection.flows import new_business_flows, run_off_flows, sales_volumes
+from lossbook.steps.studies.population import Population
+from lossbook.steps.studies.reinsurance_years import ComingYear
+from lossbook.studies.reinsurance.claim_years import MONTHS
+from lossbook.studies.reinsurance.need import Stressed, stress_disability
+from lossbook.studies.reinsurance.treaties import BAD_YEAR, price_treaties
+
+COSTS = ["claims_incurred", "commission", "expenses", "profit_share"]
+
+
+def study_reinsurance(close: Close) -> list[Finding]:
+    """Write `reinsurance_need`, `reinsurance_treaties` and the marts of incidence by age."""
+    settings, population = close.settings.studies.reinsurance, Population(close)
+    year = ComingYear(population, close.query("incidence_by_age"))
+    totals = _totals(year)
+    needs, treaties, bands, pieces, simulated = [], [], [], [], []
+    for partner, total in totals.iterrows():
+        years, disability = year.simulate(partner)
+        priced = price_treaties(years, year.retentions, settings.treaties, total["profit_limit"])
+        stressed, claims = _stress(year, partner)
+        if stressed:
+            bands.append(stressed.bands.assign(partner=partner))
+            pieces.append(stressed.pieces.assign(partner=partner))
+        row = total.to_dict() | {
+            "partner": partner,
+            "observed_claims": claims,
+            "simulated_cost": np.quantile(disability, 1 - BAD_YEAR),
+            "shortfall_1_in_200": priced["shortfall_1_in_200"][0],
+        }
+        needs.append(row | _verdict(row, stressed))
+        treaties.append(priced.assign(partner=partner, profit_limit=total["profit_limit"]))
+        simulated.append(years)
+
+    limit = settings.profit_limit * max(totals["operating_profit"].sum(), 0)
+    book = price_treaties(reduce(add, simulated), year.retentions, settings.treaties, limit)
+    need = pd.DataFrame(needs)
+    close.write("reinsurance_need", need)
+    close.write("reinsurance_treaties", pd.concat([book.assign(profit_limit=limit), *treaties]))
+    close.write_if_any("incidence_bands", bands)
+    close.write_if_any("incidence_pieces", pieces)
+    return _findings(close, need)
+
+
+def _totals(year: ComingYear) -> pd.DataFrame:
+    """By partner, next year's profit and disability cost, the latter with slower recoveries too."""
+    population, segments = year.population, year.segments
+    close, portfolio = population.close, population.portfolio
+    settings = close.settings.studies.reinsurance
+    cells = (portfolio.cells["cover"] == "disability").to_numpy()
+    slower = load_basis(close, recoveries=np.where(cells, 1 + settings.recoveries, 1))
+    volumes = sales_volumes(close.read("new_business_plan"), portfolio.cells)[:1]
+    flows = pd.concat(
+        [
+            run_off_flows(portfolio, slower, cells=cells),
+            new_business_flows(portfolio, slower, volumes, cells=cells),
+        ]
+    )
+    flows = flows[flows["month"] <= month_of(close.valuation_date) + MONTHS]
+    strengthening = population.reserve_change(
+        population.benefits(population.curves(), 1 + settings.recoveries)
+    )
+    disability = segments["cover"] == "disability"
+    by_segment = {
+        "earned_premium": segments["earned_premium"],
+        "operating_profit": segments["earned_premium"] - segments[COSTS].sum(axis=1),
+        "projected_cost": segments["claims_incurred"] * disability,
+        "continuance_cost": np.bincount(flows["segment"], flows["claims_incurred"], len(segments)),
+        "continuance_reserve_increase": strengthening * disability,
+    }
+    totals = pd.DataFrame(by_segment, dtype=float).groupby(segments["partner"]).sum()
+    return totals.assign(
+        profit_limit=settings.profit_limit * totals["operating_profit"].clip(lower=0)
+    )
+
+
+def _stress(year: ComingYear, partner: str) -> tuple[Stressed | None, int]:
+    """The stress on the partner's own disability experience, and the claims behind it."""
+    rows, by_age = year.experience, year.risks[partner].disability
+    experience = rows[(rows["partner"] == partner) & (rows["cover"] == "disability")]
+    claims = round(experience["claims"].sum())
+    if not by_age["cost"].sum() > 0:
+        return None, claims
+    insured = by_age.assign(claim_cost=by_age["cost"] / by_age["count"]).reset_index()
+    settings = year.population.close.settings.studies.reinsurance
+    return stress_disability(experience, insured, settings, year.rng("copulas", partner)), claims
+
+
+def _verdict(row: dict[str, Any], stressed: Stressed | None) -> dict[str, Any]:
+    if stressed:
+        method, mean, worst = "copula", stressed.mean_cost, stressed.stressed_cost
+    else:
+        method, mean = "poisson_gamma", row["projected_cost"]
+        worst = max(mean, row["simulated_cost"])
+    verdict = "indicated" if worst - mean > row["profit_limit"] else "not_indicated"
+    if not mean > 0:
+        method, verdict = "none", "no_disability_cover"
+    return {"method": method, "mean_cost": mean, "stressed_cost": worst, "verdict": verdict}
+
+
+def _findings(close: Close, need: pd.DataFrame) -> list[Finding]:
+    least = close.settings.studies.reinsurance.min_claims
+    findings = [
+        Finding(
+            "studies",
+            "reinsurance_fallback",
+            f"{row.partner} has {counted(row.observed_claims, 'disability claim')}: "
+            + (f"under {least}" if row.observed_claims < least else "at too few ages")
+            + " for a regression on age. Its stressed cost is the Poisson-gamma 1-in-200.",
+            row_count=row.observed_claims,
+        )
+        for row in need[need["method"] == "poisson_gamma"].itertuples()
+    ]
+    return findings + [
+        Finding(
+            "studies",
+            "reinsurance_no_profit",
+            f"{row.partner} is expected to make a loss next year, so any stress exceeds its limit. "
+            "Reinsurance does not cure that: see its repricing.",
+            amount=-row.operating_profit,
+        )
+        for row in need[need["operating_profit"] < 0].itertuples()
+    ]

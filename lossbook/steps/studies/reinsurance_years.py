@@ -1,0 +1,143 @@
+"""The twelve months after a close, partner by partner: who is at risk, and simulated results."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from lossbook.core.arrays import Floats
+from lossbook.steps.studies.population import Population
+from lossbook.studies.reinsurance.claim_years import (
+    Targets,
+    parameter_error,
+    rate_factors,
+    simulate_years,
+    year_risks,
+)
+from lossbook.studies.reinsurance.treaties import Years, usual_retentions
+from lossbook.studies.simulation.draws import root_key
+
+
+@dataclass(frozen=True)
+class Risks:
+    """What a partner insures next year, new business included."""
+
+    #: By cover, with accidental death under death.
+    targets: dict[str, Targets]
+    #: Disability by age: exposure_years, count and cost.
+    disability: pd.DataFrame
+
+
+@dataclass
+class ComingYear:
+    population: Population
+    #: The experience study, by partner, cover and age.
+    experience: pd.DataFrame
+
+    @cached_property
+    def segments(self) -> pd.DataFrame:
+        """Each segment's terms and projected flows, and its `slot` among its partner's."""
+        flows = self.population.close.query("coming_year_by_segment")
+        segments = self.population.portfolio.segments.merge(flows, on="segment")
+        return segments.assign(slot=segments.groupby("partner").cumcount())
+
+    @cached_property
+    def risks(self) -> dict[str, Risks]:
+        return dict(self._risks())
+
+    @cached_property
+    def retentions(self) -> Floats:
+        given = self.population.close.settings.studies.reinsurance.treaties.retentions
+        if given is not None:
+            return np.unique(np.array(given, float))
+        events = [t.event_sizes() for risks in self.risks.values() for t in risks.targets.values()]
+        return usual_retentions(*np.concatenate([np.empty((2, 0)), *events], axis=1))
+
+    def simulate(self, partner: str) -> tuple[Years, Floats]:
+        """The partner's years, and the gross cost of disability in each."""
+        close, own = self.population.close, self.segments[self.segments["partner"] == partner]
+        settings, seed = close.settings.studies.reinsurance, close.settings.seed
+        claims = np.zeros((settings.years, len(own)))
+        over = np.zeros((settings.years, len(self.retentions)))
+        seen = (
+            self.experience[self.experience["partner"] == partner].groupby("cover")["claims"].sum()
+        )
+        volatilities = {str(cover): value for cover, value in settings.volatility.items()}
+        for cover, targets in self.risks[partner].targets.items():
+            error = parameter_error(seen.get(cover, 0), settings.prior_uncertainty)
+            factors = rate_factors(error, settings.years, self.rng("rate", partner, cover))
+            volatility = volatilities.get(cover, settings.other_volatility)
+            factors *= rate_factors(volatility, settings.years, self.rng("cycle", cover))
+            key, spells = root_key(seed, "years", partner, cover), self.population.spells
+            cost, recovered = simulate_years(
+                targets, spells, factors, self.retentions, len(own), key
+            )
+            claims, over = claims + cost, over + recovered
+        return _net_years(own, claims, over), claims @ (own["cover"] == "disability").to_numpy()
+
+    def rng(self, *names: str) -> np.random.Generator:
+        return np.random.default_rng(int(root_key(self.population.close.settings.seed, *names)))
+
+    def _risks(self) -> Iterator[tuple[str, Risks]]:
+        population, cells = self.population, self.population.portfolio.cells
+        volumes = population.first_year_volumes()
+        terms = self.segments.iloc[cells["segment"]].reset_index()
+        by_cell = pd.DataFrame(
+            {
+                "kind": terms["cover"]
+                .astype("str")
+                .replace("accidental_death", "death")
+                .astype("category"),
+                "slot": terms["slot"],
+                "retained": 1 - terms["quota_share"],
+            }
+        )
+        held, sold = (population.projection(new_business=new) for new in (False, True))
+        with (
+            population.sharded(new_business=False) as in_force,
+            population.sharded(new_business=True) as sales,
+        ):
+            for partner in sorted(set(self.segments["partner"])):
+                frames = [year_risks(lives, held) for _, lives in in_force.of(partner)]
+                for _, lives in sales.of(partner) if partner in volumes else ():
+                    new = year_risks(lives, sold)
+                    new[["exposure_years", "count"]] *= volumes[partner]
+                    frames.append(new.assign(life=-1 - new["life"]))
+                if not frames:
+                    yield (
+                        partner,
+                        Risks({}, pd.DataFrame(columns=["exposure_years", "count", "cost"])),
+                    )
+                    continue
+                risks = (
+                    pd.concat(frames).join(by_cell, on="cell").sort_values("life", kind="stable")
+                )
+                targets = {
+                    str(kind): Targets.of(rows, population.spells)
+                    for kind, rows in risks.groupby("kind")
+                }
+                disabled = risks[risks["kind"] == "disability"]
+                disabled = disabled.assign(cost=disabled["count"] * disabled["size"])
+                by_age = disabled.groupby("age")[["exposure_years", "count", "cost"]].sum()
+                yield partner, Risks(targets, by_age)
+
+
+def _net_years(segments: pd.DataFrame, claims: Floats, over_retention: Floats) -> Years:
+    """Profit share is taken as if the twelve months were one calendar year."""
+
+    def column(name: str) -> Floats:
+        return segments[name].to_numpy(float)
+
+    gross = column("earned_premium") - column("commission") - column("expenses") - claims
+    by_scheme = gross @ pd.get_dummies(segments["scheme_id"]).to_numpy(float)
+    rates = segments.groupby("scheme_id")["profit_share_rate"].max().to_numpy(float)
+    ceded_claims = claims @ column("quota_share")
+    ceded = column("ceded_premium").sum() - column("reinsurance_commission").sum() - ceded_claims
+    return Years(
+        column("earned_premium").sum() - column("ceded_premium").sum(),
+        claims.sum(axis=1) - ceded_claims,
+        gross.sum(axis=1) - np.maximum(by_scheme, 0) @ rates - ceded,
+        over_retention,
+    )

@@ -1,0 +1,144 @@
+"""Everything that a close is valued with, partner by partner."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from lossbook.close import Close
+from lossbook.core.arrays import Floats
+from lossbook.core.timescale import month_of, months_of
+from lossbook.steps.reserves.ibnr import reported_shares
+from lossbook.steps.results.accounts import payment_patterns
+from lossbook.steps.studies.population import Population
+from lossbook.studies.simulation.draws import root_key
+from lossbook.studies.simulation.lives import Lives
+from lossbook.studies.simulation.state import Behaviour, Model
+from lossbook.studies.simulation.timeline import Curve, Timeline
+from lossbook.studies.value.inflation import Inflation
+from lossbook.studies.value.results import Charges, Results, expected_flows, held_flows
+from lossbook.studies.value.shards import Simulation
+from lossbook.studies.value.valuation import Valuer, opening_result
+
+ByPartner = dict[str, Results]
+
+
+@dataclass
+class ValueModel:
+    population: Population
+    curve: Curve
+    inflation: Inflation
+
+    @property
+    def close(self) -> Close:
+        return self.population.close
+
+    @cached_property
+    def patterns(self) -> list[Floats]:
+        population = self.population
+        return payment_patterns(self.close, population.portfolio.segments, population.basis)
+
+    @cached_property
+    def reserve_payments(self) -> pd.DataFrame:
+        return self.stored("reserve_payments")
+
+    @cached_property
+    def model(self) -> Model:
+        close, settings = self.close, self.close.settings.studies.value
+        last = close.value("SELECT date_diff('month', $valuation_date, max(last_day)) FROM covers")
+        # New business ends a year after the covers that it repeats, and claims are paid later.
+        months = max(last or 0, 0) + 13 + max(map(len, self.patterns), default=0)
+        months = max(months, self.reserve_payments["month"].to_numpy().max(initial=0) + 1)
+        earning = None if settings.investment_yield == "forward" else settings.investment_yield
+        return Model.of(
+            self.population.portfolio.cells,
+            Timeline.after(close.valuation_date, months, self.curve, earning),
+            self.population.spells,
+            self.patterns,
+            reported_shares(close),
+            Behaviour(
+                settings.one_claim_at_a_time,
+                float(settings.repeat_claim_saving),
+                settings.claim_lapse.cap if settings.claim_lapse else 0.0,
+            ),
+        )
+
+    @cached_property
+    def charges(self) -> dict[str, Charges]:
+        settings, segments = self.close.settings, self.population.portfolio.segments
+        value = settings.studies.value
+        prices = self.inflation.prices(
+            self.model.timeline.lengths,
+            max(value.paths, value.max_paths),
+            int(root_key(settings.seed, "inflation")),
+        )
+        expenses, indexed = settings.accounts.expenses, value.inflation.on_expense_rate
+        return {
+            partner: Charges(own, expenses, prices, indexed)
+            for partner, own in segments.set_index("segment").groupby("partner")
+        }
+
+    @cached_property
+    def valuers(self) -> dict[str, Valuer]:
+        settings, timeline = self.close.settings, self.model.timeline
+        carry, past = settings.accounts.carry_losses_forward, self.close.query("shareable_results")
+        by_year = past.pivot(index="scheme_id", columns="year", values="result")
+        years = sorted({*by_year.columns, timeline.first_year})
+        held = self.reserve_payments.groupby("segment")["amount"].sum()
+        value, valuers = settings.studies.value, {}
+        for partner, charges in self.charges.items():
+            results = by_year.reindex(index=charges.schemes.index, columns=years).fillna(0)
+            valuers[partner] = Valuer(
+                timeline,
+                charges.schemes["profit_share_rate"].to_numpy(float),
+                opening_result(results.to_numpy(float), carry),
+                carry,
+                float((held * (1 - charges.segments["quota_share"])).sum()),
+                value.tax_rate,
+                value.capital,
+            )
+        return valuers
+
+    @cached_property
+    def held(self) -> ByPartner:
+        """The run-off of the reserves held at the close."""
+        return {
+            partner: charges.on_average().results(
+                own := charges.segments.index.to_numpy(),
+                held_flows(self.reserve_payments, own, self.model),
+            )
+            for partner, charges in self.charges.items()
+        }
+
+    def simulated(
+        self, shards: Iterable[tuple[str, Lives]], paths: range, *, new_business: bool
+    ) -> ByPartner:
+        settings = self.close.settings
+        lapses = settings.studies.value.claim_lapse
+        projection = self.population.projection(
+            new_business=new_business, lapse=lapses.floor if lapses else None
+        )
+        key = root_key(settings.seed, "new business" if new_business else "in force")
+        simulation = Simulation(projection, self.model, key, paths)
+        return simulation.by_partner(shards, self.charges, settings.compute.dask_scheduler)
+
+    def projected_pvfp(self, flows: pd.DataFrame) -> pd.Series:
+        """By partner, the PVFP of a deterministic run-off, whose months count from the close."""
+        values = {}
+        for partner, charges in self.charges.items():
+            own = charges.segments.index.to_numpy()
+            expected = expected_flows(flows, self.patterns, own, self.model)
+            results = charges.on_average().results(own, expected) + self.held[partner]
+            values[partner] = self.valuers[partner].value(results)["pvfp"].item()
+        return pd.Series(values, dtype=float)
+
+    def stored(self, table: str) -> pd.DataFrame:
+        """A table of the close's by segment and month, with months counted from the close."""
+        rows = self.close.read(table)
+        return self.from_close(rows.assign(month=months_of(rows["month"])))
+
+    def from_close(self, flows: pd.DataFrame) -> pd.DataFrame:
+        first = month_of(self.close.valuation_date) + 1
+        return flows.assign(month=np.asarray(flows["month"]) - first)

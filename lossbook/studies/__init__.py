@@ -1,0 +1,1 @@
+"""The mathematics of the yearly studies: reinsurance need and embedded value."""

@@ -1,0 +1,83 @@
+"""When a life dies or lapses.
+
+Each is drawn once for the life, at the highest rate among its covers, and takes a cover with the
+probability of its own rate over that one. So covers with the same rates leave together, and every
+cover leaves at exactly the rate that the projection gives it.
+"""
+
+import numpy as np
+
+from lossbook.core.arrays import Floats
+from lossbook.core.compiled import inlined
+from lossbook.studies.simulation.draws import CERTAIN, Key, child, exponential, first_above, uniform
+from lossbook.studies.simulation.lives import DEATH, LAPSE
+from lossbook.studies.simulation.state import (
+    AT,
+    DEATHS,
+    DIES,
+    FIRST,
+    LAPSES,
+    LEAVES,
+    NO_MONTH,
+    STOP,
+    Life,
+)
+
+
+@inlined
+def prepare_exits(life: Life, covers: int, months: int, values: Floats) -> None:
+    for cause, row in ((DEATHS, DEATH), (LAPSES, LAPSE)):
+        highest = life.exit_rate[cause]
+        highest[:months] = 0.0
+        for c in range(covers):
+            for t in range(life.covers[c, FIRST], life.covers[c, STOP]):
+                highest[t] = max(highest[t], values[row, life.covers[c, AT] + t])
+        total, rate, hazard = 0.0, 0.0, 0.0
+        for t in range(months):
+            if highest[t] != rate:
+                rate = highest[t]
+                hazard = -np.log1p(-min(rate, CERTAIN))
+            total += hazard
+            life.exit_hazard[cause, t] = total
+
+
+@inlined
+def draw_exits(life: Life, covers: int, months: int, values: Floats, path: Key) -> None:
+    """Set each cover's DIES and LEAVES, as if the other cause did not exist."""
+    for cause, row, column in ((DEATHS, DEATH, DIES), (LAPSES, LAPSE, LEAVES)):
+        for c in range(covers):
+            life.covers[c, column] = NO_MONTH
+        key, hazard = child(path, cause), life.exit_hazard[cause][:months]
+        reached, drawn, left = 0.0, 0, True
+        while left:
+            t = first_above(hazard, reached + exponential(key, drawn))
+            if t == months:
+                break
+            mark, left = uniform(key, drawn + 1) * life.exit_rate[cause, t], False
+            for c in range(covers):
+                cover = life.covers[c]
+                if cover[column] == NO_MONTH and t < cover[STOP]:
+                    if t >= cover[FIRST] and mark < values[row, cover[AT] + t]:
+                        cover[column] = t
+                    else:
+                        left = True
+            reached, drawn = hazard[t], drawn + 2
+
+
+@inlined
+def lapse_after_claim(
+    life: Life, months: int, recovery: int, months_claimed: int, cap: float, threshold: float
+) -> int:
+    """The month of the lapse that a claim brings on, beyond the usual ones, or NO_MONTH.
+
+    `threshold` is an exponential draw.
+    """
+    usual = life.exit_hazard[LAPSES]
+    for t in range(recovery + 1, months):
+        healthy = t - recovery - 1
+        yearly = min(cap, months_claimed / (healthy * healthy + 1) / 100)
+        extra = -np.log1p(-yearly) / 12 - (usual[t] - usual[t - 1])
+        threshold -= max(extra, 0.0)
+        if threshold <= 0:
+            return t
+    return NO_MONTH

@@ -1,0 +1,73 @@
+"""What a cover earns up to its exit, from sums that are made once for all its paths."""
+
+from lossbook.core.arrays import Floats
+from lossbook.core.compiled import inlined
+from lossbook.studies.simulation.lives import CLOSING, DUE, OPENING, SHARE
+from lossbook.studies.simulation.state import (
+    AT,
+    EARNED,
+    FIRST,
+    POLICY_YEARS,
+    PREMIUM_INCOME,
+    PV_EARNED,
+    PV_POLICY_YEARS,
+    STOP,
+    Life,
+)
+from lossbook.studies.simulation.timeline import Timeline
+
+MEASURES = PREMIUM_INCOME + 1
+
+
+@inlined
+def prepare_premiums(
+    life: Life, c: int, values: Floats, timeline: Timeline, policy_share: float
+) -> None:
+    life.whole_years[c][:] = 0.0
+    for t in range(life.covers[c, FIRST], life.covers[c, STOP]):
+        month = values[:, life.covers[c, AT] + t]
+        year = life.whole_years[c][timeline.year[t] * MEASURES :]
+        for measure in range(MEASURES):
+            life.year_so_far[life.own[c] + t, measure] = year[measure]
+        earned = month[OPENING] + month[DUE] - month[CLOSING]
+        held = (month[OPENING] + month[CLOSING]) / 2
+        _add(year, timeline, t, earned, month[SHARE] * policy_share / 12, held)
+
+
+@inlined
+def add_premiums(
+    life: Life,
+    c: int,
+    values: Floats,
+    timeline: Timeline,
+    policy_share: float,
+    exit_month: int,
+    refund_rate: float,
+    out: Floats,
+) -> None:
+    """Add to `out`, by year and measure. `refund_rate` is 0 unless the exit is a lapse."""
+    runs_out = exit_month >= life.covers[c, STOP]
+    years = timeline.year[life.covers[c, STOP] - 1] + 1 if runs_out else timeline.year[exit_month]
+    whole = life.whole_years[c]
+    for i in range(years * MEASURES):
+        out[i] += whole[i]
+    if runs_out:
+        return
+    year, month = out[years * MEASURES :], values[:, life.covers[c, AT] + exit_month]
+    for measure in range(MEASURES):
+        year[measure] += life.year_so_far[life.own[c] + exit_month, measure]
+    # As in the projection, an exit falls in the middle of its month.
+    billed = month[OPENING] + month[DUE]
+    earned = billed - refund_rate * (billed + month[CLOSING]) / 2
+    _add(year, timeline, exit_month, earned, month[SHARE] * policy_share / 24, month[OPENING] / 2)
+
+
+@inlined
+def _add(
+    year: Floats, timeline: Timeline, t: int, earned: float, policy_years: float, held: float
+) -> None:
+    year[EARNED] += earned
+    year[PV_EARNED] += earned * timeline.discount[t]
+    year[POLICY_YEARS] += policy_years
+    year[PV_POLICY_YEARS] += policy_years * timeline.discount[t]
+    year[PREMIUM_INCOME] += held * timeline.income[t]

@@ -1,0 +1,177 @@
+"""From flows to a partner's yearly accounts, path by path."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from lossbook.core.arrays import Floats, Ints
+from lossbook.settings.projection import ExpenseSettings
+from lossbook.studies.simulation import state
+from lossbook.studies.simulation.state import Flows, Model
+
+#: What makes up the result before profit share and tax, with its sign.
+ITEMS = {
+    "premium": 1,
+    "investment_income": 1,
+    "claims": -1,
+    "commission": -1,
+    "expenses": -1,
+    "reinsurance": -1,
+}
+
+
+@dataclass(frozen=True)
+class Results:
+    """One partner's accounts before profit share. Paths are the first axis of every array."""
+
+    shareable: Floats  # [path, scheme, year], premium less claims, commission and expenses
+    present: Floats  # [path, item], present values of ITEMS
+    earned: Floats  # [path, year]
+    pv_earned: Floats
+    net_earned: Floats
+    reserves: Floats  # [path, year], for claims, at the year's end
+    net_reserves: Floats
+    lives: Floats  # [path, year, state]
+
+    def __add__(self, other: Self) -> Self:
+        """A result of one path is added to every path of the other."""
+        return type(self)(*(a + b for a, b in zip(self._arrays(), other._arrays(), strict=True)))
+
+    @classmethod
+    def stacked(cls, batches: list[Self]) -> Self:
+        return cls(*map(np.concatenate, zip(*(b._arrays() for b in batches), strict=True)))
+
+    def times(self, volume: float) -> Self:
+        """For `volume` times as many lives: their scatter grows only as its square root."""
+        means = [a.mean(axis=0) for a in self._arrays()]
+        pairs = zip(self._arrays(), means, strict=True)
+        return type(self)(*(mean * volume + (a - mean) * volume**0.5 for a, mean in pairs))
+
+    def _arrays(self) -> list[Floats]:
+        return [getattr(self, field.name) for field in fields(self)]
+
+
+@dataclass(frozen=True)
+class Charges:
+    """How one partner's flows are charged."""
+
+    segments: pd.DataFrame  # the partner's, indexed by segment
+    expenses: ExpenseSettings
+    prices: Floats  # [path, year]
+    inflate_expense_rate: bool
+
+    @property
+    def schemes(self) -> pd.DataFrame:
+        return self.segments.drop_duplicates("scheme_id").set_index("scheme_id")
+
+    def on_paths(self, paths: range) -> Self:
+        return replace(self, prices=self.prices[paths.start : paths.stop])
+
+    def on_average(self) -> Self:
+        return replace(self, prices=self.prices.mean(axis=0, keepdims=True))
+
+    def nothing(self) -> Results:
+        return self.results(np.empty(0, int), Flows.zeros(0, *self.prices.shape))
+
+    def results(self, segments: Ints, flows: Flows) -> Results:
+        paths, years = self.prices.shape
+        schemes = self.schemes.index
+        shareable, present = np.zeros((paths, len(schemes), years)), np.zeros((paths, len(ITEMS)))
+        totals = np.zeros((5, paths, years))
+        rows = self.segments.loc[segments].to_dict("records")
+        for terms, premiums, claims in zip(rows, flows.premiums, flows.claims, strict=True):
+            earned, pv_earned, policies, pv_policies, income = np.moveaxis(premiums, 2, 0)
+            incurred, pv_incurred, handled, pv_handled, on_claims, held = np.moveaxis(claims, 2, 0)
+            commission, ceded = terms["commission_rate"], terms["quota_share"]
+            expenses = self._expenses(terms["expense_rate"], earned, policies, handled, incurred)
+            scheme = schemes.get_loc(terms["scheme_id"])
+            shareable[:, scheme] += earned * (1 - commission) - incurred - expenses
+
+            income = income + on_claims
+            kept_by_reinsurer = pv_earned * (1 - terms["reinsurance_commission_rate"])
+            items = [
+                pv_earned,
+                income,
+                pv_incurred,
+                pv_earned * commission,
+                self._expenses(
+                    terms["expense_rate"], pv_earned, pv_policies, pv_handled, pv_incurred
+                ),
+                ceded * (kept_by_reinsurer + income - pv_incurred),
+            ]
+            present += np.sum(items, axis=2).T
+            totals += [earned, pv_earned, earned * (1 - ceded), held, held * (1 - ceded)]
+        earned, pv_earned, net_earned, held, net_held = totals
+        return Results(
+            shareable, present, earned, pv_earned, net_earned, held, net_held, flows.lives
+        )
+
+    def _expenses(
+        self, rate: float, earned: Floats, policies: Floats, handled: Floats, incurred: Floats
+    ) -> Floats:
+        own = self.expenses
+        amounts = (
+            own.per_policy * policies + own.per_claim * handled + own.share_of_claims * incurred
+        )
+        on_premium = rate * earned * (self.prices if self.inflate_expense_rate else 1)
+        return on_premium + amounts * self.prices
+
+
+def expected_flows(
+    projected: pd.DataFrame, patterns: list[Floats], segments: Ints, model: Model
+) -> Flows:
+    """The deterministic projection as one path. Its `month` counts from 0, after the close."""
+    timeline = model.timeline
+    earned, policies, count, incurred, closing, written, refunds = (
+        _grid(projected, column, segments, len(timeline.year))
+        for column in (
+            "earned_premium",
+            "policy_years",
+            "claim_count",
+            "claims_incurred",
+            "unearned_premium",
+            "written_premium",
+            "refunds",
+        )
+    )
+    held = closing + (earned - written + refunds) / 2
+    flows = Flows.zeros(len(segments), 1, len(timeline.december))
+    premiums, claims = flows.premiums[:, 0], flows.claims[:, 0]
+    for out, nominal, present, monthly in (
+        (premiums, state.EARNED, state.PV_EARNED, earned),
+        (premiums, state.POLICY_YEARS, state.PV_POLICY_YEARS, policies),
+        (claims, state.INCURRED, state.PV_INCURRED, incurred),
+        (claims, state.HANDLED, state.PV_HANDLED, count),
+    ):
+        out[..., nominal] = timeline.by_year(monthly)
+        out[..., present] = timeline.by_year(monthly * timeline.discount)
+    premiums[..., state.PREMIUM_INCOME] = timeline.by_year(held * timeline.income)
+    claims[..., state.CLAIM_INCOME] = timeline.by_year(incurred * model.claim_income[segments])
+    for out, monthly, segment in zip(claims, incurred, segments, strict=True):
+        unpaid = np.convolve(monthly, 1 - np.cumsum(patterns[segment]))
+        out[:, state.RESERVES] = unpaid[timeline.december]
+    return flows
+
+
+def held_flows(payments: pd.DataFrame, segments: Ints, model: Model) -> Flows:
+    """The reserves held at the close, run off by their `amount` paid each month, as one path."""
+    timeline = model.timeline
+    paid = _grid(payments, "amount", segments, len(timeline.year))
+    opening = np.cumsum(paid[:, ::-1], axis=1)[:, ::-1]
+    flows = Flows.zeros(len(segments), 1, len(timeline.december))
+    flows.claims[:, 0, :, state.RESERVES] = (opening - paid)[:, timeline.december]
+    income = (opening - paid / 2) * timeline.income
+    flows.claims[:, 0, :, state.CLAIM_INCOME] = timeline.by_year(income)
+    return flows
+
+
+def _grid(rows: pd.DataFrame, column: str, segments: Ints, months: int) -> Floats:
+    """[segment, month], for the `segments` given."""
+    place = pd.Index(segments).get_indexer(rows["segment"])
+    own, grid = place >= 0, np.zeros((len(segments), months))
+    np.add.at(
+        grid, (place[own], rows["month"].to_numpy(int)[own]), rows[column].to_numpy(float)[own]
+    )
+    return grid

@@ -1,0 +1,97 @@
+"""PVFP, and the costs that take it to the value in force."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from lossbook.accounts.charges import accrued_profit_share
+from lossbook.core.arrays import Floats
+from lossbook.settings.studies import CapitalSettings
+from lossbook.studies.simulation.timeline import Timeline
+from lossbook.studies.value.results import ITEMS, Results
+
+#: The step at which profit share's slope around the mean result is measured.
+_NUDGE = 1e-6
+
+
+@dataclass(frozen=True)
+class Valuer:
+    """Values one partner's results."""
+
+    timeline: Timeline
+    share_rates: Floats  # [scheme]
+    #: By scheme, the year's shareable result up to the close, with any loss carried forward.
+    opening_result: Floats
+    carry_losses_forward: bool
+    opening_net_reserves: float
+    tax_rate: float
+    capital: CapitalSettings
+
+    def profit_share(self, shareable: Floats) -> Floats:
+        """[path, year], from results as [path, scheme, year]."""
+        paths, schemes, years = shareable.shape
+        before_and_after = np.zeros((paths, schemes, years, 2))
+        before_and_after[:, :, 0, 0], before_and_after[..., 1] = self.opening_result, shareable
+        accrued = accrued_profit_share(
+            before_and_after.reshape(-1, years, 2), self.carry_losses_forward
+        )
+        return np.einsum("psy,s->py", accrued[..., 1].reshape(shareable.shape), self.share_rates)
+
+    def value(self, results: Results) -> pd.DataFrame:
+        """A row per path, whose means are the values. Partners' rows add up to the book's.
+
+        In `pvfp`, profit share is taken on the mean result. A path moves it only by its slope
+        there, which leaves the mean alone and gives the right standard error.
+        """
+        discount, mean = self._yearly_discount(results), results.shareable.mean(0, keepdims=True)
+        on_mean = self.profit_share(mean) @ discount
+        nudged = self.profit_share(mean + _NUDGE * (results.shareable - mean)) @ discount
+        shared = on_mean + (nudged - nudged.mean()) / _NUDGE
+        by_path = self.profit_share(results.shareable) @ discount
+
+        values = pd.DataFrame(results.present, columns=[f"pv_{item}" for item in ITEMS])
+        profit = results.present @ np.array(list(ITEMS.values())) - shared
+        values = values.assign(
+            pv_profit_share=shared,
+            pv_tax=self.tax_rate * profit,
+            pvfp=(1 - self.tax_rate) * profit,
+            profit_share_option_cost=(1 - self.tax_rate) * (by_path - shared),
+            **self._capital(results),
+        )
+        costs = values[["profit_share_option_cost", "frictional_cost", "non_hedgeable_risk_cost"]]
+        return values.assign(vif=values["pvfp"] - costs.sum(axis=1))
+
+    def _yearly_discount(self, results: Results) -> Floats:
+        """Profit share accrues through a year as its premium is earned."""
+        timeline = self.timeline
+        evenly = timeline.by_year(timeline.discount) / (12 * timeline.lengths)
+        earned, present = results.earned.mean(axis=0), results.pv_earned.mean(axis=0)
+        return np.divide(present, earned, out=evenly, where=earned > 1e-6)
+
+    def _capital(self, results: Results) -> dict[str, float]:
+        """Capital is set at the start of each year on the mean path, and held through it."""
+        timeline, capital = self.timeline, self.capital
+        premium = results.net_earned.mean(axis=0) / timeline.lengths
+        reserves = np.append(self.opening_net_reserves, results.net_reserves.mean(axis=0)[:-1])
+        required = np.maximum(capital.of_premium * premium + capital.of_reserves * reserves, 0)
+        years_held = required @ timeline.by_year(timeline.discount) / 12
+        returns = required @ timeline.by_year(timeline.income)
+        managing = (1 - self.tax_rate) * capital.investment_cost * years_held
+        return {
+            "required_capital": required[0],
+            "frictional_cost": self.tax_rate * returns + managing,
+            "non_hedgeable_risk_cost": capital.cost_of_risk * years_held,
+        }
+
+
+def standard_error(by_path: pd.Series) -> float:
+    return float(by_path.std() / np.sqrt(len(by_path)))
+
+
+def opening_result(by_year: Floats, carry_losses_forward: bool) -> Floats:
+    """`Valuer.opening_result`, from past results as [scheme, year], the last being year 0."""
+    carried = np.zeros(len(by_year))
+    for result in by_year.T:
+        carried = result + (np.minimum(carried, 0) if carry_losses_forward else 0)
+    return carried

@@ -1,0 +1,95 @@
+"""The quick loop for mending extracts: read, check and show, in a database that is thrown away."""
+
+import tempfile
+from pathlib import Path
+
+from lossbook.book import Book
+from lossbook.close import Close
+from lossbook.close.database import connect, statement
+from lossbook.close.memory import limit_memory
+from lossbook.core.errors import LossbookError
+from lossbook.core.messages import counted
+from lossbook.settings import load_settings
+from lossbook.steps.extracts.load import load_extracts
+from orchestration.console.terminal import figure, percent, say, say_item, show_table
+from quality.checks import check_extracts
+from quality.findings import place
+from quality.rules import RULES
+
+_HEADINGS = {
+    "warning": ("Warning", "yellow"),
+    "rejected": ("Rejected", "magenta"),
+    "blocking": ("Blocking", "bold red"),
+}
+_LONGEST_VALUE = 60
+
+
+def check_month(book: Book, month: str, rows_shown: int) -> None:
+    """Show what a close would find in the extracts. Raises `LossbookError` if it would block."""
+    settings = load_settings(book)
+    say(f"Checking {month} of {book.root}", "bold")
+    with (
+        tempfile.TemporaryDirectory(prefix="lossbook-") as scratch,
+        connect(Path(scratch) / "check.duckdb") as db,
+    ):
+        close = Close(book, month, settings, db)
+        limit_memory(close)
+        close.report("extracts", load_extracts(close))
+        findings = check_extracts(close)
+        _show_accounting(close)
+        _show_findings(close, rows_shown)
+    if blocking := sum(finding.severity == "blocking" for finding in findings):
+        raise LossbookError(
+            f"The close of {month} would be blocked by {counted(blocking, 'rule')}."
+        )
+    say(f"Nothing in the extracts would block the close of {month}.", "bold green")
+
+
+def _show_accounting(close: Close) -> None:
+    if not close.has("row_accounting"):
+        return
+    accounts = close.execute(
+        "SELECT extract, rows_read, rows_kept, rows_rejected, duplicates, amount_rejected, "
+        "rejected_share FROM row_accounting "
+        "WHERE rows_read > 0 OR extract IN ('policies', 'claims')"
+    ).fetchall()
+    show_table(
+        [
+            "Extract",
+            "Rows\nread",
+            "kept",
+            "rejected",
+            "of which\nduplicates",
+            f"Rejected,\n{close.settings.currency}",
+            "share",
+        ],
+        [[name, *map(figure, figures), percent(share)] for name, *figures, share in accounts],
+    )
+
+
+def _show_findings(close: Close, rows_shown: int) -> None:
+    """The gravest last, where the eye falls."""
+    findings = close.execute(
+        "SELECT extract, rule, severity, row_count, amount, message FROM quality_findings "
+        "ORDER BY list_position($order, severity), rowid",
+        order=list(_HEADINGS),
+    ).fetchall()
+    for extract, name, severity, count, amount, message in findings:
+        heading, style = _HEADINGS[severity]
+        size = [counted(count, "row")] if count else []
+        size += [f"{figure(amount)} {close.settings.currency}"] if amount else []
+        say(f"{heading}: {extract}.{name}" + (f" ({', '.join(size)})" if size else ""), style)
+        examples = close.execute(
+            statement("failure_examples"), extract=extract, rule=name, rows=rows_shown
+        ).fetchall()
+        if examples:
+            rule = RULES[extract][name]
+            say(f"  {rule.statement}. {rule.remedy}")
+            for file, line, column, value in examples:
+                shown = "blank" if value is None else f'"{value[:_LONGEST_VALUE]}"'
+                say_item(place(file, line, column) + (f": {shown}" if column else ""))
+        else:
+            say(f"  {message}")
+        say()
+    for (error,) in close.execute("FROM check_errors").fetchall():
+        say(error)

@@ -1,0 +1,102 @@
+"""Closing and publishing a month from the command line.
+
+Dagster is imported only once there is work for it, so that an unchanged month answers at once.
+"""
+
+from collections.abc import Collection
+
+from lossbook.book import Book
+from lossbook.book.locks import is_busy
+from lossbook.book.records import record_of
+from lossbook.core.errors import LossbookError
+from lossbook.settings import load_settings
+from orchestration.console.summary import show_summary
+from orchestration.console.terminal import say
+from orchestration.run.failures import fit_for_logs
+from orchestration.run.status import Work, month_status
+from orchestration.run.webhook import notify
+from reports.marts.marts_file import published_closes
+from reports.marts.sign_off import require_unsigned
+
+
+def close_month(
+    book: Book,
+    month: str | None = None,
+    *,
+    summary: bool = True,
+    force: bool = False,
+    restate: bool = False,
+) -> None:
+    """Do what the month needs, showing the progress and then, with `summary`, the results."""
+    month = book.choose_month(month)
+    try:
+        settings, published = load_settings(book), published_closes(book)
+        status = month_status(book, month, settings, published, quick=False)
+        work = Work.CLOSE if force else status.work
+        if work in (Work.CLOSE, Work.FINISH) and not restate:
+            require_unsigned(book, month)
+    except LossbookError as error:
+        notify(book, month, "failed", fit_for_logs(error))
+        raise
+
+    if work is Work.NOTHING:
+        say(f"{month} is unchanged since it was published. Use --force to run it again.", "bold")
+    elif work is Work.PUBLISH:
+        publish_month(book, month)
+    else:
+        because = f" (changed: {', '.join(status.changes)})" if status.changes else ""
+        say(f"Closing {month} of {book.root}{because}", "bold")
+
+        from orchestration.defs.jobs import CLOSE_JOB
+        from orchestration.run.graph import asset_graph
+
+        steps = asset_graph().publishing if work is Work.FINISH else None
+        run_shown(book, month, CLOSE_JOB, steps, restate=restate)
+
+    for other in book.finished_months():  # what an earlier run was kept from publishing
+        record = record_of(book, other)
+        if other != month and record and not (record.published and record.reported):
+            _catch_up(book, other)
+    if summary:
+        show_summary(book, month)
+        _show_outdated(book, month)
+
+
+def publish_month(book: Book, month: str) -> None:
+    from orchestration.defs.jobs import PUBLISH_JOB
+
+    say(f"Publishing the finished close of {month}", "bold")
+    run_shown(book, month, PUBLISH_JOB)
+
+
+def run_shown(
+    book: Book, month: str, job: str, steps: Collection[str] | None = None, *, restate: bool = False
+) -> None:
+    """Run a job in the book's own instance, and show each step as it ends."""
+    from orchestration.defs.runs import run_job
+    from orchestration.run.instance import book_instance
+
+    def progress(step: str, seconds: float) -> None:
+        say(f"  {step:<20}{seconds:6.1f} s")
+
+    with book_instance(book) as instance:
+        run_job(book, month, job, steps, progress, restate=restate, instance=instance)
+
+
+def _catch_up(book: Book, month: str) -> None:
+    try:
+        if not is_busy(book, month):
+            publish_month(book, month)
+    except LossbookError as error:
+        say(str(error), "yellow")
+
+
+def _show_outdated(book: Book, month: str) -> None:
+    later = next((m for m in book.finished_months() if m > month), None)
+    own, following = record_of(book, month), record_of(book, later) if later else None
+    if own and following and following.inputs.previous_digest != own.inputs.digest:
+        say(
+            f"\nThe movements and bridge of {later} do not start from this close. "
+            f"To bring them up to date: lossbook run DIR --from {later}",
+            "yellow",
+        )

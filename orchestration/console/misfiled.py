@@ -1,0 +1,19 @@
+"""Warnings on how a book's extracts are filed."""
+
+from datetime import date
+
+from lossbook.book import Book
+from lossbook.core.months import month_end
+from orchestration.console.terminal import say
+
+
+def warn_of_misfiling(book: Book, month: str) -> None:
+    """Said in the terminal only: what a close publishes does not depend on the day it is run."""
+    if advice := book.misnamed_folders_advice():
+        say(advice, "yellow")
+    if month_end(month) > date.today():
+        say(
+            f"{month} has not ended, and the close takes all of it as past. "
+            f"Check the name of the folder extracts/{month}.",
+            "yellow",
+        )

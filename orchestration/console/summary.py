@@ -1,0 +1,60 @@
+"""What the terminal shows of a published close: ratios by partner, warnings and outputs."""
+
+from lossbook.book import Book
+from lossbook.close.database import execute, statement
+from orchestration.console.terminal import figure, percent, say, say_item, show_table
+from reports.marts.marts_file import read_marts
+
+MOST_PARTNERS = 25
+
+
+def show_summary(book: Book, month: str) -> None:
+    with read_marts(book) as db:
+        values = {"close_month": month}
+        partners = execute(db, statement("partner_summary"), values).fetchall()
+        [(currency,)] = db.execute(
+            "SELECT currency FROM closes WHERE close_month = $close_month", values
+        ).fetchall()
+        findings = db.execute(
+            "SELECT severity, message FROM quality_findings WHERE close_month = $close_month "
+            "ORDER BY extract = 'ledger' DESC, severity, abs(amount) DESC NULLS LAST, rule",
+            values,
+        ).fetchall()
+
+    *named, total = partners
+    say(f"\nRatios by partner, gross, in {currency}", "bold")
+    show_table(
+        [
+            "Partner",
+            "earned, last\n12 months",
+            "loss\nratio",
+            "combined\nratio",
+            "earned, next\n12 months",
+            "loss\nratio",
+            "combined\nratio",
+        ],
+        [
+            [name, figure(past), *map(percent, (lr, cr)), figure(coming), *map(percent, rest)]
+            for name, past, lr, cr, coming, *rest in [*named[:MOST_PARTNERS], total]
+        ],
+    )
+    if len(named) > MOST_PARTNERS:
+        say(f"{len(named) - MOST_PARTNERS} smaller partners are in ratios_by_partner.\n")
+    if not named:
+        say("No premium is earned in the twelve months before the close, or in those after.\n")
+    if findings:
+        say("Warnings", "bold")
+        for severity, message in findings:
+            say_item(f"Rejected: {message}" if severity == "rejected" else message)
+        say()
+    say("Outputs", "bold")
+    outputs = {
+        "Dashboard": book.reports_folder(month) / "index.html",
+        "Workbook": book.reports_folder(month) / "pack.xlsx",
+        "Marts": book.marts_file,
+        "Parquet": book.parquet_folder,
+        "Rejected rows": book.rejects_folder(month),
+    }
+    for name, path in outputs.items():
+        if path.is_file() or any(path.glob("*")):
+            say(f"  {name:<15}{path}")

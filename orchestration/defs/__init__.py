@@ -1,0 +1,1 @@
+"""Dagster's definitions: jobs, resources, the schedule and the sensors."""

@@ -1,0 +1,52 @@
+"""The watch for closes whose process died, and so could report nothing."""
+
+import json
+
+import dagster as dg
+
+from lossbook.book import Book
+from lossbook.book.locks import is_busy
+from lossbook.book.paths import months_in
+from lossbook.book.records import Attempt
+from orchestration.defs.jobs import MONTH_TAG
+from orchestration.run.webhook import notify
+
+_MESSAGE = "The process was killed, perhaps for lack of memory."
+
+
+def watch_killed_runs(book: Book) -> dg.SensorDefinition:
+    @dg.sensor(minimum_interval_seconds=60, default_status=dg.DefaultSensorStatus.RUNNING)
+    def killed_runs(context: dg.SensorEvaluationContext) -> dg.SensorResult:
+        """Tell the webhook of a killed close, and fail its run, which would hold up the queue."""
+        suspects, told = json.loads(context.cursor or "[[], []]")
+        cursor = [_fail_dead_runs(book, context.instance, suspects), _tell_once(book, told)]
+        return dg.SensorResult(cursor=json.dumps(cursor))
+
+    return killed_runs
+
+
+def _fail_dead_runs(book: Book, instance: dg.DagsterInstance, suspects: list[str]) -> list[str]:
+    """A run must be seen twice without its month's lock: it takes a moment to start and to end."""
+    going, new = [dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.CANCELING], []
+    for run in instance.get_runs(dg.RunsFilter(statuses=going)):
+        if MONTH_TAG not in run.tags or is_busy(book, run.tags[MONTH_TAG]):
+            continue
+        if run.run_id in suspects:
+            instance.report_run_failed(run, _MESSAGE)
+        else:
+            new.append(run.run_id)
+    return new
+
+
+def _tell_once(book: Book, told: list[str]) -> list[str]:
+    """From the months' own records, since Dagster itself fails a run that it sees die."""
+    killed = []
+    for month in months_in(book.root / "closes"):
+        attempt = Attempt.load(path := book.attempt_file(month))
+        if not attempt or attempt.state != "running" or is_busy(book, month):
+            continue
+        if Attempt.load(path) == attempt:  # else it ended just now
+            killed.append(f"{month} {attempt.started_at}")
+            if killed[-1] not in told:
+                notify(book, month, "interrupted", _MESSAGE, attempt.step)
+    return killed

@@ -1,0 +1,1 @@
+"""One run on one month: the order of its assets, its status and its failures."""

@@ -1,0 +1,53 @@
+"""The book's own Dagster instance, where the command line and the UI both record their runs."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+import dagster as dg
+from filelock import FileLock
+
+from lossbook.book import Book
+from lossbook.book.files import drafting, private_folder, replace
+
+_TEMPLATES = Path(__file__).parent.parent / "home"
+
+
+def prepare_home(book: Book) -> Path:
+    """The folder for DAGSTER_HOME. Its files are the user's to edit once they are there."""
+    home = book.dagster_home
+    home.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(home.with_suffix(".lock")):
+        if not home.exists():
+            with drafting(home) as draft:  # a kill leaves no half-made database
+                _furnish(private_folder(draft))
+                dg.DagsterInstance.from_config(str(draft)).dispose()
+                replace(draft, home)
+        _furnish(home)
+    return home
+
+
+def _furnish(home: Path) -> None:
+    for template in _TEMPLATES.glob("*.yaml"):
+        if not (home / template.name).exists():
+            (home / template.name).write_bytes(template.read_bytes())
+
+
+@contextmanager
+def book_instance(book: Book) -> Iterator[dg.DagsterInstance | None]:
+    """None if it cannot be opened: the history of runs is not worth a missed close."""
+    with ExitStack() as stack:
+        try:
+            home = prepare_home(book)
+            instance = stack.enter_context(dg.DagsterInstance.from_config(str(home)))
+            instance.get_run_ids(limit=1)
+        except Exception as error:
+            logging.getLogger(__name__).warning(
+                "This run will not appear in `lossbook ui`: the storage named in %s cannot be "
+                "opened (%s).",
+                book.dagster_home / "dagster.yaml",
+                type(error).__name__,
+            )
+            instance = None
+        yield instance

@@ -1,0 +1,136 @@
+"""Where each month of a book stands, and what closing it would have to do."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import Enum, auto
+from fnmatch import fnmatch
+
+from lossbook.book import Book
+from lossbook.book.files import files_in
+from lossbook.book.locks import is_busy
+from lossbook.book.paths import months_in
+from lossbook.book.records import Attempt, Inputs, Record, Signature, record_of, signature_in_force
+from lossbook.close.fingerprint import take_inputs
+from lossbook.core.errors import LossbookError
+from lossbook.core.months import add_months
+from lossbook.extracts.files import find_files
+from lossbook.schema.columns import EXTRACTS
+from lossbook.settings import Settings
+from reports.marts.parquet import has_parquet
+
+#: When each month in the marts was closed; None if they cannot be read just now.
+Published = dict[str, datetime] | None
+
+
+class Work(Enum):
+    NOTHING = auto()
+    #: The finished close is up to date, but not wholly published.
+    PUBLISH = auto()
+    #: A draft was calculated to the end, and stopped while being published.
+    FINISH = auto()
+    CLOSE = auto()
+
+
+@dataclass(frozen=True)
+class MonthStatus:
+    month: str
+    record: Record | None
+    attempt: Attempt | None
+    signature: Signature | None
+    busy: bool
+    #: Whether the finished close is in the marts, their Parquet copies and the reports.
+    published: bool
+    #: None without extracts, or without valid settings.
+    inputs: Inputs | None
+    has_draft: bool
+
+    @property
+    def changes(self) -> list[str]:
+        """What differs from the inputs of the finished close."""
+        return self.inputs.changes_since(self.record.inputs) if self.inputs and self.record else []
+
+    @property
+    def tried(self) -> bool:
+        """Whether the last attempt had today's inputs."""
+        return bool(self.attempt and self.inputs and self.attempt.digest == self.inputs.digest)
+
+    @property
+    def work(self) -> Work:
+        attempt = self.attempt
+        if attempt and self.tried and self.has_draft and attempt.step == "marts":
+            return Work.NOTHING if self.signature and not self.changes else Work.FINISH
+        # A draft that went wrong has also replaced the files of rejected rows.
+        spoilt = self.has_draft and not (attempt and self.tried and attempt.state == "partial")
+        if self.record is None or self.changes or (spoilt and not self.signature):
+            return Work.CLOSE
+        return Work.NOTHING if self.published else Work.PUBLISH
+
+    @property
+    def state(self) -> str:
+        if self.busy:
+            return "running"
+        if self.attempt and self.attempt.state != "partial":
+            return "interrupted" if self.attempt.state == "running" else self.attempt.state
+        if self.record is None:
+            return "not closed"
+        if not self.published:
+            return "ready to publish"
+        return "signed off" if self.signature else "published"
+
+
+def month_status(
+    book: Book, month: str, settings: Settings | None, published: Published, *, quick: bool = True
+) -> MonthStatus:
+    """With `quick`, a file whose size and times have not changed is taken to be the same."""
+    record, inputs = record_of(book, month), None
+    if settings and book.extracts_folder(month).is_dir():
+        inputs = take_inputs(book, month, settings, record.inputs if record and quick else None)
+    return MonthStatus(
+        month,
+        record,
+        Attempt.load(book.attempt_file(month)),
+        signature_in_force(book, month),
+        is_busy(book, month),
+        bool(
+            record
+            and record.published
+            and record.reported
+            and (published is None or published.get(month) == record.closed_at)
+            and has_parquet(book, month)
+            and (book.reports_folder(month) / "index.html").exists()
+        ),
+        inputs,
+        book.draft_file(month).exists(),
+    )
+
+
+def known_months(book: Book, published: Published) -> list[str]:
+    """Every month from the first that the book knows of to the last."""
+    found = {*book.extract_months(), *months_in(book.root / "closes"), *(published or ())}
+    months = sorted(found)[:1]
+    while months and months[-1] < max(found):
+        months.append(add_months(months[-1], 1))
+    return months
+
+
+def awaited(book: Book, month: str, settings: Settings) -> list[str]:
+    """Those of `operations.wait_for` that have not arrived."""
+    kinds, names = file_counts(book, month, settings), files_in(book.extracts_folder(month))
+
+    def arrived(wanted: str) -> bool:
+        if wanted in EXTRACTS:
+            return kinds is None or wanted in kinds
+        either = (form for name in names for form in (name, name.rpartition("/")[2]))
+        return any(fnmatch(form.casefold(), wanted.casefold()) for form in either)
+
+    return [wanted for wanted in settings.operations.wait_for if not arrived(wanted)]
+
+
+def file_counts(book: Book, month: str, settings: Settings) -> dict[str, int] | None:
+    """Files by kind of extract; None if the folder holds something that a close would refuse."""
+    try:
+        files, _ = find_files(book.extracts_folder(month), settings.extracts)
+    except LossbookError:
+        return None
+    kinds = [file.origin.extract for file in files]
+    return {kind: kinds.count(kind) for kind in kinds}

@@ -1,0 +1,171 @@
+"""One run's hold on a month: which database it opens, which step may run, what a failure leaves.
+
+A row in `run_steps` means that a step's tables are up to date. Starting a step strikes it and all
+that follow it off that list, and no step starts unless all that precede it are on the list. So a
+close that was rematerialised in part is never published as a mixture of old and new.
+"""
+
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+import dagster as dg
+
+from assets.stage import Stage, unsupervised
+from lossbook.book import Book
+from lossbook.book.files import remove, restrict
+from lossbook.book.locks import BusyError
+from lossbook.book.records import Attempt, now, record_of
+from lossbook.close import Close
+from lossbook.close.opening import open_close, open_finished
+from lossbook.core.errors import LossbookError
+from orchestration.run.failures import BlockedError, explained, fit_for_logs
+from orchestration.run.graph import MARTS, asset_graph
+from orchestration.run.webhook import notify
+from reports.marts.marts_file import published_closes
+from reports.marts.provenance import require_inputs_as_read
+from reports.marts.publication import publish_tables
+from reports.marts.sign_off import require_unsigned
+
+Result = TypeVar("Result")
+
+_FAILURE_FILE = "failure.txt"
+
+
+@dataclass
+class Observer:
+    """What a run in this process tells its caller."""
+
+    #: Called with each step that ends, and its seconds.
+    progress: Callable[[str, float], None] | None = None
+    #: The first failure in full. Dagster's log gets it without anything personal.
+    error: BaseException | None = None
+
+
+class Supervisor:
+    close: Close
+
+    def __init__(self, book: Book, month: str, steps: set[str], observer: Observer) -> None:
+        self.book, self.month, self.observer = book, month, observer
+        self.graph, self.waiting = asset_graph(), set(steps)
+        self.attempt: Attempt | None = None
+        self.failed = False
+
+    @contextmanager
+    def opened(self, *, restate: bool, as_finished: bool) -> Iterator[None]:
+        with ExitStack() as stack:
+            self._guarded(None, partial(self._open, stack, restate, as_finished))
+            try:
+                yield
+            finally:
+                if not self.failed:
+                    self._note(state="partial", step=None)
+
+    def __call__(self, name: str, work: Stage, close: Close) -> dg.MaterializeResult:
+        started = time.perf_counter()
+        result = self._guarded(name, partial(self._step, name, work))
+        if self.observer.progress:
+            self.observer.progress(name, time.perf_counter() - started)
+        return result
+
+    def _open(self, stack: ExitStack, restate: bool, as_finished: bool) -> None:
+        book, month, steps = self.book, self.month, self.waiting
+        after = self.graph.descendants(MARTS)
+        no_draft = not book.draft_file(month).exists()
+        if as_finished or steps <= after or (no_draft and steps <= {MARTS, *after}):
+            self.close = stack.enter_context(open_finished(book, month))
+            return
+        book.choose_month(month)
+        if MARTS in steps:
+            published_closes(book)  # refuses a newer format before the work rather than after
+            if not restate:
+                require_unsigned(book, month)
+        resume = all(self.graph.parents[step] for step in steps)
+        self.close = stack.enter_context(open_close(book, month, resume=resume))
+        if MARTS in steps and not restate:  # again, now that nobody can sign meanwhile
+            require_unsigned(book, month)
+        assert self.close.inputs
+        remove(book.close_folder(month) / _FAILURE_FILE)
+        self.attempt = Attempt(digest=self.close.inputs.digest, started_at=now())
+        self._note()
+
+    def _step(self, name: str, work: Stage) -> dg.MaterializeResult:
+        close = self.close
+        self._require_ancestors(name)
+        if not close.finished or name != MARTS:
+            stale = sorted({name, *self.graph.descendants(name)})
+            close.execute("DELETE FROM run_steps WHERE list_contains($stale, step)", stale=stale)
+        if not self.failed:
+            self._note(step=name)
+        result = unsupervised(name, work, close)
+        self.waiting.discard(name)
+        if name == "extracts":
+            require_inputs_as_read(close)
+        if blocked := self._blocked_by({name}):
+            if not result.check_results:
+                raise blocked
+            self._fail(name, blocked)  # Dagster records the failed checks, and stops the run
+        if close.finished and not self.waiting:
+            with suppress(LossbookError):  # the figures are out; only these timings would be late
+                publish_tables(close, ["run_steps", "quality_findings"])
+        return result
+
+    def _require_ancestors(self, name: str) -> None:
+        needed = self.graph.ancestors(name)
+        if self.close.finished:  # it is whole, whatever steps the Lossbook that made it had
+            needed -= self.graph.ancestors(MARTS)
+            if (record := record_of(self.book, self.month)) and record.published:
+                needed.discard(MARTS)
+        if blocked := self._blocked_by(needed):
+            raise blocked
+        done = {step for (step,) in self.close.execute("SELECT step FROM run_steps").fetchall()}
+        if stale := sorted(needed - done, key=lambda s: (len(self.graph.ancestors(s)), s)):
+            raise LossbookError(
+                f"`{name}` of {self.month} needs assets that are missing or out of date: "
+                f"{', '.join(stale)}.\nMaterialise them with it, or use `lossbook run`."
+            )
+
+    def _blocked_by(self, steps: set[str]) -> BlockedError | None:
+        found = self.close.execute(
+            "SELECT step, message FROM quality_findings WHERE severity = 'blocking'"
+        )
+        messages = [message for step, message in found.fetchall() if step in steps]
+        return BlockedError(self.month, messages) if messages else None
+
+    def _guarded(self, step: str | None, work: Callable[[], Result]) -> Result:
+        try:
+            return work()
+        except (dg.DagsterExecutionInterruptedError, KeyboardInterrupt):
+            self._fail(step, KeyboardInterrupt())
+            raise
+        except Exception as caught:
+            error = explained(caught)
+        self._fail(step, error)
+        # Raised out here so that it is chained to nothing: Dagster logs the whole chain.
+        raise dg.Failure(fit_for_logs(error, self.book.close_folder(self.month) / _FAILURE_FILE))
+
+    def _fail(self, step: str | None, error: BaseException) -> None:
+        if self.failed:
+            return
+        self.failed, self.observer.error = True, error
+        details = self.book.close_folder(self.month) / _FAILURE_FILE
+        state = "blocked" if isinstance(error, BlockedError) else "failed"
+        message = fit_for_logs(error, details)
+        if isinstance(error, BusyError):  # the other process will report for itself
+            return
+        with suppress(OSError, LossbookError):  # the disk may be full
+            self._note(state=state, message=message)
+            if details.parent.is_dir():
+                text = "".join(traceback.format_exception(error))
+                details.write_text(text, encoding="utf-8", errors="backslashreplace")
+                restrict(details)
+        notify(self.book, self.month, state, message.partition("\nTraceback")[0], step)
+
+    def _note(self, **changes: object) -> None:
+        if self.attempt and not self.close.finished:
+            self.attempt = self.attempt.model_copy(update=changes)
+            self.attempt.save(self.book.attempt_file(self.month))

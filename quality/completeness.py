@@ -1,0 +1,52 @@
+"""Finds the snapshots that lack part of history: the policies that ended, or the latest month."""
+
+from lossbook.close import Close
+from lossbook.close.database import statement
+from lossbook.core.errors import LossbookError
+from lossbook.core.findings import Finding
+from lossbook.steps.history.previous_close import earlier
+from quality.findings import finding
+from quality.rules.rule import Rule
+
+#: With 6% of policies ending each year, so many years pass without one in 5% of books.
+TELLING_POLICY_YEARS = 50
+
+#: Where so many days should have seen a start or an exit, none doing so is not chance.
+TELLING_DAYS = 10
+
+
+def observe_history(close: Close, rule: Rule) -> list[Finding]:
+    """Write `observed_from`: for each scheme, the day from which its experience may be used."""
+    stated = close.settings.quality.history
+    partners = set(close.execute("SELECT partner FROM typed_schemes").df()["partner"].dropna())
+    if unknown := sorted(set(stated) - partners):
+        raise LossbookError(
+            f'book.yaml, quality.history: "{unknown[0]}" is not a partner.\n'
+            f"Use {', '.join(sorted(partners))}."
+        )
+    with earlier(close, "observed_from"):
+        close.build(
+            "observed_from",
+            complete=[partner for partner, kind in stated.items() if kind == "complete"],
+            in_force_only=[partner for partner, kind in stated.items() if kind != "complete"],
+            telling_policy_years=TELLING_POLICY_YEARS,
+        )
+    incomplete = close.execute(
+        "SELECT partner, min(from_date) FROM observed_from WHERE from_date IS NOT NULL "
+        "GROUP BY partner ORDER BY partner"
+    ).fetchall()
+    if not incomplete:
+        return []
+    rows, premium = close.execute(
+        "SELECT count(*), sum(stake) FROM policy_facts JOIN observed_from USING (scheme_id) "
+        "WHERE from_date IS NOT NULL"
+    ).fetchall()[0]
+    detail = ", ".join(f"{partner} (used from {day})" for partner, day in incomplete)
+    return [finding("policies", rule, detail, rows, premium)]
+
+
+def stale_snapshots(close: Close, rule: Rule) -> list[Finding]:
+    """Partners whose file seems to be an earlier month's: it would earn premium with no claims."""
+    silent = close.execute(statement("silent_partners"), telling_days=TELLING_DAYS).fetchall()
+    detail = ", ".join(f"{partner} (none since {day})" for partner, day in silent)
+    return [finding("policies", rule, detail, None, None)] if silent else []

@@ -1,0 +1,78 @@
+"""Reading `marts.duckdb`, whoever else has it open."""
+
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+
+from lossbook.book import Book
+from lossbook.book.files import InUseError
+from lossbook.close.database import Connection, connect
+from lossbook.core.errors import LossbookError
+from reports.marts.migrations import format_of
+
+
+def copy_marts(book: Book, target: Path) -> None:
+    """Copy again if an analyst's connection wrote to the file meanwhile."""
+    for _ in range(3):
+        before = book.marts_file.stat().st_mtime_ns
+        try:
+            with book.marts_file.open("rb"):
+                pass
+        except PermissionError:
+            break
+        shutil.copyfile(book.marts_file, target)
+        if book.marts_file.stat().st_mtime_ns == before:
+            return
+    raise InUseError(book.marts_file)
+
+
+@contextmanager
+def readable_marts(book: Book) -> Iterator[Path]:
+    """The marts' file, or a copy while a read-write connection keeps even readers out."""
+    if not book.marts_file.exists():
+        raise LossbookError(f"{book.root} has no marts.\nClose a month with `lossbook run`.")
+    try:
+        with refusing_damage(book):
+            held = connect(book.marts_file, read_only=True)
+    except (InUseError, duckdb.ConnectionException):  # by another process, or by this one
+        with TemporaryDirectory() as folder:
+            copy = Path(folder) / book.marts_file.name
+            copy_marts(book, copy)
+            yield copy
+    else:
+        with held:
+            yield book.marts_file
+
+
+@contextmanager
+def read_marts(book: Book) -> Iterator[Connection]:
+    with readable_marts(book) as path, connect(path, read_only=True) as db:
+        format_of(db, book)
+        yield db
+
+
+def published_closes(book: Book) -> dict[str, datetime] | None:
+    """When each month in the marts was closed; None if the system lets nobody else read them."""
+    if not book.marts_file.exists():
+        return {}
+    try:
+        with read_marts(book) as db:
+            return dict(db.execute("SELECT close_month, published_at FROM closes").fetchall())
+    except InUseError:
+        return None
+
+
+@contextmanager
+def refusing_damage(book: Book) -> Iterator[None]:
+    try:
+        yield
+    except (duckdb.IOException, duckdb.SerializationException) as error:
+        raise LossbookError(
+            f"{book.marts_file} cannot be read: {error}\n"
+            "Restore it from a backup, or move it away and rebuild it with `lossbook publish`."
+        ) from None

@@ -1,0 +1,56 @@
+"""The marts that say what a close was made from, and what was signed."""
+
+import pandas as pd
+
+from lossbook.book.records import Inputs, Record, signatures
+from lossbook.close import Close
+from lossbook.close.database import statement
+from lossbook.core.errors import LossbookError
+from reports.marts import migrations
+
+SIGNED_RATIOS_FILE = "marts/ratios_by_scheme.parquet"
+
+
+def require_inputs_as_read(close: Close) -> Inputs:
+    """A file replaced while the close read it may have been caught half written."""
+    if close.inputs is None:
+        raise ValueError("only a close opened with open_close can be published")
+    read = close.execute("SELECT file, sha256 FROM input_files").fetchall()
+    for name, digest in read:
+        if name in close.inputs.extracts and close.inputs.extracts[name].sha256 == digest:
+            continue
+        raise LossbookError(
+            f"extracts/{close.month}/{name} changed during the close, so nothing is published.\n"
+            "Run again once the files have all arrived."
+        )
+    return close.inputs
+
+
+def describe_close(close: Close, record: Record) -> None:
+    """Write `closes` and `signed_ratios`."""
+    inputs, signed = record.inputs, signatures(close.book, close.month)
+    own = next((s for s in signed if s.closed_at == record.closed_at), None)
+    row = {
+        "published_at": record.closed_at,
+        "version": inputs.version,
+        "format_version": migrations.FORMAT_VERSION,
+        "inputs_hash": inputs.files_hash,
+        "settings_hash": inputs.settings_hash,
+        "currency": close.settings.currency,
+        "profitable_below": close.settings.thresholds.profitable,
+        "unacceptable_above": close.settings.thresholds.unacceptable,
+        "settings": close.value("SELECT used FROM settings"),
+        "previous_month": inputs.previous_month,
+        "revision": own.revision if own else len(signed) + 1,
+        "signed_off_at": own and own.signed_off_at,
+        "signed_off_by": own and own.signed_off_by,
+    }
+    close.write("closes", pd.DataFrame([row]))
+
+    folder = close.book.signed_folder(close.month)
+    for signature in signed:
+        verb = "INSERT INTO {} " if signature is not signed[0] else "CREATE OR REPLACE TABLE {} AS "
+        ratios = pd.read_parquet(folder / str(signature.revision) / SIGNED_RATIOS_FILE)
+        with close.viewing("kept_ratios", ratios):
+            sql = verb.format("signed_ratios") + statement("signed_ratios")
+            close.execute(sql, **signature.model_dump())

@@ -1,0 +1,156 @@
+"""One close as the marts hold it, and the periods and names that its reports share."""
+
+import calendar
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from lossbook.close.database import Connection, execute, identifier, statement
+from lossbook.core.errors import LossbookError
+from lossbook.core.months import month_end
+from lossbook.steps.results.bridge import FLOWS
+from reports.catalogue import marts
+
+LEVELS = ["country", "partner", "product", "scheme_id", "cover", "loan_type"]
+#: The bridge's steps: their names, and what each holds.
+STEPS = {
+    "opening": ("Last close", "What the previous close expected for the year."),
+    "exchange_rates": ("Exchange rates", "The same figures at today's rates."),
+    "data_corrections": (
+        "Data corrections",
+        "Policies, exits, premiums and claims that the last extracts missed or had wrong.",
+    ),
+    "claims_development": (
+        "Earlier months' claims",
+        "Late reports and revised costs, less the IBNR that was held for them.",
+    ),
+    "experience": (
+        "Latest experience",
+        "Claims and exits since the last close, against those it expected.",
+    ),
+    "new_business": ("New business", "Actual sales and the new plan, against the last plan."),
+    "scheme_terms": ("Scheme terms", "Changes to commission, profit share and other terms."),
+    "assumptions": ("Assumptions", "Today's claim and lapse rates and expenses."),
+    "closing": ("This close", "What this close expects for the year."),
+}
+
+
+def month_name(month: str) -> str:
+    return f"{calendar.month_name[int(month[5:])]} {month[:4]}"
+
+
+@dataclass
+class Published:
+    """`db` is the marts, and may be read-only."""
+
+    db: Connection
+    month: str
+
+    @cached_property
+    def close(self) -> dict[Any, Any]:
+        """The close's row of `closes`."""
+        rows = self.table("closes")
+        if rows.empty:
+            raise LossbookError(
+                f"The marts hold no close of {self.month}.\nClose it with `lossbook run`."
+            )
+        return rows.iloc[0].to_dict()
+
+    @property
+    def year(self) -> int:
+        return int(self.month[:4])
+
+    @property
+    def year_name(self) -> str:
+        return f"{self.year}, {'in full' if self.month.endswith('-12') else 'expected'}"
+
+    @property
+    def title(self) -> str:
+        return f"Close of {month_name(self.month)}"
+
+    @property
+    def subtitle(self) -> str:
+        close, day = self.close, month_end(self.month)
+        valued = f"Valued at {day.day} {month_name(self.month)}"
+        restated = [f"Revision {close['revision']}"] if close["revision"] > 1 else []
+        published = f"Published {close['published_at']:%Y-%m-%d %H:%M} UTC"
+        return " · ".join([valued, f"Amounts in {close['currency']}", *restated, published])
+
+    @cached_property
+    def previous_month(self) -> str | None:
+        """The close that the bridge starts from, or else the latest published before this one."""
+        [(latest,)] = self.db.execute(
+            "SELECT max(close_month) FROM closes WHERE close_month < ?", [self.month]
+        ).fetchall()
+        bridged = self.table("bridge")["previous_month"]
+        return bridged.iloc[0] if len(bridged) else latest
+
+    @cached_property
+    def periods(self) -> pd.DataFrame:
+        """Each period's first and last month, counted from this close's, which is 0.
+
+        `previous_first` and `previous_last` bound what the previous close gave for that period.
+        """
+        january, month = 1 - int(self.month[5:]), self.previous_month or self.month
+        then = 12 * (int(month[:4]) - self.year) + int(month[5:]) + january - 1
+        return pd.DataFrame(
+            [
+                ("year", self.year_name, january, january + 11, january, january + 11),
+                ("to_date", f"{self.year} to date", january, 0, january, then),
+                ("past", "Last 12 months", -11, 0, then - 11, then),
+                ("coming", "Next 12 months", 1, 12, then + 1, then + 12),
+            ],
+            columns=["period", "label", "first", "last", "previous_first", "previous_last"],
+        )
+
+    @cached_property
+    def totals(self) -> pd.DataFrame:
+        """Flows by period and `LEVELS`, at this close and (`is_previous`) at the one before."""
+        return self.query("report_totals", periods=self.periods)
+
+    @cached_property
+    def _tables(self) -> set[str]:
+        return {name for (name,) in self.db.execute("SHOW TABLES").fetchall()}
+
+    def table(self, name: str) -> pd.DataFrame:
+        """The close's rows of a mart: none if the marts were published before it existed."""
+        if name not in self._tables:
+            columns = (f"NULL::{c.type} AS {identifier(c.name)}" for c in marts()[name].columns[1:])
+            return self.db.execute(f"SELECT {', '.join(columns)} LIMIT 0").df()
+        sql = f"SELECT * EXCLUDE (close_month) FROM {identifier(name)} WHERE close_month = ?"
+        return self.db.execute(sql, [self.month]).df()
+
+    def query(self, name: str, **frames: pd.DataFrame) -> pd.DataFrame:
+        """The result of `sql/NAME.sql`, which may read `frames` by their names."""
+        values = {
+            "close_month": self.month,
+            "valuation_date": month_end(self.month),
+            "previous_month": self.previous_month,
+            "flows": FLOWS,
+        }
+        for view, frame in frames.items():
+            self.db.register(view, frame)
+        return execute(self.db, statement(name), values).df()
+
+
+def with_ratios(flows: pd.DataFrame) -> pd.DataFrame:
+    """Summed flows, with their results and ratios. A ratio is NaN on no premium."""
+    premium, claims = flows["earned_premium"], flows["claims_incurred"]
+    costs = claims + flows["commission"] + flows["expenses"] + flows["profit_share"]
+    net_premium = premium - flows["ceded_premium"]
+    net_costs = costs - flows["ceded_claims"] - flows["reinsurance_commission"]
+    gross, net = (amounts.where(amounts.abs() > 1e-9) for amounts in (premium, net_premium))
+    return flows.assign(
+        result=premium - costs,
+        loss_ratio=claims / gross,
+        combined_ratio=costs / gross,
+        net_result=net_premium - net_costs,
+        net_loss_ratio=(claims - flows["ceded_claims"]) / net,
+        net_combined_ratio=net_costs / net,
+    )
+
+
+def ratios_by(flows: pd.DataFrame, *levels: str) -> pd.DataFrame:
+    return with_ratios(flows.groupby(list(levels), as_index=False)[FLOWS].sum())
