@@ -3,18 +3,17 @@
 import dagster as dg
 
 from assets.stage import materialised, stage
-from lossbook.accounts.watchlist import rank_schemes
 from lossbook.close import Close
 from lossbook.steps.results.bridge import TABLES, write_bridge
+from lossbook.steps.results.watchlist import write_watchlist
 
 
 @stage("results", deps=["accounts", "scenarios", "reconciliation"])
 def watchlist(close: Close) -> dg.MaterializeResult:
     """Every scheme, ranked by money at stake, with its status, its reasons and its remedy."""
-    schemes, drifts = close.query("watchlist_facts"), close.query("claim_drifts")
-    ranked = rank_schemes(schemes, drifts, close.settings.thresholds, close.valuation_date.year + 1)
-    close.write("watchlist", ranked)
-    return materialised(close, "watchlist", money_at_stake=float(ranked["money_at_stake"].sum()))
+    write_watchlist(close)
+    at_stake = close.value("SELECT coalesce(sum(money_at_stake), 0) FROM watchlist")
+    return materialised(close, "watchlist", money_at_stake=float(at_stake))
 
 
 @stage("results", deps=["performance"])

@@ -5,11 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from lossbook.accounts.ratios import result_before_profit_share
 from lossbook.core.arrays import Bools, Floats, Ints
 from lossbook.projection.scenarios import Stress
-from lossbook.settings.projection import AccountSettings
+from lossbook.settings.projection import AccountSettings, ExpenseSettings
 
-BASES = ["actual", "run_off", "new_business"]
+#: The blocks of business, which the marts name in their column `basis`.
+BLOCKS = ["actual", "run_off", "new_business"]
 
 
 def with_charges(
@@ -18,13 +20,13 @@ def with_charges(
     accounts: AccountSettings,
     stress: Stress | None = None,
 ) -> pd.DataFrame:
-    """The flows of each basis, stacked, with a `basis` column and the charges.
+    """The flows of each block, stacked, with the charges. The column `basis` names the block.
 
     `month` is a month number, and row `s` of `segments` holds the terms of segment `s`.
     """
     stacked = pd.concat(flows.values(), ignore_index=True)
     rows = {name: stacked[name].to_numpy(na_value=0) for name in stacked}
-    rows["basis"] = np.repeat([BASES.index(b) for b in flows], [len(f) for f in flows.values()])
+    rows["basis"] = np.repeat([BLOCKS.index(b) for b in flows], [len(f) for f in flows.values()])
     segment, earned, claims = rows["segment"], rows["earned_premium"], rows["claims_incurred"]
 
     def term(name: str) -> Floats:
@@ -33,20 +35,28 @@ def with_charges(
     commission_rate, expense_factor = (
         stress.charges(segments, segment, rows["month"]) if stress else (term("commission_rate"), 1)
     )
-    extra = accounts.expenses
     rows["commission"] = commission_rate * earned
     rows["expenses"] = expense_factor * (
         term("expense_rate") * earned
-        + extra.per_policy * rows["policy_years"]
-        + extra.per_claim * rows["claim_count"]
-        + extra.share_of_claims * claims
+        + unit_expenses(accounts.expenses, rows["policy_years"], rows["claim_count"], claims)
     )
     rows["ceded_premium"] = term("quota_share") * earned
     rows["ceded_claims"] = term("quota_share") * claims
     rows["reinsurance_commission"] = term("reinsurance_commission_rate") * rows["ceded_premium"]
     rows = _with_profit_share(rows, segments, accounts.carry_losses_forward)
-    basis = pd.Categorical.from_codes(rows.pop("basis"), BASES)
-    return pd.DataFrame({"basis": basis, **rows}, copy=False)
+    block = pd.Categorical.from_codes(rows.pop("basis"), BLOCKS)
+    return pd.DataFrame({"basis": block, **rows}, copy=False)
+
+
+def unit_expenses(
+    rates: ExpenseSettings, policy_years: Floats, claim_count: Floats, claims: Floats
+) -> Floats:
+    """The expenses of `accounts.expenses`, which come on top of a scheme's `expense_rate`."""
+    return (
+        rates.per_policy * policy_years
+        + rates.per_claim * claim_count
+        + rates.share_of_claims * claims
+    )
 
 
 def accrued_profit_share(results: Floats, carry_losses_forward: bool = False) -> Floats:
@@ -71,16 +81,14 @@ def _with_profit_share(
     january = rows["month"].min() // 12 * 12
     months = (rows["month"].max() // 12 + 1) * 12 - january
     slot = scheme[rows["segment"]] * months + rows["month"] - january
-    result = (
-        rows["earned_premium"] - rows["claims_incurred"] - rows["commission"] - rows["expenses"]
-    )
+    result = result_before_profit_share(rows)
 
     def accrued(among: Bools) -> Floats:
         totals = np.bincount(slot, result * among, len(rate) * months).astype(np.float64)
         shared = accrued_profit_share(totals.reshape(len(rate), -1, 12), carry)
         return (shared * rate[:, None, None]).ravel()
 
-    new = rows["basis"] == BASES.index("new_business")
+    new = rows["basis"] == BLOCKS.index("new_business")
     existing = accrued(~new)
     added = accrued(np.ones_like(new)) - existing
     for among, amounts in ((~new, existing), (new, added)):
@@ -92,7 +100,7 @@ def _with_profit_share(
     if not len(lone):
         return rows
     filled = {
-        "basis": np.full(len(lone), BASES.index("new_business")),
+        "basis": np.full(len(lone), BLOCKS.index("new_business")),
         "segment": first_segment[lone // months],
         "month": lone % months + january,
         "profit_share": added[lone],

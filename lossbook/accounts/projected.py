@@ -3,22 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from lossbook.accounts.ratios import FLOWS, net_of_reinsurance, result
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.discounting import discount_factors
 from lossbook.settings.projection import AccountSettings
 
-FLOWS = [
-    "written_premium",
-    "refunds",
-    "earned_premium",
-    "claims_incurred",
-    "commission",
-    "expenses",
-    "profit_share",
-    "ceded_premium",
-    "ceded_claims",
-    "reinsurance_commission",
-]
+ACCOUNT_FLOWS = ["written_premium", "refunds", *FLOWS]
 
 
 def payment_pattern(payments: Floats, share_reported: Floats) -> Floats:
@@ -53,7 +43,7 @@ def yearly_accounts(
     first_month: int,
     settings: AccountSettings,
 ) -> pd.DataFrame:
-    """A row per segment and calendar year, from one basis' charged `flows`.
+    """A row per segment and calendar year, from one block's charged `flows`.
 
     `reserve_payments` (segment, month, amount) runs off the claims already incurred, and
     `patterns` has each segment's `payment_pattern`.
@@ -71,7 +61,7 @@ def yearly_accounts(
     def term(name: str) -> Floats:
         return segments[name].to_numpy(float)[:, None]
 
-    m = {name: grid(flows, name) for name in FLOWS}
+    m = {name: grid(flows, name) for name in ACCOUNT_FLOWS}
     held = grid(reserve_payments, "amount")
     m["claims_paid"] = held + np.array(
         [np.convolve(c, p)[:months] for c, p in zip(m["claims_incurred"], patterns, strict=True)]
@@ -88,14 +78,12 @@ def yearly_accounts(
     mean_reserves = (opening_claims + closing_claims + opening_unearned + unearned) / 2
     loading = term("expense_rate") if settings.expense_loading is None else settings.expense_loading
     priced = loading * m["earned_premium"]
-    m["technical_margin"] = (
-        m["earned_premium"] - m["claims_incurred"] - m["commission"] - m["profit_share"] - priced
-    )
+    m["technical_margin"] = result(m | {"expenses": priced})
     m["expense_margin"] = priced - m["expenses"]
     m["financial_margin"] = settings.investment_yield / 12 * mean_reserves * (ahead >= 0)
-    m["result"] = m["technical_margin"] + m["expense_margin"] + m["financial_margin"]
-    ceded = m["ceded_premium"] - m["ceded_claims"] - m["reinsurance_commission"]
-    m["net_result"] = m["result"] - ceded - term("quota_share") * m["financial_margin"]
+    m["result"] = result(m) + m["financial_margin"]
+    retained_margin = (1 - term("quota_share")) * m["financial_margin"]
+    m["net_result"] = result(net_of_reinsurance(m)) + retained_margin
 
     discount = discount_factors(settings.discount, (ahead + 0.5) / 12)
     m["pv_premium"] = net_written * discount

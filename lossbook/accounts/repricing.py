@@ -5,11 +5,6 @@ import numpy as np
 from lossbook.core.arrays import Floats
 
 
-def yearly_combined_ratio(cost_ratio: Floats, profit_share_rate: Floats) -> Floats:
-    """The combined ratio of one profit-sharing year, from its ratio before profit share."""
-    return cost_ratio + profit_share_rate * np.maximum(0, 1 - cost_ratio)
-
-
 def premium_change(
     earned: Floats, fixed: Floats, proportional: Floats, profit_share_rate: Floats, target: float
 ) -> Floats:

@@ -52,7 +52,6 @@ def rank_schemes(
         money_at_stake=np.maximum(shortfall + unprojected, drift_cost),
         shortfall=shortfall.clip(lower=0),
         drift_cost=drift_cost,
-        result=earned * (1 - ratio),
         target_ratio=thresholds.aim,
         tipping_scenario=schemes["worst_scenario"].astype("str").where(tips),
     )

@@ -5,9 +5,14 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from lossbook.accounts.charges import accrued_profit_share
+from lossbook.accounts.ratios import (
+    combined_ratio,
+    loss_ratio,
+    result_before_profit_share,
+    share_of_premium,
+)
 from lossbook.core.arrays import Floats
 from lossbook.core.codes import Cover
-from lossbook.pricing.flows import ratio
 from lossbook.pricing.formulas import commercial_rate, increasing_risk_reserve
 from lossbook.pricing.risks import Risks
 from lossbook.pricing.tariff import Tariff, age_band
@@ -16,7 +21,6 @@ HORIZONS = (1, 4, 7, 10)
 ULTIMATE = "ultimate"
 #: Values at the end of a year. Every other column adds up over years.
 STOCKS = ["unearned_premium", "increasing_risk_reserve"]
-_COSTS = ["claims_incurred", "commission", "expenses", "financing"]
 
 
 def cover_accounts(risks: Risks, tariff: Tariff, cover: Cover, weights: Floats) -> pd.DataFrame:
@@ -76,7 +80,7 @@ def business_plan(risks: Risks, tariff: Tariff, weights: Floats) -> pd.DataFrame
     """All covers together, by year, with the insurer's result and the broker's margin."""
     covers = [cover_accounts(risks, tariff, cover, weights) for cover in tariff.covers]
     plan = pd.concat(covers).groupby("year").sum()
-    result = plan["earned_premium"] - plan[_COSTS].sum(axis=1) - plan["reserve_change"]
+    result = result_before_profit_share(_flows(plan)) - plan["reserve_change"]
     shareable = accrued_profit_share(result.to_numpy(copy=True)[None, :, None]).ravel()
     plan["profit_share"] = risks.tender.plan.profit_share_rate * shareable
     plan["technical_result"] = result - plan["profit_share"] + plan["interest"]
@@ -92,11 +96,19 @@ def at_horizons(plan: pd.DataFrame) -> pd.DataFrame:
     return rows.set_axis(pd.Index([*labels, ULTIMATE], name="horizon"))
 
 
-def with_ratios(accounts: pd.DataFrame) -> pd.DataFrame:
-    earned, claims = accounts["earned_premium"].to_numpy(), accounts["claims_incurred"].to_numpy()
-    costs = accounts.filter([*_COSTS, "profit_share"]).sum(axis=1).to_numpy()
+def with_plan_ratios(accounts: pd.DataFrame) -> pd.DataFrame:
+    flows = _flows(accounts)
+    claims_and_reserve = flows["claims_incurred"] + flows["reserve_change"]
     return accounts.assign(
-        loss_ratio=ratio(claims, earned),
-        loss_ratio_with_reserve=ratio(claims + accounts["reserve_change"].to_numpy(), earned),
-        combined_ratio=ratio(costs, earned),
+        loss_ratio=loss_ratio(flows),
+        loss_ratio_with_reserve=share_of_premium(claims_and_reserve, flows["earned_premium"]),
+        combined_ratio=combined_ratio(flows),
+    )
+
+
+def _flows(accounts: pd.DataFrame) -> pd.DataFrame:
+    """As a close counts them: financing is an expense. A single cover has no profit share."""
+    return accounts.assign(
+        expenses=accounts["expenses"] + accounts["financing"],
+        profit_share=accounts.get("profit_share", 0.0),
     )

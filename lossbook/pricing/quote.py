@@ -11,7 +11,13 @@ from lossbook.pricing.fidelity import resemblance
 from lossbook.pricing.flows import ratio
 from lossbook.pricing.formulas import commercial_rate
 from lossbook.pricing.mixes import mix_weights, worse_mixes
-from lossbook.pricing.plan import ULTIMATE, at_horizons, business_plan, cover_accounts, with_ratios
+from lossbook.pricing.plan import (
+    ULTIMATE,
+    at_horizons,
+    business_plan,
+    cover_accounts,
+    with_plan_ratios,
+)
 from lossbook.pricing.portfolio import Portfolio, draw_portfolio
 from lossbook.pricing.risks import BasisOf, Risks
 from lossbook.pricing.tariff import Tariff, build_tariff, rate_grid
@@ -71,7 +77,7 @@ def price_tender(
     }
     plan = pd.concat(plans, names=["tariff", "mix"])
     horizons = pd.concat({key: at_horizons(p) for key, p in plans.items()}, names=["tariff", "mix"])
-    by_mix = with_ratios(horizons.xs(ULTIMATE, level="horizon"))
+    by_mix = with_plan_ratios(horizons.xs(ULTIMATE, level="horizon"))
     priced = by_mix.groupby("tariff").transform("first")
     by_mix["cost"] = priced["technical_result"] - by_mix["technical_result"]
     by_mix["rate_change_needed"] = by_mix["loss_ratio"] / priced["loss_ratio"] - 1
@@ -94,9 +100,9 @@ def price_tender(
             for t in tariffs
         ),
         rates=rate_grid(risks, tariffs),
-        plan=with_ratios(plan.xs(AS_PRICED, level="mix")).reset_index(),
-        horizons=with_ratios(horizons.xs(AS_PRICED, level="mix")).reset_index(),
-        covers=with_ratios(covers.xs(ULTIMATE, level="horizon")).reset_index(),
+        plan=with_plan_ratios(plan.xs(AS_PRICED, level="mix")).reset_index(),
+        horizons=with_plan_ratios(horizons.xs(AS_PRICED, level="mix")).reset_index(),
+        covers=with_plan_ratios(covers.xs(ULTIMATE, level="horizon")).reset_index(),
         categories=categories,
         mixes=by_mix.reset_index(),
         assumptions=_assumptions(risks),

@@ -1,17 +1,21 @@
 """What the terminal shows of a published close: ratios by partner, warnings and outputs."""
 
+import pandas as pd
+
+from lossbook.accounts.ratios import FLOWS, ratios_by
 from lossbook.book import Book
 from lossbook.close.database import execute, statement
 from orchestration.console.terminal import figure, percent, say, say_item, show_table
 from reports.marts.marts_file import read_marts
 
 MOST_PARTNERS = 25
+WHOLE_BOOK = "Whole book"
 
 
 def show_summary(book: Book, month: str) -> None:
     with read_marts(book) as db:
-        values = {"close_month": month}
-        partners = execute(db, statement("partner_summary"), values).fetchall()
+        values: dict[str, object] = {"close_month": month}
+        flows = execute(db, statement("partner_summary"), values | {"flows": FLOWS}).df()
         [(currency,)] = db.execute(
             "SELECT currency FROM closes WHERE close_month = $close_month", values
         ).fetchall()
@@ -21,7 +25,8 @@ def show_summary(book: Book, month: str) -> None:
             values,
         ).fetchall()
 
-    *named, total = partners
+    named = _rows(flows)
+    [total] = _rows(flows.assign(partner=WHOLE_BOOK)) or [[WHOLE_BOOK, *"------"]]
     say(f"\nRatios by partner, gross, in {currency}", "bold")
     show_table(
         [
@@ -33,10 +38,7 @@ def show_summary(book: Book, month: str) -> None:
             "loss\nratio",
             "combined\nratio",
         ],
-        [
-            [name, figure(past), *map(percent, (lr, cr)), figure(coming), *map(percent, rest)]
-            for name, past, lr, cr, coming, *rest in [*named[:MOST_PARTNERS], total]
-        ],
+        [*named[:MOST_PARTNERS], total],
     )
     if len(named) > MOST_PARTNERS:
         say(f"{len(named) - MOST_PARTNERS} smaller partners are in ratios_by_partner.\n")
@@ -58,3 +60,20 @@ def show_summary(book: Book, month: str) -> None:
     for name, path in outputs.items():
         if path.is_file() or any(path.glob("*")):
             say(f"  {name:<15}{path}")
+
+
+def _rows(flows: pd.DataFrame) -> list[list[str]]:
+    """A line per partner, the largest first: the last twelve months, then the next."""
+    past, coming = (ratios_by(flows[flows["past"] == side], "partner") for side in (True, False))
+    both = past.merge(coming, "outer", on="partner", suffixes=("", "_next"))
+    return [
+        [
+            row.partner,
+            *(figure(row.earned_premium), percent(row.loss_ratio), percent(row.combined_ratio)),
+            figure(row.earned_premium_next),
+            *(percent(row.loss_ratio_next), percent(row.combined_ratio_next)),
+        ]
+        for row in both.sort_values(
+            ["earned_premium", "partner"], ascending=[False, True]
+        ).itertuples()
+    ]

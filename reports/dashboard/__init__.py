@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from lossbook.accounts.ratios import ratios_by
 from reports.dashboard.data import dashboard_data
 from reports.layout import Section
-from reports.marts.reader import Published, ratios_by
+from reports.marts.reader import Published
 from reports.pages import write_page
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lossbook.steps.results.bridge import FLOWS
+from lossbook.accounts.ratios import FLOWS, costs, net_of_reinsurance, result
 from reports.marts.reader import LEVELS, STEPS, Published, month_name
 
 #: Years shown before and after the year of the close, and months before and after the close.
@@ -56,6 +56,7 @@ def dashboard_data(published: Published) -> dict[str, Any]:
             "months": MONTHS,
             "monthsPerPoint": months_per_point,
         },
+        "measures": _measures(),
         "periods": published.periods,
         "steps": [{"step": s, "name": name, "holds": holds} for s, (name, holds) in STEPS.items()],
         "segments": segments,
@@ -70,6 +71,16 @@ def dashboard_data(published: Published) -> dict[str, Any]:
         "mortality": published.table("mortality_tables").filter(_MORTALITY),
         "continuance": published.table("continuance_estimates"),
         **{name: _rounded(published.table(name), 6) for name in _AS_THEY_ARE},
+    }
+
+
+def _measures() -> dict[str, dict[str, dict[str, float]]]:
+    """Gross and net, each measure as a weight on each flow, so that no script restates them."""
+    one_of_each = pd.DataFrame(np.eye(len(FLOWS)), FLOWS, FLOWS)
+    net = pd.DataFrame(net_of_reinsurance(one_of_each))
+    return {
+        side: flows[net.columns].assign(costs=costs(flows), result=result(flows)).to_dict()
+        for side, flows in {"gross": one_of_each, "net": net}.items()
     }
 
 

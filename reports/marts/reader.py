@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from lossbook.accounts.ratios import FLOWS
 from lossbook.close.database import Connection, execute, identifier, statement
 from lossbook.core.errors import LossbookError
 from lossbook.core.months import month_end
-from lossbook.steps.results.bridge import FLOWS
 from reports.catalogue import marts
 
 LEVELS = ["country", "partner", "product", "scheme_id", "cover", "loan_type"]
@@ -133,24 +133,3 @@ class Published:
         for view, frame in frames.items():
             self.db.register(view, frame)
         return execute(self.db, statement(name), values).df()
-
-
-def with_ratios(flows: pd.DataFrame) -> pd.DataFrame:
-    """Summed flows, with their results and ratios. A ratio is NaN on no premium."""
-    premium, claims = flows["earned_premium"], flows["claims_incurred"]
-    costs = claims + flows["commission"] + flows["expenses"] + flows["profit_share"]
-    net_premium = premium - flows["ceded_premium"]
-    net_costs = costs - flows["ceded_claims"] - flows["reinsurance_commission"]
-    gross, net = (amounts.where(amounts.abs() > 1e-9) for amounts in (premium, net_premium))
-    return flows.assign(
-        result=premium - costs,
-        loss_ratio=claims / gross,
-        combined_ratio=costs / gross,
-        net_result=net_premium - net_costs,
-        net_loss_ratio=(claims - flows["ceded_claims"]) / net,
-        net_combined_ratio=net_costs / net,
-    )
-
-
-def ratios_by(flows: pd.DataFrame, *levels: str) -> pd.DataFrame:
-    return with_ratios(flows.groupby(list(levels), as_index=False)[FLOWS].sum())

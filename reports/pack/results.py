@@ -2,8 +2,9 @@
 
 import pandas as pd
 
+from lossbook.accounts.ratios import ratios_by
 from reports.layout import Chart, Column, Section, Table, Tile
-from reports.marts.reader import STEPS, Published, month_name, ratios_by
+from reports.marts.reader import STEPS, Published, month_name
 from reports.pack.columns import columns
 
 _RATIOS = "loss_ratio combined_ratio net_loss_ratio net_combined_ratio"

@@ -4,10 +4,7 @@ SELECT
     $previous_month::VARCHAR AS previous_month, year($valuation_date) AS year,
     step::VARCHAR AS step, step_order,
     COLUMNS(['country', 'partner', 'product', 'scheme_id', 'cover', 'loan_type'])::VARCHAR,
-    earned_premium, claims_incurred, commission, expenses, profit_share,
-    ceded_premium, ceded_claims, reinsurance_commission,
-    earned_premium - claims_incurred - commission - expenses - profit_share AS result,
-    result - ceded_premium + ceded_claims + reinsurance_commission AS net_result
+    COLUMNS($flows), result, net_result
 FROM bridge_steps
 WHERE step::VARCHAR IN ('opening', 'closing') OR 1e-8 < greatest(
     abs(earned_premium), abs(claims_incurred), abs(commission), abs(expenses), abs(profit_share),

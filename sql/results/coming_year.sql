@@ -1,10 +1,10 @@
 -- A row per scheme: the twelve months after the close, run-off and new business together.
+-- Proportional costs move with the premium when it is repriced; fixed ones do not.
 SELECT
     p.country, p.partner, p.scheme_id,
-    sum(earned_premium) AS earned_premium,
-    sum(claims_incurred) AS claims_incurred,
-    sum(commission + expense_rate * earned_premium) AS proportional_costs,
-    sum(claims_incurred + expenses - expense_rate * earned_premium) AS fixed_costs,
+    sum(COLUMNS($flows)),
+    sum(p.commission + expense_rate * p.earned_premium) AS proportional_costs,
+    sum(p.claims_incurred + p.expenses - expense_rate * p.earned_premium) AS fixed_costs,
     max(profit_share_rate) AS profit_share_rate
 FROM performance AS p JOIN segments USING (segment)
 WHERE date_diff('month', $valuation_date, month) BETWEEN 1 AND 12

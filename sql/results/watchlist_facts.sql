@@ -6,15 +6,15 @@ WITH listed AS (
 ),
 past AS (
     SELECT
-        scheme_id,
-        sum(earned_premium) AS past_earned_premium,
-        sum(claim_count) AS past_claim_count,
-        if(past_earned_premium > 1e-9,
-            sum(claims_incurred + commission + expenses + profit_share) / past_earned_premium, NULL)
-            AS past_combined_ratio
-    FROM performance
-    WHERE date_diff('month', month, $valuation_date) BETWEEN 0 AND 11
-    GROUP BY scheme_id
+        scheme_id::VARCHAR AS scheme_id,
+        earned_premium AS past_earned_premium,
+        claim_count AS past_claim_count,
+        if(earned_premium > 0, combined_ratio, NULL) AS past_combined_ratio
+    FROM past_ratios
+),
+coming AS (
+    SELECT scheme_id::VARCHAR AS scheme_id, earned_premium, result, loss_ratio, combined_ratio
+    FROM coming_ratios
 ),
 lapses AS (
     SELECT category AS scheme_id, actual_to_expected AS lapse_ratio,
@@ -22,12 +22,9 @@ lapses AS (
     FROM experience WHERE risk = 'lapse' AND dimension = 'scheme'
 ),
 stressed AS (
-    SELECT scheme_id, scenario,
-        sum(claims_incurred + commission + expenses + profit_share) / sum(earned_premium) AS ratio
-    FROM scenario_results
-    WHERE year = year($valuation_date) + 1
-    GROUP BY ALL
-    HAVING sum(earned_premium) > 1e-9
+    SELECT scheme_id::VARCHAR AS scheme_id, scenario::VARCHAR AS scenario, combined_ratio AS ratio
+    FROM scenario_ratios
+    WHERE earned_premium > $min_premium
 ),
 worst AS (
     SELECT
@@ -51,15 +48,15 @@ breaks AS (
 )
 SELECT
     listed.*,
-    coalesce(r.earned_premium, 0) AS earned_premium,
-    if(r.earned_premium > 0, r.claims_incurred / r.earned_premium, NULL) AS loss_ratio,
-    r.combined_ratio, r.premium_change,
+    coalesce(c.earned_premium, 0) AS earned_premium,
+    c.result, c.loss_ratio, c.combined_ratio, r.premium_change,
     coalesce(past_earned_premium, 0) AS past_earned_premium,
     coalesce(past_claim_count, 0) AS past_claim_count,
     past_combined_ratio, lapse_ratio, coalesce(lapses_differ, false) AS lapses_differ,
     central_ratio, worst_scenario, worst_ratio,
     coalesce(ledger_breaks, 0) AS ledger_breaks, largest_break
 FROM listed
+LEFT JOIN coming AS c USING (scheme_id)
 LEFT JOIN repricing AS r USING (scheme_id)
 LEFT JOIN past USING (scheme_id)
 LEFT JOIN lapses USING (scheme_id)

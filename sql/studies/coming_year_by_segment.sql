@@ -1,10 +1,5 @@
 -- A row per segment: the twelve months after the close, run-off and new business together.
-SELECT
-    segment,
-    coalesce(fsum(COLUMNS([
-        'earned_premium', 'claims_incurred', 'commission', 'expenses', 'profit_share',
-        'ceded_premium', 'reinsurance_commission'
-    ]) ORDER BY basis, month), 0)
+SELECT segment, coalesce(fsum(COLUMNS($flows) ORDER BY basis, month), 0)
 FROM segments
 LEFT JOIN (
     FROM performance WHERE date_diff('month', $valuation_date, month) BETWEEN 1 AND 12

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from lossbook.accounts.charges import with_charges
+from lossbook.accounts.ratios import result_before_profit_share
 from lossbook.assumptions.basis import Decrement
 from lossbook.core.discounting import discount_factors
 from lossbook.core.timescale import month_of
@@ -27,11 +29,12 @@ def table_effect(portfolio: Portfolio, current: Decrement, fits: dict[str, Fit])
     for name, rates in {"current": current, "fitted": fitted}.items():
         mortality = Decrement(*(values[row] for values in vars(rates).values()))
         flows = run_off_flows(portfolio, replace(basis, mortality=mortality), cells=is_death)
+        flows = with_charges({"run_off": flows}, portfolio.segments, close.settings.accounts)
         terms = portfolio.segments.iloc[flows["segment"]].set_index(flows.index)
         years = (flows["month"] - month_of(close.valuation_date) - 0.5) / 12
         discount = discount_factors(close.settings.accounts.discount, years)
         premium, claims = flows["earned_premium"] * discount, flows["claims_incurred"] * discount
-        profit = premium * (1 - terms["commission_rate"] - terms["expense_rate"]) - claims
+        profit = result_before_profit_share(flows) * discount
         values = terms[["country", "partner", "loan_type"]].assign(
             mortality=name, pv_premium=premium, pv_claims=claims, pv_profit=profit
         )

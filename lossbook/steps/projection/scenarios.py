@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from lossbook.accounts.charges import with_charges
+from lossbook.accounts.ratios import FLOWS, ratios_by, with_ratios
 from lossbook.close import Close
 from lossbook.core.arrays import Bools
 from lossbook.core.timescale import month_of
@@ -75,11 +76,21 @@ def what_if(close: Close, shocks: Sequence[Shock]) -> pd.DataFrame:
     """A row per partner, then the whole book. The scenario's columns end in `_after`."""
     _require_known_scope(close, shocks, "The scenario")
     scenarios = Scenarios(close)
-    before, after = (
-        scenarios.query("what_if", applied, first_month=scenarios.first_month)
-        for applied in ([], shocks)
-    )
+    before, after = (_by_partner(scenarios, applied) for applied in ([], shocks))
     return before.merge(after, "left", on=["whole_book", "name"], suffixes=("", "_after"))
+
+
+def _by_partner(scenarios: Scenarios, shocks: Sequence[Shock]) -> pd.DataFrame:
+    """The ratios of the next twelve months, and the result of all the months projected."""
+    flows = scenarios.query("what_if", shocks, first_month=scenarios.first_month, flows=FLOWS)
+    key = ["whole_book", "name"]
+    coming = with_ratios(flows[flows["coming"]]).rename(columns={"earned_premium": "premium"})
+    rows = ratios_by(flows, *key)[[*key, "result"]].merge(
+        coming[[*key, "premium", "loss_ratio", "combined_ratio"]], "left", on=key
+    )
+    if rows.empty:
+        rows = rows.reindex([0]).assign(whole_book=True, name="Whole book")
+    return rows.sort_values(["whole_book", "premium", "name"], ascending=[True, False, True])
 
 
 def _require_known_scope(close: Close, shocks: Sequence[Shock], where: str) -> None:

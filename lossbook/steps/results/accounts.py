@@ -3,8 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from lossbook.accounts.projected import FLOWS, payment_pattern, share_still_covered, yearly_accounts
-from lossbook.accounts.repricing import premium_change, yearly_combined_ratio
+from lossbook.accounts.projected import (
+    ACCOUNT_FLOWS,
+    payment_pattern,
+    share_still_covered,
+    yearly_accounts,
+)
+from lossbook.accounts.ratios import FLOWS, result_before_profit_share, with_ratios
+from lossbook.accounts.repricing import premium_change
 from lossbook.assumptions.basis import Basis
 from lossbook.close import Close
 from lossbook.core.arrays import Floats
@@ -24,32 +30,44 @@ def write_projected_accounts(close: Close) -> None:
     patterns = payment_patterns(close, segments, chosen_basis(close))
     held = close.execute(f"SELECT segment, {_MONTH_NUMBER}, amount FROM reserve_payments").df()
     accounts = []
-    for basis, incurred in (("run_off", held), ("new_business", held[:0])):
+    for block, incurred in (("run_off", held), ("new_business", held[:0])):
         flows = close.execute(
-            f"SELECT segment, {_MONTH_NUMBER}, unearned_premium, {', '.join(FLOWS)} "
-            "FROM performance WHERE basis = $basis",
-            basis=basis,
+            f"SELECT segment, {_MONTH_NUMBER}, unearned_premium, {', '.join(ACCOUNT_FLOWS)} "
+            "FROM performance WHERE basis = $block",
+            block=block,
         ).df()
         yearly = yearly_accounts(
             flows, incurred, patterns, segments, first, close.settings.accounts
         )
-        accounts.append(yearly.assign(basis=basis))
+        accounts.append(yearly.assign(basis=block))
     with close.viewing("segment_accounts", pd.concat(accounts, ignore_index=True)):
         close.build("projected_accounts")
 
 
+def coming_year(close: Close) -> pd.DataFrame:
+    """By scheme, the twelve months after the close, taken as one year of profit share.
+
+    A scheme that earns no premium in them has no result and no ratios.
+    """
+    schemes = close.query("coming_year", flows=FLOWS)
+    profit = result_before_profit_share(schemes).clip(lower=0)
+    schemes = with_ratios(schemes.assign(profit_share=schemes["profit_share_rate"] * profit))
+    schemes.loc[schemes["earned_premium"] <= 0, ["result", "loss_ratio", "combined_ratio"]] = np.nan
+    return schemes
+
+
 def write_repricing(close: Close) -> None:
-    schemes, target = close.query("coming_year"), close.settings.thresholds.aim
+    schemes, target = coming_year(close), close.settings.thresholds.aim
     earned, fixed, proportional, rate = (
         schemes[name].to_numpy(float)
         for name in ("earned_premium", "fixed_costs", "proportional_costs", "profit_share_rate")
     )
     change = premium_change(earned, fixed, proportional, rate, target)
-    premium = np.where(earned > 0, earned, np.nan)
+    kept = ["country", "partner", "scheme_id", "earned_premium", "claims_incurred"]
+    kept += ["proportional_costs", "fixed_costs", "profit_share_rate", "combined_ratio"]
     close.write(
         "repricing",
-        schemes.assign(
-            combined_ratio=yearly_combined_ratio((fixed + proportional) / premium, rate),
+        schemes[kept].assign(
             target_ratio=target,
             premium_change=change,
             outcome=np.select(

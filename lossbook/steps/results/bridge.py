@@ -6,15 +6,12 @@ from contextlib import contextmanager
 import pandas as pd
 
 from lossbook.accounts.charges import with_charges
+from lossbook.accounts.ratios import FLOWS, with_ratios
 from lossbook.close import Close
 from lossbook.close.database import statement
 from lossbook.settings import Settings
 from lossbook.steps.results.bridge_states import State, Walk
 
-FLOWS = [
-    *("earned_premium", "claims_incurred", "commission", "expenses", "profit_share"),
-    *("ceded_premium", "ceded_claims", "reinsurance_commission"),
-]
 TABLES = ("bridge", "bridge_by_scheme", "restatements")
 #: Past months followed from their first report.
 RESTATED_MONTHS = 24
@@ -23,13 +20,30 @@ RESTATED_MONTHS = 24
 def write_bridge(close: Close) -> None:
     """At a first close the bridge has no rows, and every month is reported for the first time."""
     with _earlier_close(close) as earlier:
-        close.build("restatements", months=RESTATED_MONTHS)
-        if earlier and earlier.has("restatements"):
-            close.execute(statement("first_reports"), months=RESTATED_MONTHS)
+        _write_restatements(close, earlier)
         steps = _steps(Walk(close, earlier)) if earlier else _no_steps(close)
-    with close.viewing("bridge_steps", steps):
-        for table in ("bridge_by_scheme", "bridge"):
-            close.build(table, previous_month=earlier and earlier.month)
+    with close.viewing("bridge_steps", with_ratios(steps)):
+        close.build("bridge_by_scheme", previous_month=earlier and earlier.month, flows=FLOWS)
+        totals = close.query("bridge_totals", flows=FLOWS)
+    with close.viewing("bridge_ratios", _with_running_ratios(totals)):
+        close.build("bridge", previous_month=earlier and earlier.month)
+
+
+def _write_restatements(close: Close, earlier: Close | None) -> None:
+    recent = with_ratios(close.query("recent_performance", months=RESTATED_MONTHS))
+    with close.viewing("recent_results", recent):
+        close.build("restatements")
+    if earlier and earlier.has("restatements"):
+        close.execute(statement("first_reports"), months=RESTATED_MONTHS)
+
+
+def _with_running_ratios(steps: pd.DataFrame) -> pd.DataFrame:
+    """Each step's own result, then the year's result and ratios once that step is taken."""
+    is_closing = steps["step"] == "closing"  # it stands alone, as a check on the others' sum
+    after = with_ratios(steps.groupby(is_closing)[FLOWS].cumsum())
+    ratios = after[["combined_ratio", "net_combined_ratio"]]
+    changes = ratios.groupby(is_closing).diff().add_suffix("_change")
+    return with_ratios(steps).assign(result_after=after["result"], **ratios, **changes)
 
 
 @contextmanager

@@ -1,8 +1,8 @@
 """The central flows with their charges, and their ratios."""
 
 from lossbook.accounts.charges import with_charges
+from lossbook.accounts.ratios import FLOWS, with_ratios
 from lossbook.close import Close
-from lossbook.close.database import statement
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.projection.flows import central_flows
 
@@ -11,6 +11,10 @@ RATIO_LEVELS = {
     "ratios_by_scheme": ["country", "partner", "scheme_id"],
     "ratios_by_cover": ["cover"],
 }
+_PUBLISHED = [
+    *("earned_premium", "claims_incurred", "loss_ratio", "combined_ratio"),
+    *("net_loss_ratio", "net_combined_ratio"),
+]
 
 
 def write_performance(close: Close) -> None:
@@ -20,4 +24,5 @@ def write_performance(close: Close) -> None:
     with close.viewing("charged_flows", charged):
         close.build("performance")
     for table, levels in RATIO_LEVELS.items():
-        close.execute(f"CREATE OR REPLACE TABLE {table} AS\n{statement('ratios')}", levels=levels)
+        yearly = with_ratios(close.query("yearly_flows", levels=levels, flows=FLOWS))
+        close.write(table, yearly[["basis", "year", *levels, *_PUBLISHED]])

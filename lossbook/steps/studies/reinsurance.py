@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lossbook.accounts.ratios import result
 from lossbook.close import Close
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
@@ -18,8 +19,6 @@ from lossbook.steps.studies.reinsurance_years import ComingYear
 from lossbook.studies.reinsurance.claim_years import MONTHS
 from lossbook.studies.reinsurance.need import Stressed, stress_disability
 from lossbook.studies.reinsurance.treaties import BAD_YEAR, price_treaties
-
-COSTS = ["claims_incurred", "commission", "expenses", "profit_share"]
 
 
 def study_reinsurance(close: Close) -> list[Finding]:
@@ -76,7 +75,7 @@ def _totals(year: ComingYear) -> pd.DataFrame:
     disability = segments["cover"] == "disability"
     by_segment = {
         "earned_premium": segments["earned_premium"],
-        "operating_profit": segments["earned_premium"] - segments[COSTS].sum(axis=1),
+        "operating_profit": result(segments),
         "projected_cost": segments["claims_incurred"] * disability,
         "continuance_cost": np.bincount(flows["segment"], flows["claims_incurred"], len(segments)),
         "continuance_reserve_increase": strengthening * disability,

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from lossbook.accounts.ratios import FLOWS, net_of_reinsurance, result, result_before_profit_share
 from lossbook.core.arrays import Floats
 from lossbook.steps.studies.population import Population
 from lossbook.studies.reinsurance.claim_years import (
@@ -39,7 +40,7 @@ class ComingYear:
     @cached_property
     def segments(self) -> pd.DataFrame:
         """Each segment's terms and projected flows, and its `slot` among its partner's."""
-        flows = self.population.close.query("coming_year_by_segment")
+        flows = self.population.close.query("coming_year_by_segment", flows=FLOWS)
         segments = self.population.portfolio.segments.merge(flows, on="segment")
         return segments.assign(slot=segments.groupby("partner").cumcount())
 
@@ -126,18 +127,15 @@ class ComingYear:
 
 def _net_years(segments: pd.DataFrame, claims: Floats, over_retention: Floats) -> Years:
     """Profit share is taken as if the twelve months were one calendar year."""
-
-    def column(name: str) -> Floats:
-        return segments[name].to_numpy(float)
-
-    gross = column("earned_premium") - column("commission") - column("expenses") - claims
-    by_scheme = gross @ pd.get_dummies(segments["scheme_id"]).to_numpy(float)
-    rates = segments.groupby("scheme_id")["profit_share_rate"].max().to_numpy(float)
-    ceded_claims = claims @ column("quota_share")
-    ceded = column("ceded_premium").sum() - column("reinsurance_commission").sum() - ceded_claims
-    return Years(
-        column("earned_premium").sum() - column("ceded_premium").sum(),
-        claims.sum(axis=1) - ceded_claims,
-        gross.sum(axis=1) - np.maximum(by_scheme, 0) @ rates - ceded,
-        over_retention,
+    flows = {name: segments[name].to_numpy(float) for name in FLOWS}
+    flows |= {
+        "claims_incurred": claims,
+        "ceded_claims": claims * segments["quota_share"].to_numpy(),
+    }
+    by_scheme = result_before_profit_share(flows) @ pd.get_dummies(segments["scheme_id"]).to_numpy(
+        float
     )
+    rates = segments.groupby("scheme_id")["profit_share_rate"].max().to_numpy(float)
+    totals = {name: amounts.sum(axis=-1) for name, amounts in flows.items()}
+    net = net_of_reinsurance(totals | {"profit_share": np.maximum(by_scheme, 0) @ rates})
+    return Years(net["earned_premium"], net["claims_incurred"], result(net), over_retention)

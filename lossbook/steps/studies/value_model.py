@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from lossbook.accounts.ratios import FLOWS, result_before_profit_share
 from lossbook.close import Close
 from lossbook.core.arrays import Floats
 from lossbook.core.timescale import month_of, months_of
@@ -83,7 +84,11 @@ class ValueModel:
     @cached_property
     def valuers(self) -> dict[str, Valuer]:
         settings, timeline = self.close.settings, self.model.timeline
-        carry, past = settings.accounts.carry_losses_forward, self.close.query("shareable_results")
+        carry, past = (
+            settings.accounts.carry_losses_forward,
+            self.close.query("past_years", flows=FLOWS),
+        )
+        past["result"] = result_before_profit_share(past)
         by_year = past.pivot(index="scheme_id", columns="year", values="result")
         years = sorted({*by_year.columns, timeline.first_year})
         held = self.reserve_payments.groupby("segment")["amount"].sum()

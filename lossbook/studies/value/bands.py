@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lossbook.accounts.ratios import combined_ratio_of_result
 from lossbook.core.arrays import Floats
 from lossbook.studies.simulation.state import IN_FORCE, INVALID, ON_CLAIM
 from lossbook.studies.value.results import Results
@@ -30,7 +31,8 @@ def bands(figures: dict[str, Floats], first_year: int) -> pd.DataFrame:
     earned, result = figures["earned_premium"], figures["technical_result"]
     selling = int(np.cumprod((earned > 1e-6).all(axis=0)).sum())
     earned, result = earned[:, :selling], result[:, :selling]
-    frames = [_band("combined_ratio", 1 - result / earned, 1 - result.sum(0) / earned.sum(0))]
+    mean = combined_ratio_of_result(result.sum(axis=0), earned.sum(axis=0))
+    frames = [_band("combined_ratio", combined_ratio_of_result(result, earned), mean)]
     for measure, by_path in figures.items():
         years = np.flatnonzero((np.abs(by_path) > 1e-6).any(axis=0)).max(initial=-1) + 1
         frames.append(_band(measure, by_path[:, :years], by_path[:, :years].mean(axis=0)))

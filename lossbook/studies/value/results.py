@@ -6,6 +6,8 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from lossbook.accounts.charges import unit_expenses
+from lossbook.accounts.ratios import result_before_profit_share
 from lossbook.core.arrays import Floats, Ints
 from lossbook.settings.projection import ExpenseSettings
 from lossbook.studies.simulation import state
@@ -87,7 +89,14 @@ class Charges:
             commission, ceded = terms["commission_rate"], terms["quota_share"]
             expenses = self._expenses(terms["expense_rate"], earned, policies, handled, incurred)
             scheme = schemes.get_loc(terms["scheme_id"])
-            shareable[:, scheme] += earned * (1 - commission) - incurred - expenses
+            shareable[:, scheme] += result_before_profit_share(
+                {
+                    "earned_premium": earned,
+                    "claims_incurred": incurred,
+                    "commission": earned * commission,
+                    "expenses": expenses,
+                }
+            )
 
             income = income + on_claims
             kept_by_reinsurer = pv_earned * (1 - terms["reinsurance_commission_rate"])
@@ -111,10 +120,7 @@ class Charges:
     def _expenses(
         self, rate: float, earned: Floats, policies: Floats, handled: Floats, incurred: Floats
     ) -> Floats:
-        own = self.expenses
-        amounts = (
-            own.per_policy * policies + own.per_claim * handled + own.share_of_claims * incurred
-        )
+        amounts = unit_expenses(self.expenses, policies, handled, incurred)
         on_premium = rate * earned * (self.prices if self.inflate_expense_rate else 1)
         return on_premium + amounts * self.prices
 

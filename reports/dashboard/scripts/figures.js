@@ -1,25 +1,24 @@
 // Results and ratios. A ratio is always taken from sums, after the filters.
 
+// `data.measures` holds the definitions of lossbook/accounts/ratios.py, as weights on the flows.
 function figures(rows) {
-  const ceded = (key) => (chosen.net ? sum(rows, key) : 0);
-  const premium = sum(rows, "earned_premium") - ceded("ceded_premium");
-  const costs = {
-    claims: sum(rows, "claims_incurred") - ceded("ceded_claims"),
-    commission: sum(rows, "commission") - ceded("reinsurance_commission"),
-    expenses: sum(rows, "expenses"),
-    profitShare: sum(rows, "profit_share"),
-  };
-  const total = costs.claims + costs.commission + costs.expenses + costs.profitShare;
-  const combined = ratio(total, premium);
+  const measures = data.measures[chosen.net ? "net" : "gross"];
+  const measure = (name) =>
+    Object.entries(measures[name]).reduce(
+      (total, [flow, weight]) => (weight ? total + weight * sum(rows, flow) : total),
+      0,
+    );
+  const [premium, claims] = [measure("earned_premium"), measure("claims_incurred")];
+  const combined = ratio(measure("costs"), premium);
   return {
     premium,
-    ...costs,
+    claims,
     combined,
-    result: premium - total,
-    loss: ratio(costs.claims, premium),
-    commissionRatio: ratio(costs.commission, premium),
-    expenseRatio: ratio(costs.expenses, premium),
-    profitShareRatio: ratio(costs.profitShare, premium),
+    result: measure("result"),
+    loss: ratio(claims, premium),
+    commissionRatio: ratio(measure("commission"), premium),
+    expenseRatio: ratio(measure("expenses"), premium),
+    profitShareRatio: ratio(measure("profit_share"), premium),
     status: statusOf(combined),
   };
 }

@@ -13,17 +13,16 @@ const noBridge = () =>
 function bridgeSteps(rows = ofSegments(data.bridge)) {
   if (!rows.length) return [];
   const byStep = groupBy(rows, (row) => row.step);
-  let [premium, result, before] = [0, 0, null];
+  let [soFar, before] = [[], null];
   return data.steps.map((step) => {
-    const own = figures(byStep.get(step.step) ?? []);
-    [premium, result] = isEnd(step)
-      ? [own.premium, own.result]
-      : [premium + own.premium, result + own.result];
+    const own = byStep.get(step.step) ?? [];
+    soFar = isEnd(step) ? own : soFar.concat(own);
+    const after = figures(soFar);
     // Less than a unit of premium is what rounding leaves of a scheme that has gone.
-    const combined = Math.abs(premium) < 0.5 ? null : 1 - result / premium;
+    const combined = Math.abs(after.premium) < 0.5 ? null : after.combined;
     const change = isEnd(step) ? null : difference(combined, before);
     before = combined;
-    return { ...step, result: own.result, resultAfter: result, combined, change };
+    return { ...step, result: figures(own).result, resultAfter: after.result, combined, change };
   });
 }
 

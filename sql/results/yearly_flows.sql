@@ -1,0 +1,5 @@
+-- A row per block (the column `basis`), year and the columns named in $levels, with its $flows.
+SELECT basis, year(month) AS year, COLUMNS($levels), sum(COLUMNS($flows))
+FROM performance
+GROUP BY ALL
+ORDER BY ALL
