@@ -1,10 +1,14 @@
 """From typed rows to clean tables: checks each extract in turn, against those before it."""
 
 import duckdb
+import numpy as np
 import pandas as pd
+import pyarrow as pa
+from duckdb.func import PythonUDFType
 
 from lossbook.close import Close
 from lossbook.close.database import statement
+from lossbook.contracts.loans import instalment
 from lossbook.core.codes import COVERS, LUMP_SUM_COVERS
 from lossbook.core.findings import Finding
 from lossbook.schema.columns import EXTRACTS
@@ -56,6 +60,19 @@ def _prepare(close: Close) -> None:
     close.execute("SET VARIABLE currency = $currency", currency=close.settings.currency)
     close.execute("SET VARIABLE covers = $covers", covers=list(COVERS))
     close.execute("SET VARIABLE lump_sum_covers = $covers", covers=list(LUMP_SUM_COVERS))
+    close.db.create_function(
+        "level_instalment",
+        _level_instalment,
+        ["DOUBLE", "DOUBLE", "BIGINT"],
+        "DOUBLE",
+        type=PythonUDFType.ARROW,
+    )
+
+
+def _level_instalment(amount: pa.Array, monthly_rate: pa.Array, instalments: pa.Array) -> pa.Array:
+    """Lets SQL call the one formula for a loan's instalment."""
+    loans = (np.asarray(column) for column in (amount, monthly_rate, instalments))
+    return pa.array(instalment(*loans, 0, False, 0))
 
 
 #: For each extract, the statements in sql/ that lead to its facts (last), then to its clean table.
@@ -101,6 +118,7 @@ def _run(close: Close, step: str) -> None:
 
 
 def _drop_scaffolding(close: Close) -> None:
+    close.db.remove_function("level_instalment")
     steps = [step for before, after in _STATEMENTS.values() for step in before + after]
     steps += [f"{what}_{e}" for e in EXTRACTS for what in ("VIEW given", "TABLE unreadable")]
     for kind, _, name in (step.rpartition(" ") for step in steps):

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lossbook.actual_expected.kernel import CLAIMS, LAPSES, MEASURES, Risks, Spells, expose
+from lossbook.actual_expected.kernel import CLAIMS, LAPSES, MEASURES, ExposurePeriods, Risks, expose
 from lossbook.assumptions.basis import Basis
+from lossbook.contracts.arrays import Covers
 from lossbook.core.arrays import Bools, Floats, Ints
 from lossbook.core.codes import AGES, COVERS, POLICY_YEARS
 from lossbook.core.timescale import MONTH, NEVER, YEAR, days, position
@@ -21,7 +22,7 @@ DURATION_KEY, AGE_KEY = ["cell", "year", "policy_year"], ["cell", "age"]
 
 
 class Lives(NamedTuple):
-    """A value per cover. Dates are days from 1970-01-01, and `NEVER` for no exit."""
+    """The covers under study, as arrays. Dates are days from 1970-01-01, and 2**30 for no exit."""
 
     cell: Ints
     birth_date: Ints
@@ -30,6 +31,11 @@ class Lives(NamedTuple):
     exit_date: Ints
     lapsed: Bools
     policy_share: Floats  # one over the number of covers on the policy
+
+    @classmethod
+    def of(cls, covers: Covers) -> "Lives":
+        """The columns of the projection's covers that an experience study needs."""
+        return cls._make(getattr(covers, name) for name in cls._fields)
 
     def take(self, rows: np.ndarray) -> "Lives":
         return Lives(*(column[rows] for column in self))
@@ -96,9 +102,9 @@ class Window:
 
 def exposure_study(covers: Lives, window: Window) -> Study:
     """Exposure, expected claims, and actual and expected lapses."""
-    spells = _spells(covers, window, covers.start_date, covers.exit_date)
+    periods = _periods(covers, window, covers.start_date, covers.exit_date)
     totals = _Totals(covers.cell, window)
-    totals.expose(spells)
+    totals.expose(periods)
     lapsed = covers.take(covers.lapsed & (covers.exit_date < covers.last_day))
     totals.count(LAPSES, lapsed, lapsed.exit_date, lapsed.policy_share)
     return totals.study()
@@ -113,18 +119,18 @@ def claims_study(claimed: Lives, event_day: Ints, window: Window) -> Study:
 
 def time_on_claim(claimed: Lives, event_day: Ints, end_day: Ints, window: Window) -> Study:
     """What to add to a study to take the days after each claim's event out of its exposure."""
-    spells = _spells(claimed, window, event_day + 1, np.minimum(end_day, claimed.exit_date))
+    periods = _periods(claimed, window, event_day + 1, np.minimum(end_day, claimed.exit_date))
     totals = _Totals(claimed.cell, window)
-    totals.expose(spells._replace(policy_share=np.zeros(len(event_day))))
+    totals.expose(periods._replace(policy_share=np.zeros(len(event_day))))
     return totals.study(sign=-1)
 
 
-def _spells(covers: Lives, window: Window, first_day: Ints, last_day: Ints) -> Spells:
+def _periods(covers: Lives, window: Window, first_day: Ints, last_day: Ints) -> ExposurePeriods:
     first_day = np.maximum(np.maximum(first_day, covers.start_date), window.first_day[covers.cell])
     last_day = np.minimum(np.minimum(last_day, covers.last_day), window.valuation_day)
     dates = (covers.birth_date, covers.start_date, first_day, last_day + 1)
     birth, start, begin, end = (position(day.astype(np.int32)) for day in dates)
-    return Spells(covers.cell, birth, start, begin, end, covers.policy_share)
+    return ExposurePeriods(covers.cell, birth, start, begin, end, covers.policy_share)
 
 
 class _Totals:
@@ -138,9 +144,9 @@ class _Totals:
         self.by_duration = np.zeros((cells, STUDY_YEARS, POLICY_YEARS, len(MEASURES)))
         self.by_age = np.zeros((cells, AGES, len(MEASURES)))
 
-    def expose(self, spells: Spells) -> None:
+    def expose(self, periods: ExposurePeriods) -> None:
         w, origin = self.window, (self.first_cell, self.first_year)
-        expose(spells, w.risks, w.rates, w.until, *origin, self.by_duration, self.by_age)
+        expose(periods, w.risks, w.rates, w.until, *origin, self.by_duration, self.by_age)
 
     def count(self, measure: int, covers: Lives, day: Ints, weight: Floats) -> None:
         """An event that a partner dates outside its cover counts on the nearest covered day."""

@@ -21,7 +21,7 @@ MEASURES = [
 AT_RISK, EXPECTED, POLICIES, EXPECTED_LAPSES, CLAIMS, LAPSES = range(6)
 
 
-class Spells(NamedTuple):
+class ExposurePeriods(NamedTuple):
     """Stretches `[begin, end)` of covers, as positions on the 30E/360 scale."""
 
     cell: Ints
@@ -45,7 +45,7 @@ class Risks(NamedTuple):
 
 @kernel
 def expose(
-    spells: Spells,
+    periods: ExposurePeriods,
     risks: Risks,
     rates: Rates,
     until: int,
@@ -56,15 +56,15 @@ def expose(
 ) -> None:
     """Add to `by_duration[cell, year, policy year]` and `by_age[cell, age]`."""
     longest = risks.unreported.shape[1] - 1
-    for i in range(len(spells.cell)):
-        cell, birth, start = spells.cell[i], spells.birth[i], spells.start[i]
+    for i in range(len(periods.cell)):
+        cell, birth, start = periods.cell[i], periods.birth[i], periods.start[i]
         unreported = risks.unreported[risks.pattern[cell]]
         at_risk_from = start + risks.exclusion_days[cell]
-        begin = spells.begin[i]
-        while begin < spells.end[i]:
+        begin = periods.begin[i]
+        while begin < periods.end[i]:
             age, duration, year = (begin - birth) // YEAR, (begin - start) // YEAR, begin // YEAR
             end = min(birth + age * YEAR, start + duration * YEAR, year * YEAR) + YEAR
-            end = min(end, spells.end[i])
+            end = min(end, periods.end[i])
             age, duration = min(age, AGES - 1), min(duration, POLICY_YEARS - 1)
 
             opens = min(max(begin, at_risk_from), end)
@@ -73,7 +73,7 @@ def expose(
             expected = at_risk * _claim_force(
                 rates, risks.is_death[cell], cell, age, duration, year
             )
-            policies = spells.policy_share[i] * (end - begin) / YEAR
+            policies = periods.policy_share[i] * (end - begin) / YEAR
             lapses = policies * risks.lapse_force[cell, duration]
 
             row = cell - first_cell

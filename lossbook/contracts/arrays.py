@@ -100,7 +100,7 @@ class Terms(NamedTuple):
     is_death: Bools
     is_monthly: Bools
     on_balance: Bools
-    level_share: Floats  # weight of the rule of 12, against the rule of 78, in a single premium
+    earning_rule: Ints  # of a single premium: 12, 45 or 78
     refund_rate: Floats
     exclusion_days: Ints
 
@@ -109,12 +109,14 @@ class Terms(NamedTuple):
         """From a frame shaped like the `cells` table, with cell `c` on row `c`."""
         if "cell" in cells and not np.array_equal(cells["cell"], np.arange(len(cells))):
             raise ValueError("cells must be in order, numbered from 0")
+        if not cells["earning_rule"].isin([12, 45, 78]).all():
+            raise ValueError("earning_rule is 12, 45 or 78")
         return cls(
             segment=np.array(cells["segment"], np.int32),
             is_death=np.array(cells["cover"] == "death"),
             is_monthly=np.array(cells["cover"].isin(MONTHLY_COVERS)),
             on_balance=np.array(cells["premium_basis"] == "outstanding_balance"),
-            level_share=np.array(cells["earning_rule"].map({12: 1, 45: 0.5, 78: 0}), np.float64),
+            earning_rule=np.array(cells["earning_rule"], np.int32),
             refund_rate=np.array(cells["refund_rate"], np.float64),
             exclusion_days=np.array(cells["exclusion_days"], np.int32),
         )

@@ -1,7 +1,10 @@
 """One cover's contract month by month: premium due, premium unearned and benefit.
 
-Actuals, the projection and the simulation all take these from here. Times are positions on the
-30E/360 scale; the arrays filled start at calendar month `first`, and need `MARGIN` to spare.
+Actuals, the projection and the simulation all take these from here. This module lays the formulas
+of `earning`, `loans` and `benefits` out over a cover's months, and is written for speed.
+
+Times are positions on the 30E/360 scale. The arrays filled start at calendar month `first`, and
+need `MARGIN` to spare.
 """
 
 from typing import Any, NamedTuple
@@ -9,7 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lossbook.contracts.arrays import Covers, Terms
-from lossbook.contracts.loans import NIL_RATE, balance, instalment
+from lossbook.contracts.benefits import benefit, instalments_paid
+from lossbook.contracts.earning import rule_of_12, unearned_share
+from lossbook.contracts.loans import (
+    NIL_RATE,
+    annuity_balance,
+    balance,
+    straight_line_balance,
+)
 from lossbook.core.arrays import Floats
 from lossbook.core.compiled import inlined
 from lossbook.core.simd import WIDTH, counting, fill, last, leading, load, running_product, store
@@ -26,7 +36,7 @@ class Contract(NamedTuple):
     end: int  # the position after the last day
     period: int  # months between instalments; 0 for a single premium
     premium: float
-    level_share: float
+    earning_rule: int
     on_balance: bool
     benefit: float
     insured_share: float
@@ -54,7 +64,7 @@ def contract(covers: Covers, terms: Terms, i: int, shift: int) -> Contract:
         position(covers.last_day[i] + 1) + shift,
         period,
         covers.premium[i],
-        1.0 if period else terms.level_share[cell],
+        12 if period else _wide(terms.earning_rule[cell]),
         terms.on_balance[cell] and period > 0 and running,
         covers.benefit_amount[i],
         covers.insured_share[i],
@@ -89,13 +99,6 @@ def instalment_span(c: Contract, j: int, count: int) -> tuple[int, int]:
 
 
 @inlined
-def earning_weights(level_share: float, length: int) -> tuple[float, float]:
-    """`(a, b)` such that `r * (a + b * r)` of a premium is unearned with `r` thirtieths left."""
-    by_78 = (1 - level_share) / (length * (length + MONTH))
-    return level_share / length + by_78 * MONTH, by_78
-
-
-@inlined
 def owed(c: Contract, months: int) -> float:
     """The loan's balance, `months` after the cover's start."""
     return balance(c.amount, c.rate, c.term, c.loan_age + months, c.in_fine, c.deferral)
@@ -109,9 +112,12 @@ def unearned_at_exit(c: Contract, x: int) -> float:
         return 0.0
     j = instalment_before(c, x)
     due, until = instalment_span(c, j, instalment_count(c))
-    a, b = earning_weights(c.level_share, until - due)
     scale = owed(c, j * c.period) / owed(c, 0) if c.on_balance else 1.0
-    return c.premium * scale * (until - x) * (a + b * (until - x))
+    return (
+        c.premium
+        * scale
+        * unearned_share(c.earning_rule, (until - x) / MONTH, (until - due) / MONTH)
+    )
 
 
 @inlined
@@ -122,20 +128,22 @@ def fill_balances(c: Contract, since: int, scale: float, out: Floats, at: int, m
     whole = running if c.in_fine else max(0, min(running, c.deferral - paid))
     fill(out, at, at + whole, scale * c.amount)
     if whole < running:
-        # What is repaid grows at the loan's rate, so the balance is a constant less a power.
-        done, amount = paid + whole - c.deferral, scale * c.amount
+        done, term, amount = paid + whole - c.deferral, c.term - c.deferral, scale * c.amount
         if abs(c.rate) < NIL_RATE:
             for i in range(whole, running, WIDTH):
-                repaid = (counting() + (done + i - whole)) * (amount / (c.term - c.deferral))
-                store(out, at + i, amount - repaid)
+                store(
+                    out,
+                    at + i,
+                    straight_line_balance(amount, counting() + (done + i - whole), term),
+                )
         else:
+            # The powers come from a running product, eight months at a time.
             growth = 1 + c.rate
-            at_term = growth ** (c.term - c.deferral)
-            unit, steps = amount / (at_term - 1), running_product(growth)
-            power, stride = steps * growth ** (done - 1), last(steps)
+            steps, at_term = running_product(growth), growth**term
+            so_far, stride = steps * growth ** (done - 1), last(steps)
             for i in range(whole, running, WIDTH):
-                store(out, at + i, (at_term - power) * unit)
-                power = power * stride
+                store(out, at + i, annuity_balance(amount, so_far, at_term))
+                so_far = so_far * stride
     fill(out, at + running, at + months, 0.0)
 
 
@@ -155,11 +163,10 @@ def fill_premiums(c: Contract, first: int, due: Floats, unearned: Floats, work: 
     if c.on_balance:
         fill_balances(c, since, c.premium / owed(c, 0), work, 0, max(1, months - t))
 
-    usual = earning_weights(1.0, max(1, c.period) * MONTH)
     while j < count and t < months:
         if c.period == 1 and t >= 0 and j < count - 1:
             # Ordinary monthly instalments all leave the same share unearned.
-            run, share = min(count - 1 - j, months - t), (c.start % MONTH) / MONTH
+            run, share = min(count - 1 - j, months - t), rule_of_12(c.start % MONTH / MONTH, 1.0)
             for i in range(0, run, WIDTH):
                 if c.on_balance:
                     amounts = leading(load(work, j - since + i), run - i)
@@ -175,16 +182,33 @@ def fill_premiums(c: Contract, first: int, due: Floats, unearned: Floats, work: 
         start, until = instalment_span(c, j, count)
         begin, stop = max(t + 1, 0), min(months, (until - 1) // MONTH - first) + 1
         if begin < stop:
-            a, b = usual if j < count - 1 else earning_weights(c.level_share, until - start)
+            term, from_origin = (until - start) / MONTH, (until - origin) / MONTH
             for i in range(begin, stop, WIDTH):
-                left = (until - origin - i * MONTH) - counting() * MONTH
-                store(unearned, i, leading(left * amount * (left * b + a), stop - i))
+                shares = unearned_share(c.earning_rule, from_origin - i - counting(), term)
+                store(unearned, i, leading(amount * shares, stop - i))
         j, t = j + 1, t + c.period
 
 
 @inlined
+def benefit_after(c: Contract, is_monthly: bool, months: int) -> float:
+    """The benefit for an event `months` whole months after the cover's start."""
+    paid = instalments_paid(c.loan_age, months)
+    return benefit(
+        c.benefit,
+        is_monthly,
+        c.insured_share,
+        c.amount,
+        c.rate,
+        c.term,
+        paid,
+        c.in_fine,
+        c.deferral,
+    )
+
+
+@inlined
 def fill_benefits(c: Contract, is_monthly: bool, first: int, out: Floats) -> None:
-    """The lump sum, or monthly benefit, for an event in month `first + t`."""
+    """`out[t]` is the benefit for an event in month `first + t`, filled a stretch at a time."""
     months = len(out)
     if not np.isnan(c.benefit):
         fill(out, 0, months, c.benefit)
@@ -193,19 +217,15 @@ def fill_benefits(c: Contract, is_monthly: bool, first: int, out: Floats) -> Non
     elapsed = (first * MONTH - c.start) // MONTH
     opened, since = int(elapsed < 0), max(elapsed, 0)
     if opened:
-        out[0] = c.insured_share * (_instalment(c, c.loan_age) if is_monthly else owed(c, 0))
+        out[0] = benefit_after(c, is_monthly, 0)
     if not is_monthly:
         fill_balances(c, since, c.insured_share, out, opened, months - opened)
         return
+    # The instalment is level during the deferral, then up to the term, and nil after it.
     paid = c.loan_age + since
     deferred = max(0, min(c.deferral, c.term) - paid)
     repaying, repaid = min(months, opened + deferred), min(months, opened + max(0, c.term - paid))
     if deferred:
-        fill(out, opened, repaying, c.insured_share * _instalment(c, paid))
-    fill(out, repaying, repaid, c.insured_share * _instalment(c, paid + deferred))
+        fill(out, opened, repaying, benefit_after(c, is_monthly, since))
+    fill(out, repaying, repaid, benefit_after(c, is_monthly, since + deferred))
     fill(out, repaid, months, 0.0)
-
-
-@inlined
-def _instalment(c: Contract, paid: int) -> float:
-    return instalment(c.amount, c.rate, c.term, max(paid, 0), c.in_fine, c.deferral)

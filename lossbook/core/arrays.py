@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
+#: What a formula works on: a number, an array or, within a kernel, a vector of eight months.
+Values = Any
 
 
 def quotient(top: Floats | float, bottom: Floats | float, otherwise: Floats | float = 0) -> Floats:

@@ -134,7 +134,7 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
         def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             pairs = zip(args, signature.args, strict=True)
             operands = [_widened(context, builder, *pair) for pair in pairs]
-            return getattr(builder, instruction)(*operands, flags=["contract"])
+            return getattr(builder, instruction)(*operands, flags=["contract", "arcp"])
 
         return _LANES(left, right), code
 
@@ -149,6 +149,7 @@ def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
 _define(operator.add, "fadd")
 _define(operator.sub, "fsub")
 _define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")
 
 
 @inlined

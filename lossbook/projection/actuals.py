@@ -7,6 +7,8 @@ import pandas as pd
 
 from lossbook.contracts import arrays
 from lossbook.contracts.arrays import Covers, Terms
+from lossbook.contracts.earning import earned_premium
+from lossbook.contracts.refunds import lapse_refund
 from lossbook.contracts.schedule import MARGIN, contract, fill_premiums, unearned_at_exit
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.compiled import kernel
@@ -61,21 +63,23 @@ def _accumulate(
 
             due, unearned = scratch[0][:months], scratch[1][: months + 1]
             fill_premiums(c, first, due, unearned, scratch[2])
+            refund = 0.0
             if exited:
                 x = position(exit_day + 1)
                 unearned[months] = 0.0
                 if final > 0 and c.start + final * MONTH >= x:
                     due[final] = 0.0
                 if covers.lapsed[i]:
-                    refund = terms.refund_rate[covers.cell[i]] * unearned_at_exit(c, x)
+                    refund = lapse_refund(terms.refund_rate[covers.cell[i]], unearned_at_exit(c, x))
                     out[arrays.REFUNDS, at + final] += refund
-                    out[arrays.EARNED, at + final] -= refund
 
             written, earned = out[arrays.WRITTEN][at:], out[arrays.EARNED][at:]
             held, closing = out[arrays.UNEARNED][at:], unearned[1:]
             for t in range(months):
                 written[t] += due[t]
-                earned[t] += due[t] + unearned[t] - closing[t]
+                earned[t] += earned_premium(
+                    due[t], refund if t == final else 0.0, unearned[t], closing[t]
+                )
                 held[t] += closing[t]
 
             opens, closes = opening_day[first - origin :], opening_day[first - origin + 1 :]

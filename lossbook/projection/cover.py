@@ -7,6 +7,8 @@ from lossbook.core.codes import AGES
 from lossbook.core.compiled import inlined
 from lossbook.core.simd import WIDTH, copy, fill, last, load, running_product, store
 from lossbook.core.timescale import MONTH, YEAR, position
+from lossbook.projection.claim_cost import claim_count
+from lossbook.projection.decrements import deaths, survivors
 from lossbook.projection.levers import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
 from lossbook.projection.rates import Rates, Tables, death_rate, part_of_month
 
@@ -112,7 +114,7 @@ def _fill_survival(
 
     alive = running_product(1.0) * work[ALIVE, 0]
     for t in range(0, months, WIDTH):
-        alive = last(alive) * running_product((1 - load(death, t)) * (1 - load(lapse, t)))
+        alive = last(alive) * running_product(survivors(1.0, load(death, t), load(lapse, t)))
         store(work[ALIVE], t + 1, alive)
 
 
@@ -138,14 +140,18 @@ def _fill_claims(
 
     if terms.is_death[cell]:
         for t in range(0, months, WIDTH):
-            store(rate, t, load(death, t) * (1 - 0.5 * load(lapse, t)))
+            store(rate, t, deaths(1.0, load(death, t), load(lapse, t)))
     else:
         if opened:
             yearly = tables.incidence[entry_age] * tables.selection[0] * trend[0]
-            rate[0] = yearly * share[0] * (1 - 0.5 * lapse[0])
+            rate[0] = claim_count(1.0, yearly, share[0], lapse[0])
         for t in range(opened, months, WIDTH):
-            whole = load(tables.incidence, age + t) * load(tables.selection, duration + t)
-            store(rate, t, whole * load(trend, t) * load(share, t) * (1 - 0.5 * load(lapse, t)))
+            frequency = load(tables.incidence, age + t) * load(tables.selection, duration + t)
+            store(
+                rate,
+                t,
+                claim_count(1.0, frequency * load(trend, t), load(share, t), load(lapse, t)),
+            )
 
     at_risk = c.start + terms.exclusion_days[cell]
     for t in range(min(months, (at_risk - 1) // MONTH - first + 1)):

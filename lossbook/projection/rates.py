@@ -11,6 +11,7 @@ from lossbook.assumptions.basis import Basis
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.codes import AGES, POLICY_YEARS
 from lossbook.core.compiled import inlined
+from lossbook.projection.decrements import rate_over
 
 HIGHEST_MORTALITY = 0.99
 
@@ -70,10 +71,10 @@ class Rates(NamedTuple):
 
 
 class Tables(NamedTuple):
-    """One cell's rates for a whole month of cover."""
+    """One cell's rates, laid out by month. Death and lapse rates are for a whole month of cover."""
 
     death: Floats  # [policy year, age in months]
-    incidence: Floats  # by age in months
+    incidence: Floats  # a yearly frequency, by age in months
     months_paid: Floats  # by age in months, when the cover outlasts the claim
     lapse: Floats  # by duration in months
     selection: Floats  # of incidence, by duration in months
@@ -94,14 +95,14 @@ def death_rate(r: Rates, cell: int, age: int, policy_year: int, year: int) -> fl
     yearly *= r.mortality_selection[cell, min(policy_year, POLICY_YEARS - 1)]
     if r.mortality_trend[cell] != 0:
         yearly *= (1 + r.mortality_trend[cell]) ** (year - r.year)
-    return 1 - (1 - min(HIGHEST_MORTALITY, yearly)) ** (r.mortality_multiplier[cell] / 12)
+    return rate_over(min(HIGHEST_MORTALITY, yearly), r.mortality_multiplier[cell] / 12)
 
 
 @inlined
 def part_of_month(monthly: float, share: float) -> float:
-    """`1 - (1 - monthly) ** share`. For usual rates its series is as exact, and much quicker."""
+    """`rate_over(monthly, share)`. For usual rates its series is as exact, and much quicker."""
     if monthly > 0.03:
-        return 1 - (1 - monthly) ** share
+        return rate_over(monthly, share)
     series = 1.0
     for k in range(9, 0, -1):
         series = 1 + series * (monthly * (k - share) * (1 / (k + 1)))
@@ -120,14 +121,14 @@ def fill_tables(r: Rates, cell: int, youngest: int, oldest: int, first: int, to:
         begin, stop, capped = 12 * age, 12 * age + 12, min(age, AGES - 1)
         for policy_year in range(select + 1):
             to.death[policy_year][begin:stop] = death_rate(r, cell, age, policy_year, r.year)
-        to.incidence[begin:stop] = r.incidence[cell, capped] * r.incidence_multiplier[cell] / 12
+        to.incidence[begin:stop] = r.incidence[cell, capped] * r.incidence_multiplier[cell]
         to.months_paid[begin:stop] = paid[capped, paid.shape[1] - 1]
 
     lapse = 0.0
     for year in range(oldest - youngest + 2):
         capped = min(year, POLICY_YEARS - 1)
         if year == 0 or r.lapse[cell, capped] != r.lapse[cell, capped - 1]:
-            lapse = 1 - (1 - r.lapse[cell, capped]) ** (1 / 12)
+            lapse = rate_over(r.lapse[cell, capped], 1 / 12)
         to.lapse[12 * year : 12 * year + 12] = lapse
         to.selection[12 * year : 12 * year + 12] = r.incidence_selection[cell, capped]
 

@@ -11,11 +11,14 @@ import pandas as pd
 
 from lossbook.contracts import arrays
 from lossbook.contracts.arrays import Covers, Terms
+from lossbook.contracts.earning import earned_premium
+from lossbook.contracts.refunds import lapse_refund, unearned_at_mid_month
 from lossbook.contracts.schedule import MARGIN
 from lossbook.core.arrays import Floats
 from lossbook.core.compiled import inlined, kernel
 from lossbook.core.simd import WIDTH, add, aligned_zeros, leading, load
 from lossbook.core.timescale import MONTH, YEAR, days, month_of, position
+from lossbook.projection.claim_cost import claim_cost
 from lossbook.projection.cover import (
     ALIVE,
     BENEFIT,
@@ -30,6 +33,7 @@ from lossbook.projection.cover import (
     age_range,
     fill_cover,
 )
+from lossbook.projection.decrements import exposure_years, lapses
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates, Tables, fill_tables
 from lossbook.projection.threads import Pieces, accumulate, cut
@@ -104,14 +108,14 @@ def _add_flows(
     months: int,
     policy_share: float,
     refund_rate: float,
-    cost: float,
+    cost_factor: float,
     out: Floats,
     at: int,
 ) -> None:
     for t in range(0, months, WIDTH):
         opening = leading(load(work[ALIVE], t), months - t)
         closing = leading(load(work[ALIVE], t + 1), months - t)
-        years = (opening + closing) * load(work[SHARE], t) * (1 / 24)
+        years = exposure_years(opening, closing, load(work[SHARE], t))
         add(out[arrays.IN_FORCE], at + t, leading(closing, months - t - 1))
         add(out[arrays.EXPOSURE], at + t, years)
         add(out[arrays.POLICY_YEARS], at + t, years * policy_share)
@@ -121,16 +125,17 @@ def _add_flows(
             load(work[UNEARNED], t),
             load(work[UNEARNED], t + 1),
         )
-        lapses = opening * load(work[LAPSE], t) * (1 - 0.5 * load(work[DEATH], t))
-        # Lapses leave mid-month, with half of the month's premium still to earn.
-        refunds = lapses * (0.5 * refund_rate) * (before + due + after)
+        lapsed = lapses(opening, load(work[DEATH], t), load(work[LAPSE], t))
+        refunds = lapsed * lapse_refund(refund_rate, unearned_at_mid_month(before, due, after))
         written, unearned = opening * due, closing * after
         add(out[arrays.WRITTEN], at + t, written)
         add(out[arrays.REFUNDS], at + t, refunds)
-        add(out[arrays.EARNED], at + t, written - refunds + opening * before - unearned)
+        add(
+            out[arrays.EARNED], at + t, earned_premium(written, refunds, opening * before, unearned)
+        )
         add(out[arrays.UNEARNED], at + t, unearned)
 
         claims = opening * load(work[CLAIM_RATE], t)
-        each = load(work[BENEFIT], t) * load(work[MONTHS_PAID], t) * cost
+        cost = claim_cost(claims, load(work[BENEFIT], t), load(work[MONTHS_PAID], t))
         add(out[arrays.COUNT], at + t, claims)
-        add(out[arrays.CLAIMS], at + t, claims * each)
+        add(out[arrays.CLAIMS], at + t, cost * cost_factor)

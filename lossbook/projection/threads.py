@@ -80,8 +80,7 @@ def _total(segment: Ints, month: Ints, values: dict[str, Floats]) -> pd.DataFram
     key = segment.astype(np.int64) * span + (month - first)
     busy = np.logical_or.reduce([column != 0 for column in values.values()])
     keys = np.flatnonzero(np.bincount(key[busy]))
-    size = keys[-1] + 1 if len(keys) else 0
-    row = np.full(max(size, key.max(initial=0) + 1), len(keys))
+    row = np.full(key.max(initial=0) + 1, len(keys))
     row[keys] = np.arange(len(keys))
     row = row[key]
     totals = {

@@ -1,12 +1,13 @@
 -- A row per cover among those from $begin to $stop, as `Covers` holds them: no NULL, dates as days.
 -- With $sold_after, the covers started since; with $in_force, those to run off; otherwise all.
+-- $cells, if given, has a flag for each cell that is wanted.
 SELECT
     cell,
     (birth_date - DATE '1970-01-01')::INTEGER AS birth_date,
     (start_date - DATE '1970-01-01')::INTEGER AS start_date,
     (last_day - DATE '1970-01-01')::INTEGER AS last_day,
     coalesce(exit_date - DATE '1970-01-01', $never)::INTEGER AS exit_date,
-    coalesce(exit_reason = 'lapse', false) AS lapsed,
+    coalesce(exit_reason = 'lapse' OR ($other_exits_lapse AND exit_reason = 'other'), false) AS lapsed,
     premium_months,
     premium,
     coalesce(benefit_amount, 'NaN') AS benefit_amount,
@@ -17,4 +18,5 @@ SELECT
 FROM {covers} AS c  -- not query_table(), which hides rowid
 WHERE rowid >= $begin AND rowid < $stop
     AND ($sold_after::DATE IS NULL OR (c.start_date > $sold_after AND c.start_date <= $as_of))
+    AND ($cells::BOOLEAN[] IS NULL OR ($cells::BOOLEAN[])[c.cell + 1])
     AND (NOT $in_force OR least(c.exit_date, c.last_day) > $as_of)

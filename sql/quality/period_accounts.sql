@@ -12,7 +12,7 @@ owners AS (
 ),
 premiums AS (
     SELECT false AS is_rejected, scheme_id, month, commission_rate, written_premium, refunds, earned_premium
-    FROM actual_flows JOIN (SELECT DISTINCT segment, scheme_id, commission_rate FROM cells) USING (segment)
+    FROM actual_flows JOIN segments USING (segment)
     UNION ALL
     SELECT true, scheme_id, month, commission_rate, written_premium, refunds, earned_premium
     FROM rejected_flows JOIN (SELECT DISTINCT segment, scheme_id, commission_rate FROM rejected_cells) USING (segment)

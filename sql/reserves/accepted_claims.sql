@@ -19,17 +19,8 @@ SELECT
     coalesce(e.deferred_days, 0) AS deferred_days,
     coalesce(e.deferred_type, 'ED') AS deferred_type,
     e.max_benefit_months,
-    c.benefit_amount,
-    c.insured_share * c.loan_amount AS insured_loan,
-    c.loan_rate,
-    c.loan_term_months,
-    c.in_fine,
-    c.deferral_months,
-    greatest(
-        c.loan_age_months + date_diff('month', c.start_date, k.event_date)
-            - (least(day(k.event_date), 30) < least(day(c.start_date), 30))::INTEGER,
-        0
-    ) AS instalments_paid
+    k.event_date, c.start_date, c.benefit_amount, c.insured_share,
+    c.loan_amount, c.loan_rate, c.loan_term_months, c.loan_age_months, c.in_fine, c.deferral_months
 FROM claims AS k
 JOIN covers AS c USING (cover_id)
 JOIN cells AS e USING (cell)

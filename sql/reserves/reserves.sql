@@ -13,9 +13,6 @@ WITH reported AS (
 ),
 unreported AS (
     SELECT segment, sum(ibnr) AS ibnr, sum(ibnr_count) AS ibnr_count FROM ibnr GROUP BY segment
-),
-segments AS (
-    SELECT DISTINCT segment, country, partner, scheme_id, cover, loan_type FROM cells
 )
 SELECT
     country, partner, scheme_id, cover, loan_type,

@@ -14,7 +14,7 @@ from lossbook.experience import BenefitTerms, Continuance
 from lossbook.projection.rates import Rates
 from lossbook.reserving.open_claims import Benefits
 from lossbook.studies.simulation.draws import root_key
-from lossbook.studies.simulation.lives import Lives, Projection
+from lossbook.studies.simulation.lives import LivesShard, Projection
 from lossbook.studies.simulation.paths import simulate
 from lossbook.studies.simulation.spells import Spells
 from lossbook.studies.simulation.state import Behaviour, Model
@@ -94,7 +94,7 @@ class Book:
 
     def simulate(self, paths, *, seed=0, years_later=0, rows=slice(None), **options):
         paths = range(paths) if isinstance(paths, int) else paths
-        lives, projection = Lives.from_frame(self.covers[rows]), self.projection(years_later)
+        lives, projection = LivesShard.from_frame(self.covers[rows]), self.projection(years_later)
         return simulate(lives, projection, self.model(**options), root_key(seed), paths)[1]
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from lossbook.close import Close
 from lossbook.close.database import identifier, statement
 from lossbook.contracts.arrays import Covers, Terms
-from lossbook.core.arrays import Bools
+from lossbook.core.arrays import Bools, Ints
 from lossbook.core.months import add_months, month_end
 from lossbook.core.timescale import NEVER
 
@@ -41,32 +41,55 @@ class Portfolio:
 
     @cached_property
     def segments(self) -> pd.DataFrame:
-        return self.cells.drop_duplicates("segment").reset_index(drop=True)
+        """The close's `segments`, with segment `s` on row `s`."""
+        return self.close.execute("FROM segments ORDER BY segment").df()
+
+    @cached_property
+    def first_cells(self) -> Ints:
+        """By segment, its first cell. A segment's cells share their terms and claim durations."""
+        return np.unique(self.cells["segment"], return_index=True)[1]
 
     @cached_property
     def terms(self) -> Terms:
         return Terms.from_frame(self.cells)
 
     def everything(self) -> Iterator[Covers]:
-        return self._shards(None, in_force=False, sold_after=None)
+        return self._shards()
 
     def in_force(self, cells: Bools | None = None) -> Iterator[Covers]:
         """The covers in force at the valuation date or starting after it, in `cells` if given."""
-        return self._shards(cells, in_force=True, sold_after=None)
+        return self._shards(cells, in_force=True)
 
     def sold_last_year(self, cells: Bools | None = None) -> Iterator[Covers]:
-        year_ago = month_end(add_months(self.month, -12))
-        return self._shards(cells, in_force=False, sold_after=year_ago)
+        return self._shards(cells, sold_after=month_end(add_months(self.month, -12)))
 
-    def _shards(self, cells: Bools | None, **which: object) -> Iterator[Covers]:
+    def started(self, *, other_exits_lapse: bool) -> Iterator[Covers]:
+        """The covers started by the valuation date, for an experience study."""
+        return self._shards(sold_after=date.min, other_exits_lapse=other_exits_lapse)
+
+    def _shards(
+        self,
+        cells: Bools | None = None,
+        *,
+        in_force: bool = False,
+        sold_after: date | None = None,
+        other_exits_lapse: bool = False,
+    ) -> Iterator[Covers]:
         """At least one shard, which may be empty."""
         size = self.close.settings.compute.shard_covers
         table = ".".join(map(identifier, self.covers_table.split(".")))
         rows = self.close.value(f"SELECT max(rowid) FROM {table}")
         sql = statement("cover_shard").format(covers=table)
+        values = {
+            "as_of": self.valuation_date,
+            "in_force": in_force,
+            "sold_after": sold_after,
+            "other_exits_lapse": other_exits_lapse,
+            "cells": None if cells is None else cells.tolist(),
+            "never": NEVER,
+        }
         for begin in range(0, (rows or 0) + 1, size):
-            values = {"begin": begin, "stop": begin + size, "as_of": self.valuation_date, **which}
             # A relation gives its arrays sooner than `execute` does.
-            columns: Any = self.close.db.sql(sql, params=values | {"never": NEVER}).fetchnumpy()
-            covers = Covers(**columns).checked()
-            yield covers if cells is None else covers.take(np.flatnonzero(cells[covers.cell]))
+            shard = self.close.db.sql(sql, params=values | {"begin": begin, "stop": begin + size})
+            columns: Any = shard.fetchnumpy()
+            yield Covers(**columns).checked()

@@ -1,6 +1,5 @@
 """The experience study of a close."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,13 +18,14 @@ from lossbook.actual_expected import (
 from lossbook.assumptions.basis import Basis
 from lossbook.assumptions.on_claim import TYPICAL_AGE
 from lossbook.close import Close
-from lossbook.close.database import statement
+from lossbook.contracts.arrays import Covers
 from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
-from lossbook.core.timescale import NEVER
+from lossbook.core.timescale import days
 from lossbook.credibility.factors import LEAST_LAPSE_FORCE, lapse_factors, loan_type_factors
 from lossbook.credibility.multipliers import LABELS, Panel
+from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.standard import kept_basis, kept_settings
 
 LAPSE_MEASURES = ["policy_years", "expected_lapses"]
@@ -111,11 +111,14 @@ def observe(close: Close, known: Close, reporting: pd.DataFrame) -> Experience:
     cells = observed_cells(close)
     basis = kept_basis(close, cells)
     window = Window.at(known.valuation_date, cells, basis, reporting)
-    parts = [exposure_study(lives, window) for lives in _lives(close, known)]
+    started = Portfolio(close, known.month).started(
+        other_exits_lapse=close.settings.credibility.other_exits_lapse
+    )
+    parts = [exposure_study(Lives.of(covers), window) for covers in started]
 
-    columns = known.execute(statement("study_claims"), never=NEVER).fetchnumpy()
-    event_day, end_day = columns.pop("event_day"), columns.pop("end_day")
-    claimed = Lives(**columns)
+    claims = known.query("study_claims")
+    event_day, end_day = days(claims["event_date"]), days(claims["end_date"])
+    claimed = Lives.of(Covers.from_frame(claims))
     parts.append(claims_study(claimed, event_day, window))
     if kept_settings(close).exclude_time_on_claim:
         lasts = cells["cover"].isin(MONTHLY_COVERS).to_numpy()[claimed.cell]
@@ -136,20 +139,6 @@ def observed_cells(close: Close) -> pd.DataFrame:
         "SELECT cells.*, from_date AS observed_from FROM cells "
         "LEFT JOIN observed_from USING (scheme_id) ORDER BY cell"
     ).df()
-
-
-def _lives(close: Close, known: Close) -> Iterator[Lives]:
-    size = close.settings.compute.shard_covers
-    for begin in range(0, (close.value("SELECT max(rowid) FROM covers") or 0) + 1, size):
-        shard = close.execute(
-            statement("study_lives"),
-            begin=begin,
-            stop=begin + size,
-            as_of=known.valuation_date,
-            never=NEVER,
-            other_exits_lapse=close.settings.credibility.other_exits_lapse,
-        )
-        yield Lives(**shard.fetchnumpy())
 
 
 def _override_findings(experience: Experience) -> list[Finding]:

@@ -18,7 +18,7 @@ TICKS_A_YEAR = 365 * 366 * 10**6
 
 
 @dataclass(frozen=True)
-class Lives:
+class MortalityExposure:
     """A kind of life is a sex and a loan type under one current table."""
 
     #: The columns of `sql/mortality/life_exposure.sql`, with sex, loan_type, `trend` (the factor
@@ -32,7 +32,7 @@ class Lives:
     current: Decrement
 
 
-def observe_lives(close: Close, cells: pd.DataFrame) -> Lives:
+def measure_exposure(close: Close, cells: pd.DataFrame) -> MortalityExposure:
     """`cells` are the close's death cells."""
     basis = load_basis(
         close, pd.concat([cells, *(cells.assign(sex=s) for s in SEXES)]), standard=True
@@ -60,6 +60,6 @@ def observe_lives(close: Close, cells: pd.DataFrame) -> Lives:
         expected_deaths=rows["exposure_years"] * force(q * selected),
     )
     ultimate = {sex: rates[first] for sex, rates in zip(SEXES, by_sex, strict=True)}
-    return Lives(
+    return MortalityExposure(
         rows, ultimate, selection[first], Decrement(own, selection, trend, np.ones(len(cells)))
     )

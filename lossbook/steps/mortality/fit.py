@@ -16,7 +16,7 @@ from lossbook.experience.mortality import (
     selection_factors,
 )
 from lossbook.settings.experience import MortalityTableSettings
-from lossbook.steps.mortality.exposure import SEXES, Lives
+from lossbook.steps.mortality.exposure import SEXES, MortalityExposure
 
 #: In place of a loan type, the tables of all lives together.
 ALL = "all"
@@ -43,7 +43,10 @@ class Fit:
 
 
 def fit_tables(
-    lives: Lives, rows: pd.DataFrame, others: pd.DataFrame, settings: MortalityTableSettings
+    lives: MortalityExposure,
+    rows: pd.DataFrame,
+    others: pd.DataFrame,
+    settings: MortalityTableSettings,
 ) -> Fit:
     """Fit `rows` of `lives`. A thin table leans on the other sex, and on the `others`."""
     mix = np.bincount(rows["kind"], rows["exposure_years"], len(lives.selection))

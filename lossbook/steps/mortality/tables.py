@@ -8,7 +8,7 @@ from lossbook.core.findings import Finding
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.backtest import backtest_year
 from lossbook.steps.mortality.effect import table_effect
-from lossbook.steps.mortality.exposure import SEXES, Lives, observe_lives
+from lossbook.steps.mortality.exposure import SEXES, MortalityExposure, measure_exposure
 from lossbook.steps.mortality.fit import ALL, Fit, fit_tables
 from lossbook.steps.mortality.marts import selection_rows, study_rows, table_rows, validation_row
 
@@ -26,7 +26,7 @@ def build_mortality_tables(close: Close) -> list[Finding]:
     cells = portfolio.cells[portfolio.cells["cover"] == "death"]
     if cells.empty:
         return []
-    lives = observe_lives(close, cells)
+    lives = measure_exposure(close, cells)
     close.write_if_any("mortality_study", [study_rows(lives.rows)] if len(lives.rows) else [])
     rows = lives.rows[
         lives.rows["year"].between(settings.first_year or 0, settings.last_year or 9999)
@@ -59,7 +59,7 @@ def build_mortality_tables(close: Close) -> list[Finding]:
 
 
 def _back_test(
-    close: Close, lives: Lives, rows: pd.DataFrame, others: pd.DataFrame
+    close: Close, lives: MortalityExposure, rows: pd.DataFrame, others: pd.DataFrame
 ) -> dict[str, dict[str, float]]:
     """By sex, the last complete year's deaths against a table fitted to the years before it."""
     settings = close.settings.experience.mortality

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from lossbook.close import Close
+from lossbook.contracts.benefits import benefit, instalments_paid
 from lossbook.contracts.deferred_period import DAYS_A_MONTH, days_paid, duration_paid
-from lossbook.contracts.loans import balance, instalment
-from lossbook.core.arrays import Floats
+from lossbook.core.arrays import Floats, Ints
 from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.core.timescale import MONTH, days, position
 
 #: Lenders differ by a day on whether an end date is the last day on claim or the day after it.
 SLACK_DAYS = 1
@@ -26,8 +27,8 @@ def accepted_claims(close: Close) -> pd.DataFrame:
 def due_by(claims: pd.DataFrame, day: pd.Series) -> pd.Series:
     """What a monthly benefit's terms owe by `day`. Nothing is owed after the cover's end."""
     terms = claims["deferred_days"], claims["deferred_type"], claims["max_benefit_months"]
-    days = days_paid(np.minimum(day, claims["last_covered_day"]), *terms)
-    return claims["benefit"] * days / DAYS_A_MONTH
+    paid_for = days_paid(np.minimum(day, claims["last_covered_day"]), *terms)
+    return claims["benefit"] * paid_for / DAYS_A_MONTH
 
 
 def spells(claims: pd.DataFrame) -> pd.DataFrame:
@@ -39,11 +40,11 @@ def spells(claims: pd.DataFrame) -> pd.DataFrame:
     terms = claims["deferred_days"], claims["deferred_type"]
     inferred = ~claims["is_open"] & claims["end_day"].isna()
     cost = claims["paid"] + claims["given_reserve"].fillna(0)
-    days = (DAYS_A_MONTH * cost / claims["benefit"]).where((claims["benefit"] > 0) & (cost > 0))
+    paid_for = (DAYS_A_MONTH * cost / claims["benefit"]).where((claims["benefit"] > 0) & (cost > 0))
     limit = duration_paid(DAYS_A_MONTH * claims["max_benefit_months"], *terms)
     # A claim paid in whole months lasted, on average, half a month more than it was paid.
     unpaid = np.where(claims["deferred_type"].isin(["EM", "RM"]), DAYS_A_MONTH // 2, 0)
-    end = np.where(inferred, duration_paid(days.round() + unpaid, *terms), claims["end_day"])
+    end = np.where(inferred, duration_paid(paid_for.round() + unpaid, *terms), claims["end_day"])
     elapsed, covered = claims["elapsed_days"], claims["last_covered_day"]
     stopped = (end >= limit - SLACK_DAYS) | ((end - covered).abs() <= SLACK_DAYS)
     stopped |= inferred & (end > covered)
@@ -64,11 +65,22 @@ def spells(claims: pd.DataFrame) -> pd.DataFrame:
 
 def _benefit(claims: pd.DataFrame) -> Floats:
     """The lump sum, or the monthly benefit, on the day of the event."""
-    benefit = claims["benefit_amount"].to_numpy(dtype=float, copy=True)
-    names = "insured_loan loan_rate loan_term_months instalments_paid in_fine deferral_months"
-    loans = np.nan_to_num(claims[names.split()].to_numpy(dtype=float, na_value=np.nan))
-    loans[:, 1] /= 12
-    for owed, of_kind in [(instalment, claims["monthly"]), (balance, ~claims["monthly"])]:
-        if (rows := np.isnan(benefit) & of_kind.to_numpy()).any():
-            benefit[rows] = owed(*loans[rows].T)
-    return benefit
+
+    def whole(name: str) -> Ints:
+        return claims[name].to_numpy(np.int64, na_value=0)
+
+    def amount(name: str) -> Floats:
+        return claims[name].to_numpy(float, na_value=0)
+
+    covered = position(days(claims["event_date"])) - position(days(claims["start_date"]))
+    return benefit(
+        claims["benefit_amount"].to_numpy(float, na_value=np.nan),
+        claims["monthly"].to_numpy(bool),
+        amount("insured_share"),
+        amount("loan_amount"),
+        amount("loan_rate") / 12,
+        whole("loan_term_months"),
+        instalments_paid(whole("loan_age_months"), covered // MONTH),
+        claims["in_fine"].to_numpy(bool),
+        whole("deferral_months"),
+    )

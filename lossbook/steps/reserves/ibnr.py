@@ -17,6 +17,7 @@ from lossbook.reserving.delays import (
     reporting_pattern,
 )
 from lossbook.reserving.ibnr import payment_months
+from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.reserves.case_reserves import CaseReserves
 from lossbook.steps.reserves.claims import accepted_claims
 from lossbook.steps.reserves.continuance import claim_payments
@@ -29,13 +30,13 @@ USUAL_AGE = 45
 def hold_reserves(close: Close) -> list[Finding]:
     """Write `claim_reserves`, `ibnr`, `reporting_pattern`, `reserve_payments` and the marts."""
     settings, now = close.settings.reserving, month_of(close.valuation_date)
-    cells, claims = close.execute("FROM cells ORDER BY cell").df(), accepted_claims(close)
+    portfolio, claims = Portfolio.of(close), accepted_claims(close)
+    cells, segments = portfolio.cells, portfolio.segments
     claim_months = standard_claim_months(cells, close.settings.assumptions)
     cases = CaseReserves(close, claims, cells, claim_months)
     findings = cases.write()
     claims["cost"] = claims["paid"] + cases.reserve
 
-    segments = cells.drop_duplicates("segment").set_index("segment").sort_index()
     flows = close.query("months_at_risk")
     months = 1 + int(np.max(np.concatenate([flows["months_ago"], claims["months_ago"]]), initial=0))
 
@@ -47,7 +48,7 @@ def hold_reserves(close: Close) -> list[Finding]:
     count, cost = by_month(claims, 1), by_month(claims, claims["cost"])
     exposure, premium = (by_month(flows, flows[c]) for c in ("exposure_years", "earned_premium"))
     ibnr, ibnr_count, paid = np.zeros_like(cost), np.zeros_like(cost), cases.payments(len(segments))
-    payments, curve = claim_payments(close, segments, claim_months[segments["cell"]])
+    payments, curve = claim_payments(close, segments, claim_months[portfolio.first_cells])
     deferred = segments["deferred_days"].fillna(0).to_numpy(int)
     patterns, monthly, summaries, finer = {}, [], [], []
     for cover, rows in segments.groupby("cover").indices.items():

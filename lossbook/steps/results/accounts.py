@@ -26,8 +26,8 @@ _MONTH_NUMBER = "12 * year(month) + month(month) - 1 AS month"
 
 
 def write_projected_accounts(close: Close) -> None:
-    segments, first = Portfolio.of(close).segments, month_of(close.valuation_date) + 1
-    patterns = payment_patterns(close, segments, chosen_basis(close))
+    portfolio, first = Portfolio.of(close), month_of(close.valuation_date) + 1
+    segments, patterns = portfolio.segments, payment_patterns(portfolio, chosen_basis(close))
     held = close.execute(f"SELECT segment, {_MONTH_NUMBER}, amount FROM reserve_payments").df()
     accounts = []
     for block, incurred in (("run_off", held), ("new_business", held[:0])):
@@ -95,13 +95,16 @@ def write_bulk_schemes(close: Close) -> list[Finding]:
     ]
 
 
-def payment_patterns(close: Close, segments: pd.DataFrame, basis: Basis) -> list[Floats]:
+def payment_patterns(portfolio: Portfolio, basis: Basis) -> list[Floats]:
     """By segment, the share of a month's claims that is paid in each month from it."""
+    close, segments = portfolio.close, portfolio.segments
     accruing = basis.payments[:, WORKING_AGES].mean(axis=1)
     reported = reported_shares(close)
     left = {s: rows.to_numpy() for s, rows in close.query("months_left").groupby("segment")}
     patterns = []
-    for segment, cell, cover in segments[["segment", "cell", "cover"]].itertuples(index=False):
+    for segment, (cell, cover) in enumerate(
+        zip(portfolio.first_cells, segments["cover"], strict=True)
+    ):
         payments = accruing[basis.curve[cell]]
         _, months, covers = left.get(segment, np.zeros((0, 3), int)).T
         persistency = (1 - basis.lapse[cell, :10].mean()) ** (1 / 12)

@@ -155,8 +155,12 @@ class Walk:
         return self.renumbered(flows.assign(**amounts))
 
     def _on_earlier_terms(self, cells: pd.DataFrame) -> pd.DataFrame:
+        """`cells`, or segments, with the previous close's scheme terms."""
+        kept = list(
+            cells.filter(["cell", "segment", "loan_type", "sex", "smoker", "currency", "fx"])
+        )
         with self.close.viewing("todays_cells", cells.assign(position=np.arange(len(cells)))):
-            return self.close.query("earlier_terms")[cells.columns].astype(cells.dtypes)
+            return self.close.query("earlier_terms", kept=kept)[cells.columns].astype(cells.dtypes)
 
     @contextmanager
     def _sold_since(self, covers: str) -> Iterator[str]:

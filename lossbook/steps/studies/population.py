@@ -23,7 +23,7 @@ from lossbook.steps.assumptions.chosen_basis import chosen_basis
 from lossbook.steps.assumptions.standard import kept_settings
 from lossbook.steps.reserves.claims import accepted_claims
 from lossbook.steps.reserves.continuance import benefit_terms, curves_in_use
-from lossbook.studies.simulation.lives import Lives, Projection
+from lossbook.studies.simulation.lives import LivesShard, Projection
 from lossbook.studies.simulation.spells import Spells
 
 #: Lives in a shard. It is fixed so that sums are always made in the same order.
@@ -134,10 +134,10 @@ class Shards:
         sql = f"SELECT partner, count(DISTINCT person_id) FROM {self.table} GROUP BY ALL"
         return dict(self.close.execute(sql).fetchall())
 
-    def __iter__(self) -> Iterator[tuple[str, Lives]]:
+    def __iter__(self) -> Iterator[tuple[str, LivesShard]]:
         return self.of(None)
 
-    def of(self, partner: str | None) -> Iterator[tuple[str, Lives]]:
+    def of(self, partner: str | None) -> Iterator[tuple[str, LivesShard]]:
         """Each shard of one partner, or of all, with its partner."""
         bounds = self.close.execute(
             f"SELECT partner, min(rowid) AS begin, max(rowid) + 1 FROM {self.table} "
@@ -146,7 +146,7 @@ class Shards:
         ).fetchall()
         for owner, begin, stop in bounds:
             sql = f"FROM {self.table} WHERE rowid >= $begin AND rowid < $stop"
-            yield owner, Lives.from_frame(self.close.execute(sql, begin=begin, stop=stop).df())
+            yield owner, LivesShard.from_frame(self.close.execute(sql, begin=begin, stop=stop).df())
 
 
 def _remaining(claims: pd.DataFrame, spells: Spells) -> Floats:

@@ -15,7 +15,7 @@ from lossbook.steps.reserves.ibnr import reported_shares
 from lossbook.steps.results.accounts import payment_patterns
 from lossbook.steps.studies.population import Population
 from lossbook.studies.simulation.draws import root_key
-from lossbook.studies.simulation.lives import Lives
+from lossbook.studies.simulation.lives import LivesShard
 from lossbook.studies.simulation.state import Behaviour, Model
 from lossbook.studies.simulation.timeline import Curve, Timeline
 from lossbook.studies.value.inflation import Inflation
@@ -39,7 +39,7 @@ class ValueModel:
     @cached_property
     def patterns(self) -> list[Floats]:
         population = self.population
-        return payment_patterns(self.close, population.portfolio.segments, population.basis)
+        return payment_patterns(population.portfolio, population.basis)
 
     @cached_property
     def reserve_payments(self) -> pd.DataFrame:
@@ -118,7 +118,7 @@ class ValueModel:
         }
 
     def simulated(
-        self, shards: Iterable[tuple[str, Lives]], paths: range, *, new_business: bool
+        self, shards: Iterable[tuple[str, LivesShard]], paths: range, *, new_business: bool
     ) -> ByPartner:
         settings = self.close.settings
         lapses = settings.studies.value.claim_lapse

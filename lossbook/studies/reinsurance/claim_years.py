@@ -14,17 +14,18 @@ import pandas as pd
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.codes import AGES
 from lossbook.core.compiled import kernel
+from lossbook.projection.claim_cost import claim_cost
 from lossbook.projection.threads import thread_count
 from lossbook.studies.simulation import lives as rows
 from lossbook.studies.simulation.draws import Key, child, first_above, uniform
-from lossbook.studies.simulation.lives import Lives, Projection
+from lossbook.studies.simulation.lives import LivesShard, Projection
 from lossbook.studies.simulation.spells import Spells, draw_spell, expected_by
 
 MONTHS = 12
 _YEARS_A_TASK = 1000
 
 
-def year_risks(lives: Lives, projection: Projection) -> pd.DataFrame:
+def year_risks(lives: LivesShard, projection: Projection) -> pd.DataFrame:
     """A row per cover at risk in the twelve months after the close.
 
     It has its expected `count` of claims and their mean `size`, and its `age` and the months of
@@ -36,7 +37,7 @@ def year_risks(lives: Lives, projection: Projection) -> pd.DataFrame:
     month = np.arange(len(cover)) - np.repeat(np.cumsum(within) - within, within)
     values = months.values[:, months.at[cover] + month]
     claims = values[rows.ALIVE] * values[rows.CLAIM_RATE]
-    cost = claims * values[rows.BENEFIT] * values[rows.MONTHS_PAID]
+    cost = claim_cost(claims, values[rows.BENEFIT], values[rows.MONTHS_PAID])
     exposure = values[rows.ALIVE] * values[rows.SHARE] / 12
     count, cost, exposure = (np.bincount(cover, v, len(within)) for v in (claims, cost, exposure))
     risks = pd.DataFrame(

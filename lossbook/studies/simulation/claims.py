@@ -7,6 +7,7 @@ incurred at the projection's cost on average, and later years see only surprises
 from lossbook.core.arrays import Floats
 from lossbook.core.codes import AGES
 from lossbook.core.compiled import inlined
+from lossbook.projection.decrements import deaths
 from lossbook.reserving.open_claims import NEGLIGIBLE
 from lossbook.studies.simulation.draws import CERTAIN, Key, child, exponential, first_above
 from lossbook.studies.simulation.lives import CLAIM_RATE, DEATH, LAPSE, Months
@@ -43,7 +44,7 @@ MOST_UPLIFT = 10.0
 
 @inlined
 def claims_per_death(month: Floats) -> float:
-    return month[CLAIM_RATE] / max(month[DEATH] * (1 - month[LAPSE] / 2), 1e-300)
+    return month[CLAIM_RATE] / max(deaths(1.0, month[DEATH], month[LAPSE]), 1e-300)
 
 
 @inlined

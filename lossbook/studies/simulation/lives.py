@@ -31,7 +31,7 @@ class OpenClaims(NamedTuple):
     amount: Floats  # the part of its reserve that depends on how long it lasts
 
 
-class Lives(NamedTuple):
+class LivesShard(NamedTuple):
     """Covers in order of cell, with all those of a life in the same shard."""
 
     covers: Covers
@@ -40,7 +40,7 @@ class Lives(NamedTuple):
     open: OpenClaims
 
     @classmethod
-    def from_frame(cls, frame: pd.DataFrame) -> "Lives":
+    def from_frame(cls, frame: pd.DataFrame) -> "LivesShard":
         """From a frame shaped like the `covers` table.
 
         It may also have `past_claims`, and the fields of `OpenClaims` prefixed with `open_`.

@@ -11,9 +11,10 @@ import numpy as np
 from lossbook.contracts.arrays import Terms
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.compiled import inlined, kernel
+from lossbook.projection.claim_cost import claim_cost
 from lossbook.studies.simulation import claims, exits, premiums
 from lossbook.studies.simulation.draws import Key, child, exponential, uniform
-from lossbook.studies.simulation.lives import BENEFIT, MONTHS_PAID, Lives, Months, Projection
+from lossbook.studies.simulation.lives import BENEFIT, MONTHS_PAID, LivesShard, Months, Projection
 from lossbook.studies.simulation.state import (
     AFTER_CLAIM,
     AT,
@@ -37,7 +38,7 @@ from lossbook.studies.simulation.state import (
 
 
 class _Shard(NamedTuple):
-    lives: Lives
+    lives: LivesShard
     months: Months
     terms: Terms
     order: Ints  # covers, life after life
@@ -46,7 +47,7 @@ class _Shard(NamedTuple):
 
 
 def simulate(
-    lives: Lives, projection: Projection, model: Model, key: Key, paths: range
+    lives: LivesShard, projection: Projection, model: Model, key: Key, paths: range
 ) -> tuple[Ints, Flows]:
     """The segments that the lives are in, and their flows on `paths`.
 
@@ -182,7 +183,7 @@ def _claim(
     handled = (1 - model.behaviour.repeat_claim_saving) ** earlier
     row = claims.spell_row(life, c, shard.months, model, t)
     u = uniform(*claims.next_draw(life, c, model, path))
-    cost = month[BENEFIT] * month[MONTHS_PAID]
+    cost = claim_cost(1.0, month[BENEFIT], month[MONTHS_PAID])
     return claims.add_claim(life, c, model, row, t, cost, handled, u, p, out)
 
 

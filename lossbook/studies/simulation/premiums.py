@@ -1,5 +1,7 @@
 """What a cover earns up to its exit, from sums that are made once for all its paths."""
 
+from lossbook.contracts.earning import earned_premium
+from lossbook.contracts.refunds import lapse_refund, unearned_at_mid_month
 from lossbook.core.arrays import Floats
 from lossbook.core.compiled import inlined
 from lossbook.studies.simulation.lives import CLOSING, DUE, OPENING, SHARE
@@ -29,7 +31,7 @@ def prepare_premiums(
         year = life.whole_years[c][timeline.year[t] * MEASURES :]
         for measure in range(MEASURES):
             life.year_so_far[life.own[c] + t, measure] = year[measure]
-        earned = month[OPENING] + month[DUE] - month[CLOSING]
+        earned = earned_premium(month[DUE], 0.0, month[OPENING], month[CLOSING])
         held = (month[OPENING] + month[CLOSING]) / 2
         _add(year, timeline, t, earned, month[SHARE] * policy_share / 12, held)
 
@@ -57,8 +59,8 @@ def add_premiums(
     for measure in range(MEASURES):
         year[measure] += life.year_so_far[life.own[c] + exit_month, measure]
     # As in the projection, an exit falls in the middle of its month.
-    billed = month[OPENING] + month[DUE]
-    earned = billed - refund_rate * (billed + month[CLOSING]) / 2
+    unearned = unearned_at_mid_month(month[OPENING], month[DUE], month[CLOSING])
+    earned = earned_premium(month[DUE], lapse_refund(refund_rate, unearned), month[OPENING], 0.0)
     _add(year, timeline, exit_month, earned, month[SHARE] * policy_share / 24, month[OPENING] / 2)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from lossbook.projection.cluster import Result, Shard, map_shards
 from lossbook.projection.threads import thread_count
 from lossbook.studies.simulation.draws import Key
-from lossbook.studies.simulation.lives import Lives, Projection
+from lossbook.studies.simulation.lives import LivesShard, Projection
 from lossbook.studies.simulation.paths import simulate
 from lossbook.studies.simulation.state import Model
 from lossbook.studies.value.results import Charges, Results
@@ -28,7 +28,7 @@ class Simulation:
 
     def by_partner(
         self,
-        shards: Iterable[tuple[str, Lives]],
+        shards: Iterable[tuple[str, LivesShard]],
         charges: Mapping[str, Charges],
         scheduler: str | None = None,
     ) -> dict[str, Results]:
@@ -42,7 +42,7 @@ class Simulation:
             totals[partner] += results
         return totals
 
-    def _run(self, task: tuple[str, Lives, Charges]) -> tuple[str, Results]:
+    def _run(self, task: tuple[str, LivesShard, Charges]) -> tuple[str, Results]:
         partner, lives, charges = task
         segments = len(np.unique(self.projection.terms.segment[lives.covers.cell]))
         step = max(1, ROOM // (segments * len(self.model.timeline.december)))

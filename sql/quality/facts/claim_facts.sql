@@ -59,10 +59,8 @@ SELECT
     -- With a loan, its first balance or its level instalment: neither is ever exceeded.
     CASE
         WHEN is_lump_sum THEN coalesce(benefit_amount, insured_loan)
-        ELSE max_benefit_months * coalesce(benefit_amount, insured_loan * CASE
-            WHEN monthly_rate > 1e-9 THEN monthly_rate / (1 - (1 + monthly_rate) ** -instalments)
-            ELSE 1 / instalments
-        END)
+        ELSE max_benefit_months
+            * coalesce(benefit_amount, level_instalment(insured_loan, monthly_rate, instalments))
     END AS most_payable,
     is_accepted AND cover_id IS NOT NULL AND cover IN ('death', 'accidental_death') AS is_death,
     count(DISTINCT event_date) FILTER (is_death) OVER (PARTITION BY person_id) AS death_dates,

@@ -1,0 +1,27 @@
+"""What is refunded when a cover lapses. A death, or any other exit, refunds nothing."""
+
+from lossbook.core.arrays import Values
+from lossbook.core.compiled import inlined
+
+
+@inlined
+def lapse_refund(refund_rate: Values, unearned_premium: Values) -> Values:
+    """The scheme's share of the premium that is unearned on the day of the lapse.
+
+    >>> lapse_refund(refund_rate=0.9, unearned_premium=200)
+    180.0
+    """
+    return refund_rate * unearned_premium
+
+
+@inlined
+def unearned_at_mid_month(opening: Values, written: Values, closing: Values) -> Values:
+    """What a projected lapse leaves unearned: it comes with half of the month's premium earned.
+
+    `opening` and `closing` are the unearned premiums of a cover that stays in force.
+
+    >>> unearned_at_mid_month(opening=0, written=120, closing=110)
+    115.0
+    """
+    earned_in_month = opening + written - closing
+    return closing + earned_in_month / 2
