@@ -1,22 +1,42 @@
-"""The covers, and what they have earned so far."""
+"""The loans' types, the covers, and what they have earned so far."""
 
 import dagster as dg
 
-from assets.stage import materialised, stage
+from assets.declaration import close_asset, materialised
 from lossbook.close import Close
 from lossbook.steps.actuals.covers import build_covers
+from lossbook.steps.actuals.loan_types import classify_loans
 from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.projection.flows import actual_premiums, write_flows
+from lossbook.steps.actuals.premiums import actual_premiums, write_flows
 
 
-@stage("actuals", deps=["loan_types"])
+@close_asset(
+    reads=["schemes", "policies", "loans"],
+    writes=[
+        "loan_types",
+        "loan_type_sources",
+        "loan_type_validation",
+        "loan_type_confusion",
+        "loan_type_importances",
+    ],
+    group="loan_types",
+)
+def loan_types(close: Close) -> dg.MaterializeResult:
+    """Mortgage or consumer, for every loan: as given, else by a random forest, else by rule."""
+    close.report("loan_types", classify_loans(close))
+    scores = close.execute("SELECT method, accuracy FROM loan_type_validation WHERE test_count > 0")
+    accuracies = {f"{method} accuracy": accuracy for method, accuracy in scores.fetchall()}
+    return materialised(close, "loan_types", **accuracies)
+
+
+@close_asset(reads=["schemes", "policies", "loan_types"], writes=["covers", "cells", "segments"])
 def covers(close: Close) -> dg.MaterializeResult:
     """Every checked cover with its dates, premium and loan, grouped by the terms that it shares."""
     close.report("covers", build_covers(close))
     return materialised(close, "covers", "cells", "segments")
 
 
-@stage("actuals", deps=["covers"])
+@close_asset(reads=["covers", "cells"], writes=["actual_flows"])
 def actuals(close: Close) -> dg.MaterializeResult:
     """Written, refunded, earned and unearned premium, and exposure, by month up to the close."""
     flows = actual_premiums(Portfolio.of(close))

@@ -2,19 +2,21 @@
 
 import dagster as dg
 
-from assets.stage import materialised, stage
+from assets.declaration import close_asset, materialised
 from lossbook.close import Close
-from lossbook.steps.assumptions.chosen_basis import keep_chosen_basis
+from lossbook.steps.assumptions.basis import store_rate_tables
 from lossbook.steps.assumptions.credibility import choose_multipliers
 from lossbook.steps.assumptions.experience import study_experience
 from lossbook.steps.assumptions.selected import choose_basis
-from lossbook.steps.assumptions.standard import keep_standard, kept_settings
 
 
-@stage("assumptions", deps=["covers", "reserves"])
+@close_asset(
+    reads=["claims", "observed_from", "covers", "cells", "reporting_pattern"],
+    writes=["standard_tables", "study_by_duration", "study_by_age", "experience"],
+)
 def experience(close: Close) -> dg.MaterializeResult:
     """Claims and lapses against what the standard assumptions expected, with 95% intervals."""
-    close.report("experience", keep_standard(close) + study_experience(close))
+    close.report("experience", store_rate_tables(close) + study_experience(close))
     ratios = close.execute(
         "SELECT risk || ' actual to expected', round(actual_to_expected, 3) FROM experience "
         "WHERE dimension = 'total' AND expected_count > 0"
@@ -22,16 +24,53 @@ def experience(close: Close) -> dg.MaterializeResult:
     return materialised(close, "experience", **dict(ratios.fetchall()))
 
 
-@stage("assumptions", deps=["experience"])
+@close_asset(
+    reads=[
+        "schemes",
+        "claims",
+        "observed_from",
+        "covers",
+        "cells",
+        "actual_flows",
+        "claim_reserves",
+        "ibnr",
+        "standard_tables",
+        "study_by_duration",
+        "study_by_age",
+    ],
+    writes=["multipliers", "credibility", "backtest"],
+)
 def credibility(close: Close) -> dg.MaterializeResult:
     """Claim frequency by scheme and cover, blended with its peers' by the model that tests best."""
     close.report("credibility", choose_multipliers(close))
     return materialised(close, "credibility", "backtest")
 
 
-@stage("assumptions", deps=["credibility", "continuance"])
+@close_asset(
+    reads=[
+        "claims",
+        "observed_from",
+        "covers",
+        "cells",
+        "continuance_curves",
+        "claim_reserves",
+        "standard_tables",
+        "study_by_duration",
+        "study_by_age",
+        "multipliers",
+    ],
+    writes=[
+        "chosen_basis",
+        "loan_type_factors",
+        "lapse_shapes",
+        "lapse_levels",
+        "payout_factors",
+        "mean_ages",
+        "assumptions",
+        "lapse_rates",
+    ],
+)
 def assumptions(close: Close) -> dg.MaterializeResult:
     """The basis of the projection: standard, observed and chosen values, and why."""
     close.report("assumptions", choose_basis(close))
-    keep_chosen_basis(close)
-    return materialised(close, "assumptions", "lapse_rates", basis=kept_settings(close).basis)
+    return materialised(close, "assumptions", "lapse_rates", basis=close.settings.assumptions.basis)

@@ -2,12 +2,12 @@
 
 import dagster as dg
 
-from assets.stage import materialised, stage
+from assets.declaration import close_asset, materialised
 from lossbook.close import Close
 from lossbook.steps.extracts.load import TYPED_TABLES, load_extracts
 
 
-@stage("extracts")
+@close_asset(writes=[*TYPED_TABLES, "unreadable_values", "input_files", "input_columns"])
 def extracts(close: Close) -> dg.MaterializeResult:
     """Every row of the month's files, mapped to our columns and typed, with its file and line."""
     close.report("extracts", load_extracts(close))

@@ -1,12 +1,31 @@
+"""The book's own mortality and incidence tables."""
+
 import dagster as dg
 
-from assets.stage import materialised, stage
+from assets.declaration import close_asset, materialised
 from lossbook.close import Close
+from lossbook.steps.assumptions.basis import BASIS_INPUT_TABLES
 from lossbook.steps.assumptions.incidence_tables import build_incidence_tables
 from lossbook.steps.mortality.tables import MARTS, build_mortality_tables
 
 
-@stage("assumptions", deps=["assumptions", "reserves"])
+@close_asset(
+    reads=[
+        "policies",
+        "claims",
+        "observed_from",
+        "loan_types",
+        "covers",
+        "cells",
+        "segments",
+        "reporting_pattern",
+        "study_by_age",
+        "chosen_basis",
+        *BASIS_INPUT_TABLES,
+    ],
+    writes=[*MARTS, "incidence_tables"],
+    group="assumptions",
+)
 def mortality_tables(close: Close) -> dg.MaterializeResult:
     """The book's own tables: mortality by sex and loan type, and incidence by age."""
     build_incidence_tables(close)

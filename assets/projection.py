@@ -2,39 +2,53 @@
 
 import dagster as dg
 
-from assets.stage import materialised, stage
+from assets.declaration import close_asset, materialised
 from lossbook.close import Close
 from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.assumptions.chosen_basis import chosen_basis
+from lossbook.steps.actuals.premiums import write_flows
+from lossbook.steps.assumptions.basis import BASIS_INPUT_TABLES, load_basis
 from lossbook.steps.projection.flows import (
+    CENTRAL_FLOW_TABLES,
     new_business_flows,
     run_off_flows,
     sales_volumes,
-    write_flows,
 )
 from lossbook.steps.projection.sales import sales_findings, write_sales_plan
 from lossbook.steps.projection.scenarios import write_scenarios
 
 
-@stage("projection", deps=["assumptions"])
+@close_asset(reads=["covers", "cells", "chosen_basis"], writes=["run_off_flows"])
 def run_off(close: Close) -> dg.MaterializeResult:
     """Every cover already sold, projected month by month to its end."""
-    flows = run_off_flows(Portfolio.of(close), chosen_basis(close))
+    flows = run_off_flows(Portfolio.of(close), load_basis(close))
     write_flows(close, "run_off_flows", flows)
     return materialised(close, "run_off_flows", earned_premium=float(flows["earned_premium"].sum()))
 
 
-@stage("projection", deps=["assumptions"])
+@close_asset(
+    reads=["schemes", "observed_from", "covers", "cells", "chosen_basis"],
+    writes=["new_business_plan", "new_business_flows"],
+)
 def new_business(close: Close) -> dg.MaterializeResult:
     """The last twelve months' sales, repeated and projected for each year of the plan."""
     portfolio, plan = Portfolio.of(close), write_sales_plan(close)
-    flows = new_business_flows(portfolio, chosen_basis(close), sales_volumes(plan, portfolio.cells))
+    flows = new_business_flows(portfolio, load_basis(close), sales_volumes(plan, portfolio.cells))
     write_flows(close, "new_business_flows", flows)
     close.report("new_business", sales_findings(close, plan))
     return materialised(close, "new_business_flows", "new_business_plan")
 
 
-@stage("projection", deps=["actuals", "reserves", "run_off", "new_business"])
+@close_asset(
+    reads=[
+        "schemes",
+        "chosen_basis",
+        "new_business_plan",
+        *BASIS_INPUT_TABLES,
+        *CENTRAL_FLOW_TABLES,
+        "segments",
+    ],
+    writes=["scenario_results", "scenarios"],
+)
 def scenarios(close: Close) -> dg.MaterializeResult:
     """The projection again under each stress and management action, by year."""
     write_scenarios(close)

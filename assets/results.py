@@ -1,28 +1,74 @@
-"""Charges, ratios and accounts."""
+"""Charges, ratios and accounts, the watchlist, and the bridge from the previous close."""
 
 import dagster as dg
 
-from assets.stage import materialised, stage
+from assets.declaration import close_asset, materialised
 from lossbook.close import Close
+from lossbook.steps.projection.flows import CENTRAL_FLOW_TABLES
 from lossbook.steps.results.accounts import (
     write_bulk_schemes,
     write_projected_accounts,
     write_repricing,
 )
+from lossbook.steps.results.bridge import TABLES, write_bridge
 from lossbook.steps.results.performance import RATIO_LEVELS, write_performance
+from lossbook.steps.results.watchlist import write_watchlist
 
 
-@stage("results", deps=["actuals", "reserves", "run_off", "new_business"])
+@close_asset(reads=["segments", *CENTRAL_FLOW_TABLES], writes=["performance", *RATIO_LEVELS])
 def performance(close: Close) -> dg.MaterializeResult:
     """Premiums, claims and charges by month, past and projected, and their ratios."""
     write_performance(close)
     return materialised(close, "performance", *RATIO_LEVELS)
 
 
-@stage("results", deps=["performance"])
+@close_asset(
+    reads=[
+        "ledger",
+        "covers",
+        "cells",
+        "segments",
+        "reporting_pattern",
+        "reserve_payments",
+        "chosen_basis",
+        "performance",
+    ],
+    writes=["projected_accounts", "repricing", "bulk_schemes", "projection_coverage"],
+)
 def accounts(close: Close) -> dg.MaterializeResult:
     """Projected accounts by year, the premium that brings each scheme to target, bulk schemes."""
     write_projected_accounts(close)
     write_repricing(close)
     close.report("accounts", write_bulk_schemes(close))
     return materialised(close, "projected_accounts", "repricing", "bulk_schemes")
+
+
+@close_asset(
+    reads=[
+        "schemes",
+        "segments",
+        "reconciliation",
+        "experience",
+        "credibility",
+        "assumptions",
+        "scenario_results",
+        "performance",
+        "repricing",
+    ],
+    writes=["watchlist"],
+)
+def watchlist(close: Close) -> dg.MaterializeResult:
+    """Every scheme, ranked by money at stake, with its status, its reasons and its remedy."""
+    write_watchlist(close)
+    at_stake = close.value("SELECT coalesce(sum(money_at_stake), 0) FROM watchlist")
+    return materialised(close, "watchlist", money_at_stake=float(at_stake))
+
+
+@close_asset(
+    reads=["schemes", "segments", "new_business_plan", "performance", *CENTRAL_FLOW_TABLES],
+    writes=TABLES,
+)
+def bridge(close: Close) -> dg.MaterializeResult:
+    """The year's expected result from the previous close to this one, cause by cause."""
+    write_bridge(close)
+    return materialised(close, *TABLES)

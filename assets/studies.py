@@ -2,9 +2,10 @@
 
 import dagster as dg
 
-from assets.stage import materialised, stage
+from assets.declaration import close_asset, materialised
 from lossbook.close import Close
 from lossbook.core.errors import LossbookError
+from lossbook.steps.assumptions.basis import BASIS_INPUT_TABLES
 from reports.build import build_reports
 from reports.marts.publication import publish_reports, publish_tables
 
@@ -17,7 +18,22 @@ REINSURANCE_MARTS = [
 VALUE_MARTS = ["embedded_value", "book_value", "value_bands", "value_swaps"]
 
 
-@stage("reinsurance_study", deps=["performance"])
+@close_asset(
+    reads=[
+        "claims",
+        "covers",
+        "cells",
+        "segments",
+        "claim_reserves",
+        "chosen_basis",
+        *BASIS_INPUT_TABLES,
+        "new_business_plan",
+        "performance",
+        "study_by_age",
+    ],
+    writes=REINSURANCE_MARTS,
+    group="reinsurance_study",
+)
 def reinsurance_need(close: Close) -> dg.MaterializeResult:
     """Whether each partner needs reinsurance, and what each treaty would cost and bring."""
     from lossbook.steps.studies.reinsurance import study_reinsurance
@@ -26,13 +42,30 @@ def reinsurance_need(close: Close) -> dg.MaterializeResult:
     return materialised(close, "reinsurance_need", "reinsurance_treaties")
 
 
-@stage("reinsurance_study", deps=["reinsurance_need"])
+@close_asset(reads=REINSURANCE_MARTS, group="reinsurance_study")
 def reinsurance_marts(close: Close) -> dg.MaterializeResult:
     """The reinsurance study, added to the month's marts, dashboard and workbook."""
     return _publish(close, REINSURANCE_MARTS)
 
 
-@stage("value_study", deps=["performance"])
+@close_asset(
+    reads=[
+        "claims",
+        "covers",
+        "cells",
+        "segments",
+        "claim_reserves",
+        "chosen_basis",
+        *BASIS_INPUT_TABLES,
+        "new_business_plan",
+        "performance",
+        "reporting_pattern",
+        "reserve_payments",
+        "run_off_flows",
+    ],
+    writes=VALUE_MARTS,
+    group="value_study",
+)
 def embedded_value(close: Close) -> dg.MaterializeResult:
     """The value of the book in force and of a year's sales, simulated life by life."""
     from lossbook.steps.studies.value import study_value
@@ -41,7 +74,7 @@ def embedded_value(close: Close) -> dg.MaterializeResult:
     return materialised(close, "embedded_value", "book_value", "value_bands")
 
 
-@stage("value_study", deps=["embedded_value"])
+@close_asset(reads=VALUE_MARTS, group="value_study")
 def value_marts(close: Close) -> dg.MaterializeResult:
     """The embedded value, added to the month's marts, dashboard and workbook."""
     return _publish(close, VALUE_MARTS)

@@ -27,7 +27,7 @@ from lossbook.projection.rates import Rates
 from lossbook.projection.run_off import future_flows
 from lossbook.projection.threads import thread_count
 from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.assumptions.chosen_basis import chosen_basis
+from lossbook.steps.assumptions.basis import load_basis
 from orchestration.defs.runs import run_close
 
 REPEATS = 7
@@ -70,7 +70,7 @@ def lossbook_rates(close: Close) -> dict[str, float]:
     print(
         f"{sum(len(s.cell) for s in shards):,} covers, {months:,} months, {thread_count()} threads"
     )
-    inputs = portfolio.terms, Rates.from_basis(chosen_basis(close), cells), Levers.neutral(cells)
+    inputs = portfolio.terms, Rates.from_basis(load_basis(close), cells), Levers.neutral(cells)
 
     step = run_off.op.compute_fn.decorated_fn  # the whole asset, without a Dagster run
 

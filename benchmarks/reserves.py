@@ -10,13 +10,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from lossbook.assumptions.payments import claim_payments
 from lossbook.book import Book
 from lossbook.close import Close
 from lossbook.close.opening import open_close
 from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.demo import write_demo_book
 from lossbook.demo.truth import Truth
-from lossbook.steps.reserves.continuance import BOOK, claim_payment_sources, claim_payments
+from lossbook.steps.reserves.continuance import BOOK, claim_payment_sources, curves_in_use
 from orchestration.defs.runs import run_close
 
 MONTH, YEAR_BEGAN = "2025-09", "2024-10-01"
@@ -55,7 +56,7 @@ def _months_paid(close: Close, truth: Truth) -> dict[str, float]:
     """Months paid per claim where the book has a curve, with schemes weighted by their claims."""
     schemes = close.read("schemes").merge(truth.frequencies, on=["scheme_id", "cover"])
     schemes = schemes[claim_payment_sources(close, schemes) == BOOK]
-    payments, curve = claim_payments(close, schemes, np.full(len(schemes), np.nan))
+    payments, curve = claim_payments(schemes, np.full(len(schemes), np.nan), curves_in_use(close))
     ages = close.execute(
         "SELECT date_sub('year', birth_date, event_date) AS age "
         "FROM claims JOIN covers USING (cover_id) WHERE end_date > event_date + 60"

@@ -2,11 +2,9 @@
 
 from lossbook.book.files import remove
 from lossbook.close import Close
-from lossbook.close.database import statement
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
-from lossbook.core.months import add_months, month_end
-from lossbook.steps.history.previous_close import earlier
+from lossbook.steps.history.movements import write_movements
 from quality.findings import finding
 from quality.reject_files import write_private_csv
 from quality.rules import rules_for
@@ -17,15 +15,7 @@ DETAILS_FILE = "movements.csv"
 
 def trace_movements(close: Close) -> list[Finding]:
     """Write `movements` and `movement_details`, and report what restates the past."""
-    close.execute(statement("cover_states"))
-    with earlier(close, "schemes", "policies", "claims") as month:
-        values = {
-            "previous_month": month,
-            "opening_date": month_end(month or add_months(close.month, -1)),
-            "premiums_are_current": bool(close.settings.premiums.current),
-        }
-        close.build("movement_details", **values)
-        close.build("movements", **values)
+    write_movements(close)
 
     path = close.book.close_folder(close.month) / DETAILS_FILE
     remove(path)

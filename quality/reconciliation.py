@@ -8,8 +8,8 @@ from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
 from lossbook.steps.actuals.covers import restore_premiums_at_issue
 from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.actuals.premiums import actual_premiums, write_flows
 from lossbook.steps.history.previous_close import earlier
-from lossbook.steps.projection.flows import actual_premiums, write_flows
 
 NAMED_LINES = 3
 

@@ -3,14 +3,18 @@
 import csv
 import shutil
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import yaml
 
 from lossbook.book import Book
 from lossbook.close import Close
-from lossbook.close.database import connect
+from lossbook.close.database import connect, literal
+from lossbook.close.migrations import mark_format
+from lossbook.close.stored_settings import store_settings
 from lossbook.settings import load_settings
+from orchestration.run.graph import asset_graph, parents_from_tables
 
 SMALL_BOOK = Path(__file__).parent / "cases" / "small-book"
 MONTH = "2025-09"
@@ -64,27 +68,36 @@ def copy_book(source, folder):
     return Book(Path(folder))
 
 
+def materialise(close, name):
+    """Run one asset, without a Dagster run."""
+    return asset_graph().assets[name].op.compute_fn.decorated_fn(close=close)
+
+
+def in_order(names):
+    """Assets, each after all that it depends on."""
+    return sorted(names, key=lambda name: (len(asset_graph().ancestors(name)), name))
+
+
 @contextmanager
 def worked(book, until, month=MONTH):
-    """The close in memory after the asset `until` and its ancestors, without a Dagster run."""
-    import dagster as dg
-
-    import assets
-
-    stages = {a.key.to_user_string(): a for a in dg.load_assets_from_package_module(assets)}
-    done = set()
-
-    def materialise(name):
-        if name in stages and name not in done:
-            done.add(name)
-            for key in sorted(stages[name].dependency_keys):
-                materialise(key.to_user_string())
-            stages[name].op.compute_fn.decorated_fn(close=close)
-
+    """The close in memory after the asset `until` and those whose tables it needs."""
+    graph = asset_graph()
+    parents = parents_from_tables(graph.reads, graph.writes)  # a study needs no publication here
     with connect() as db:
         close = Close(book, month, load_settings(book), db)
-        materialise(until)
+        for name in in_order({until, *replace(graph, parents=parents).ancestors(until)}):
+            materialise(close, name)
         yield close
+
+
+def keep_as_finished(close):
+    """Store a close that was `worked`, for the next month's to start from."""
+    mark_format(close.db)
+    store_settings(close.db, close.settings)
+    close.book.close_folder(close.month).mkdir(parents=True, exist_ok=True)
+    close.db.execute(f"ATTACH {literal(close.book.close_file(close.month))} AS kept")
+    close.db.execute("COPY FROM DATABASE memory TO kept; DETACH kept")
+    close.book.finished_marker(close.month).touch()
 
 
 def query(book, sql, *values):

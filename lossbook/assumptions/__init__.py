@@ -1,6 +1,8 @@
-"""Standard assumptions: from settings and rate tables to the arrays that a projection runs on."""
+"""Assumptions: from settings, rate tables and experience to the basis that a projection runs on."""
 
-from lossbook.assumptions.standard import standard_basis, standard_claim_months
+from lossbook.assumptions.basis import Basis, Decrement
+from lossbook.assumptions.builder import standard_basis
+from lossbook.assumptions.standard import standard_claim_months
 from lossbook.assumptions.tables import RateTables
 
-__all__ = ["RateTables", "standard_basis", "standard_claim_months"]
+__all__ = ["Basis", "Decrement", "RateTables", "standard_basis", "standard_claim_months"]

@@ -21,7 +21,7 @@ def with_time_on_claim(
     basis: Basis,
     cells: pd.DataFrame,
     settings: AssumptionSettings,
-    ages: Sequence[int] | int = TYPICAL_AGE,
+    ages: Sequence[int],
 ) -> Basis:
     """Apply `exclude_time_on_claim` and `waive_premiums`, as steady shares of time.
 

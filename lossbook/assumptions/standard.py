@@ -1,4 +1,4 @@
-"""The standard basis: the assumptions as written, for each cell."""
+"""The standard assumptions, as the settings and their rate tables give them for each cell."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,9 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lossbook.assumptions.basis import Basis, Decrement
-from lossbook.assumptions.mean_duration import mean_duration_payments
-from lossbook.assumptions.on_claim import with_time_on_claim
+from lossbook.assumptions.basis import Decrement
 from lossbook.assumptions.overrides import rate_of, rates_for, with_defaults
 from lossbook.assumptions.tables import RateTables, look_up, soa_table
 from lossbook.core.arrays import Floats
@@ -24,27 +22,14 @@ _CELL_COLUMNS = [
     "sex",
     "smoker",
     "deferred_days",
-    "max_benefit_months",
     *RateScope.model_fields,
 ]
 
 
-def standard_basis(
+def written_rates(
     cells: pd.DataFrame, settings: AssumptionSettings, tables: RateTables | None, year: int
-) -> Basis:
-    """The assumptions as written, with every multiplier at 1 and claims paid their mean duration.
-
-    `cells` needs `cover`. It may have `sex`, `smoker`, `deferred_days`, `max_benefit_months` and
-    the columns that overrides select on. Without `tables`, only `soa:N` tables can be named.
-    Rates with a trend are brought from `settings.base_year` to `year`.
-    """
-    return with_time_on_claim(written_basis(cells, settings, tables, year), cells, settings)
-
-
-def written_basis(
-    cells: pd.DataFrame, settings: AssumptionSettings, tables: RateTables | None, year: int
-) -> Basis:
-    """`standard_basis` before any allowance for time on claim: what studies compare with."""
+) -> tuple[Decrement, Decrement, Floats]:
+    """Each cell's mortality, incidence and lapse rates, as the settings give them for `year`."""
     rows = _rows(cells)
     rates = cell_rates(cells, settings)
     curves = _Curves(settings, cache(tables or soa_table))
@@ -61,16 +46,10 @@ def written_basis(
         return Decrement(by_age, selection, trend, np.ones(len(rows)))
 
     lapse = [np.pad(r.lapse or [], (0, POLICY_YEARS - len(r.lapse or [])), "edge") for r in rates]
-    limits = np.array([_number(row, "max_benefit_months", np.nan) for row in rows])
-    payments, curve = mean_duration_payments(standard_claim_months(cells, settings), limits)
-    return Basis(
-        year=year,
-        mortality=decrement(["death"] * len(rows)),
-        incidence=decrement([row["cover"] for row in rows]),
-        lapse=np.array(lapse, dtype=float).reshape(len(rows), POLICY_YEARS),
-        payments=payments,
-        curve=curve,
-        waived=np.zeros(len(rows)),
+    return (
+        decrement(["death"] * len(rows)),
+        decrement([row["cover"] for row in rows]),
+        np.array(lapse, dtype=float).reshape(len(rows), POLICY_YEARS),
     )
 
 

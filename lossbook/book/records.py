@@ -1,13 +1,15 @@
-"""What a month's folder says of its close, in small files that need no database to read."""
+"""The JSON records of a month: its finished close, its latest attempt and its signatures."""
 
 import hashlib
+import json
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 
-from lossbook.book import Book
+import lossbook
+from lossbook.book import Book, formats
 from lossbook.book.files import write_text
 
 
@@ -20,16 +22,38 @@ def sha256(text: str) -> str:
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()
 
 
-class _Kept(BaseModel):
+class _Stored(BaseModel):
+    """A JSON file with a format number. An older one is migrated as it is read, in memory."""
+
+    #: They change the file's contents, as a dictionary.
+    MIGRATIONS: ClassVar[formats.Migrations[dict[str, Any]]] = {}
+
     @classmethod
     def load(cls, path: Path) -> Self | None:
+        """None if the file is missing or damaged. One from a newer release is refused."""
         try:
-            return cls.model_validate_json(path.read_bytes())
+            stored = TypeAdapter(dict[str, Any]).validate_json(path.read_bytes())
+            header = _Header.model_validate(stored)
+            found, known = header.format_version, formats.FORMAT_VERSION
+            formats.refuse_newer(path, found, known, header.written_by)
+            formats.migrate(stored, found, known, cls.MIGRATIONS)
+            return cls.model_validate(stored)
         except (FileNotFoundError, ValidationError):
             return None
 
+    def to_json(self) -> str:
+        header = _Header(format_version=formats.FORMAT_VERSION, written_by=lossbook.__version__)
+        return json.dumps(
+            header.model_dump() | self.model_dump(mode="json"), indent=1, ensure_ascii=False
+        )
+
     def save(self, path: Path) -> None:
-        write_text(path, self.model_dump_json(indent=1))
+        write_text(path, self.to_json())
+
+
+class _Header(BaseModel):
+    format_version: int = formats.UNNUMBERED
+    written_by: str | None = None
 
 
 class InputFile(BaseModel):
@@ -76,7 +100,7 @@ def _contents(files: dict[str, InputFile]) -> list[tuple[str, str]]:
     return sorted((name, file.sha256) for name, file in files.items())
 
 
-class Record(_Kept):
+class Record(_Stored):
     """The finished close in `close.duckdb`."""
 
     inputs: Inputs
@@ -87,7 +111,7 @@ class Record(_Kept):
     reported: bool = False
 
 
-class Attempt(_Kept):
+class Attempt(_Stored):
     """The latest run that has not led to a finished close."""
 
     #: A run that was killed stays "running", but holds the month's lock no more.
@@ -98,7 +122,7 @@ class Attempt(_Kept):
     message: str = ""
 
 
-class Signature(_Kept):
+class Signature(_Stored):
     revision: int
     closed_at: datetime
     signed_off_at: datetime

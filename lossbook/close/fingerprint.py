@@ -1,6 +1,5 @@
 """Taking the fingerprint of a month's inputs as they stand."""
 
-import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,24 +11,14 @@ from lossbook.book.files import file_digest, files_in
 from lossbook.book.records import InputFile, Inputs, record_of, sha256
 from lossbook.core.errors import LossbookError
 from lossbook.core.sources import code_hash
-from lossbook.schema.columns import EXTRACTS, PERSONAL
 from lossbook.settings import Settings
 
 #: The webhook is a secret, and neither section bears on the monthly figures.
 NOT_OF_THE_CLOSE = {"operations", "studies"}
 
 
-def published_settings(settings: Settings) -> str:
-    """As JSON, defaults included, less the corrections that name a person or a policy."""
-
-    used = json.loads(_settings_used(settings))
-    for part in (used["extracts"], *used["extracts"]["partners"].values()):
-        for mapping in (part[kind][key] for kind in EXTRACTS for key in ("values", "defaults")):
-            mapping.update(dict.fromkeys(mapping.keys() & PERSONAL, "(not published)"))
-    return json.dumps(used, ensure_ascii=False, separators=(",", ":"))
-
-
-def _settings_used(settings: Settings) -> str:
+def settings_used(settings: Settings) -> str:
+    """As JSON, defaults included: every setting that bears on the monthly figures."""
     return settings.model_dump_json(by_alias=True, exclude=NOT_OF_THE_CLOSE)
 
 
@@ -40,7 +29,7 @@ def take_inputs(book: Book, month: str, settings: Settings, known: Inputs | None
     return Inputs(
         extracts=_hashed(files_in(book.extracts_folder(month)), known.extracts if known else {}),
         tables=_hashed(_table_files(book, settings), known.tables if known else {}),
-        settings_hash=sha256(_settings_used(settings)),
+        settings_hash=sha256(settings_used(settings)),
         version=lossbook.__version__,
         code_hash=code_hash(),
         previous_month=previous,

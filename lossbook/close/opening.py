@@ -6,19 +6,24 @@ when whole, and what comes after publication, such as a study, writes to a datab
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+import duckdb
 
 from lossbook.book import Book
 from lossbook.book.files import InUseError, drafting, remove, replace, restrict, write_text
+from lossbook.book.formats import FORMAT_VERSION
 from lossbook.book.locks import locked
 from lossbook.book.records import Inputs, Record, record_of
 from lossbook.close import Close
 from lossbook.close.database import Connection, attach, connect, discard, statement
-from lossbook.close.fingerprint import published_settings, take_inputs
+from lossbook.close.fingerprint import take_inputs
 from lossbook.close.memory import limit_memory
+from lossbook.close.migrations import format_of, in_current_format, mark_format, migrate_additions
+from lossbook.close.stored_settings import store_settings, stored_settings
 from lossbook.core.errors import LossbookError
-from lossbook.settings import Settings, load_settings
+from lossbook.settings import load_settings
 
 
 @contextmanager
@@ -30,6 +35,7 @@ def open_close(book: Book, month: str, *, resume: bool = False) -> Iterator[Clos
     """
     settings = load_settings(book)
     with locked(book, month):
+        _refuse_newer_book(book, month)
         inputs, path = take_inputs(book, month, settings), book.draft_file(month)
         if resume:
             _prepare_to_resume(book, month, inputs)
@@ -39,12 +45,10 @@ def open_close(book: Book, month: str, *, resume: bool = False) -> Iterator[Clos
         try:
             restrict(path)
             limit_memory(close)
-            written = settings.model_dump_json(
-                by_alias=True, exclude_unset=True, exclude={"operations"}
-            )
+            mark_format(close.db)
+            store_settings(close.db, settings)
             close.db.execute(
-                "CREATE OR REPLACE TABLE settings AS SELECT ? AS json, ? AS used, ? AS inputs",
-                [written, published_settings(settings), inputs.model_dump_json()],
+                "CREATE OR REPLACE TABLE inputs AS SELECT ? AS json", [inputs.model_dump_json()]
             )
             close.db.execute(statement("run_steps"))
             close.db.execute(statement("quality_findings"))
@@ -58,15 +62,16 @@ def open_finished(book: Book, month: str) -> Iterator[Close]:
     """A finished close, to publish or to add to. New tables go to `additions.duckdb`."""
     today = load_settings(book)
     month = book.choose_finished_month(month)
-    with locked(book, month):
+    with locked(book, month), ExitStack() as stack:
         if (record := record_of(book, month)) is None:
             raise LossbookError(
                 f"The close of {month} was cut short.\nClose it again with `lossbook run`."
             )
-        close = Close(book, month, today, _with_additions(book, month), record.inputs, True)
+        path = stack.enter_context(in_current_format(book.close_file(month)))
+        close = Close(book, month, today, _with_additions(book, month, path), record.inputs, True)
         try:
             sections = {name: getattr(today, name) for name in ("compute", "operations", "studies")}
-            close.settings = _kept_settings(close.db).model_copy(update=sections)
+            close.settings = stored_settings(close.db).model_copy(update=sections)
             limit_memory(close)
             yield close
         finally:
@@ -77,9 +82,9 @@ def open_finished(book: Book, month: str) -> Iterator[Close]:
 def read_close(book: Book, month: str | None = None) -> Iterator[Close]:
     """A finished close, by default the latest: read-only, with the settings that it used."""
     month = book.choose_finished_month(month)
-    with connect(book.close_file(month), read_only=True) as db:
-        record = record_of(book, month)
-        close = Close(book, month, _kept_settings(db), db, record.inputs if record else None, True)
+    record = record_of(book, month)
+    with in_current_format(book.close_file(month)) as path, connect(path, read_only=True) as db:
+        close = Close(book, month, stored_settings(db), db, record.inputs if record else None, True)
         limit_memory(close)
         yield close
 
@@ -92,7 +97,7 @@ def finish(close: Close, record: Record) -> None:
     close.db.execute("CHECKPOINT")  # closing would keep quiet about a full disk
     close.db.close()
     with drafting(marker) as new_marker:
-        new_marker.write_text(record.model_dump_json(indent=1), encoding="utf-8")
+        new_marker.write_text(record.to_json(), encoding="utf-8")
         if draft != final:
             earlier = marker.read_text(encoding="utf-8")
             marker.write_text("", encoding="utf-8")  # for now, either close may be in place
@@ -105,8 +110,21 @@ def finish(close: Close, record: Record) -> None:
         discard(book.additions_file(month))
         replace(new_marker, marker)
     remove(book.attempt_file(month))
-    close.db, close.finished = _with_additions(book, month), True
+    close.db, close.finished = _with_additions(book, month, final), True
     limit_memory(close)
+
+
+def _refuse_newer_book(book: Book, month: str) -> None:
+    """Before any work: a newer release's close must be neither replaced nor built on."""
+    replaced_or_read = month, book.month_before(month)
+    for finished in book.finished_months():
+        record_of(book, finished)
+        if finished not in replaced_or_read:
+            continue
+        path = book.close_file(finished)
+        # One that is damaged or in use is dealt with when it is needed.
+        with suppress(duckdb.Error, InUseError), connect(path, read_only=True) as db:
+            format_of(db, path)
 
 
 def _prepare_to_resume(book: Book, month: str, inputs: Inputs) -> None:
@@ -134,32 +152,35 @@ def _inputs_of(path: Path) -> Inputs | None:
     if not path.exists():
         return None
     with connect(path) as db:
-        if ("settings",) not in db.execute("SHOW TABLES").fetchall():
+        if (
+            format_of(db, path) < FORMAT_VERSION
+            or ("inputs",) not in db.execute("SHOW TABLES").fetchall()
+        ):
             return None
-        return Inputs.model_validate_json(
-            db.execute("SELECT inputs FROM settings").fetchall()[0][0]
-        )
+        return Inputs.model_validate_json(db.execute("FROM inputs").fetchall()[0][0])
 
 
-def _kept_settings(db: Connection) -> Settings:
-    return Settings.model_validate_json(db.execute("SELECT json FROM settings").fetchall()[0][0])
-
-
-def _with_additions(book: Book, month: str) -> Connection:
+def _with_additions(book: Book, month: str, close_file: Path) -> Connection:
     """A name is looked for among the additions, then in the close."""
     path = book.additions_file(month)
     if not path.exists():
         with drafting(path) as draft:
             discard(draft)
             with connect(draft) as db:
-                attach(db, book.close_file(month), "closed", "READ_ONLY")
+                attach(db, close_file, "closed", "READ_ONLY")
                 for table in ("run_steps", "quality_findings"):
                     db.execute(statement(table))
                     db.execute(f"INSERT INTO {table} FROM closed.{table}")
+                mark_format(db)
                 db.execute("CHECKPOINT")
             restrict(draft)
             replace(draft, path)
     db = connect(path)
-    attach(db, book.close_file(month), "closed", "READ_ONLY")
+    try:
+        migrate_additions(db, path)
+        attach(db, close_file, "closed", "READ_ONLY")
+    except BaseException:
+        db.close()
+        raise
     db.execute("SET search_path = 'additions.main,closed.main'")
     return db

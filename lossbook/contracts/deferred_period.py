@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from lossbook.core.arrays import Floats
@@ -61,3 +62,13 @@ class BenefitTerms:
     def months_paid(self, duration: ArrayLike) -> Floats:
         days = days_paid(duration, self.deferred_days, self.deferred_type, self.max_benefit_months)
         return days / DAYS_A_MONTH
+
+
+def benefit_terms(cells: pd.DataFrame) -> list[BenefitTerms]:
+    """The terms of each row of a table of cells, segments or schemes."""
+    usual = {"deferred_days": 0, "deferred_type": "ED", "max_benefit_months": MAX_MONTHS}
+    terms = cells.reindex(columns=list(usual)).astype(object).fillna(usual)
+    return [
+        BenefitTerms(int(days), kind, min(float(limit), MAX_MONTHS))
+        for days, kind, limit in terms.itertuples(index=False)
+    ]

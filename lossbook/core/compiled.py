@@ -43,9 +43,13 @@ def inlined(function: Function) -> Function:
 
 
 def _key_on_imports(function_cache: Any, function: Callable[..., Any]) -> None:
-    """These are private names of numba's. If they go, importing fails, and nothing is stale."""
+    """Make the digest part of the cache's version, which numba checks before it reads the rest.
+
+    The rest may name a class that no longer exists. These are private names of numba's: if they go,
+    importing fails, and nothing is left stale.
+    """
     index, path = function_cache._cache_file, Path(function.__code__.co_filename)
-    index._source_stamp = (index._source_stamp, _sources_digest(function.__module__, path))
+    index._version = (index._version, _sources_digest(function.__module__, path))
 
 
 @cache

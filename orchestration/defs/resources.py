@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from assets.stage import Supervise
+from assets.declaration import Supervise
 from lossbook.book import Book
 from lossbook.close import Close
 from orchestration.defs.jobs import MONTH_TAG, PUBLISH_JOB

@@ -1,4 +1,4 @@
-"""The assets of `assets/`, and their order around publication."""
+"""The assets of `assets/`, and the order that follows from the tables they read and write."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -6,6 +6,7 @@ from functools import cache
 import dagster as dg
 
 import assets
+from assets.declaration import READS, WRITES
 
 MARTS = "marts"
 STUDY = "_study"
@@ -15,6 +16,9 @@ STUDY = "_study"
 class Graph:
     assets: dict[str, dg.AssetsDefinition]
     groups: dict[str, str]
+    #: By asset, the tables that it declares.
+    reads: dict[str, set[str]]
+    writes: dict[str, set[str]]
     parents: dict[str, set[str]]
 
     def ancestors(self, name: str) -> set[str]:
@@ -41,22 +45,38 @@ class Graph:
         return {MARTS, *self.descendants(MARTS)} & self.monthly
 
 
+def parents_from_tables(
+    reads: dict[str, set[str]], writes: dict[str, set[str]]
+) -> dict[str, set[str]]:
+    """By asset, the writers of the tables that it reads. Each table must have exactly one."""
+    writers: dict[str, str] = {}
+    for name, tables in writes.items():
+        for table in tables:
+            if writers.setdefault(table, name) != name:
+                raise ValueError(f"{writers[table]} and {name} both write {table}")
+    for name, tables in reads.items():
+        if unknown := tables - writers.keys():
+            raise ValueError(f"{name} reads {min(unknown)}, which no asset writes")
+    return {name: {writers[table] for table in tables} for name, tables in reads.items()}
+
+
 @cache
 def asset_graph() -> Graph:
-    """`marts` waits for every monthly asset that does not follow it, and each study for `marts`."""
+    """An asset follows those that write the tables it reads.
+
+    Besides, `marts` waits for every monthly asset that does not follow it, and each study for it.
+    """
     found = {
         asset.key.to_user_string(): asset
         for asset in dg.load_assets_from_package_module(assets)
         if isinstance(asset, dg.AssetsDefinition)
     }
-    graph = Graph(
-        found,
-        groups={name: asset.group_names_by_key[asset.key] for name, asset in found.items()},
-        parents={
-            name: {key.to_user_string() for key in asset.dependency_keys} & found.keys()
-            for name, asset in found.items()
-        },
+    reads, writes = (
+        {name: set(asset.get_asset_spec().metadata[key]) for name, asset in found.items()}
+        for key in (READS, WRITES)
     )
+    groups = {name: asset.group_names_by_key[asset.key] for name, asset in found.items()}
+    graph = Graph(found, groups, reads, writes, parents_from_tables(reads, writes))
     before = graph.monthly - graph.publishing
     graph.parents[MARTS] |= before - {parent for name in before for parent in graph.parents[name]}
     for name in found.keys() - graph.monthly:

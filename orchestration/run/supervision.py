@@ -15,7 +15,7 @@ from typing import TypeVar
 
 import dagster as dg
 
-from assets.stage import Stage, unsupervised
+from assets.declaration import Work, unsupervised
 from lossbook.book import Book
 from lossbook.book.files import remove, restrict
 from lossbook.book.locks import BusyError
@@ -65,7 +65,7 @@ class Supervisor:
                 if not self.failed:
                     self._note(state="partial", step=None)
 
-    def __call__(self, name: str, work: Stage, close: Close) -> dg.MaterializeResult:
+    def __call__(self, name: str, work: Work, close: Close) -> dg.MaterializeResult:
         started = time.perf_counter()
         result = self._guarded(name, partial(self._step, name, work))
         if self.observer.progress:
@@ -93,7 +93,7 @@ class Supervisor:
         self.attempt = Attempt(digest=self.close.inputs.digest, started_at=now())
         self._note()
 
-    def _step(self, name: str, work: Stage) -> dg.MaterializeResult:
+    def _step(self, name: str, work: Work) -> dg.MaterializeResult:
         close = self.close
         self._require_ancestors(name)
         if not close.finished or name != MARTS:

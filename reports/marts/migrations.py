@@ -4,12 +4,9 @@ A table or column that the catalogue adds needs no step: earlier closes have no 
 To rename, retype, drop or redefine one, raise `FORMAT_VERSION` and add a step to `MIGRATIONS`.
 """
 
-from collections.abc import Callable
-
 import duckdb
 
-import lossbook
-from lossbook.book import Book
+from lossbook.book import Book, formats
 from lossbook.close.database import Connection, identifier, literal
 from lossbook.core.errors import LossbookError
 from reports.catalogue import marts
@@ -18,8 +15,8 @@ FORMAT_VERSION = 1
 #: Analysts have older clients than the DuckDB that writes the file.
 STORAGE_VERSION = "v1.2.0"
 
-#: By format, what turns a file of that format into one of the next. It works on a copy.
-MIGRATIONS: dict[int, Callable[[Connection], object]] = {}
+#: They work on a copy of the file.
+MIGRATIONS: formats.Migrations[Connection] = {}
 
 
 def format_of(db: Connection, book: Book) -> int:
@@ -33,19 +30,13 @@ def format_of(db: Connection, book: Book) -> int:
             f"{book.marts_file} was not written by Lossbook: it has no list of closes.\n"
             "Move it away, and rebuild it with `lossbook publish`."
         ) from None
-    if found is not None and found > FORMAT_VERSION:
-        raise LossbookError(
-            f"{book.marts_file} is in format {found}, from Lossbook {version}. That is newer than "
-            f"format {FORMAT_VERSION}, which this Lossbook {lossbook.__version__} knows.\n"
-            "Upgrade Lossbook. The marts have not been changed."
-        )
-    return FORMAT_VERSION if found is None else int(found)
+    found = FORMAT_VERSION if found is None else int(found)
+    formats.refuse_newer(book.marts_file, found, FORMAT_VERSION, version)
+    return found
 
 
 def migrate(db: Connection, found: int) -> None:
-    for older in range(found, FORMAT_VERSION):
-        if step := MIGRATIONS.get(older):
-            step(db)
+    formats.migrate(db, found, FORMAT_VERSION, MIGRATIONS)
     db.execute("UPDATE closes SET format_version = ?", [FORMAT_VERSION])
 
 

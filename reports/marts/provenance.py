@@ -1,11 +1,16 @@
 """The marts that say what a close was made from, and what was signed."""
 
+import json
+
 import pandas as pd
 
 from lossbook.book.records import Inputs, Record, signatures
 from lossbook.close import Close
 from lossbook.close.database import statement
+from lossbook.close.fingerprint import settings_used
 from lossbook.core.errors import LossbookError
+from lossbook.schema.columns import EXTRACTS, PERSONAL
+from lossbook.settings import Settings
 from reports.marts import migrations
 
 SIGNED_RATIOS_FILE = "marts/ratios_by_scheme.parquet"
@@ -39,7 +44,7 @@ def describe_close(close: Close, record: Record) -> None:
         "currency": close.settings.currency,
         "profitable_below": close.settings.thresholds.profitable,
         "unacceptable_above": close.settings.thresholds.unacceptable,
-        "settings": close.value("SELECT used FROM settings"),
+        "settings": _settings_json(close),
         "previous_month": inputs.previous_month,
         "revision": own.revision if own else len(signed) + 1,
         "signed_off_at": own and own.signed_off_at,
@@ -54,3 +59,19 @@ def describe_close(close: Close, record: Record) -> None:
         with close.viewing("kept_ratios", ratios):
             sql = verb.format("signed_ratios") + statement("signed_ratios")
             close.execute(sql, **signature.model_dump())
+
+
+def _settings_json(close: Close) -> str:
+    """A finished close keeps the text that it first published, whatever settings come later."""
+    if close.finished:
+        return str(close.value("SELECT settings FROM closes"))
+    return published_settings(close.settings)
+
+
+def published_settings(settings: Settings) -> str:
+    """As JSON, defaults included, less the corrections that name a person or a policy."""
+    used = json.loads(settings_used(settings))
+    for part in (used["extracts"], *used["extracts"]["partners"].values()):
+        for mapping in (part[kind][key] for kind in EXTRACTS for key in ("values", "defaults")):
+            mapping.update(dict.fromkeys(mapping.keys() & PERSONAL, "(not published)"))
+    return json.dumps(used, ensure_ascii=False, separators=(",", ":"))

@@ -1,6 +1,6 @@
 import numpy as np
 
-from lossbook.assumptions.mean_duration import mean_duration_payments
+from lossbook.assumptions.payments import mean_duration_payments
 
 NAN = np.nan
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from lossbook.steps.assumptions.standard import keep_standard, kept_basis
+from lossbook.steps.assumptions.basis import standard_inputs, store_rate_tables
 from tests.books import rules_found, worked, write_book
 
 SETTINGS = {
@@ -64,7 +64,7 @@ def test_the_exported_tables_and_settings_close_a_book(close, tmp_path):
         path.write_text(content, encoding="utf-8")
     fitted = close.read("mortality_tables").query("loan_type == 'none' and sex == 'M'")
     with worked(book, "covers") as again:
-        keep_standard(again)
+        store_rate_tables(again)
         cell = again.value("SELECT cell FROM cells WHERE sex = 'M'")
-        rates = kept_basis(again, again.read("cells")).mortality.by_age[cell]
+        rates = standard_inputs(again).build(again.read("cells")).mortality.by_age[cell]
     np.testing.assert_allclose(rates, fitted["q"], atol=1e-8)

@@ -1,6 +1,7 @@
 import json
 
 from lossbook.close.opening import open_close
+from reports.marts.provenance import published_settings
 from tests.books import MONTH, write_book
 
 
@@ -10,7 +11,7 @@ def test_a_correction_of_a_persons_data_in_book_yaml_counts_but_is_not_published
         claims = {"values": {"policy_id": {"OLD-77": "P1"}}}
         extracts = {"policies": {"values": values}, "partners": {"Bank": {"claims": claims}}}
         with open_close(write_book(tmp_path, {"extracts": extracts}), MONTH) as close:
-            return close.value("SELECT used FROM settings"), close.inputs.settings_hash
+            return published_settings(close.settings), close.inputs.settings_hash
 
     text, digest = published("1980-02-28")
     assert not any(secret in text for secret in ("1980", "OLD-77", "P1"))

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lossbook.assumptions.payments import claim_payments
 from lossbook.book import Book
 from lossbook.close import Close
 from lossbook.core.errors import LossbookError
@@ -10,7 +11,7 @@ from lossbook.reserving.open_claims import Benefits
 from lossbook.settings import Settings
 from lossbook.settings.experience import ContinuanceTable
 from lossbook.steps.reserves.claims import spells
-from lossbook.steps.reserves.continuance import claim_payment_sources, claim_payments
+from lossbook.steps.reserves.continuance import claim_payment_sources, curves_in_use
 from lossbook.steps.reserves.continuance_tables import read_continuance
 from tests.books import rules_found, worked, write_book
 
@@ -23,9 +24,10 @@ POLICY = {
 }
 
 
-def months_paid(close, **options):
+def months_paid(close, recoveries=None, own_curves=True):
     cells = close.read("cells")
-    payments, curve = claim_payments(close, cells, np.full(len(cells), 7.0), **options)
+    curves = curves_in_use(close, own_curves=own_curves)
+    payments, curve = claim_payments(cells, np.full(len(cells), 7.0), curves, recoveries)
     return payments[curve[0], 45].sum()
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -19,10 +20,10 @@ from lossbook.projection.run_off import future_flows
 from lossbook.projection.threads import add_flows
 from lossbook.reserving.delays import reporting_pattern
 from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.assumptions.basis import assemble
+from lossbook.steps.assumptions.basis import standard_inputs
 from lossbook.steps.assumptions.experience import Experience, observe
-from lossbook.steps.assumptions.standard import kept_settings
 from lossbook.steps.reserves.claims import accepted_claims
+from lossbook.steps.reserves.continuance import curves_in_use
 from lossbook.steps.reserves.continuance_study import study_continuance
 from lossbook.steps.reserves.ibnr import write_patterns
 
@@ -39,7 +40,7 @@ def backtest_year(valuation_date: date) -> int:
 def experience_before(close: Close, year: int) -> Iterator[Experience]:
     """The study as it stood when `year` began, with that day's reporting delays and continuance."""
     # Curves from the book's claims are part of what is tested, whichever basis is projected.
-    assumptions = kept_settings(close).model_copy(update={"basis": "experience"})
+    assumptions = close.settings.assumptions.model_copy(update={"basis": "experience"})
     settings = close.settings.model_copy(update={"assumptions": assumptions})
     with connect() as db:
         then = Close(close.book, f"{year - 1}-12", settings, db)
@@ -63,7 +64,7 @@ def forecast_against_actual(close: Close, earlier: Experience, fits: pd.DataFram
     """The `backtest` mart, for the covers in force at the date of `earlier`."""
     then, cells = earlier.close, earlier.cells
     year = then.valuation_date.year + 1
-    rates = _rates_by_model(earlier, fits)
+    rates = _rates_by_model(close, earlier, fits)
     # Without its exits, a snapshot holds only the covers that turned out to stay.
     usable = ~(cells["observed_from"] > pd.Timestamp(year, 1, 1)).to_numpy()
     portfolio, levers = Portfolio(close, then.month), Levers.neutral(len(cells))
@@ -96,16 +97,20 @@ def forecast_against_actual(close: Close, earlier: Experience, fits: pd.DataFram
     return rows
 
 
-def _rates_by_model(earlier: Experience, fits: pd.DataFrame) -> dict[str, Rates]:
+def _rates_by_model(close: Close, earlier: Experience, fits: pd.DataFrame) -> dict[str, Rates]:
     """The models differ in their multipliers alone. All but the standard share the rest."""
     then, cells = earlier.close, earlier.cells
-    settings, ages = then.settings.assumptions, earlier.mean_ages()
+    inputs = replace(standard_inputs(close), mean_ages=earlier.mean_ages().to_dict())
     others = earlier.loan_type_factors, *earlier.lapse_factors()
     no_payouts = pd.DataFrame(columns=["country", "cover", "factor"])
     rates = {}
     for model in COMPARED:
         adjustments = Adjustments(fits[fits["model"] == model], *others, no_payouts)
-        chosen = None if model == "standard" else adjustments
-        basis = assemble(then, cells, earlier.basis, settings, chosen, ages)
+        own = model != "standard"
+        basis = replace(
+            inputs,
+            curves=curves_in_use(then, own_curves=own),
+            adjustments=adjustments if own else None,
+        ).build(cells)
         rates[model] = Rates.from_basis(basis, len(cells))
     return rates

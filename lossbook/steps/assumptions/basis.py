@@ -1,18 +1,28 @@
-"""The basis of a close, rebuilt from its database alone."""
+"""A close's basis and its inputs, kept in its database and safe from later edits to the book."""
 
-from dataclasses import fields, replace
+import io
+from dataclasses import asdict, fields, replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from lossbook.assumptions import standard_claim_months
 from lossbook.assumptions.adjustments import Adjustments
-from lossbook.assumptions.basis import Basis
-from lossbook.assumptions.on_claim import TYPICAL_AGE, with_time_on_claim
+from lossbook.assumptions.basis import Basis, Decrement
+from lossbook.assumptions.builder import BasisInputs
+from lossbook.assumptions.overrides import tables_named, with_defaults
 from lossbook.close import Close
 from lossbook.core.arrays import Floats
-from lossbook.settings.assumptions import AssumptionSettings
-from lossbook.steps.assumptions.standard import kept_basis, kept_settings
-from lossbook.steps.reserves.continuance import claim_payments
+from lossbook.core.findings import Finding
+from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.extracts.rate_tables import rate_tables
+from lossbook.steps.reserves.continuance import curves_in_use
+
+#: `Adjustments` is stored as a table for each of its fields.
+ADJUSTMENT_TABLES = [field.name for field in fields(Adjustments)]
+#: What `chosen_inputs` reads, and so `load_basis` for other cells or recoveries.
+BASIS_INPUT_TABLES = ["standard_tables", "continuance_curves", "mean_ages", *ADJUSTMENT_TABLES]
+_DECREMENTS = ("mortality", "incidence")
 
 
 def load_basis(
@@ -28,41 +38,53 @@ def load_basis(
     country's estimate. `recoveries`, by cell, multiplies the rate at which claims end. `standard`
     gives the assumptions as written, even where experience was chosen.
     """
-    cells = close.execute("FROM cells ORDER BY cell").df() if cells is None else cells
-    settings = kept_settings(close)
-    adjustments = None if standard or settings.basis == "standard" else stored_adjustments(close)
-    written, ages = kept_basis(close, cells), close.read("mean_ages")
-    return assemble(close, cells, written, settings, adjustments, ages, recoveries)
+    if cells is not None or recoveries is not None or standard:
+        cells = Portfolio.of(close).cells if cells is None else cells
+        return chosen_inputs(close, standard=standard).build(cells, recoveries)
+    arrays: dict[str, Any] = dict(np.load(io.BytesIO(close.value("FROM chosen_basis"))))
+    for name in _DECREMENTS:
+        arrays[name] = Decrement(*(arrays.pop(f"{name}.{f.name}") for f in fields(Decrement)))
+    return Basis(year=int(arrays.pop("year")), **arrays)
 
 
-def assemble(
-    close: Close,
-    cells: pd.DataFrame,
-    written: Basis,
-    settings: AssumptionSettings,
-    adjustments: Adjustments | None,
-    mean_ages: pd.DataFrame,
-    recoveries: Floats | None = None,
-) -> Basis:
-    """The written rates with the close's continuance curves and, if given, its experience."""
-    claim_months = standard_claim_months(cells, settings)
-    payments, curve = claim_payments(
-        close, cells, claim_months, recoveries, own_curves=adjustments is not None
+def store_basis(close: Close, basis: Basis) -> None:
+    """Keep the basis of the close's own cells as arrays, so that no later step builds it again."""
+    arrays = asdict(basis)
+    for name in _DECREMENTS:
+        arrays |= {f"{name}.{part}": values for part, values in arrays.pop(name).items()}
+    packed = io.BytesIO()
+    np.savez(packed, **arrays)
+    close.execute(
+        "CREATE OR REPLACE TABLE chosen_basis AS SELECT $npz AS npz", npz=packed.getvalue()
     )
-    basis = replace(written, payments=payments, curve=curve)
-    if adjustments:
-        basis = adjustments.on_rates(basis, cells)
-    age_of = dict(zip(mean_ages["scheme_id"], mean_ages["age"], strict=True))
-    ages = [int(age_of.get(scheme, TYPICAL_AGE)) for scheme in cells["scheme_id"]]
-    basis = with_time_on_claim(basis, cells, settings, ages)
-    return adjustments.on_payments(basis, cells) if adjustments else basis
 
 
-def store_adjustments(close: Close, adjustments: Adjustments) -> None:
-    """A table for each field. `multipliers` is already there: credibility wrote it."""
-    for field in fields(Adjustments)[1:]:
-        close.write(field.name, getattr(adjustments, field.name))
+def store_rate_tables(close: Close) -> list[Finding]:
+    """Write `standard_tables`: every rate table that the assumptions name."""
+    findings: list[Finding] = []
+    read = rate_tables(close.book.root, close.settings.extracts.tables, findings)
+    names = tables_named(with_defaults(close.settings.assumptions))
+    tables = [read(name).assign(name=name) for name in names]
+    close.write("standard_tables", pd.concat(tables) if tables else pd.DataFrame({"name": [""]}))
+    return list(dict.fromkeys(findings))
 
 
-def stored_adjustments(close: Close) -> Adjustments:
-    return Adjustments(*(close.read(field.name) for field in fields(Adjustments)))
+def standard_inputs(close: Close) -> BasisInputs:
+    """The settings and rate tables alone, with nothing from the book's experience."""
+    tables = close.read("standard_tables")
+    return BasisInputs(
+        close.settings.assumptions,
+        lambda name: tables[tables["name"] == name],
+        close.valuation_date.year,
+    )
+
+
+def chosen_inputs(close: Close, *, standard: bool = False) -> BasisInputs:
+    """What the `assumptions` asset chose. With `standard`, the book's experience is left out."""
+    on_experience = close.settings.assumptions.basis == "experience" and not standard
+    return replace(
+        standard_inputs(close),
+        curves=curves_in_use(close, own_curves=on_experience),
+        adjustments=Adjustments(*map(close.read, ADJUSTMENT_TABLES)) if on_experience else None,
+        mean_ages=dict(close.execute("SELECT scheme_id, age FROM mean_ages").fetchall()),
+    )

@@ -13,7 +13,6 @@ from lossbook.steps.assumptions.backtest import (
     forecast_against_actual,
 )
 from lossbook.steps.assumptions.experience import Experience
-from lossbook.steps.assumptions.standard import kept_settings
 
 #: Always in the mart. Another model is there only where it was selected.
 PUBLISHED = ["buhlmann_straub", "jewell"]
@@ -33,7 +32,7 @@ def choose_multipliers(close: Close) -> list[Finding]:
     chosen = select(fits, scores, settings)
     close.write("multipliers", chosen)
     close.write("credibility", _mart(fits, chosen, scores))
-    if kept_settings(close).basis == "standard":
+    if close.settings.assumptions.basis == "standard":
         return _ignored_findings(close)
     return _fallback_findings(chosen) + _settings_findings(close, chosen)
 

@@ -1,6 +1,6 @@
 """The experience study of a close."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -26,7 +26,7 @@ from lossbook.core.timescale import days
 from lossbook.credibility.factors import LEAST_LAPSE_FORCE, lapse_factors, loan_type_factors
 from lossbook.credibility.multipliers import LABELS, Panel
 from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.assumptions.standard import kept_basis, kept_settings
+from lossbook.steps.assumptions.basis import standard_inputs
 
 LAPSE_MEASURES = ["policy_years", "expected_lapses"]
 #: A partner's years without any claim are suspect when this many were likely.
@@ -46,7 +46,7 @@ class Experience:
     def stored(cls, close: Close) -> "Experience":
         cells = observed_cells(close)
         study = Study(close.read("study_by_duration"), close.read("study_by_age"))
-        return cls(close, cells, kept_basis(close, cells), study)
+        return cls(close, cells, _expected_rates(close, cells), study)
 
     @cached_property
     def rows(self) -> pd.DataFrame:
@@ -79,13 +79,13 @@ class Experience:
         has_lapses = rows.groupby("country")["lapses"].transform("sum") > 0
         return lapse_factors(rows.assign(expected=expected)[has_lapses])
 
-    def mean_ages(self) -> pd.DataFrame:
-        """The insured's mean `age` by scheme_id, weighted by exposure."""
+    def mean_ages(self) -> pd.Series:
+        """The insured's mean age by scheme_id, weighted by exposure."""
         rows = self.study.by_age
         scheme = self.cells["scheme_id"].iloc[rows["cell"]].to_numpy()
         years = rows["exposure_at_risk"].groupby(scheme).sum()
         ages = (rows["age"] * rows["exposure_at_risk"]).groupby(scheme).sum() / years
-        return ages[years > 0].round().rename_axis("scheme_id").reset_index(name="age")
+        return ages[years > 0].round().rename_axis("scheme_id")
 
     @cached_property
     def loan_type_factors(self) -> pd.DataFrame:
@@ -109,7 +109,7 @@ def study_experience(close: Close) -> list[Finding]:
 def observe(close: Close, known: Close, reporting: pd.DataFrame) -> Experience:
     """Study the covers of `close` up to the date of `known`, with the claims that it holds."""
     cells = observed_cells(close)
-    basis = kept_basis(close, cells)
+    basis = _expected_rates(close, cells)
     window = Window.at(known.valuation_date, cells, basis, reporting)
     started = Portfolio(close, known.month).started(
         other_exits_lapse=close.settings.credibility.other_exits_lapse
@@ -120,7 +120,7 @@ def observe(close: Close, known: Close, reporting: pd.DataFrame) -> Experience:
     event_day, end_day = days(claims["event_date"]), days(claims["end_date"])
     claimed = Lives.of(Covers.from_frame(claims))
     parts.append(claims_study(claimed, event_day, window))
-    if kept_settings(close).exclude_time_on_claim:
+    if close.settings.assumptions.exclude_time_on_claim:
         lasts = cells["cover"].isin(MONTHLY_COVERS).to_numpy()[claimed.cell]
         parts.append(time_on_claim(claimed.take(lasts), event_day[lasts], end_day[lasts], window))
     study = Study.total(parts)
@@ -132,6 +132,13 @@ def observe(close: Close, known: Close, reporting: pd.DataFrame) -> Experience:
     for rows in (study.by_duration, study.by_age):
         rows.loc[blind[rows["cell"]], LAPSE_MEASURES] = 0.0
     return Experience(known, cells, basis, study)
+
+
+def _expected_rates(close: Close, cells: pd.DataFrame) -> Basis:
+    """The standard rates. A study takes time on claim out of its exposure, and not out of them."""
+    inputs = standard_inputs(close)
+    settings = inputs.settings.model_copy(update={"exclude_time_on_claim": False})
+    return replace(inputs, settings=settings).build(cells)
 
 
 def observed_cells(close: Close) -> pd.DataFrame:
@@ -151,7 +158,7 @@ def _override_findings(experience: Experience) -> list[Finding]:
             f"assumptions.overrides, number {number}, matches no cover: "
             f"{override.where.model_dump(exclude_none=True)}. Check its spelling.",
         )
-        for number, override in enumerate(kept_settings(experience.close).overrides, 1)
+        for number, override in enumerate(experience.close.settings.assumptions.overrides, 1)
         if not any(override.where.holds(cell) for cell in cells)
     ]
 

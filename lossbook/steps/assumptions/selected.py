@@ -13,9 +13,13 @@ from lossbook.core.arrays import Floats
 from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.core.findings import Finding
 from lossbook.credibility.payouts import payout_factors
-from lossbook.steps.assumptions.basis import load_basis, store_adjustments
+from lossbook.steps.assumptions.basis import (
+    ADJUSTMENT_TABLES,
+    chosen_inputs,
+    load_basis,
+    store_basis,
+)
 from lossbook.steps.assumptions.experience import Experience
-from lossbook.steps.assumptions.standard import kept_settings
 from lossbook.steps.reserves.claims import accepted_claims, due_by
 from lossbook.steps.reserves.continuance import claim_payment_sources
 
@@ -36,14 +40,17 @@ def choose_basis(close: Close) -> list[Finding]:
         *experience.lapse_factors(),
         payouts,
     )
-    store_adjustments(close, adjustments)
-    close.write("mean_ages", experience.mean_ages())
+    for table in ADJUSTMENT_TABLES:
+        if table != "multipliers":  # the `credibility` asset wrote it
+            close.write(table, getattr(adjustments, table))
+    close.write("mean_ages", experience.mean_ages().reset_index(name="age"))
 
-    chosen = load_basis(close, experience.cells)
+    chosen = chosen_inputs(close).build(experience.cells)
+    store_basis(close, chosen)
     lapses = _lapse_rates(experience, chosen)
     close.write("lapse_rates", lapses)
     close.write("assumptions", _mart(experience, adjustments, chosen, claims))
-    if kept_settings(close).basis == "standard":
+    if close.settings.assumptions.basis == "standard":
         return []
     return _payout_findings(payouts) + _lapse_findings(experience, adjustments)
 
@@ -62,7 +69,7 @@ def _mart(
     experience: Experience, adjustments: Adjustments, chosen: Basis, claims: pd.DataFrame
 ) -> pd.DataFrame:
     close, cells = experience.close, experience.cells
-    settings = kept_settings(close)
+    settings = close.settings.assumptions
     rows = adjustments.multipliers.dropna(subset="scheme_id").set_index(SCHEME)
     rows["credible_frequency"] = rows["credible"] * rows["standard_frequency"]
     if settings.basis == "standard":

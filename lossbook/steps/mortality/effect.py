@@ -11,7 +11,7 @@ from lossbook.assumptions.basis import Decrement
 from lossbook.core.discounting import discount_factors
 from lossbook.core.timescale import month_of
 from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.assumptions.chosen_basis import chosen_basis
+from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.mortality.fit import ALL, Fit
 from lossbook.steps.projection.flows import run_off_flows
 
@@ -22,7 +22,7 @@ def table_effect(portfolio: Portfolio, current: Decrement, fits: dict[str, Fit])
     fitted = _fitted(
         current, portfolio.cells[is_death], fits, close.settings.assumptions.male_share
     )
-    basis = chosen_basis(close)
+    basis = load_basis(close)
     # Other covers' cells are not projected, so any row will do for them.
     row = np.maximum(is_death.cumsum() - 1, 0)
     frames = []

@@ -13,7 +13,7 @@ from lossbook.projection.actuals import past_flows
 from lossbook.projection.rates import Rates
 from lossbook.projection.trace import traced_flows
 from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.assumptions.chosen_basis import chosen_basis
+from lossbook.steps.assumptions.basis import load_basis
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def explain(
             f"{close.book.rejects_folder(close.month)}."
         )
     portfolio = Portfolio.of(close)
-    basis = chosen_basis(close)
+    basis = load_basis(close)
     terms, rates = portfolio.terms, Rates.from_basis(basis, len(portfolio.cells))
     explanations = []
     for i, facts in enumerate(rows.to_dict("records")):

@@ -1,4 +1,4 @@
-"""A close's flows on each basis: actual, run-off and new business, central or stressed.
+"""A close's flows in each block of business: actual, run-off and new business, central or stressed.
 
 Flows are frames by segment and month number. Their tables hold the month's first day.
 """
@@ -13,20 +13,19 @@ from lossbook.assumptions.basis import Basis
 from lossbook.close import Close
 from lossbook.core.arrays import Bools, Floats
 from lossbook.core.timescale import months_of
-from lossbook.projection import dated
-from lossbook.projection.actuals import past_flows
 from lossbook.projection.cluster import Job, project_shards
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.projection.threads import add_flows
 from lossbook.steps.actuals.portfolio import Portfolio
 
+#: By block of business: actual, run_off or new_business.
 Flows = dict[str, pd.DataFrame]
-
-
-def actual_premiums(portfolio: Portfolio) -> pd.DataFrame:
-    terms, as_of = portfolio.terms, portfolio.valuation_date
-    return add_flows([past_flows(covers, terms, as_of) for covers in portfolio.everything()])
+#: What `central_flows` reads.
+CENTRAL_FLOW_TABLES = [
+    *("actual_flows", "run_off_flows", "new_business_flows"),
+    *("claims", "claim_reserves", "ibnr", "covers", "cells"),
+]
 
 
 def run_off_flows(
@@ -58,12 +57,8 @@ def sales_volumes(plan: pd.DataFrame, cells: pd.DataFrame) -> list[Floats]:
     ]
 
 
-def write_flows(close: Close, table: str, flows: pd.DataFrame) -> None:
-    close.write(table, dated(flows))
-
-
 def central_flows(close: Close) -> Flows:
-    """What the close has stored, by basis, with claims and IBNR in the actuals."""
+    """What the close has stored, by block, with claims and IBNR in the actuals."""
     actual = [_numbered(close.read("actual_flows")), _numbered(close.query("actual_claims"))]
     return {
         "actual": add_flows(actual),

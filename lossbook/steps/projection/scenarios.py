@@ -14,7 +14,6 @@ from lossbook.settings.scenarios import CENTRAL, Shock, resolve
 from lossbook.steps.actuals.covers import require_known
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.basis import load_basis
-from lossbook.steps.assumptions.chosen_basis import chosen_basis
 from lossbook.steps.projection.flows import (
     central_flows,
     new_business_flows,
@@ -29,7 +28,7 @@ class Scenarios:
     def __init__(self, close: Close) -> None:
         self.close, self.portfolio = close, Portfolio.of(close)
         self.first_month = month_of(close.valuation_date) + 1
-        self.central, self.basis = central_flows(close), chosen_basis(close)
+        self.central, self.basis = central_flows(close), load_basis(close)
         self.volumes = sales_volumes(close.read("new_business_plan"), self.portfolio.cells)
 
     def charged(self, shocks: Sequence[Shock]) -> pd.DataFrame:

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from lossbook.close import Close
-from lossbook.contracts.deferred_period import MAX_MONTHS
+from lossbook.contracts.deferred_period import MAX_MONTHS, benefit_terms
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
 from lossbook.reserving.open_claims import Benefits, steady_continuance
 from lossbook.steps.reserves.claims import due_by
-from lossbook.steps.reserves.continuance import Curves, benefit_terms, stored_curves
+from lossbook.steps.reserves.continuance import Curves, stored_curves
 
 
 class CaseReserves:

@@ -3,13 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from lossbook.contracts.deferred_period import DAYS_A_MONTH, MAX_MONTHS
+from lossbook.contracts.deferred_period import DAYS_A_MONTH, MAX_MONTHS, benefit_terms
 from lossbook.core.findings import Finding
 from lossbook.experience import Continuance
 from lossbook.experience.claim_durations import MIN_AT_RISK
 from lossbook.reserving.open_claims import Benefits
 from lossbook.steps.reserves.claims import due_by
-from lossbook.steps.reserves.continuance import benefit_terms
 
 #: Findings are made when this share of a claim's cost lies past the durations observed, when a
 #: table stops with this share of claimants left, and when payments are this far from the terms.

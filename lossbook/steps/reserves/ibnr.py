@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.assumptions import standard_claim_months
+from lossbook.assumptions.payments import claim_payments
 from lossbook.close import Close
 from lossbook.contracts.deferred_period import MAX_MONTHS
 from lossbook.core.arrays import Floats
@@ -20,7 +21,7 @@ from lossbook.reserving.ibnr import payment_months
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.reserves.case_reserves import CaseReserves
 from lossbook.steps.reserves.claims import accepted_claims
-from lossbook.steps.reserves.continuance import claim_payments
+from lossbook.steps.reserves.continuance import curves_in_use
 from lossbook.steps.reserves.findings import ibnr_findings
 
 #: The entry age at which IBNR is paid out, for a cover with no claims to give one.
@@ -48,7 +49,9 @@ def hold_reserves(close: Close) -> list[Finding]:
     count, cost = by_month(claims, 1), by_month(claims, claims["cost"])
     exposure, premium = (by_month(flows, flows[c]) for c in ("exposure_years", "earned_premium"))
     ibnr, ibnr_count, paid = np.zeros_like(cost), np.zeros_like(cost), cases.payments(len(segments))
-    payments, curve = claim_payments(close, segments, claim_months[portfolio.first_cells])
+    payments, curve = claim_payments(
+        segments, claim_months[portfolio.first_cells], curves_in_use(close)
+    )
     deferred = segments["deferred_days"].fillna(0).to_numpy(int)
     patterns, monthly, summaries, finer = {}, [], [], []
     for cover, rows in segments.groupby("cover").indices.items():

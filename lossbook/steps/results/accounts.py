@@ -17,7 +17,7 @@ from lossbook.core.arrays import Floats
 from lossbook.core.findings import Finding
 from lossbook.core.timescale import month_of
 from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.assumptions.chosen_basis import chosen_basis
+from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.reserves.ibnr import reported_shares
 
 #: A segment's claims are paid on the mean of its curve over these ages. It moves no total.
@@ -27,7 +27,7 @@ _MONTH_NUMBER = "12 * year(month) + month(month) - 1 AS month"
 
 def write_projected_accounts(close: Close) -> None:
     portfolio, first = Portfolio.of(close), month_of(close.valuation_date) + 1
-    segments, patterns = portfolio.segments, payment_patterns(portfolio, chosen_basis(close))
+    segments, patterns = portfolio.segments, payment_patterns(portfolio, load_basis(close))
     held = close.execute(f"SELECT segment, {_MONTH_NUMBER}, amount FROM reserve_payments").df()
     accounts = []
     for block, incurred in (("run_off", held), ("new_business", held[:0])):

@@ -9,7 +9,7 @@ from lossbook.accounts.charges import with_charges
 from lossbook.accounts.ratios import FLOWS, with_ratios
 from lossbook.close import Close
 from lossbook.close.database import statement
-from lossbook.settings import Settings
+from lossbook.close.stored_settings import stored_settings
 from lossbook.steps.results.bridge_states import State, Walk
 
 TABLES = ("bridge", "bridge_by_scheme", "restatements")
@@ -55,8 +55,7 @@ def _earlier_close(close: Close) -> Iterator[Close | None]:
             return
         with close.db.cursor() as db:
             db.execute("USE previous")
-            settings = Settings.model_validate_json(close.value("FROM previous.settings"))
-            yield Close(close.book, month, settings, db)
+            yield Close(close.book, month, stored_settings(db), db)
 
 
 def _steps(walk: Walk) -> pd.DataFrame:

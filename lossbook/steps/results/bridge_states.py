@@ -17,10 +17,10 @@ from lossbook.core.timescale import month_of
 from lossbook.projection.threads import add_flows
 from lossbook.settings.projection import AccountSettings
 from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.actuals.premiums import actual_premiums
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.projection.flows import (
     Flows,
-    actual_premiums,
     central_flows,
     new_business_flows,
     run_off_flows,

@@ -12,6 +12,7 @@ from lossbook.assumptions import standard_claim_months
 from lossbook.assumptions.basis import Basis
 from lossbook.close import Close
 from lossbook.close.database import statement
+from lossbook.contracts.deferred_period import benefit_terms
 from lossbook.core.arrays import Floats
 from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.core.months import add_months, month_end
@@ -19,10 +20,9 @@ from lossbook.experience import BenefitTerms, Continuance
 from lossbook.projection.rates import Rates
 from lossbook.reserving.open_claims import Benefits, steady_continuance
 from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.assumptions.chosen_basis import chosen_basis
-from lossbook.steps.assumptions.standard import kept_settings
+from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.reserves.claims import accepted_claims
-from lossbook.steps.reserves.continuance import benefit_terms, curves_in_use
+from lossbook.steps.reserves.continuance import curves_in_use
 from lossbook.studies.simulation.lives import LivesShard, Projection
 from lossbook.studies.simulation.spells import Spells
 
@@ -43,7 +43,7 @@ class Population:
 
     @cached_property
     def basis(self) -> Basis:
-        return chosen_basis(self.close)
+        return load_basis(self.close)
 
     @cached_property
     def spells(self) -> Spells:
@@ -57,7 +57,7 @@ class Population:
 
     def curves(self, *, standard: bool = False) -> dict[str, Continuance]:
         """By cover, the continuance curves of the close's basis, or of the standard one."""
-        standard = standard or kept_settings(self.close).basis == "standard"
+        standard = standard or self.close.settings.assumptions.basis == "standard"
         return curves_in_use(self.close, own_curves=not standard)
 
     def benefits(
@@ -65,7 +65,7 @@ class Population:
     ) -> list[Benefits | None]:
         """By cell, and None for a lump sum. Claims with no curve end at one steady rate."""
         cells = self.portfolio.cells
-        means = standard_claim_months(cells, kept_settings(self.close))
+        means = standard_claim_months(cells, self.close.settings.assumptions)
 
         @cache
         def under(cover: str, terms: BenefitTerms, months: float) -> Benefits:

@@ -17,8 +17,7 @@ from lossbook.core.findings import Finding
 from lossbook.experience import Continuance
 from lossbook.settings.assumptions import Override, RateScope
 from lossbook.settings.rates import Incidence
-from lossbook.steps.assumptions.basis import load_basis, stored_adjustments
-from lossbook.steps.assumptions.standard import kept_settings
+from lossbook.steps.assumptions.basis import chosen_inputs, load_basis
 from lossbook.steps.extracts.rate_tables import rate_tables
 from lossbook.steps.projection.flows import run_off_flows
 from lossbook.steps.reserves.continuance import BOOK, stored_curves
@@ -80,7 +79,7 @@ def swap_effects(valued: ValueModel, tables: list[Swap], base: pd.Series) -> lis
 
 def _usual_swaps(population: Population) -> Iterator[Swap]:
     close, own, curves = population.close, population.basis, population.curves()
-    if kept_settings(close).basis == "experience":
+    if close.settings.assumptions.basis == "experience":
         standard, written = load_basis(close, standard=True), population.curves(standard=True)
         durations = replace(own, payments=standard.payments, curve=standard.curve)
         yield Swap("standard incidence", replace(own, incidence=standard.incidence), curves)
@@ -96,9 +95,8 @@ def _usual_swaps(population: Population) -> Iterator[Swap]:
 def _on_curves(population: Population, curves: Mapping[str, Continuance]) -> Basis:
     """The close's basis with these covers' durations, and the same share of a benefit paid out."""
     close, basis, cells = population.close, population.basis, population.portfolio.cells
-    payout = np.ones(len(cells))
-    if kept_settings(close).basis == "experience":
-        payout = stored_adjustments(close).payout_factor(cells)
+    adjustments = chosen_inputs(close).adjustments
+    payout = adjustments.payout_factor(cells) if adjustments else np.ones(len(cells))
     rows, curve, known = list(basis.payments), np.array(basis.curve), {}
     for cell, benefits in enumerate(population.benefits(curves)):
         if benefits and cells["cover"][cell] in curves:
@@ -116,7 +114,7 @@ def _incidence(
 ) -> Decrement:
     """The close's claim rates, with these covers' as written: a last override of the whole book."""
     close, cells = population.close, population.portfolio.cells
-    settings, kept = kept_settings(close), close.read("standard_tables")
+    settings, kept = close.settings.assumptions, close.read("standard_tables")
     if settings.base_year is None and any(rate.trend for rate in given.values()):
         raise LossbookError(
             f"{where}: a trend needs assumptions.base_year.\nSet it, and close again."

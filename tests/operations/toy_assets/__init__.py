@@ -5,9 +5,9 @@ import time
 import duckdb
 import pandas as pd
 
+from assets.declaration import close_asset, materialised
 from assets.extracts import extracts
-from assets.marts import marts
-from assets.stage import materialised, stage
+from assets.publication import marts
 from lossbook.close.database import connect
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
@@ -19,7 +19,7 @@ __all__ = ["extracts", "marts"]
 BLOCKS, CRASHES, REFUSED = 1001, 1002, 1003
 
 
-@stage("results", deps=["extracts"])
+@close_asset(reads=["typed_policies"], writes=["ratios_by_scheme"])
 def premiums(close):
     """The policies' premium, as `ratios_by_scheme`."""
     total, policy = close.execute(
@@ -45,7 +45,7 @@ def premiums(close):
     return materialised(close, "ratios_by_scheme")
 
 
-@stage("results", deps=["premiums"])
+@close_asset(reads=["ratios_by_scheme"], writes=["growth"])
 def growth(close):
     """The premium less that of the previous close."""
     with close.previous() as month:
@@ -67,14 +67,14 @@ def build_reports(marts_file, month, folder):
         (folder / name).write_text(str(found[0][0]))
 
 
-@stage("publication", deps=["marts"])
+@close_asset(reads=["closes"])
 def dashboard(close):
     """Two files that hold the published premium."""
     publish_reports(close, build_reports)
     return materialised(close, "closes")
 
 
-@stage("toy_study", deps=["premiums"])
+@close_asset(reads=["ratios_by_scheme"], writes=["doubled"], group="toy_study")
 def doubled(close):
     """Twice the premium."""
     close.execute(

@@ -1,0 +1,19 @@
+"""What has changed since the previous close."""
+
+import dagster as dg
+
+from assets.declaration import check_result, close_asset, materialised
+from lossbook.close import Close
+from quality.movements import trace_movements
+
+
+@close_asset(
+    reads=["typed_policies", "schemes", "policies", "claims", "observed_from", "rejected_rows"],
+    writes=["movements", "movement_details"],
+    checks={"follows_previous_close": "The past has not been restated."},
+    group="quality",
+)
+def movements(close: Close) -> dg.MaterializeResult:
+    """From the covers and premium in force at the previous close to those in force at this one."""
+    checks = [check_result("follows_previous_close", trace_movements(close))]
+    return materialised(close, "movements", "movement_details", checks=checks)

@@ -1,0 +1,110 @@
+"""Opening a close that an earlier release stored.
+
+A finished `close.duckdb` is never written to: once signed, it is a hard link to the signed copy.
+So an older one is copied, the copy is migrated and read, and then the copy is removed.
+"""
+
+import json
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import lossbook
+from lossbook.book import formats
+from lossbook.close.database import Connection, connect
+
+#: Starts the name of a migrated copy's folder.
+COPY_PREFIX = ".migrated-"
+#: A copy this old was left by a process that was killed.
+ABANDONED_SECONDS = 24 * 3600
+
+
+def _keep_settings_once(db: Connection) -> None:
+    """Format 1 had the assumptions a second time, with their defaults, in `standard_settings`."""
+    [(given, inputs, assumptions)] = db.execute(
+        "SELECT s.json, s.inputs, a.settings FROM settings AS s, standard_settings AS a"
+    ).fetchall()
+    settings = json.loads(given) | {"assumptions": json.loads(assumptions)}
+    db.execute("CREATE OR REPLACE TABLE settings AS SELECT ? AS json", [json.dumps(settings)])
+    db.execute("CREATE TABLE inputs AS SELECT ? AS json", [inputs])
+    db.execute("DROP TABLE standard_settings")
+
+
+#: Of `close.duckdb`. A step names tables and columns itself, and calls nothing that may change.
+TABLE_MIGRATIONS: formats.Migrations[Connection] = {1: _keep_settings_once}
+#: Of the stored settings, as a dictionary: for a key that is renamed, or a default that changes.
+SETTINGS_MIGRATIONS: formats.Migrations[dict[str, Any]] = {}
+#: Of `additions.duckdb`, which holds the studies. It is no part of a signed copy.
+ADDITIONS_MIGRATIONS: formats.Migrations[Connection] = {}
+
+
+def mark_format(db: Connection) -> None:
+    db.execute(
+        "CREATE OR REPLACE TABLE stored_format AS SELECT ? AS format_version, ? AS written_by",
+        [formats.FORMAT_VERSION, lossbook.__version__],
+    )
+
+
+def format_of(db: Connection, path: Path) -> int:
+    """The format of the file that `db` has open. One that is newer than ours is refused."""
+    marked = db.execute(
+        "FROM duckdb_tables() "
+        "WHERE database_name = current_database() AND table_name = 'stored_format'"
+    ).fetchall()
+    if not marked:
+        return formats.UNNUMBERED
+    [(found, written_by)] = db.execute(
+        "SELECT format_version, written_by FROM stored_format"
+    ).fetchall()
+    formats.refuse_newer(path, found, formats.FORMAT_VERSION, written_by)
+    return int(found)
+
+
+@contextmanager
+def in_current_format(path: Path) -> Iterator[Path]:
+    """The finished close at `path` or, if it is of an older format, a migrated copy of it."""
+    with connect(path, read_only=True) as db:
+        found = format_of(db, path)
+    if found == formats.FORMAT_VERSION:
+        yield path
+        return
+    with _folder_for_copy(path.parent) as folder:
+        copy = shutil.copyfile(path, Path(folder) / path.name)
+        with connect(copy) as db:
+            for older in range(found, formats.FORMAT_VERSION):
+                _migrate_one_format(db, older)
+            mark_format(db)
+            db.execute("CHECKPOINT")  # closing would keep quiet about a full disk
+        yield copy
+
+
+def migrate_additions(db: Connection, path: Path) -> None:
+    """In place, and wholly or not at all. The caller holds the month's lock."""
+    if (found := format_of(db, path)) < formats.FORMAT_VERSION:
+        db.execute("BEGIN")
+        formats.migrate(db, found, formats.FORMAT_VERSION, ADDITIONS_MIGRATIONS)
+        mark_format(db)
+        db.execute("COMMIT")
+
+
+def _migrate_one_format(db: Connection, older: int) -> None:
+    formats.migrate(db, older, older + 1, TABLE_MIGRATIONS)
+    settings = json.loads(db.execute("SELECT json FROM settings").fetchall()[0][0])
+    formats.migrate(settings, older, older + 1, SETTINGS_MIGRATIONS)
+    db.execute("UPDATE settings SET json = ?", [json.dumps(settings)])
+
+
+def _folder_for_copy(month_folder: Path) -> TemporaryDirectory[str]:
+    """Private, as the copy holds personal data: beside the close, unless that is read-only."""
+    for earlier in month_folder.glob(f"{COPY_PREFIX}*"):
+        with suppress(OSError):
+            if time.time() - earlier.stat().st_mtime > ABANDONED_SECONDS:
+                shutil.rmtree(earlier)
+    try:
+        return TemporaryDirectory(prefix=COPY_PREFIX, dir=month_folder)
+    except OSError:
+        return TemporaryDirectory(prefix="lossbook-")

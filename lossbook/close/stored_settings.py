@@ -1,0 +1,21 @@
+"""The one copy of its settings that a close keeps: the table `settings`."""
+
+from lossbook.assumptions.overrides import with_defaults
+from lossbook.close.database import Connection
+from lossbook.settings import Settings
+
+
+def store_settings(db: Connection, settings: Settings) -> None:
+    """Keep what book.yaml gave, less `operations`, whose webhook is a secret.
+
+    The default rates are written out too, so that a later release's defaults cannot change what a
+    closed month assumed.
+    """
+    complete = settings.model_copy(update={"assumptions": with_defaults(settings.assumptions)})
+    text = complete.model_dump_json(by_alias=True, exclude_unset=True, exclude={"operations"})
+    db.execute("CREATE OR REPLACE TABLE settings AS SELECT ? AS json", [text])
+
+
+def stored_settings(db: Connection) -> Settings:
+    [(text,)] = db.execute("SELECT json FROM settings").fetchall()
+    return Settings.model_validate_json(text)

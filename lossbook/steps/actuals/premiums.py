@@ -1,0 +1,18 @@
+"""Actual premiums and exposure, by segment and month, from each cover's start to the close."""
+
+import pandas as pd
+
+from lossbook.close import Close
+from lossbook.projection import dated
+from lossbook.projection.actuals import past_flows
+from lossbook.projection.threads import add_flows
+from lossbook.steps.actuals.portfolio import Portfolio
+
+
+def actual_premiums(portfolio: Portfolio) -> pd.DataFrame:
+    terms, as_of = portfolio.terms, portfolio.valuation_date
+    return add_flows([past_flows(covers, terms, as_of) for covers in portfolio.everything()])
+
+
+def write_flows(close: Close, table: str, flows: pd.DataFrame) -> None:
+    close.write(table, dated(flows))
