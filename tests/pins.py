@@ -1,51 +1,32 @@
 """What users' scripts depend on, as text to compare with the files of `tests/pinned`.
 
-After a deliberate change, run `python -m tests.pins` and read the diff. A mart's column that is
-renamed, retyped or dropped also needs a migration: see `reports/formats.py`.
+Pins may only grow. After adding a name, flag, setting, column or asset, run `python -m tests.pins`
+and read the diff. It refuses to drop or change what is pinned: see `tests/promises.py`.
 """
 
 import argparse
-import importlib
-import inspect
-import pkgutil
+import itertools
+import sys
 from pathlib import Path
 
-import lossbook
+from docs.generate.library import is_ours, members, public_names, signature
+from docs.generate.settings import settings_rows
 from lossbook.book import Book
 from orchestration.cli import build_parser
 from orchestration.defs.definitions import build_definitions
 from reports.catalogue import marts
 from reports.marts.migrations import FORMAT_VERSION
+from tests.promises import broken_promises
 
 FOLDER = Path(__file__).parent / "pinned"
 
 
 def library():
-    """Every name that a package of the library lists in `__all__`."""
-    for found in sorted(pkgutil.iter_modules(lossbook.__path__), key=lambda module: module.name):
-        package = importlib.import_module(f"lossbook.{found.name}") if found.ispkg else None
-        for name in sorted(getattr(package, "__all__", [])):
-            value, path = getattr(package, name), f"{package.__name__}.{name}"
-            value = getattr(value, "py_func", value)
-            own = str(getattr(value, "__module__", "")).startswith("lossbook.")
-            yield path + (_parameters(value) if own and callable(value) else "")
-            for key, member in (
-                sorted(vars(value).items()) if own and inspect.isclass(value) else ()
-            ):
-                if not key.startswith("_") and inspect.isfunction(member):
-                    yield f"{path}.{key}{_parameters(member)}"
-                elif not key.startswith("_") and isinstance(member, property):
-                    yield f"{path}.{key}"
-
-
-def _parameters(function):
-    """Without annotations or unusual defaults, whose text varies with Python and its libraries."""
-    plain = (str, int, float, type(None), type(inspect.Parameter.empty))
-    parameters = [
-        p.replace(annotation=p.empty, default=p.default if type(p.default) in plain else ...)
-        for p in inspect.signature(function).parameters.values()
-    ]
-    return str(inspect.Signature(parameters)).replace("Ellipsis", "...")
+    """The public names, with the methods and properties of the classes among them."""
+    for path, value in public_names():
+        yield path + (signature(value) if is_ours(value) else "")
+        for key, member in members(value):
+            yield f"{path}.{key}" + (signature(member) if callable(member) else "")
 
 
 def commands():
@@ -53,6 +34,12 @@ def commands():
     for name, parser in sorted(choices.choices.items()):
         words = [(a.option_strings or [a.metavar or a.dest])[-1] for a in parser._actions[1:]]
         yield " ".join(["lossbook", name, *words])
+
+
+def settings():
+    """Every key of book.yaml, with its default: stored closes rely on those too."""
+    for key, default, _ in itertools.chain(*settings_rows().values()):
+        yield f"{key} = {default}".replace("`", "").removesuffix(" = ")
 
 
 def marts_columns():
@@ -77,8 +64,17 @@ def _names(keys):
     return ", ".join(sorted(key.to_user_string() for key in keys)) or "nothing"
 
 
-PINS = {pin.__name__: pin for pin in (library, commands, marts_columns, asset_graph)}
+PINS = {pin.__name__: pin for pin in (library, commands, settings, marts_columns, asset_graph)}
+
+
+def pinned(name, folder=FOLDER):
+    path = folder / f"{name}.txt"
+    return path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+
 
 if __name__ == "__main__":
     for name, pin in PINS.items():
-        (FOLDER / f"{name}.txt").write_text("\n".join(pin()) + "\n", "utf-8", newline="\n")
+        today = list(pin())
+        if broken := broken_promises(name, pinned(name), today):
+            sys.exit("\n".join([f"Pins may only grow. These of {name}.txt are broken:", *broken]))
+        (FOLDER / f"{name}.txt").write_text("\n".join(today) + "\n", "utf-8", newline="\n")

@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from docs.generate import extracts, marts, rules, settings
+from docs.generate import extracts, library, marts, rules, settings
 
 PAGES = sorted(Path(__file__).parent.parent.glob("*.md"))
 PARTS: dict[str, Callable[[], str]] = {
@@ -16,6 +16,7 @@ PARTS: dict[str, Callable[[], str]] = {
     "limits": extracts.size_limits,
     "columns": extracts.columns,
     "codes": extracts.codes,
+    "library": library.reference,
     "marts": marts.dictionary,
     "rules": rules.by_extract,
     "settings": settings.sections,

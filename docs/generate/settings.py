@@ -16,13 +16,18 @@ Row = tuple[str, str, str]
 Seen = dict[type[BaseModel], str]
 
 
-def sections() -> str:
+def settings_rows() -> dict[str, list[Row]]:
+    """By section, each key with its default and its meaning."""
     seen: Seen = {}
     groups: dict[str, list[Row]] = {"General": []}
     for name, field in Settings.model_fields.items():
         rows = list(_rows(name, field, seen))
         groups.setdefault(name if any(_inner(field.annotation)) else "General", []).extend(rows)
-    headers = ["Key", "Default", "Meaning"]
+    return groups
+
+
+def sections() -> str:
+    groups, headers = settings_rows(), ["Key", "Default", "Meaning"]
     return "\n".join(f"## {name}\n\n{table(headers, rows)}" for name, rows in groups.items())
 
 

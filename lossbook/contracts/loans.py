@@ -6,7 +6,7 @@ only interest until its term. 50,000 at 1.5% over five yearly instalments:
 
 >>> float(instalment(50_000, 0.015, 5, 0, False, 0).round(2))
 10454.47
->>> balance(50_000, 0.015, 5, [1, 4, 5], False, 0).round(2).tolist()
+>>> [float(balance(50_000, 0.015, 5, paid, False, 0).round(2)) for paid in (1, 4, 5)]
 [40295.53, 10299.97, 0.0]
 """
 

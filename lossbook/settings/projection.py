@@ -17,7 +17,7 @@ class PremiumSettings(Section):
 
     current: bool | list[Text] = False
     """Whether `premium` is today's instalment and not the one at issue: true, or a list of the
-    partners for which it is. It matters on the outstanding_balance basis."""
+    partners for which it is. It matters where premium_basis is outstanding_balance."""
 
 
 class NewBusinessSettings(Section):

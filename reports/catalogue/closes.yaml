@@ -21,7 +21,7 @@ run_steps:
     seconds: [DOUBLE, Time that the step took.]
     row_count: [BIGINT, Rows in the main table that it wrote.]
 signed_ratios:
-  comment: A row per sign-off, basis, year and scheme. Restating a close leaves these as signed.
+  comment: A row per sign-off, block (`basis`), year and scheme. Restating a close leaves these as signed.
   columns:
     revision: [INTEGER, The revision of the close that was signed.]
     signed_off_at: [TIMESTAMP, "When it was signed off, in UTC."]

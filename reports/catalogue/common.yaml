@@ -1,6 +1,6 @@
 # Columns that mean the same in every mart: name: [type, comment].
 close_month: [VARCHAR, "The close that the row belongs to, as YYYY-MM."]
-basis: [VARCHAR, "actual (up to the valuation date), run_off (covers already sold) or new_business."]
+basis: [VARCHAR, "The block of business: actual (up to the valuation date), run_off (covers already sold) or new_business."]
 month: [DATE, First day of the calendar month.]
 year: [INTEGER, Calendar year.]
 country: [VARCHAR, Country of the scheme.]
@@ -15,7 +15,7 @@ written_premium: [DOUBLE, "Premium fallen due, without tax, in the book's curren
 refunds: [DOUBLE, Premium returned on lapses.]
 earned_premium: [DOUBLE, "Written premium less refunds, plus opening less closing unearned premium."]
 unearned_premium: [DOUBLE, "Unearned premium at the end of the month. A stock: do not sum over months."]
-claim_count: [DOUBLE, "Accepted claims by date of event: reported ones on the actual basis, expected ones when projected."]
+claim_count: [DOUBLE, "Accepted claims by date of event: reported ones in the actuals, expected ones when projected."]
 claims_incurred: [DOUBLE, "Cost of claims by date of event: paid, reserved and IBNR."]
 ibnr: [DOUBLE, The part of claims_incurred that is for claims not yet reported.]
 commission: [DOUBLE, Commission on earned premium.]

@@ -1,5 +1,5 @@
 performance:
-  comment: A row per basis, month, scheme, cover and loan type. Amounts add up; take ratios of sums.
+  comment: A row per block (`basis`), month, scheme, cover and loan type. Amounts add up; take ratios of sums.
   columns:
     basis:
     month:
@@ -25,7 +25,7 @@ performance:
     ceded_claims:
     reinsurance_commission:
 ratios_by_partner:
-  comment: A row per basis, year and partner.
+  comment: A row per block (`basis`), year and partner.
   columns:
     basis:
     year:
@@ -37,7 +37,7 @@ ratios_by_partner:
     net_loss_ratio:
     net_combined_ratio:
 ratios_by_scheme:
-  comment: A row per basis, year and scheme.
+  comment: A row per block (`basis`), year and scheme.
   columns:
     basis:
     year:
@@ -51,7 +51,7 @@ ratios_by_scheme:
     net_loss_ratio:
     net_combined_ratio:
 ratios_by_cover:
-  comment: A row per basis, year and cover.
+  comment: A row per block (`basis`), year and cover.
   columns:
     basis:
     year:
@@ -63,7 +63,7 @@ ratios_by_cover:
     net_loss_ratio:
     net_combined_ratio:
 scenario_results:
-  comment: A row per scenario, basis, year, scheme and cover. Each scenario repeats the actuals, so that a year is a plain sum.
+  comment: A row per scenario, block (`basis`), year, scheme and cover. Each scenario repeats the actuals, so that a year is a plain sum.
   columns:
     scenario: &scenario [VARCHAR, "The scenario's name; central is the projection without shocks."]
     basis:
@@ -102,9 +102,9 @@ new_business_plan:
     volume: [DOUBLE, Sales as a multiple of last year's.]
     policies: [DOUBLE, Policies to be sold.]
 projected_accounts:
-  comment: A row per projected basis, year, scheme and cover. The first year starts at the valuation date.
+  comment: A row per projected block (`basis`), year, scheme and cover. The first year starts at the valuation date.
   columns:
-    basis:
+    basis: [VARCHAR, "The block of business: run_off (covers already sold) or new_business."]
     year:
     country:
     partner:

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from lossbook.steps.assumptions.basis import standard_inputs, store_rate_tables
-from tests.books import rules_found, worked, write_book
+from orchestration.defs.runs import run_close
+from tests.books import MONTH, query, rules_found, worked, write_book
 
 SETTINGS = {
     "reserving": {"ibnr": "none"},
@@ -54,6 +55,22 @@ def test_one_death_barely_moves_the_table_and_claims_move_with_it(close):
     assert claims["fitted"] / claims["current"] == pytest.approx(factor, rel=1e-3)
     assert claims["current"] == pytest.approx(10_000 * 0.01 / 4, rel=0.05)
     assert "thin_mortality_table" in rules_found(close)
+
+
+def test_the_profit_bears_every_expense_and_no_profit_share(tmp_path):
+    """Three months of one cover are left, at 10 a month. It expects about 25 of claims."""
+    expenses = {"per_policy": 8, "per_claim": 400, "share_of_claims": 0.1}
+    settings = SETTINGS | {"accounts": {"expenses": expenses, "discount": 0}}
+    settings["assumptions"] = SETTINGS["assumptions"] | {"lapse": [0]}
+    scheme = {"commission_rate": 0.2, "expense_rate": 0.05, "profit_share_rate": 0.5}
+    book = write_book(tmp_path, settings, schemes=[scheme], policies=POLICIES, claims=CLAIMS)
+    run_close(book, MONTH)
+    [row] = query(book, "FROM mortality_effect WHERE mortality = 'current'").itertuples()
+    alive = 0.99 ** (np.arange(4) / 12)
+    premium, deaths, years = 10 * alive[:3].sum(), 1 - alive[3], (alive[:3] + alive[1:]).sum() / 24
+    claims = 10_000 * deaths
+    assert (row.pv_premium, row.pv_claims) == pytest.approx((premium, claims))
+    assert row.pv_profit == pytest.approx(0.75 * premium - 1.1 * claims - 8 * years - 400 * deaths)
 
 
 def test_the_exported_tables_and_settings_close_a_book(close, tmp_path):

@@ -1,4 +1,4 @@
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -6,10 +6,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from lossbook.assumptions.basis import Basis, Decrement
-from lossbook.contracts.arrays import Covers, Terms
-from lossbook.contracts.loans import balance, instalment
-from lossbook.core.codes import AGES, POLICY_YEARS
 from lossbook.core.timescale import position
 from lossbook.projection import actual_flows, project
 from lossbook.projection import threads as pieces
@@ -18,24 +14,18 @@ from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.projection.run_off import future_flows
 from tests.projection import literal
-
-VALUATION = date(2025, 9, 30)
-TERMS = ["cover", "premium_basis", "earning_rule", "refund_rate", "exclusion_days"]
-LAPSE = np.array([0.2, 0.1] + [0.05] * (POLICY_YEARS - 2))
-SELECTION = np.array([0.6, 0.8] + [1] * (POLICY_YEARS - 2))
-BY_AGE = 0.0002 * 1.09 ** np.arange(AGES)
-
-
-def basis(trend=0.0):
-    return Basis(
-        2025,
-        mortality=Decrement(BY_AGE, SELECTION, trend, 1.3),
-        incidence=Decrement(BY_AGE**0.5, SELECTION, -trend, 0.7),
-        lapse=LAPSE,
-        payments=np.array([[[1, 1, 1, 1, 0.25, 0]]]),
-        curve=0,
-        waived=0,
-    )
+from tests.projection.awkward import (
+    BY_AGE,
+    LAPSE,
+    SELECTION,
+    TERMS,
+    VALUATION,
+    arrays,
+    awkward_covers,
+    basis,
+    frames,
+    some_covers,
+)
 
 
 def literal_rates(trend):
@@ -51,53 +41,6 @@ def literal_rates(trend):
     }
 
 
-@st.composite
-def awkward_days(draw, first_year, last_year):
-    """Days that crowd around the ends of months."""
-    month = date(draw(st.integers(first_year, last_year)), draw(st.integers(1, 12)), 1)
-    return month + timedelta(draw(st.sampled_from([-3, -2, -1, 0, 1, 2, 14])))
-
-
-@st.composite
-def awkward_covers(draw, years=(2023, 2026)):
-    start = draw(awkward_days(*years))
-    last = max(start, draw(awkward_days(start.year, start.year + 4)))
-    leaves = draw(st.none() | st.just(start) | awkward_days(start.year, 2026))
-    return {
-        "birth_date": draw(awkward_days(1922, 2000)),
-        "start_date": start,
-        "last_day": last,
-        "exit_date": leaves if leaves and start <= leaves < last else None,
-        "exit_reason": draw(st.sampled_from(["lapse", "death"])),
-        "premium_months": draw(st.sampled_from([0, 1, 3, 12])),
-        "premium": 120.0,
-        "benefit_amount": draw(st.sampled_from([None, None, 900.0])),
-        "loan_amount": 20_000.0,
-        "loan_rate": draw(st.sampled_from([0.06, 0.0, -0.002])),
-        "loan_term_months": draw(st.sampled_from([7, 36, 60])),
-        "loan_age_months": draw(st.sampled_from([0, 0, 5, 40, -2])),
-        "in_fine": draw(st.sampled_from([False, False, True])),
-        "deferral_months": draw(st.sampled_from([0, 6])),
-        "insured_share": 0.5,
-        "cover": draw(st.sampled_from(["death", "disability", "critical_illness"])),
-        "premium_basis": draw(st.sampled_from(["level", "outstanding_balance"])),
-        "earning_rule": draw(st.sampled_from([12, 45, 78])),
-        "refund_rate": 0.9,
-        "exclusion_days": draw(st.sampled_from([0, 10, 90])),
-    }
-
-
-def frames(covers):
-    """Each cover in a cell and a segment of its own."""
-    frame = pd.DataFrame(covers).assign(cell=range(len(covers)), segment=range(len(covers)))
-    return frame, frame[["cell", "segment", *TERMS]]
-
-
-def arrays(covers):
-    frame, cells = frames(covers)
-    return Covers.from_frame(frame), Terms.from_frame(cells)
-
-
 def assert_flows(got, expected):
     rows = {(row["segment"], row["month"]): row for row in got.to_dict("records")}
     for segment, months in enumerate(expected):
@@ -107,9 +50,6 @@ def assert_flows(got, expected):
                 {name: float(value) for name, value in flows.items()}, rel=1e-9, abs=1e-8
             )
     assert not rows
-
-
-some_covers = st.lists(awkward_covers(), min_size=3, max_size=6)
 
 
 @given(some_covers)
@@ -195,15 +135,3 @@ def test_every_day_of_three_centuries_has_its_30e360_position():
     days = pd.date_range("1850-01-01", "2150-12-31")
     expected = 360 * days.year + 30 * (days.month - 1) + np.minimum(days.day, 30) - 1
     assert np.array_equal(position(days.to_numpy("datetime64[D]").astype(int)), expected)
-
-
-def test_a_loan_of_50000_at_one_and_a_half_percent_over_five_instalments():
-    assert instalment(50_000, 0.015, 5, 0, False, 0) == pytest.approx(10_454.47, abs=0.005)
-    owed = balance(50_000, 0.015, 5, np.arange(1, 6), False, 0)
-    assert owed == pytest.approx([40_295.53, 30_445.50, 20_447.72, 10_299.97, 0], abs=0.005)
-
-
-def test_only_interest_is_paid_during_a_deferral():
-    paid = np.arange(5)
-    assert instalment(1000, 0.1, 4, paid, False, 2) == pytest.approx([100, 100, *[576.1905] * 2, 0])
-    assert balance(1000, 0.1, 4, paid, False, 2) == pytest.approx([1000, 1000, 1000, 523.8095, 0])
