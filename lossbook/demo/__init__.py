@@ -1,4 +1,4 @@
-"""A synthetic book that looks like a real one, with the truth behind it."""
+"""The demo book: synthetic extracts, and the true parameters they were simulated from."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,11 +19,12 @@ from lossbook.demo.history import draw_history
 from lossbook.demo.ledger import ledger_entries, total_entries
 from lossbook.demo.schemes import LOSS_MAKING_SCHEME, schemes_extract
 from lossbook.demo.snapshot import snapshot
-from lossbook.demo.truth import Truth, TruthKeeper
+from lossbook.demo.truth import Truth, TruthCollector
 from lossbook.demo.world import World
 
 __all__ = ["LOSS_MAKING_SCHEME", "MONTHS", "Truth", "write_demo_book"]
 
+#: The months for which a demo book has extracts, by default.
 MONTHS = ("2025-08", "2025-09")
 #: Policies simulated, and written to one file, at a time. It bounds the memory used.
 BATCH = 200_000
@@ -41,16 +42,27 @@ def write_demo_book(
     file_format: Literal["csv", "parquet"] = "csv",
     next_year: bool = True,
 ) -> Truth:
-    """Write book.yaml and a snapshot for each of `months`, all cut from one simulated history.
+    """Write a synthetic book to `folder`, and return the true values behind it.
 
-    `policies` have been sold by the latest month. `dirt` adds a few bad rows, one ledger break,
-    and policies, lapses and premium corrections that arrive late; it changes nothing that
-    happens. True frequencies, of death too, scatter by partner and scheme around
-    `frequency_ratio` times the default standard ones. Claims are reported `mean_delay_days` after
-    the event on average, but never within their deferred period. `next_year=False` saves the time
-    that `Truth.next_year` takes.
+    It writes book.yaml and the extracts of each of `months` (YYYY-MM), all taken from one simulated
+    history. It does not close them. The same `seed` gives the same book.
 
-    `folder` must be new, empty, or an earlier demo whose inputs have not been changed.
+    `policies` is the number sold by the latest month. `dirt` adds data errors: a few bad rows, one
+    ledger break, and policies, lapses and premium corrections that are reported late; the
+    underlying events stay the same. True claim frequencies, death included, vary by partner and
+    scheme around `frequency_ratio` times the default standard ones. Claims are reported
+    `mean_delay_days` after the event on average, but never within their deferred period.
+    `file_format` is that of policies, claims and payments; the other files are CSV.
+    `next_year=False` skips `Truth.next_year`, to save time.
+
+    `folder` must be new, empty, or an earlier demo whose inputs have not been changed; otherwise
+    `LossbookError` is raised.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     truth = write_demo_book(folder, 200, months=["2025-09"], next_year=False)
+    ...     sorted(path.stem for path in Path(folder, "extracts", "2025-09").iterdir())
+    ['claims', 'ledger', 'payments', 'policies', 'schemes']
     """
     if policies < 1 or seed < 0 or frequency_ratio <= 0 or mean_delay_days < 0:
         raise LossbookError(
@@ -65,7 +77,7 @@ def write_demo_book(
     files.add(book.settings_file).write_text(settings_text(policies, seed), encoding="utf-8")
 
     world = World(seed, month_end(max(months)), frequency_ratio, mean_delay_days)
-    keeper = TruthKeeper(world, next_year=next_year)
+    collector = TruthCollector(world, next_year=next_year)
     ledgers: dict[str, list[pd.DataFrame]] = {month: [] for month in months}
     write = pyarrow.csv.write_csv if file_format == "csv" else pyarrow.parquet.write_table
 
@@ -74,8 +86,8 @@ def write_demo_book(
         frame.to_csv(path, index=False, lineterminator="\n")
 
     for batch, done in enumerate(range(0, policies, BATCH), 1):
-        history = draw_history(world, seed, done + 1, min(BATCH, policies - done), late_news=dirt)
-        keeper.add(history)
+        history = draw_history(world, seed, done + 1, min(BATCH, policies - done), late_data=dirt)
+        collector.add(history)
         for month, entries in ledgers.items():
             day = int(days(month_end(month)))
             extracts: dict[str, pa.Table] = snapshot(history, day)
@@ -84,7 +96,7 @@ def write_demo_book(
                 write(
                     table, files.add(book.extracts_folder(month) / f"{kind}{suffix}.{file_format}")
                 )
-            if dirt and batch == 1 and policies >= mistakes.FEWEST_POLICIES:
+            if dirt and batch == 1 and policies >= mistakes.MIN_POLICIES:
                 for kind, rows in mistakes.bad_rows(extracts).items():
                     write_csv(rows, month, f"{kind}_manual")
             entries.append(ledger_entries(history, day))
@@ -93,5 +105,5 @@ def write_demo_book(
         ledger = total_entries(entries)
         write_csv((mistakes.with_break(ledger) if dirt else ledger).round(2), month, "ledger")
         write_csv(schemes_extract(), month, "schemes")
-    files.seal()
-    return keeper.truth()
+    files.record_digests()
+    return collector.truth()

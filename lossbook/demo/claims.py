@@ -1,4 +1,4 @@
-"""Claims from event to last payment, drawn one by one and not from the projection."""
+"""The demo's claims, from event to last payment: simulated one by one, not by the projection."""
 
 import numpy as np
 import pandas as pd
@@ -15,27 +15,31 @@ _DEATH_COVERS = ("death", "accidental_death")
 
 
 def draw_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) -> pd.DataFrame:
-    """Every claim up to the horizon, in order of event. `row` is its row of `covers`.
+    """Simulate every claim up to the horizon, in order of event date.
 
-    `days` is a monthly claim's length, both ends included, and `ended` the day on which a claim
-    closes. Amounts are in the scheme's currency.
+    `row` is the claim's row of `covers`. `days` is a monthly claim's duration, both ends included,
+    and `ended` the day on which a claim closes. Amounts are in the scheme's currency.
     """
     claims = pd.concat([_death_claims(world, rng, covers), _living_claims(world, rng, covers)])
     claims = claims.sort_values(["event", "row"], ignore_index=True)
-    of = covers.iloc[claims["row"]].reset_index(drop=True)
-    claims["terms"] = of["terms"]
-    claims["monthly"] = world.has_cover(of["terms"], *MONTHLY_COVERS)
-    claims["benefit"] = np.round(benefit(world, of, claims["event"]), 2)
-    claims["days_left"] = np.minimum(of["last_day"] - claims["event"] + 1, LONGEST_CLAIM_DAYS)
+    claim_covers = covers.iloc[claims["row"]].reset_index(drop=True)
+    claims["terms"] = claim_covers["terms"]
+    claims["monthly"] = world.has_cover(claim_covers["terms"], *MONTHLY_COVERS)
+    claims["benefit"] = np.round(benefit(world, claim_covers, claims["event"]), 2)
+    claims["days_left"] = np.minimum(
+        claim_covers["last_day"] - claims["event"] + 1, LONGEST_CLAIM_DAYS
+    )
 
     # Nobody claims before the deferred period is over, or on a policy not yet on file.
     reported = np.where(
-        world.has_cover(of["terms"], *_DEATH_COVERS),
-        of["death_known"],
+        world.has_cover(claim_covers["terms"], *_DEATH_COVERS),
+        claim_covers["death_known"],
         claims["event"] + world.reporting_delays(rng, len(claims)),
     )
-    deferred = world.term("deferred_days", of["terms"])
-    claims["reported"] = np.maximum.reduce([reported, claims["event"] + deferred, of["on_file"]])
+    deferred = world.term("deferred_days", claim_covers["terms"])
+    claims["reported"] = np.maximum.reduce(
+        [reported, claims["event"] + deferred, claim_covers["on_file"]]
+    )
     claims["ended"] = np.select(
         [claims["declined"], claims["monthly"]],
         [claims["reported"], claims["event"] + claims["days"] - 1],
@@ -66,6 +70,7 @@ def draw_payments(world: World, claims: pd.DataFrame) -> pd.DataFrame:
 
 
 def paid_by(claims: pd.DataFrame, payments: pd.DataFrame, day: int) -> Floats:
+    """By claim, the total paid up to and including `day`."""
     made = payments[payments["day"] <= day]
     return np.round(np.bincount(made["claim"], made["amount"], len(claims)), 2)
 
@@ -75,20 +80,27 @@ def is_open(claims: pd.DataFrame, day: int) -> Bools:
 
 
 def case_reserves(world: World, claims: pd.DataFrame, payments: pd.DataFrame, day: int) -> Floats:
-    """What a handler who knew the true continuance would hold at the end of `day`."""
+    """By claim, the case reserve at the end of `day`, on the true continuance curve."""
     rows = is_open(claims, day)
-    held = claims[rows]
-    terms, so_far = held["terms"], np.minimum(day - held["event"] + 1, held["days_left"])
-    ahead = (
-        world.benefits_expected[terms, held["days_left"]] - world.benefits_expected[terms, so_far]
+    open_claims = claims[rows]
+    terms, so_far = (
+        open_claims["terms"],
+        np.minimum(day - open_claims["event"] + 1, open_claims["days_left"]),
     )
-    ahead /= np.where(held["monthly"], world.survival[terms, so_far], 1)
+    future_benefits = (
+        world.benefits_expected[terms, open_claims["days_left"]]
+        - world.benefits_expected[terms, so_far]
+    )
+    future_benefits /= np.where(open_claims["monthly"], world.survival[terms, so_far], 1)
     reserves = np.zeros(len(claims))
-    reserves[rows] = _due(world, held, so_far) + ahead * held["benefit"].to_numpy()
+    reserves[rows] = (
+        _due(world, open_claims, so_far) + future_benefits * open_claims["benefit"].to_numpy()
+    )
     return np.where(rows, np.round(reserves - paid_by(claims, payments, day), 2), 0)
 
 
 def _due(world: World, claims: pd.DataFrame, days: Ints) -> Floats:
+    """The benefits due on each claim if it lasts `days` days."""
     return np.round(claims["benefit"].to_numpy() * world.benefits_due[claims["terms"], days], 2)
 
 
@@ -96,7 +108,7 @@ def _death_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) 
     insured = world.has_cover(covers["terms"], *_DEATH_COVERS)
     dead = covers[insured & covers["died"] & (covers["death"] <= world.horizon)]
     any_cause = world.mortality.at(dead["cell"], dead["birth"], dead["underwritten"], dead["death"])
-    # One draw per person: an accident is one on all their policies.
+    # One draw per person, so that a death is accidental on all their policies or on none.
     people, person = np.unique(dead["person"], return_inverse=True)
     dead = dead[
         rng.random(len(people))[person] * any_cause <= claim_hazard(world, dead, dead["death"])
@@ -105,6 +117,7 @@ def _death_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) 
 
 
 def _living_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) -> pd.DataFrame:
+    """Claims on the covers other than death and accidental death, declined ones included."""
     exposed = covers[~world.has_cover(covers["terms"], *_DEATH_COVERS)]
     last = np.minimum(exposed["covered_until"].to_numpy(), world.horizon)
     years_on_claim = world.survival.sum(axis=1)[exposed["terms"]] / DAYS_A_YEAR
@@ -120,16 +133,20 @@ def _living_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame)
         lambda at, day: drawn_at(claim_hazard(world, exposed.iloc[at], day), at),
         drawn_at(world.incidence.ceiling(exposed["cell"], exposed["birth"], last), slice(None)),
     )
-    of = exposed.iloc[at]
-    stop = np.minimum(of["last_day"], of["death"]).to_numpy()
-    days = np.minimum(_durations(world, rng, of["terms"].to_numpy()), stop - event + 1)
+    claim_covers = exposed.iloc[at]
+    stop = np.minimum(claim_covers["last_day"], claim_covers["death"]).to_numpy()
+    days = np.minimum(_durations(world, rng, claim_covers["terms"].to_numpy()), stop - event + 1)
     declined = rng.random(len(at)) < DECLINED_PER_ACCEPTED / (1 + DECLINED_PER_ACCEPTED)
-    claims = pd.DataFrame({"row": of.index, "event": event, "days": days, "declined": declined})
+    claims = pd.DataFrame(
+        {"row": claim_covers.index, "event": event, "days": days, "declined": declined}
+    )
 
     # A lump sum is paid once, and a monthly benefit for one spell at a time.
-    busy_until = np.where(world.has_cover(of["terms"], *MONTHLY_COVERS), event + days, NEVER)
+    busy_until = np.where(
+        world.has_cover(claim_covers["terms"], *MONTHLY_COVERS), event + days, NEVER
+    )
     claims["busy_until"] = np.where(declined, event, busy_until)
-    claims = claims[days > world.term("deferred_days", of["terms"])]
+    claims = claims[days > world.term("deferred_days", claim_covers["terms"])]
     while True:
         before = claims.shift()
         clash = (before["row"] == claims["row"]) & (claims["event"] <= before["busy_until"])
@@ -140,7 +157,7 @@ def _living_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame)
 
 def _durations(world: World, rng: np.random.Generator, terms: Ints) -> Ints:
     """Days that claims would last, up to the benefit limit; 1 for a lump sum."""
-    luck, days = rng.random(len(terms)), np.ones(len(terms), dtype=np.int64)
+    uniform, days = rng.random(len(terms)), np.ones(len(terms), dtype=np.int64)
     for row in np.unique(terms):
-        days[terms == row] = np.searchsorted(-world.survival[row], -luck[terms == row])
+        days[terms == row] = np.searchsorted(-world.survival[row], -uniform[terms == row])
     return np.maximum(days, 1)

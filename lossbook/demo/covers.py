@@ -1,4 +1,4 @@
-"""Each life's covers: how long they last, what they pay and what they cost."""
+"""The demo's covers: their dates, benefits and premiums."""
 
 from typing import Any
 
@@ -39,6 +39,7 @@ def draw_covers(world: World, lives: pd.DataFrame) -> pd.DataFrame:
 
 
 def claim_hazard(world: World, covers: pd.DataFrame, day: Any, cell: Any = None) -> Floats:
+    """Each cover's true claim frequency per year of exposure, on `day`."""
     cell = covers["cell"] if cell is None else cell
     return world.incidence.at(cell, covers["birth"], covers["underwritten"], day)
 
@@ -60,7 +61,7 @@ def claim_cost(world: World, covers: pd.DataFrame, day: Any) -> Floats:
 
 
 def earning(world: World, covers: pd.DataFrame, day: Any) -> tuple[Floats, Floats]:
-    """For a premium of 1: what is being earned a year on `day`, and what is then unearned."""
+    """For a premium of 1: the yearly rate of earning on `day`, and the unearned premium then."""
     period = covers["premium_months"].to_numpy()
     length = (covers["last_day"] - covers["start"] + 1).to_numpy() / DAYS_A_YEAR * 12
     elapsed = (np.asarray(day) + 0.5 - covers["start"].to_numpy()) / DAYS_A_YEAR * 12
@@ -87,6 +88,7 @@ def _months_in_force(covers: pd.DataFrame, day: Any) -> Ints:
 
 
 def _of_loan(formula: Any, covers: pd.DataFrame, paid: Ints, rows: np.ndarray) -> Floats:
+    """`balance` or `instalment` of the loans in `rows`, after `paid` instalments."""
     amount, rate, term, in_fine, deferral = (
         covers[name].to_numpy()[rows]
         for name in ("loan_amount", "loan_rate", "term", "in_fine", "deferral_months")
@@ -98,7 +100,7 @@ def _tariff(world: World, covers: pd.DataFrame) -> Floats:
     """The unisex premium that gives the scheme's loss ratio over the cover's life, roughly."""
     years = (covers["last_day"] - covers["start"] + 1).to_numpy() / DAYS_A_YEAR
     lapse = -np.log1p(-world.lapse.mean(axis=2))[covers["scheme"], covers["loan_type"]]
-    kept = 1 - world.term("refund_rate", covers["terms"])
+    unrefunded = 1 - world.term("refund_rate", covers["terms"])
     claims, earned = np.zeros((2, len(covers)))
     for node, weight in zip(*np.polynomial.legendre.leggauss(3), strict=True):
         elapsed = years * (node + 1) / 2
@@ -108,7 +110,7 @@ def _tariff(world: World, covers: pd.DataFrame) -> Floats:
         hazard = sum(claim_hazard(world, covers, day, cell) for cell in both_sexes) / 2
         claims += in_force * hazard * claim_cost(world, covers, day)
         rate, unearned = earning(world, covers, day)
-        earned += in_force * (rate + lapse * kept * unearned)
+        earned += in_force * (rate + lapse * unrefunded * unearned)
     excluded = (covers["at_risk_from"] - covers["start"]).to_numpy() / DAYS_A_YEAR
     claims *= np.exp(-excluded * (lapse / 2 + 1 / years))
     loss_ratio = np.array([scheme.loss_ratio for scheme in SCHEMES])[covers["scheme"]]

@@ -1,10 +1,10 @@
-"""The mistakes planted in a demo book. The bad rows are extra ones, so the truth stands."""
+"""Data errors planted in a demo book. Bad rows are added, so the true figures do not change."""
 
 import pandas as pd
 import pyarrow as pa
 
-#: A smaller book gets no bad rows: so many would block its close.
-FEWEST_POLICIES = 2_000
+#: A book with fewer policies gets no bad rows: they would be enough to block its close.
+MIN_POLICIES = 2_000
 BREAK_PARTNER, BREAK_ACCOUNT, BREAK_RATIO = "Banca Montelvio", "earned_premium", 0.08
 
 
@@ -40,7 +40,7 @@ def bad_rows(extracts: dict[str, pa.Table]) -> dict[str, pd.DataFrame]:
 
 
 def with_break(ledger: pd.DataFrame) -> pd.DataFrame:
-    """Book one partner's earned premium for last year too low."""
+    """Plant a reconciliation break: one partner's earned premium for last year is too low."""
     broken = (
         (ledger["partner"] == BREAK_PARTNER)
         & (ledger["account"] == BREAK_ACCOUNT)

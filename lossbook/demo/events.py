@@ -36,9 +36,10 @@ def poisson_events(
     hazard: Callable[[Ints, Ints], Floats],
     ceiling: Floats,
 ) -> tuple[Ints, Ints]:
-    """The rows and days, in order, of events at `hazard(rows, days)` a year from `first` to `last`.
+    """Simulate a Poisson process for each row, from day `first` to day `last`, by thinning.
 
-    They are drawn at each row's `ceiling`, which its hazard never exceeds, and thinned.
+    `hazard(rows, days)` is the yearly rate, and never exceeds the row's `ceiling`. Returns the row
+    and the day of each event, sorted by row and then by day.
     """
     span = np.maximum(last - first + 1, 0)
     rows = np.repeat(np.arange(len(span)), rng.poisson(ceiling * span / DAYS_A_YEAR))

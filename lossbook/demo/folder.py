@@ -1,4 +1,4 @@
-"""A demo book's folder: its book.yaml, and the proof that it holds nobody's real work."""
+"""A demo book's folder: its book.yaml, and the manifest that shows it is safe to overwrite."""
 
 import json
 from pathlib import Path
@@ -35,7 +35,7 @@ new_business:
 
 
 def clear(book: Book) -> None:
-    """Make way for a demo. Only an earlier demo whose inputs nobody has touched is removed."""
+    """Prepare the folder. An earlier demo is removed only if its inputs are unchanged."""
     root = book.root
     if root.exists() and not root.is_dir():
         raise LossbookError(f"{root} is a file.\nGive a new or empty folder for the demo.")
@@ -57,7 +57,10 @@ def clear(book: Book) -> None:
 
 
 class Manifest:
-    """Names each file before it is written, so that an interrupted demo can be started again."""
+    """The list of the demo's input files, with their digests once all are written.
+
+    A file is listed before it is written, so that an interrupted demo can be started again.
+    """
 
     def __init__(self, book: Book) -> None:
         self._root = book.root
@@ -69,7 +72,7 @@ class Manifest:
         path.parent.mkdir(parents=True, exist_ok=True)
         return path
 
-    def seal(self) -> None:
+    def record_digests(self) -> None:
         self._digests = {name: file_digest(self._root / name) for name in self._digests}
         self._save()
 

@@ -1,4 +1,4 @@
-"""Everything that ever happens to a batch of policies, and when the insurer hears of it."""
+"""The simulated history of a batch of policies: each event, and when it is reported."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,8 @@ from lossbook.demo.lives import draw_lives
 from lossbook.demo.world import World
 from lossbook.projection import actual_flows
 
-#: Of policies, the shares sent late, with a lapse sent late, and first sent with a wrong premium.
+#: Shares of policies that are reported late, whose lapse is reported late, and that are first
+#: reported with a wrong premium.
 _LATE_POLICIES, _LATE_LAPSES, _WRONG_PREMIUMS = 0.01, 0.04, 0.015
 _WRONG_BY = 1.1
 
@@ -51,14 +52,18 @@ class History:
         return flows.rename(columns={"segment": "terms"})
 
 
-def draw_history(world: World, seed: int, first: int, size: int, *, late_news: bool) -> History:
-    """`size` policies numbered from `first`. `late_news` changes nothing that happens to them."""
+def draw_history(world: World, seed: int, first: int, size: int, *, late_data: bool) -> History:
+    """Simulate `size` policies numbered from `first`.
+
+    `late_data` delays the reporting of some sales, lapses and correct premiums. It changes no
+    event.
+    """
     rng = np.random.default_rng([seed, 1, first])
     covers = draw_covers(world, draw_lives(world, rng, first, size))
 
     def delay(share: float) -> np.ndarray:
         late = (rng.random(size) < share) * rng.integers(25, 70, size)
-        return late[covers["policy"] - first] * late_news
+        return late[covers["policy"] - first] * late_data
 
     covers["on_file"] = covers["start"] + delay(_LATE_POLICIES)
     covers["corrected"] = covers["start"] + delay(_WRONG_PREMIUMS)

@@ -1,4 +1,4 @@
-"""The accountants' figures: last year as a whole, and this year by month."""
+"""The demo's ledger extract: last year as a whole, and this year by month."""
 
 import numpy as np
 import pandas as pd
@@ -36,13 +36,15 @@ def ledger_entries(history: History, day: int) -> pd.DataFrame:
     )
     paid_on = claims["terms"].iloc[payments["claim"]]
     accounts["claims_paid"] = by_period(paid_on, payments["day"].to_numpy(), payments["amount"])
-    opening, held = (
+    opening_reserves, closing_reserves = (
         np.bincount(claims["terms"], case_reserves(world, claims, payments, end), len(world.terms))
         for end in ends[-2:]
     )
     # Only for the month being closed: no close holds the reserves of earlier periods.
     accounts["claims_incurred"] = np.full_like(accounts["claims_paid"], np.nan)
-    accounts["claims_incurred"][-1] = accounts["claims_paid"][-1] + held - opening
+    accounts["claims_incurred"][-1] = (
+        accounts["claims_paid"][-1] + closing_reserves - opening_reserves
+    )
 
     rows = pd.DataFrame({"period": periods}).merge(world.terms[KEY[1:4]], how="cross")
     rows = rows.assign(**{name: amounts.ravel() for name, amounts in accounts.items()})

@@ -1,4 +1,4 @@
-"""Who is insured, for what loan, and when they lapse or die."""
+"""The demo's insured lives: their loans, and their dates of lapse and death."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from lossbook.demo.world import CONSUMER, LONGEST_CLAIM_DAYS, MORTGAGE, NO_LOAN,
 from lossbook.synthetic.typical import consumer_loans, french_mortgages, income_protection
 
 SALES_GROWTH = 0.05
-#: Of the loans of a scheme that has both types, the share that come without one.
+#: In a scheme with both loan types, the share of loans whose type is left blank in the extract.
 UNLABELLED_SHARE = 0.45
 REPEAT_BORROWER_SHARE = 0.08
 

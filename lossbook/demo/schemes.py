@@ -9,7 +9,7 @@ import pandas as pd
 
 CURRENCIES = {"FR": "EUR", "IT": "EUR", "SE": "SEK", "PL": "PLN"}
 FX = {"EUR": 1.0, "SEK": 0.09, "PLN": 0.23}
-#: The size of loans and incomes, against France's.
+#: Loan amounts and incomes, relative to France's.
 PRICE_LEVELS = {"FR": 1.0, "IT": 0.7, "SE": 1.05, "PL": 0.45}
 COUNTRIES = {
     "Banque Valmorin": "FR",
@@ -23,6 +23,7 @@ COUNTRIES = {
     "Bank Wiślanka": "PL",
     "Ratomir Kredyt": "PL",
 }
+#: The `scheme_id` of the demo's scheme that is underpriced on purpose.
 LOSS_MAKING_SCHEME = "IT07"
 
 
@@ -73,16 +74,16 @@ class Scheme:
     product: str
     package: str
     premium_type: str
-    #: Policies sold, against the other schemes'.
+    #: Policies sold, relative to the other schemes.
     size: float
-    #: What the tariff is set to give, on the true risk.
+    #: The loss ratio that the premiums are set to give, on the true claim rates.
     loss_ratio: float
     commission_rate: float
     #: Columns of the schemes extract that differ from `_USUAL_TERMS`.
     terms: dict[str, Any] = field(default_factory=dict)
     #: Years before the last close at which sales began and stopped.
     sold: tuple[float, float] = (8, 0)
-    #: Claims against its partner's other schemes', beside the random difference.
+    #: Claim frequency relative to its partner's other schemes, on top of the random variation.
     risk: float = 1.0
 
 
@@ -95,7 +96,7 @@ _USUAL_TERMS = {
     "refund_rate": 1.0,
     "premium_basis": "level",
 }
-_SHARED = {"profit_share_rate": 0.4}
+_PROFIT_SHARE = {"profit_share_rate": 0.4}
 _CEDED = {"quota_share": 0.5, "reinsurance_commission_rate": 0.33}
 _BALANCE = {"premium_basis": "outstanding_balance"}
 _R78 = {"earning_rule": 78, "refund_rate": 0.9}
@@ -103,11 +104,11 @@ _R45 = {"earning_rule": 45}
 
 # fmt: off
 SCHEMES = (
-    Scheme("FR01", "Banque Valmorin", "mortgage", "home", "monthly", 4, 0.38, 0.22, _SHARED | _CEDED),
+    Scheme("FR01", "Banque Valmorin", "mortgage", "home", "monthly", 4, 0.38, 0.22, _PROFIT_SHARE | _CEDED),
     Scheme("FR02", "Banque Valmorin", "personal loan", "full", "monthly", 7, 0.36, 0.35),
     Scheme("FR03", "Banque Valmorin", "income protection", "income", "monthly", 6, 0.58, 0.25),
     Scheme("FR04", "Crédit Aubelune", "mortgage", "home_plus", "quarterly", 2, 0.55, 0.2, _BALANCE),
-    Scheme("FR05", "Crédit Aubelune", "home and personal", "sickness", "monthly", 6, 0.36, 0.28, _SHARED),
+    Scheme("FR05", "Crédit Aubelune", "home and personal", "sickness", "monthly", 6, 0.36, 0.28, _PROFIT_SHARE),
     Scheme("FR06", "Crédit Aubelune", "personal loan", "health", "annual", 3, 0.27, 0.3, sold=(6, 0)),
     Scheme("FR07", "Rouléo Finance", "car loan", "motor", "single", 5, 0.25, 0.42, _R78),
     Scheme("FR08", "Rouléo Finance", "personal loan", "full", "single", 5, 0.33, 0.4, _R45),
@@ -118,7 +119,7 @@ SCHEMES = (
     Scheme("IT05", "Cassa di Valdoria", "personal loan", "health", "single", 3, 0.24, 0.4, _R78, sold=(8, 2)),
     Scheme("IT06", "Prestalba", "car loan", "sickness", "single", 4, 0.34, 0.4, _R45),
     Scheme("IT07", "Prestalba", "personal loan", "full", "monthly", 7, 1.0, 0.36, sold=(6, 0), risk=1.9),
-    Scheme("SE01", "Norrvinda Bank", "mortgage", "full", "monthly", 2, 0.46, 0.18, _SHARED | _CEDED),
+    Scheme("SE01", "Norrvinda Bank", "mortgage", "full", "monthly", 2, 0.46, 0.18, _PROFIT_SHARE | _CEDED),
     Scheme("SE02", "Norrvinda Bank", "income protection", "income", "quarterly", 6, 0.68, 0.2),
     Scheme("SE03", "Lånegläntan", "personal loan", "full_months", "monthly", 5, 0.38, 0.33, _BALANCE),
     Scheme("SE04", "Lånegläntan", "car loan", "motor", "monthly", 3, 0.3, 0.35, sold=(5, 0)),

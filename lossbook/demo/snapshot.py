@@ -1,4 +1,4 @@
-"""A month's extracts: a history as it was known at the month's end."""
+"""A month's extracts: the simulated history as it was known at the month's end."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ from lossbook.demo.events import as_dates
 from lossbook.demo.history import History
 from lossbook.demo.world import LOAN_TYPES, NO_LOAN, SEXES, SMOKERS, World
 
-#: Its handlers set no reserve on a claim for a monthly benefit.
+#: This partner leaves the reserve blank on open claims for a monthly benefit.
 PARTNER_WITHOUT_RESERVES = "Lånegläntan"
 
 
@@ -40,10 +40,11 @@ def identifiers(prefix: str, numbers: Any) -> pa.Array:
 
 
 def _labels(labels: Any, codes: Any, given: Any = True) -> pa.Array:
-    return pa.array(list(labels)).take(_blanked(np.asarray(codes, dtype=np.int64), given))
+    return pa.array(list(labels)).take(_with_nulls(np.asarray(codes, dtype=np.int64), given))
 
 
-def _blanked(values: Any, given: Any = True) -> pa.Array:
+def _with_nulls(values: Any, given: Any = True) -> pa.Array:
+    """The values as an Arrow array, null where they are missing or `given` is false."""
     values = np.asarray(values)
     return pa.array(values, mask=~np.broadcast_to(given, len(values)) | pd.isna(values))
 
@@ -68,17 +69,17 @@ def _policies(world: World, covers: pd.DataFrame) -> pa.Table:
             "smoker": _labels(SMOKERS, covers["smoker"]),
             "start_date": as_dates(covers["start"]),
             "end_date": as_dates(covers["end"]),
-            "exit_date": _blanked(as_dates(covers["exit"])),
+            "exit_date": _with_nulls(as_dates(covers["exit"])),
             "exit_reason": _labels(["lapse", "death"], covers["died"], covers["exit"] < NEVER),
             "premium_type": _labels(PREMIUM_MONTHS, premium_type),
-            "premium": _blanked(covers["premium"]),
-            "benefit_amount": _blanked(covers["benefit_amount"]),
-            "loan_amount": _blanked(covers["loan_amount"]),
-            "loan_rate": _blanked(covers["loan_rate"]),
-            "loan_term_months": _blanked(covers["term"], has_loan),
+            "premium": _with_nulls(covers["premium"]),
+            "benefit_amount": _with_nulls(covers["benefit_amount"]),
+            "loan_amount": _with_nulls(covers["loan_amount"]),
+            "loan_rate": _with_nulls(covers["loan_rate"]),
+            "loan_term_months": _with_nulls(covers["term"], has_loan),
             "repayment": _labels(["annuity", "in_fine"], covers["in_fine"], has_loan),
-            "deferral_months": _blanked(covers["deferral_months"], has_loan),
-            "insured_share": _blanked(covers["insured_share"], has_loan),
+            "deferral_months": _with_nulls(covers["deferral_months"], has_loan),
+            "insured_share": _with_nulls(covers["insured_share"], has_loan),
             "loan_type": _labels(LOAN_TYPES, covers["loan_type"], covers["labelled"]),
         }
     )
@@ -97,10 +98,10 @@ def _claims(history: History, day: int) -> pa.Table:
         | {
             "event_date": as_dates(claims["event"]),
             "reported_date": as_dates(claims["reported"]),
-            "end_date": _blanked(as_dates(claims["ended"]), has_end),
+            "end_date": _with_nulls(as_dates(claims["ended"]), has_end),
             "status": _labels(["closed", "open", "declined"], still_open + 2 * claims["declined"]),
             "paid": paid_by(claims, history.payments, day),
-            "reserve": _blanked(
+            "reserve": _with_nulls(
                 case_reserves(world, claims, history.payments, day), ~(unreserved & still_open)
             ),
         }

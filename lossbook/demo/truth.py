@@ -1,4 +1,4 @@
-"""What a demo book's generator knows and its extracts do not say."""
+"""The true values behind a demo book, to test a close's estimates against."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,11 @@ _FLOWS = ["claim_count", "claims_incurred", "earned_premium"]
 
 @dataclass(frozen=True)
 class Truth:
-    """Amounts are in the book's currency, and "so far" is up to the last close."""
+    """The true frequencies, lapse rates, continuance, loan types and claims of a demo book.
+
+    `write_demo_book` returns it. Amounts are in the book's currency, and "so far" means up to the
+    end of the book's latest month.
+    """
 
     #: By scheme and cover: `exposure_years` so far, after the exclusion period; on it, the true
     #: `frequency` and the `standard_frequency`; and `claim_months`, the mean benefits per claim.
@@ -48,8 +52,8 @@ class Truth:
         )
 
 
-class TruthKeeper:
-    """Collects the truth batch by batch."""
+class TruthCollector:
+    """Builds a `Truth` from the simulated histories, one batch of policies at a time."""
 
     def __init__(self, world: World, *, next_year: bool) -> None:
         self._world, self._with_next_year = world, next_year
@@ -98,6 +102,7 @@ class TruthKeeper:
 
 
 def _total(world: World, rows: pd.DataFrame, values: object) -> np.ndarray:
+    """The sum of `values` by scheme and cover (row of `world.terms`)."""
     return np.bincount(rows["terms"], np.asarray(values, dtype=float), len(world.terms))
 
 
@@ -155,7 +160,7 @@ def _exposure(world: World, covers: pd.DataFrame) -> dict[str, np.ndarray]:
 
 
 def _expected(world: World, covers: pd.DataFrame) -> dict[str, np.ndarray]:
-    """Next year's expectations under the true hazards, by the mid-point of each month."""
+    """Next year's expected claims and premium on the true hazards, taken at each mid-month."""
     covers = covers[covers["covered_until"] > world.valuation]
     start, last_day = covers["start"].to_numpy(), covers["last_day"].to_numpy()
     last_claim_day = last_day - world.term("deferred_days", covers["terms"])
@@ -182,6 +187,7 @@ def _expected(world: World, covers: pd.DataFrame) -> dict[str, np.ndarray]:
 
 
 def _realised(history: History, covers: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Next year's claims and premium as they were simulated."""
     world, claims, fx = history.world, history.claims, history.world.terms["fx"].to_numpy()
     claims = claims[
         ~claims["declined"] & (claims["event"] > world.valuation) & claims["row"].isin(covers.index)

@@ -1,4 +1,4 @@
-"""The true parameters of a demo book: what its close tries to find out."""
+"""The true parameters of a demo book, which its close estimates."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -66,7 +66,10 @@ def recovery_survival(cover: str, day: Any) -> Floats:
 
 
 class World:
-    """Arrays run by scheme (`SCHEMES`), by row of `terms` (a scheme and cover), or by cell."""
+    """The true hazards, lapse rates, claim durations and reporting delays of a demo book.
+
+    Arrays are indexed by scheme (`SCHEMES`), by row of `terms` (a scheme and cover), or by cell.
+    """
 
     def __init__(
         self, seed: int, valuation_date: date, frequency_ratio: float, mean_delay_days: float
@@ -87,8 +90,8 @@ class World:
             pd.factorize(terms["partner"])[0],
             pd.Index(COVERS).get_indexer(terms["cover"]),
         )
-        by_partner = _around_one(rng, _PARTNER_SPREAD, (partner.max() + 1, len(COVERS)))
-        by_scheme = _around_one(rng, _SCHEME_SPREAD, (len(SCHEMES), len(COVERS)))
+        by_partner = _lognormal_factors(rng, _PARTNER_SPREAD, (partner.max() + 1, len(COVERS)))
+        by_scheme = _lognormal_factors(rng, _SCHEME_SPREAD, (len(SCHEMES), len(COVERS)))
         by_scheme *= frequency_ratio * by_partner[partner[self.first_terms]]
         by_scheme *= np.array([scheme.risk for scheme in SCHEMES])[:, None]
         self._set_hazards(
@@ -96,7 +99,7 @@ class World:
         )
 
         #: [scheme, loan type, policy year]; the last year repeats.
-        self.lapse = _around_one(rng, 0.15, (len(SCHEMES), 1, 1)) * np.array(_LAPSES)
+        self.lapse = _lognormal_factors(rng, 0.15, (len(SCHEMES), 1, 1)) * np.array(_LAPSES)
         self._set_durations()
 
     def _set_hazards(self, claims: Floats, deaths: Floats, year: int) -> None:
@@ -149,6 +152,7 @@ class World:
 
 
 def cell_of(terms: Any, lives: pd.DataFrame) -> Ints:
+    """The cell of each life, given its row of `World.terms`."""
     within = 4 * lives["loan_type"] + 2 * lives["sex"] + lives["smoker"]
     return CELLS_PER_TERMS * np.asarray(terms, dtype=np.int64) + within.to_numpy()
 
@@ -161,5 +165,6 @@ def _cells(terms: pd.DataFrame) -> pd.DataFrame:
     return cells.assign(cell=cells.index)
 
 
-def _around_one(rng: np.random.Generator, spread: float, shape: tuple[int, ...]) -> Floats:
+def _lognormal_factors(rng: np.random.Generator, spread: float, shape: tuple[int, ...]) -> Floats:
+    """Lognormal factors of mean 1, whose logarithm has the standard deviation `spread`."""
     return rng.lognormal(-(spread**2) / 2, spread, shape)

@@ -80,6 +80,7 @@ class Settings(Section):
 
 
 def load_settings(book: Book) -> Settings:
+    """The book's validated settings: the defaults if it has no book.yaml."""
     if book.settings_file.exists():
         return load_yaml(book.settings_file, Settings)
     for path in sorted(book.root.glob("*")):

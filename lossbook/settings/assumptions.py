@@ -10,7 +10,7 @@ from lossbook.settings.experience import MonthlyCover
 from lossbook.settings.rates import AdjustedRate, Frequency, Incidence, LapseRates
 from lossbook.settings.section import Rate, Section, Share
 
-Model = Literal["standard", "raw", "buhlmann_straub", "jewell", "hachemeister"]
+CredibilityModel = Literal["standard", "raw", "buhlmann_straub", "jewell", "hachemeister"]
 
 
 def _as_labels(given: Any) -> Any:
@@ -35,6 +35,7 @@ class Scope(Section):
     """Schemes."""
 
     def holds(self, row: Mapping[Any, Any]) -> bool:
+        """Whether `row`, a mapping with this scope's keys, is within the scope."""
         return all(wanted is None or row.get(key) in wanted for key, wanted in self)
 
 
@@ -107,7 +108,7 @@ class Forced(Section):
     """The part of the book. By default, all of it."""
     cover: Cover | None = None
     """The cover. By default all, which only a model allows."""
-    model: Model | None = None
+    model: CredibilityModel | None = None
     """The model to use."""
     frequency: Frequency | None = None
     """Accepted claims per year of exposure. The standard rates are scaled to average this."""
@@ -124,7 +125,7 @@ class Forced(Section):
 class CredibilitySettings(Section):
     """`credibility` in book.yaml."""
 
-    model: Model | Literal["auto"] = "auto"
+    model: CredibilityModel | Literal["auto"] = "auto"
     """auto chooses by back-test, for each country and cover, among the last three."""
     measure: Literal["actual_to_expected", "frequency"] = "actual_to_expected"
     """What the models are fitted to. With one flat standard rate the two agree; otherwise frequency

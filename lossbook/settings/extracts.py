@@ -79,6 +79,8 @@ class FileSettings(Formats):
 
 
 class _Kinds(Formats):
+    """Formats for all extracts, and the settings of each kind of extract."""
+
     schemes: FileSettings = FileSettings()
     policies: FileSettings = FileSettings()
     claims: FileSettings = FileSettings()
@@ -120,7 +122,7 @@ class ExtractSettings(_Kinds):
     """By partner, formats and mappings that take the place of the general ones."""
 
     def for_file(self, extract: str, partner: str | None = None) -> FileSettings:
-        """All that applies to a file: the more particular setting wins, column by column."""
+        """The merged settings of one file. The more specific setting wins, column by column."""
         layers: list[Formats] = [self, getattr(self, extract)]
         if partner is not None:
             layers += [self.partners[partner], getattr(self.partners[partner], extract)]

@@ -10,13 +10,13 @@ from pydantic import BaseModel, ValidationError
 
 from lossbook.core.errors import LossbookError
 
-Model = TypeVar("Model", bound=BaseModel)
+SettingsModel = TypeVar("SettingsModel", bound=BaseModel)
 
 
 class _Loader(yaml.SafeLoader):
-    """YAML without its silent surprises.
+    """A YAML loader without YAML 1.1's implicit conversions, and that refuses repeated keys.
 
-    A repeated key is an error; Norway's `NO` is not false; scheme `010` is not eight.
+    Norway's `NO` is not read as false, nor scheme `010` as octal.
     """
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
@@ -41,7 +41,7 @@ for _tag, _pattern in [
     _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"^({_pattern})$"), None)
 
 
-def load_yaml(path: Path, model: type[Model]) -> Model:
+def load_yaml(path: Path, model: type[SettingsModel]) -> SettingsModel:
     """Read `path` as `model`. Raises `LossbookError` listing everything that is wrong."""
     text = _read_text(path)
     try:

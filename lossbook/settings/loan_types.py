@@ -1,4 +1,4 @@
-"""The classifier of loans."""
+"""Settings of the classifier that tells mortgages from consumer loans."""
 
 from pydantic import Field, PositiveFloat
 

@@ -1,4 +1,4 @@
-"""Running unattended."""
+"""Settings for unattended closes: the sensor, the schedule and the webhook."""
 
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
@@ -59,7 +59,10 @@ class _OperationsAlone(BaseModel):
 
 
 def load_operations(book: Book) -> OperationSettings:
-    """This section despite a mistake in another, which the webhook has to be able to report."""
+    """Load `operations` alone, so that the webhook can report a mistake in another section.
+
+    Gives the defaults if the file or this section is itself invalid.
+    """
     try:
         return load_yaml(book.settings_file, _OperationsAlone).operations
     except LossbookError:

@@ -1,4 +1,4 @@
-"""What is projected, where, and how it is accounted for."""
+"""Settings of premiums, new business, accounts, profitability thresholds and computing."""
 
 from typing import Annotated, Self
 
@@ -87,6 +87,7 @@ class Thresholds(Section):
 
     @property
     def aim(self) -> float:
+        """The target combined ratio of repricing."""
         return self.target or self.profitable
 
 

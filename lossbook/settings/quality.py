@@ -1,4 +1,4 @@
-"""What the checks and the reconciliation tolerate."""
+"""Settings of the data quality checks and of the reconciliation with the ledger."""
 
 from typing import Literal
 

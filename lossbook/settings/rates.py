@@ -49,6 +49,7 @@ class BaseRate(Section):
 
     @property
     def form(self) -> str | None:
+        """Which of `FORMS` gives the rate, or None if none does."""
         return next((form for form in FORMS if getattr(self, form, None) is not None), None)
 
 

@@ -90,6 +90,7 @@ class Shock(Section):
         return self
 
     def changes(self) -> dict[str, float]:
+        """The stresses and actions that are set, by name."""
         given = self.model_dump(exclude={*SCOPE, "premium_on", "start"})
         return {name: value for name, value in given.items() if value}
 

@@ -1,4 +1,4 @@
-"""What every part of a settings file has in common."""
+"""The base class and the common field types of settings."""
 
 from typing import Annotated, Any
 

@@ -13,8 +13,8 @@ _INTRODUCTION = """\
 ## To change one, remove the single # before it. Lines that start with ## are remarks.
 ## A value is the default unless it is marked as an example. The manual lists every key.
 """
-#: How many of a section's plain settings are shown, beside its examples.
-_SHOWN = 4
+#: How many of a section's scalar settings are shown, beside its examples.
+_MAX_SCALARS_SHOWN = 4
 _EXAMPLES = {
     "fx": "{SEK: 0.09, GBP: 1.17}",
     "extracts.encoding": "cp1252",
@@ -59,18 +59,20 @@ def _lines(section: type[BaseModel], name: str, path: str) -> Iterator[str]:
         yield from [*remarks, f"# {key}: {_EXAMPLES[path]}  # example"]
     elif isinstance(default, BaseModel):
         inner = type(default)
-        plain = [n for n in inner.model_fields if _is_plain(getattr(default, n))][:_SHOWN]
+        plain = [n for n in inner.model_fields if _is_scalar(getattr(default, n))][
+            :_MAX_SCALARS_SHOWN
+        ]
         lines = [
             f"  {line}"
             for n in inner.model_fields
-            if n in plain or not _is_plain(getattr(default, n))
+            if n in plain or not _is_scalar(getattr(default, n))
             for line in _lines(inner, n, f"{path}.{n}")
         ]
         yield from [*remarks, f"{key}:", *lines] if lines else []
-    elif _is_plain(default):
+    elif _is_scalar(default):
         plain_word = isinstance(default, str) and default.isidentifier()
         yield from [*remarks, f"# {key}: {default if plain_word else json.dumps(default)}"]
 
 
-def _is_plain(value: object) -> bool:
+def _is_scalar(value: object) -> bool:
     return isinstance(value, str | int | float)

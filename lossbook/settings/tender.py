@@ -22,12 +22,12 @@ PremiumType = Literal["single", "monthly", "quarterly", "annual"]
 RateBasis = Literal["initial_amount", "outstanding_balance", "attained_age"]
 Loading = Annotated[Rate, Field(ge=0)]
 Months = Annotated[int, Field(ge=1, le=600)]
-#: What the tender's own tariff and mix are called beside their variants.
+#: The names of the tender's own tariff and mix in the results.
 PROPOSED, AS_PRICED = "Proposed", "As priced"
 
 
 class CoverTerms(Section):
-    """A cover's terms, named as in the schemes extract."""
+    """The contract terms of one cover to price, named as in the schemes extract."""
 
     exclusion_days: int = Field(0, ge=0, le=3650)
     """Days from the start in which an event is not covered."""
@@ -46,7 +46,11 @@ class CoverTerms(Section):
 
 
 class PremiumForm(Section):
-    """How the premium is paid, and what its rate applies to."""
+    """How the premium is paid, and what its rate applies to.
+
+    `basis` here is the premium basis (the amount and the age that the rate goes by), not a `Basis`
+    of assumptions.
+    """
 
     type: PremiumType = "monthly"
     """single, monthly, quarterly or annual. Rates are per instalment."""
@@ -71,7 +75,10 @@ class PremiumForm(Section):
 
 
 class Loadings(Section):
-    """commercial = pure (1 + margin) (1 + financing) / (1 - management - acquisition - insurer)"""
+    """The loadings that turn a pure premium into the commercial premium, as fractions.
+
+    commercial = pure (1 + margin) (1 + financing) / (1 - management - acquisition - insurer)
+    """
 
     margin: Annotated[Loading, Field(lt=1)] = 0
     """Safety and profit, on the pure premium."""
@@ -95,6 +102,7 @@ class Loadings(Section):
 
     @property
     def deducted(self) -> float:
+        """The share of the commercial premium taken by commission and the insurer's expenses."""
         return self.management + self.acquisition + self.insurer
 
 
@@ -158,7 +166,11 @@ def _keyed(given: Any) -> Any:
 
 
 class Tender(Section):
-    """The file that `lossbook price` reads."""
+    """A scheme to price: its covers, premium form, loadings, assumptions and expected portfolio.
+
+    It is the content of the file that `lossbook price` reads, and takes the same keys. Only
+    `covers` and `portfolio` are required. Price it with `price_tender`.
+    """
 
     name: Text = "Tender"
     """The title of the results."""

@@ -54,7 +54,7 @@ class Band(Section):
 
 
 class Distribution(Section):
-    """One number for everybody, or values, or bands."""
+    """The distribution of one variable: a single number, values with their shares, or bands."""
 
     values: dict[Figure, Share] | None = Field(None, min_length=1)
     """Each value's share of lives, such as {120: 30%, 240: 70%}."""
