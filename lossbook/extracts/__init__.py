@@ -1,5 +1,5 @@
-"""Reading extracts and rate tables as lenders really send them.
+"""Reading extracts (bordereaux) and rate tables, in whatever format lenders send them.
 
-`columns` declares the extracts; `files` finds them; `reader` reads one; `tables.read_table` reads
-a rate table. Settings import `columns`, so nothing heavy is imported here.
+`lossbook.schema.columns` declares the extracts; `files` finds them; `reader` reads one;
+`tables.read_table` reads a rate table.
 """

@@ -1,4 +1,4 @@
-"""A batch of one column, as its distinct values and each row's place among them."""
+"""A batch of one column, dictionary-encoded: its distinct values, and each row's index in them."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -13,7 +13,7 @@ from lossbook.extracts.grid import PADDING, Mask, mask
 
 @dataclass
 class Cells:
-    #: Trimmed text. Each is worked on once, however many rows hold it.
+    #: The distinct values, trimmed. Each is parsed once, however many rows hold it.
     values: pa.Array
     index: NDArray[np.int32]
 
@@ -23,7 +23,7 @@ class Cells:
         return cls(pc.utf8_trim(encoded.dictionary, PADDING), encoded.indices.to_numpy())
 
     def rows(self, of_values: pa.Array) -> Mask:
-        """A test of the values, as a test of the rows."""
+        """Turn a mask over the distinct values into a mask over the rows."""
         return mask(of_values)[self.index]
 
     def filled(self) -> Mask:

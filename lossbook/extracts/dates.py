@@ -1,4 +1,4 @@
-"""Dates and accounting periods as people write them."""
+"""Parsing dates and accounting periods, in numeric, serial and written-out formats."""
 
 import re
 from dataclasses import dataclass
@@ -34,22 +34,24 @@ _SERIAL = re.compile(r"(\d{1,5}|2958465)([.,]\d+)?", re.ASCII)
 _COMPACT = re.compile(r"(\d{6,8})(?:\d{6}|\.0)?", re.ASCII)
 _FILLERS = {"st", "nd", "rd", "th", "er", "of"}
 
-#: A date under each of `DATE_ORDERS`.
+#: One text read as a date in each of `DATE_ORDERS`; None where it is not a valid date.
 Readings = tuple[date | None, date | None, date | None]
 _NONE: Readings = (None, None, None)
 
 
 def without_times(text: pa.Array) -> pa.Array:
-    """The day stands as written: no time zone is converted."""
+    """Strip the time of day. The date stays as written: no time zone is converted."""
     return pc.replace_substring_regex(pc.replace_substring_regex(text, r"\p{Zs}+", " "), _TIME, "")
 
 
 @dataclass
 class DateReader:
-    #: A year of two digits is the latest that is not after this one.
+    """Parses one column's dates in every order of day, month and year."""
+
+    #: A two-digit year is read as the latest such year that is not after this one.
     last_year: int
     date_format: str | None = None
-    #: Day 0 of the numbers that a workbook stores.
+    #: Day 0 of a workbook's serial dates.
     epoch: date | None = None
     met_short_year: bool = False
 
@@ -136,7 +138,7 @@ class DateReader:
 
 
 def read_period(text: str) -> str | None:
-    """`YYYY` or `YYYY-MM`, from those or from such as 09/2025, 202509 and Sep 2025."""
+    """A period as `YYYY` or `YYYY-MM`, or None. Also reads 09/2025, 202509 and Sep 2025."""
     parts = words(text.removesuffix(".0"))
     if len(parts) == 1 and len(parts[0]) == 6:
         parts = [parts[0][:4], parts[0][4:]]

@@ -1,4 +1,4 @@
-"""CSV, a block of lines at a time.
+"""Reading CSV and other delimited text, a block of lines at a time.
 
 Arrow parses a block in which every line is one row of the same width. Python's `csv` parses any
 other, as only it can say on which line a row starts.
@@ -35,6 +35,7 @@ BLOCK_CHARACTERS = 16 * 2**20
 
 
 def open_delimited(origin: Origin, formats: Formats, score: HeaderScore) -> Grid | None:
+    """Detect the encoding, the separator and the header row. None if there is no header row."""
     csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_CHARACTERS))
     encoding = choose_encoding(origin, formats.encoding)
     with open_text(origin, encoding) as text:
@@ -68,7 +69,7 @@ def _head(origin: Origin, text: IO[str], count: int) -> list[str]:
 
 
 def _rows(head: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
-    """A row from each line on, so that a stray quote in a title cannot hide the headers."""
+    """Parse the first lines row by row, so that a stray quote in a title cannot hide the header."""
     start = 0
     while start < len(head):
         try:
@@ -115,7 +116,8 @@ class _Body:
         self.origin, self.separator, self.width = origin, separator, len(header.cells)
         #: The next line to be read.
         self.line = header.line
-        #: Whether a separator with a space after it is still likely one, and not a comma of prose.
+        #: Whether a separator followed by a space counts as a separator, rather than as a comma in
+        #: prose.
         self.spaced = False
 
     def batches(self, encoding: str) -> Iterator[Batch]:
@@ -128,9 +130,9 @@ class _Body:
             try:
                 next(reader)
             except csv.Error:
-                raise self._open_quote(self.line) from None
+                raise self._unclosed_quote_error(self.line) from None
             if reader.line_num > self.width:
-                raise self._open_quote(self.line)
+                raise self._unclosed_quote_error(self.line)
             self.line += reader.line_num
             while block := text.read(BLOCK_CHARACTERS):
                 block += text.readline(limits.LINE_CHARACTERS + 1)
@@ -143,6 +145,7 @@ class _Body:
                     yield from self._irregular(block, count, text)
 
     def _regular(self, block: str, count: int) -> Batch | None:
+        """The fast path, with Arrow. None unless each of the `count` lines is one whole row."""
         if '"' in block:
             last_line = block[block.rfind("\n", 0, -1) + 1 :]
             if last_line.count('"') % 2 or self.separator + ' "' in block:
@@ -166,7 +169,7 @@ class _Body:
         return None
 
     def _irregular(self, block: str, count: int, text: IO[str]) -> Iterator[Batch]:
-        """Parse a block, and read on in `text` if it ends inside quotes."""
+        """The slow path, with `csv`. Reads on in `text` if the block ends inside quotes."""
         source = chain(io.StringIO(block), _lines(self.origin, text, self.line + count))
         reader = csv.reader(source, delimiter=self.separator, skipinitialspace=True)
         first, width = self.line, self.width
@@ -186,18 +189,18 @@ class _Body:
                     yield batch_of(lines, rows, fields)
                     lines, rows, fields = [], [], []
         except csv.Error:
-            raise self._open_quote(self.line) from None
+            raise self._unclosed_quote_error(self.line) from None
         if rows:
             yield batch_of(lines, rows, fields)
 
     def _check_quotes(self, row: list[str]) -> None:
-        """A value may run over several lines, but one that holds a whole row has swallowed it."""
+        """Raise on an unclosed quote: a multi-line value with as many separators as a row."""
         for cell in row:
             in_prose = 0 if self.spaced else cell.count(self.separator + " ")
             if "\n" in cell and cell.count(self.separator) - in_prose >= max(1, self.width - 1):
-                raise self._open_quote(self.line)
+                raise self._unclosed_quote_error(self.line)
 
-    def _open_quote(self, line: int) -> LossbookError:
+    def _unclosed_quote_error(self, line: int) -> LossbookError:
         return self.origin.error(
             "a quote opens here and takes in the rows that follow",
             'Close or remove it; inside a quoted value, write a quote twice ("")',

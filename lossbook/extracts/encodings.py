@@ -1,4 +1,4 @@
-"""Opening a text file, gzipped or not, in the encoding that its bytes show."""
+"""Detecting the encoding of a text file, gzipped or not, and opening it."""
 
 import codecs
 import gzip
@@ -12,15 +12,16 @@ from lossbook.extracts import limits
 from lossbook.extracts.origin import Origin
 
 _CHUNK = 4 * 2**20
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
-#: Another code page read as Western: a symbol inside a word, or a run of accented letters.
+_NON_ASCII_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
+#: Signs of another code page decoded as cp1252: a symbol inside a word, or a run of accented
+#: letters.
 _GARBLED = re.compile(
     r"[A-Za-zÀ-ÿ][‚ƒ„…†‡ˆ‰‹›˜¡-§©¬¯±³¹¼-¿×÷\ufffd][A-Za-zÀ-ÿ]|[À-ÿ]{4}|[a-z][ŽŠŸ]|£[a-zà-ÿ]"
 )
@@ -41,23 +42,27 @@ def choose_encoding(origin: Origin, given: str | None) -> str:
     """A byte-order mark, else the setting, else UTF-8 if the whole file is, else cp1252."""
     with open_bytes(origin) as file:
         start = file.read(4096)
-    known = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    known = next((name for mark, name in _BYTE_ORDER_MARKS.items() if start.startswith(mark)), None)
     if known is None and start.count(0) > len(start) / 4:
         known = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     encoding = known or given or "utf-8"
     line = _undecodable_line(origin, encoding)
     if line is None:
-        if not known and not encoding.startswith("utf") and _is_mostly_utf8(_words(origin)):
+        if (
+            not known
+            and not encoding.startswith("utf")
+            and _is_mostly_utf8(_non_ascii_words(origin))
+        ):
             origin.note("encoding_overruled", f"read as UTF-8, which it is, and not as {given}")
             return choose_encoding(origin, "utf-8")
         return encoding
     if known or given:
-        raise _not_in(origin, encoding, line)
+        raise _wrong_encoding_error(origin, encoding, line)
     return _western_code_page(origin, line)
 
 
 def _western_code_page(origin: Origin, line: int) -> str:
-    words = _words(origin)
+    words = _non_ascii_words(origin)
     if _is_mostly_utf8(words):
         raise origin.error(
             "the file is UTF-8, but this line is in another encoding",
@@ -66,7 +71,7 @@ def _western_code_page(origin: Origin, line: int) -> str:
         )
     garbled = sum(bool(_GARBLED.search(word.decode("cp1252", "replace"))) for word in words)
     if garbled > len(words) / 5 or _undecodable_line(origin, "cp1252"):
-        raise _not_in(origin, "UTF-8 or Western European (cp1252)", line)
+        raise _wrong_encoding_error(origin, "UTF-8 or Western European (cp1252)", line)
     origin.note(
         "guessed_encoding",
         "not UTF-8, so read as Western European. To confirm cp1252 or name another code page, "
@@ -75,7 +80,7 @@ def _western_code_page(origin: Origin, line: int) -> str:
     return "cp1252"
 
 
-def _not_in(origin: Origin, encoding: str, line: int) -> LossbookError:
+def _wrong_encoding_error(origin: Origin, encoding: str, line: int) -> LossbookError:
     return origin.error(
         f"the text is not {encoding.removesuffix('-sig')}",
         f"Save the file as UTF-8, or set {origin.setting('encoding')}: cp1250 for Central "
@@ -108,12 +113,12 @@ def _undecodable_line(origin: Origin, encoding: str) -> int | None:
     return None
 
 
-def _words(origin: Origin) -> set[bytes]:
-    """Some thousands of the file's words that are not ASCII."""
+def _non_ascii_words(origin: Origin) -> set[bytes]:
+    """A sample of a few thousand of the file's words that are not ASCII."""
     words: set[bytes] = set()
     for chunk in _chunks(origin):
         lines = [] if chunk.isascii() else [x for x in chunk.splitlines() if not x.isascii()]
-        words.update(_FOREIGN_WORD.findall(b"\n".join(lines[:2000])[:200_000]))
+        words.update(_NON_ASCII_WORD.findall(b"\n".join(lines[:2000])[:200_000]))
         if len(words) > 5000:
             break
     return words

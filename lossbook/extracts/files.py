@@ -1,4 +1,4 @@
-"""Which files of a month's folder are which extract, and whose."""
+"""Finding the extracts in a month's folder: each file's kind and partner."""
 
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -13,7 +13,7 @@ from lossbook.schema.names import fold, words
 from lossbook.settings.extracts import ExtractSettings, FileSettings
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", ".gz", ".xlsx", ".xlsm", ".parquet", ".pq", "")
-#: Not readable, but too likely to hold the data to be passed over.
+#: Formats that cannot be read. Such a file probably holds data, so it is an error and not ignored.
 _REFUSED_SUFFIXES = (".xls", ".xlsb", ".ods", ".zip", ".7z", ".bz2", ".xz", ".zst", ".sas7bdat")
 _SINGULARS = ("scheme", "policy", "claim", "payment")
 
@@ -52,8 +52,8 @@ def _matches(name: str, patterns: list[str]) -> bool:
     return any(fnmatchcase(x, normalize("NFC", p).casefold()) for x in names for p in patterns)
 
 
-def _holds(name: str, phrase: str) -> bool:
-    """Whether some run of the name's words spells the phrase."""
+def _contains_phrase(name: str, phrase: str) -> bool:
+    """Whether consecutive words of `name` spell `phrase`, in any case and spacing."""
     parts, wanted = words(name), fold(phrase)
     return any("".join(parts[i:j]) == wanted for j in range(len(parts) + 1) for i in range(j))
 
@@ -64,9 +64,11 @@ def _partner(name: str, settings: ExtractSettings) -> str | None:
         partner
         for partner, given in partners.items()
         if _matches(name, given.files + [p for k in EXTRACTS for p in getattr(given, k).files])
-    ] or [p for p, given in partners.items() if not given.files and _holds(name, p)]
+    ] or [p for p, given in partners.items() if not given.files and _contains_phrase(name, p)]
     # "Nord" is in the name of every file of "Nord Est".
-    found = [p for p in found if not any(fold(p) != fold(q) and _holds(q, p) for q in found)]
+    found = [
+        p for p in found if not any(fold(p) != fold(q) and _contains_phrase(q, p) for q in found)
+    ]
     if len(found) > 1:
         raise LossbookError(
             f"{name} could belong to {' or '.join(found)}.\nSet extracts.partners.{found[0]}.files "
@@ -82,8 +84,12 @@ def _kinds(name: str) -> list[str]:
     if starts := [label for label in plural if fold(name).startswith(fold(label))]:
         return [labels[max(starts, key=len)]]
     for group in (plural, _SINGULARS):
-        held = [label for label in group if _holds(name, label)]
-        kinds = {labels[x] for x in held if not any(x != y and _holds(y, x) for y in held)}
+        mentioned = [label for label in group if _contains_phrase(name, label)]
+        kinds = {
+            labels[x]
+            for x in mentioned
+            if not any(x != y and _contains_phrase(y, x) for y in mentioned)
+        }
         if len(kinds) > 1:
             kinds.discard("loans")  # as in "car loans claims"
         if len(kinds) == 1:

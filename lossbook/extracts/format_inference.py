@@ -1,4 +1,4 @@
-"""Deciding a format on the whole file: which readings its values rule out, and which matter."""
+"""Inferring a column's decimal mark or date order from all the values of the file."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,35 +18,38 @@ class Example:
 
 
 @dataclass
-class Evidence:
-    """What one column shows about the formats in `options`."""
+class FormatEvidence:
+    """Which of the formats in `options` a column's values rule out, and which they leave open."""
 
     options: Sequence[str]
-    #: The first value that an option cannot read, though another can.
-    against: dict[str, Example] = field(default_factory=dict)
-    #: The first value that two options read differently.
-    doubts: dict[tuple[str, str], Example] = field(default_factory=dict)
+    #: By format, the first value that it cannot read, though another format can.
+    ruled_out_by: dict[str, Example] = field(default_factory=dict)
+    #: By pair of formats, the first value that they read differently.
+    ambiguities: dict[tuple[str, str], Example] = field(default_factory=dict)
 
     def add(self, readings: Mapping[str, Array], first: Callable[[Mask], Example]) -> None:
         valid = {option: mask(values.is_valid()) for option, values in readings.items()}
         readable = np.logical_or.reduce(list(valid.values()))
         for option in self.options:
-            if option not in self.against and (failed := readable & ~valid[option]).any():
-                self.against[option] = first(failed)
+            if option not in self.ruled_out_by and (failed := readable & ~valid[option]).any():
+                self.ruled_out_by[option] = first(failed)
         for a, b in combinations(self.options, 2):
             differ = mask(pc.not_equal(readings[a], readings[b]))
-            if (a, b) not in self.doubts and differ.any():
-                self.doubts[a, b] = first(differ)
+            if (a, b) not in self.ambiguities and differ.any():
+                self.ambiguities[a, b] = first(differ)
 
     @property
     def possible(self) -> list[str]:
-        return [option for option in self.options if option not in self.against]
+        return [option for option in self.options if option not in self.ruled_out_by]
 
-    def choices(self, file: Sequence["Evidence"]) -> list[str]:
+    def choices(self, file: Sequence["FormatEvidence"]) -> list[str]:
         """This column's possible formats, narrowed by the other columns if those all agree."""
         alike = [other for other in file if other.options == self.options]
         shared = [x for x in self.possible if all(x in other.possible for other in alike)]
         return shared or self.possible
 
-    def doubt(self, choices: Sequence[str]) -> Example | None:
-        return next((self.doubts[p] for p in combinations(choices, 2) if p in self.doubts), None)
+    def ambiguity(self, choices: Sequence[str]) -> Example | None:
+        """A value that two of `choices` read differently, or None if the choice does not matter."""
+        return next(
+            (self.ambiguities[p] for p in combinations(choices, 2) if p in self.ambiguities), None
+        )

@@ -1,4 +1,4 @@
-"""What every kind of file is reduced to: headers, then batches of text cells."""
+"""The common form of CSV, xlsx and Parquet files: a header row, then batches of text cells."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -22,8 +22,8 @@ Row = Sequence[str]
 Mask = NDArray[np.bool_]
 #: How much a row looks like the headers, given the next row that is not blank. 0 if not at all.
 HeaderScore = Callable[[Row, Row], float]
-#: The least score of headers that have every column needed.
-COMPLETE = 1_000_000
+#: The lowest score of a header row that has every required column.
+COMPLETE_HEADER_SCORE = 1_000_000
 _LINES_FOR_BETTER_HEADERS = 10
 
 
@@ -56,7 +56,7 @@ class Grid:
 def find_header(
     rows: Iterable[tuple[int, Row]], score: HeaderScore, line: int | None
 ) -> Header | None:
-    """The first of the best-scoring rows, or the one on `line`. None if all are blank."""
+    """The header row: the first with the best score, or that on `line`. None if all are blank."""
     trimmed = ((n, [cell.strip(PADDING + NUMBER_MARK) for cell in row]) for n, row in rows)
     filled = chain(((n, row) for n, row in trimmed if any(row)), [(0, [])])
     best = None
@@ -65,7 +65,11 @@ def find_header(
         points = score(row[: limits.COLUMNS], following) if line in (None, n) else -1
         if points > (best.score if best else -1):
             best = Header(row, n, points, above.copy())
-        if best and best.score >= COMPLETE and n > best.line + _LINES_FOR_BETTER_HEADERS:
+        if (
+            best
+            and best.score >= COMPLETE_HEADER_SCORE
+            and n > best.line + _LINES_FOR_BETTER_HEADERS
+        ):
             break
         above.append(n)
     return best

@@ -1,21 +1,21 @@
-"""Which of a file's headers is which of our columns."""
+"""Matching a file's headers to the columns of an extract."""
 
 import difflib
 from collections.abc import Mapping
 from functools import cache
 
 from lossbook.core.messages import listed
-from lossbook.extracts.grid import COMPLETE, Header, HeaderScore, Row
+from lossbook.extracts.grid import COMPLETE_HEADER_SCORE, Header, HeaderScore, Row
 from lossbook.extracts.origin import Origin, quoted
 from lossbook.schema.columns import Column, Extract
 from lossbook.schema.names import header_keys, header_words
 from lossbook.settings.extracts import FileSettings
 
-#: The score of each header that is recognised.
-RECOGNISED = 10_000
+#: What each recognised header adds to a row's score.
+SCORE_PER_KNOWN_HEADER = 10_000
 
-#: Words that lenders use for one another, each brought to the one in our columns' names.
-_ALIKE = {
+#: Words found in lenders' headers, each mapped to the word that Lossbook's column names use.
+_WORD_SYNONYMS = {
     word: ours
     for ours, theirs in {
         "id": "number no num numero nr n ref reference code key identifiant",
@@ -81,7 +81,7 @@ def missing(extract: Extract, present: set[str]) -> list[tuple[str, ...]]:
 
 
 def header_score(extract: Extract, settings: FileSettings) -> HeaderScore:
-    """Known headers count most; among rows that have none, the one with the most words wins."""
+    """A scorer of candidate header rows: known headers count most, then cells of text."""
 
     def score(row: Row, _following: Row) -> float:
         worded = [cell for cell in row if cell[:1].isalpha() or not cell[-1:].isdigit()]
@@ -89,7 +89,11 @@ def header_score(extract: Extract, settings: FileSettings) -> HeaderScore:
             return 0
         found = candidates(extract, worded if len(row) > 50 else row, settings.columns)
         complete = bool(found) and not missing(extract, {*found, *settings.defaults})
-        return COMPLETE * complete + RECOGNISED * len(found) + sum(map(bool, worded))
+        return (
+            COMPLETE_HEADER_SCORE * complete
+            + SCORE_PER_KNOWN_HEADER * len(found)
+            + sum(map(bool, worded))
+        )
 
     return score
 
@@ -99,23 +103,25 @@ def propose(extract: Extract, cells: Row, given: Mapping[str, str | None]) -> di
     found = candidates(extract, cells, given)
     taken = {cells[i] for positions in found.values() for i in positions}
     pairs = [
-        (likeness, column.name, cell)
+        (similarity, column.name, cell)
         for cell in cells
         for column in extract.columns
         if column.name not in found and given.get(column.name, "") is not None
-        if cell not in taken and (likeness := _likeness(column, cell[:200])) > 0
+        if cell not in taken and (similarity := _similarity(column, cell[:200])) > 0
     ]
     proposed: dict[str, list[str]] = {}
     best: dict[str, float] = {}
-    for likeness, name, cell in sorted(pairs, key=lambda pair: -pair[0]):
-        if cell not in taken and best.setdefault(name, likeness) == likeness:
+    for similarity, name, cell in sorted(pairs, key=lambda pair: -pair[0]):
+        if cell not in taken and best.setdefault(name, similarity) == similarity:
             proposed.setdefault(name, []).append(cell)
             taken.add(cell)
     return {name: proposed[name] for name in extract.names if name in proposed}
 
 
-def _likeness(column: Column, header: str) -> float:
-    ours, theirs = ({_ALIKE.get(w, w) for w in header_words(x)} for x in (column.name, header))
+def _similarity(column: Column, header: str) -> float:
+    ours, theirs = (
+        {_WORD_SYNONYMS.get(w, w) for w in header_words(x)} for x in (column.name, header)
+    )
     if ours <= theirs and not ("date" in theirs and column.kind != "date"):
         return len(ours) + len(ours) / len(theirs)
     spelling = "".join(header_words(header))
@@ -131,7 +137,7 @@ def _either(headers: Row) -> str:
 def locate(
     origin: Origin, extract: Extract, header: Header, settings: FileSettings
 ) -> dict[str, int]:
-    """The position of each column that the file has. Stops if one is missing or in doubt."""
+    """The position of each column that the file has. Raises if one is missing or ambiguous."""
     cells, line = header.cells, header.line
     found = candidates(extract, cells, settings.columns)
     if not found:

@@ -1,4 +1,4 @@
-"""Columns of identifiers, names and codes."""
+"""Parsing columns of identifiers, names and codes."""
 
 import re
 import unicodedata
@@ -8,15 +8,15 @@ from functools import cache
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lossbook.extracts.format_inference import Evidence
+from lossbook.extracts.format_inference import FormatEvidence
 from lossbook.extracts.grid import NUMBER_MARK, mask
 from lossbook.extracts.numbers import CURRENCY_SIGNS
 from lossbook.extracts.values import BLANKS, Values
 from lossbook.schema.columns import Column
 from lossbook.schema.names import fold
 
-#: Excel's errors, and numbers too long for it to have kept every digit.
-_SPOILT = r"^#[A-Z/0]+[!?]$|^\x02?\d([.,]\d+)?[eE]\+\d+$|^\x02\d{16,}$"
+#: Excel's error values, and numbers too long for it to have kept every digit.
+_CORRUPTED_BY_EXCEL = r"^#[A-Z/0]+[!?]$|^\x02?\d([.,]\d+)?[eE]\+\d+$|^\x02\d{16,}$"
 
 
 class TextValues(Values):
@@ -40,19 +40,20 @@ class IdentifierValues(Values):
     blanks = BLANKS
 
     def prepare(self) -> None:
-        #: Whether some are stored as numbers; are digits with a leading zero; or without one.
-        self.stored = self.padded = self.bare = False
+        #: Whether any identifier is stored as a number; is all digits with a leading zero; is all
+        #: digits without one.
+        self.has_stored_numbers = self.has_leading_zeros = self.has_unpadded_digits = False
         self.all_end_in_point_zero = True
 
     @property
     def may_have_lost_zeros(self) -> bool:
-        return self.stored or (self.bare and not self.padded)
+        return self.has_stored_numbers or (self.has_unpadded_digits and not self.has_leading_zeros)
 
-    def notice(self, text: pa.Array) -> None:
+    def inspect(self, text: pa.Array) -> None:
         if self.all_end_in_point_zero:
             floats = pc.match_substring_regex(text, r"^\x02?\d+[.,]0+$")
             self.all_end_in_point_zero = pc.all(floats, min_count=0).as_py()
-        self.stored |= bool(mask(pc.starts_with(text, NUMBER_MARK)).any())
+        self.has_stored_numbers |= bool(mask(pc.starts_with(text, NUMBER_MARK)).any())
 
     def read_setting(self, text: str) -> str:
         return text
@@ -61,12 +62,12 @@ class IdentifierValues(Values):
         if not pc.all(pc.ascii_is_alnum(text), min_count=0).as_py():
             text = self._repaired(text)
         digits, zero = mask(pc.ascii_is_decimal(text)), mask(pc.starts_with(text, "0"))
-        self.padded |= bool((digits & zero & mask(pc.not_equal(text, "0"))).any())
-        self.bare |= bool((digits & ~zero).any())
+        self.has_leading_zeros |= bool((digits & zero & mask(pc.not_equal(text, "0"))).any())
+        self.has_unpadded_digits |= bool((digits & ~zero).any())
         return {"": text}
 
     def _repaired(self, text: pa.Array) -> pa.Array:
-        text = pc.if_else(pc.match_substring_regex(text, _SPOILT), None, text)
+        text = pc.if_else(pc.match_substring_regex(text, _CORRUPTED_BY_EXCEL), None, text)
         text = pc.utf8_ltrim(text, NUMBER_MARK + "'")
         if mask(pc.starts_with(text, "=")).any():  # ="0012", which makes Excel keep the zeros
             text = pc.replace_substring_regex(text, r'^="(.+)"$', r"\1")
@@ -89,7 +90,7 @@ class CodeValues(Values):
         codes = self.column.codes
         self.expected = f"one of {', '.join(codes)}"
         self.known = known_codes(self.column)
-        self.met: set[str | None] = set()
+        self.sex_letters_seen: set[str | None] = set()
 
     def mapping_keys(self, text: pa.Array) -> pa.Array:
         return pa.array([code_key(x) for x in text.to_pylist()], pa.string())
@@ -98,12 +99,12 @@ class CodeValues(Values):
         codes = [x and self.known.get(code_key(x)) for x in text.to_pylist()]
         return {"": pa.array(codes, pa.string()).cast(self.type)}
 
-    def notice(self, text: pa.Array) -> None:
+    def inspect(self, text: pa.Array) -> None:
         if self.column.name == "sex":
-            self.met |= {x and fold(x) for x in text.to_pylist()} & {"h", "m", "f"}
+            self.sex_letters_seen |= {x and fold(x) for x in text.to_pylist()} & {"h", "m", "f"}
 
-    def settle(self, file: Sequence[Evidence]) -> None:
-        if self.met == {"h", "m"}:
+    def decide_format(self, file: Sequence[FormatEvidence]) -> None:
+        if self.sex_letters_seen == {"h", "m"}:
             raise self.origin.error(
                 "with H and no F, M may be a man or a woman (mujer, mulher)",
                 f"Set {self.origin.setting('values.sex')}, for example to {{H: M, M: F}}",
@@ -112,7 +113,7 @@ class CodeValues(Values):
 
 
 def code_key(code: str) -> str:
-    """A code without its case and spacing. A number keeps its sign and decimals, unless nil."""
+    """A code normalised for matching: no case, spacing, leading zeros or all-zero decimals."""
     code = code.lstrip(NUMBER_MARK)
     if re.fullmatch(r"[-+]?[\d.,]+", code):
         return re.sub(r"^0+(?=\d)|[.,]0+$", "", code)

@@ -1,4 +1,4 @@
-"""Numbers as people write them, read under either decimal mark."""
+"""Parsing numbers with either decimal mark, thousands separators, currency signs and %."""
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -16,14 +16,14 @@ _CURRENCY = (
 )
 #: The signs that name one currency only.
 CURRENCY_SIGNS = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP"}
-_DRESSED = (
+_FORMATTED_NUMBER = (
     rf"^(?P<before>[-+(]?) ?{_CURRENCY} ?(?P<inside>[-+(]?) *"
     r"(?P<body>[.,]?\d(?:[\d.,' ]*\d)?[.,]?(?:[eE][-+]?\d+)?) *(?P<unit>[%‰]?)"
     rf"(?P<close>[-)]?) *{_CURRENCY}(?P<after>[-)]?)$"
 )
 
 
-def _grammar(mark: str, grouped: bool) -> str:
+def _number_pattern(mark: str, grouped: bool) -> str:
     plain = rf"(\d+([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d{{1,3}})?"
     other = "," if mark == "." else "."
     wholes = [rf"[1-9]\d{{0,2}}([{g}]\d{{3}})+" for g in (other, " ", "'")]
@@ -37,11 +37,11 @@ def read_numbers(
 ) -> dict[str, pa.Array]:
     """The values under each decimal mark, null where they are not a number of this kind.
 
-    `percent` divides by 100 those that carry no sign of their own.
+    `percent` divides by 100 those that have no % or ‰ of their own.
     """
     stored = pc.starts_with(text, NUMBER_MARK)
     text = pc.utf8_ltrim(text, NUMBER_MARK)
-    body, negative, unit = _undress(text)
+    body, negative, unit = _split_number(text)
     if kind in ("amount", "integer"):
         body = pc.if_else(pc.equal(unit, ""), body, None)
     readings = {}
@@ -61,20 +61,20 @@ def read_numbers(
 
 def currencies(text: pa.Array) -> set[str]:
     """The currency signs and codes that stand before or after the numbers."""
-    dressed = text.filter(pc.match_substring_regex(text, r"[^-\x02\d.,\p{Zs}]"))
-    signs = pc.replace_substring_regex(dressed, r"[-+()\d.,'\p{Zs}]+", "").unique()
+    formatted = text.filter(pc.match_substring_regex(text, r"[^-\x02\d.,\p{Zs}]"))
+    signs = pc.replace_substring_regex(formatted, r"[-+()\d.,'\p{Zs}]+", "").unique()
     signs = signs.filter(pc.match_substring_regex(signs, f"^{_CURRENCY}$"))
     return {CURRENCY_SIGNS.get(x.upper(), x.upper()) for x in signs.to_pylist() if x}
 
 
-def _undress(text: pa.Array) -> tuple[pa.Array, pa.Array, pa.Array]:
+def _split_number(text: pa.Array) -> tuple[pa.Array, pa.Array, pa.Array]:
     """The digits and separators, whether the number is negative, and its % or ‰."""
     body = pc.utf8_ltrim(text, "-")
     if pc.all(pc.match_substring_regex(text, r"^-?[\d.,]+$"), min_count=0).as_py():
         return body, pc.starts_with(text, "-"), pa.repeat("", len(text))
     for pattern, plain in ((r"\p{Zs}", " "), ("[−–]", "-"), ("[’´]", "'")):
         text = pc.replace_substring_regex(text, pattern, plain)
-    parts = pc.extract_regex(text, _DRESSED)
+    parts = pc.extract_regex(text, _FORMATTED_NUMBER)
     before, inside, body, unit, close, after = parts.flatten()
     signs = pc.binary_join_element_wise(before, inside, close, after, "")
     negative = pc.is_in(signs, pa.array(["-", "()"]))
@@ -84,14 +84,14 @@ def _undress(text: pa.Array) -> tuple[pa.Array, pa.Array, pa.Array]:
 
 def _digits(body: pa.Array, mark: str, grouped: bool) -> pa.Array:
     """Rewritten with a decimal point and no thousands separators."""
-    digits = pc.if_else(pc.match_substring_regex(body, _grammar(mark, grouped)), body, None)
+    digits = pc.if_else(pc.match_substring_regex(body, _number_pattern(mark, grouped)), body, None)
     for separator in ("," if mark == "." else ".", " ", "'"):
         digits = pc.replace_substring(digits, separator, "")
     return digits if mark == "." else pc.replace_substring(digits, ",", ".")
 
 
 def _scaled(digits: pa.Array, unit: pa.Array, percent: bool) -> pa.Array:
-    """Moves the exponent, so that 7.9% is exactly the number that 0.079 is."""
+    """Apply % and ‰ by shifting the exponent, so that 7.9% is exactly the same float as 0.079."""
     if not percent and not pc.any(pc.not_equal(unit, "")).as_py():
         return digits.cast(pa.float64())
     parts = pc.extract_regex(digits, r"^(?P<mantissa>[^eE]*)[eE]?\+?(?P<exponent>.*)$")

@@ -1,4 +1,4 @@
-"""The file being read, as messages name it."""
+"""The file being read: its name in messages, its section of book.yaml, and its findings."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -23,11 +23,13 @@ class Origin:
     def error(
         self, problem: str, remedy: str, line: int | None = None, header: str | None = None
     ) -> LossbookError:
+        """An error that names the file, line and column, for the caller to raise."""
         place = self.name + (f", line {line:,}" if line else "")
         place += f", column {quoted(header)}" if header else ""
         return LossbookError(f"{place}: {problem}.\n{remedy}.")
 
     def note(self, rule: str, message: str, row_count: int | None = None) -> None:
+        """Record a warning about the file."""
         self.findings.append(
             Finding(self.extract, rule, f"{self.name}: {message}.", row_count=row_count)
         )

@@ -1,4 +1,4 @@
-"""Parquet files. A row's line is its number, from 1."""
+"""Reading Parquet files. A row's line number is its row number, from 1."""
 
 from collections.abc import Iterator
 
@@ -32,7 +32,8 @@ def open_parquet(origin: Origin) -> Grid:
 def _batches(origin: Origin, names: dict[int, str]) -> Iterator[Batch]:
     wanted, line = list(names.values()), 1
     with origin.path.open("rb") as file:
-        # As dictionaries, so that one long value repeated on every row is measured, not unpacked.
+        # Read as dictionaries, so that a long value repeated on every row can be measured before it
+        # is expanded.
         leaves = pq.ParquetFile(file).schema.names
         parquet = pq.ParquetFile(file, read_dictionary=[n for n in wanted if n in leaves])
         for rows in parquet.iter_batches(BATCH_ROWS, columns=wanted):

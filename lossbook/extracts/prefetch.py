@@ -1,4 +1,4 @@
-"""Overlapping two stages of work. Arrow and DuckDB both let go of Python's lock."""
+"""Prefetching in a background thread. It pays because Arrow and DuckDB release the GIL."""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +8,7 @@ Item = TypeVar("Item")
 
 
 def ahead(items: Iterator[Item]) -> Iterator[Item]:
-    """The same items, none of them None, each made in a thread while the one before is used."""
+    """Yield `items`, fetching the next in a thread while one is in use. No item may be None."""
     with ThreadPoolExecutor(1) as thread:
         coming = thread.submit(next, items, None)
         while (item := coming.result()) is not None:

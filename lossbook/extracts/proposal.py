@@ -1,4 +1,4 @@
-"""A mapping proposed from a month's headers and codes, as lines of book.yaml."""
+"""Proposing the `extracts` section of book.yaml from a month's headers and codes."""
 
 import glob
 import json
@@ -13,14 +13,14 @@ from lossbook.extracts.grid import NUMBER_MARK, Grid
 from lossbook.extracts.headers import candidates, header_score, missing, propose
 from lossbook.extracts.labels import code_key, known_codes
 from lossbook.extracts.reader import open_grid, readable
-from lossbook.extracts.rows import Sieve
+from lossbook.extracts.rows import RowFilter
 from lossbook.extracts.values import Values
 from lossbook.schema.columns import EXTRACTS, Extract
 from lossbook.schema.names import fold, words
 from lossbook.settings.extracts import ExtractSettings
 
 #: A column with more unknown values than this does not hold codes, and may hold personal data.
-_MOST_CODES = 20
+_MAX_UNKNOWN_CODES = 20
 
 
 @dataclass
@@ -40,28 +40,30 @@ class FileMapping:
         columns = []
         for name, (header, *rivals) in self.headers.items():
             if rivals:
-                columns += [f"# {name}: {_text(x)}  # choose one" for x in (header, *rivals)]
+                columns += [f"# {name}: {_yaml_text(x)}  # choose one" for x in (header, *rivals)]
             elif header != name:
-                columns.append(f"{name}: {_text(header)}" + "  # a guess" * (name in self.guessed))
+                columns.append(
+                    f"{name}: {_yaml_text(header)}" + "  # a guess" * (name in self.guessed)
+                )
         values = [
             line
             for name, codes in self.unknown_codes.items()
-            if 0 < len(codes) <= _MOST_CODES
+            if 0 < len(codes) <= _MAX_UNKNOWN_CODES
             for line in (
                 f"# {name}:  # give each code one of {', '.join(self.extract[name].codes)} or null",
-                *(f"#   {_text(code)}: ..." for code in sorted(codes)),
+                *(f"#   {_yaml_text(code)}: ..." for code in sorted(codes)),
             )
         ]
         defaults = [
             f"# {group[0]}: ...  # required: name its header under columns, or give its value"
             for group in self.lacking
         ]
-        unread = [f"## Not read: {', '.join(map(_text, self.unread))}"] if self.unread else []
+        unread = [f"## Not read: {', '.join(map(_yaml_text, self.unread))}"] if self.unread else []
         return [
             *unread,
-            *under("columns", columns),
-            *under("values", values),
-            *under("defaults", defaults),
+            *yaml_section("columns", columns),
+            *yaml_section("values", values),
+            *yaml_section("defaults", defaults),
         ]
 
     def to_do(self) -> list[str]:
@@ -73,7 +75,8 @@ class FileMapping:
         return [f"{', '.join(self.files)}: {task}." for task in tasks]
 
 
-def under(key: str, lines: list[str]) -> list[str]:
+def yaml_section(key: str, lines: list[str]) -> list[str]:
+    """`lines` indented under `key`, or nothing if there are none."""
     return [f"{key}:", *(f"  {line}" for line in lines)] if lines else []
 
 
@@ -97,12 +100,14 @@ def propose_mapping(folder: Path, settings: ExtractSettings) -> tuple[list[str],
         for mapping in by_kind[kind]:
             tasks += mapping.to_do()
             if len(by_kind[kind]) == 1:
-                lines += under(kind, mapping.lines())
+                lines += yaml_section(kind, mapping.lines())
             elif mapping.lines():
-                name, patterns = _owner(mapping, by_kind[kind])
-                partners[name] += under(kind, [f"files: [{patterns}]", *mapping.lines()])
-    owned = [line for name, given in partners.items() for line in under(_text(name), given)]
-    return lines + under("partners", owned), tasks
+                name, patterns = _partner_and_patterns(mapping, by_kind[kind])
+                partners[name] += yaml_section(kind, [f"files: [{patterns}]", *mapping.lines()])
+    owned = [
+        line for name, given in partners.items() for line in yaml_section(_yaml_text(name), given)
+    ]
+    return lines + yaml_section("partners", owned), tasks
 
 
 def _mapping(file: ExtractFile) -> FileMapping | None:
@@ -128,11 +133,13 @@ def _mapping(file: ExtractFile) -> FileMapping | None:
 
 def _unknown_codes(file: ExtractFile, grid: Grid, positions: dict[str, int]) -> dict[str, set[str]]:
     extract = EXTRACTS[file.origin.extract]
-    sieve = Sieve(file.origin, grid.header, {i: extract[name] for name, i in positions.items()})
+    row_filter = RowFilter(
+        file.origin, grid.header, {i: extract[name] for name, i in positions.items()}
+    )
     unknown: dict[str, set[str]] = {name: set() for name in positions if extract[name].codes}
     for batch in grid.batches(set(positions.values())):
-        rows = sieve.sift(batch)
-        rows = rows.only(~rows.remarks)
+        rows = row_filter.filter_batch(batch)
+        rows = rows.only(~rows.maybe_footer)
         for name, codes in unknown.items():
             known = {
                 *known_codes(extract[name]),
@@ -147,6 +154,7 @@ def _unknown_codes(file: ExtractFile, grid: Grid, positions: dict[str, int]) -> 
 
 
 def _add(mappings: list[FileMapping], new: FileMapping) -> None:
+    """Add `new` to `mappings`, merging it with one that has the same headers."""
     twin = next((mapping for mapping in mappings if mapping.headers == new.headers), None)
     if twin is None:
         mappings.append(new)
@@ -156,7 +164,7 @@ def _add(mappings: list[FileMapping], new: FileMapping) -> None:
         twin.unknown_codes[name] |= codes
 
 
-def _owner(mapping: FileMapping, all_of_kind: list[FileMapping]) -> tuple[str, str]:
+def _partner_and_patterns(mapping: FileMapping, all_of_kind: list[FileMapping]) -> tuple[str, str]:
     """A partner's name, from its file's, and patterns that will match next month's files too."""
     others = [name for other in all_of_kind if other is not mapping for name in other.files]
     first = mapping.files[0]
@@ -166,14 +174,14 @@ def _owner(mapping: FileMapping, all_of_kind: list[FileMapping]) -> tuple[str, s
     patterns = {_pattern(name) for name in mapping.files}
     if not owner or any(owner.split()[0] in words(name) for name in others):
         owner, patterns = first, {glob.escape(name) for name in mapping.files}
-    return owner, ", ".join(map(_text, sorted(patterns)))
+    return owner, ", ".join(map(_yaml_text, sorted(patterns)))
 
 
 def _pattern(name: str) -> str:
     return re.sub(r"[0-9][-0-9]*", "*", glob.escape(name))
 
 
-def _text(text: str) -> str:
+def _yaml_text(text: str) -> str:
     """Quoted for YAML, on one line."""
     if re.fullmatch(r"[A-Za-z][\w.]*", text) and text.lower() not in ("null", "true", "false"):
         return text

@@ -1,7 +1,7 @@
-"""The one reader: from a file of any kind to batches of typed rows.
+"""Reading a CSV, xlsx or Parquet file into batches of typed rows.
 
-A file is read once and put aside as text, so that its formats are decided on every row before
-any row is typed, with only a batch in memory at a time.
+A file is read once and spooled as text, so that its formats are inferred from every row before any
+row is typed, with only a batch in memory at a time.
 """
 
 import gzip
@@ -23,7 +23,7 @@ from lossbook.extracts.labels import CodeValues, IdentifierValues, TextValues
 from lossbook.extracts.origin import Origin, quoted
 from lossbook.extracts.parquet import open_parquet
 from lossbook.extracts.prefetch import ahead
-from lossbook.extracts.rows import Rows, Sieve
+from lossbook.extracts.rows import RowFilter, Rows
 from lossbook.extracts.typed_columns import DateValues, NumberValues, PeriodValues
 from lossbook.extracts.values import Context, Values
 from lossbook.extracts.workbook import open_workbook
@@ -50,7 +50,7 @@ class TypedRows:
 
 @contextmanager
 def readable(origin: Origin) -> Iterator[None]:
-    """Turn a damaged or locked file into a message."""
+    """Turn the error from a damaged or locked file into a `LossbookError` that names it."""
     try:
         yield
     except (EOFError, zlib.error, gzip.BadGzipFile, pa.ArrowException) as error:
@@ -63,7 +63,7 @@ def readable(origin: Origin) -> Iterator[None]:
 
 
 def open_grid(origin: Origin, formats: Formats, score: HeaderScore) -> Grid | None:
-    """Open a file as what its first bytes say it is, whatever its name. None if it is empty."""
+    """Open a file in the format that its first bytes show, whatever its name. None if empty."""
     with origin.path.open("rb") as file:
         start = file.read(4)
     if start == b"\xd0\xcf\x11\xe0":
@@ -96,7 +96,7 @@ class Reader:
             for c in columns
         }
         present = {positions[c.name]: c for c in columns if c.name in positions}
-        self.sieve = Sieve(self.origin, grid.header, present)
+        self.row_filter = RowFilter(self.origin, grid.header, present)
         self.sums = {c.name: 0.0 for c in present.values() if c.kind == "amount"}
 
     def batches(self) -> Iterator[TypedRows]:
@@ -106,31 +106,31 @@ class Reader:
                 if batch.lines.max(initial=0) > limits.ROWS:
                     problem = f"it has more than {limits.ROWS:,} rows, the limit"
                     raise self.origin.error(problem, "Split it")
-                rows = self.sieve.sift(batch)
-                data = rows.only(~rows.remarks)
+                rows = self.row_filter.filter_batch(batch)
+                data = rows.only(~rows.maybe_footer)
                 for name, position in self.positions.items():
                     self.values[name].observe(data.cells[position], data.lines)
                 pickle.dump(rows, spool, pickle.HIGHEST_PROTOCOL)
                 count += 1
             evidence = [self.values[name].evidence for name in self.positions]
             for name in self.positions:
-                self.values[name].settle(evidence)
+                self.values[name].decide_format(evidence)
             spool.seek(0)
             for _ in range(count):
-                yield self._typed(self.sieve.without_footers(pickle.load(spool)))
-        self.sieve.report()
+                yield self._typed(self.row_filter.without_footers(pickle.load(spool)))
+        self.row_filter.report()
         self._check_total()
 
     def _check_total(self) -> None:
-        """A file's own total is the one sign that rows went missing on the way."""
-        lines = self.sieve.skipped["total"]
-        if not lines or lines[-1] < self.sieve.last_data_line:
+        """Warn if amounts do not add up to the file's total row, the only sign of lost rows."""
+        lines = self.row_filter.skipped["total"]
+        if not lines or lines[-1] < self.row_filter.last_data_line:
             return
-        if len(lines) > 1 and lines[-2] < self.sieve.last_data_line:
+        if len(lines) > 1 and lines[-2] < self.row_filter.last_data_line:
             return  # the last of several subtotals
         for name, added in self.sums.items():
             values = self.values[name]
-            text = pa.array([self.sieve.total.get(self.positions[name])], pa.string())
+            text = pa.array([self.row_filter.total.get(self.positions[name])], pa.string())
             stated = values.read(text, (values.format,))[values.format][0].as_py()
             if stated is not None and abs(stated - added) > max(1, 1e-6 * abs(stated)):
                 self.origin.note(

@@ -1,4 +1,4 @@
-"""Telling a file's data from its blank, total, footer and repeated header rows."""
+"""Separating a file's data rows from its blank, total, footer and repeated header rows."""
 
 import re
 from collections import defaultdict
@@ -19,7 +19,7 @@ from lossbook.schema.columns import NUMBER_KINDS, Column
 from lossbook.schema.names import words
 
 _TOTAL = re.compile(r"((grand|sub|sous) ?)?(totals?|totaux|totale|sum|somme|summe|gesamt)\b")
-_UNWORDED = (*NUMBER_KINDS, "date", "period")
+_NUMBER_AND_DATE_KINDS = (*NUMBER_KINDS, "date", "period")
 
 
 @dataclass
@@ -28,17 +28,17 @@ class Rows:
     #: By position in the file.
     cells: dict[int, Cells]
     #: Rows that are footers if no data follows them.
-    remarks: Mask
+    maybe_footer: Mask
     #: Rows with fewer fields than the header.
     short: Mask
 
     def only(self, keep: Mask) -> "Rows":
         cells = {i: column.only(keep) for i, column in self.cells.items()}
-        return Rows(self.lines[keep], cells, self.remarks[keep], self.short[keep])
+        return Rows(self.lines[keep], cells, self.maybe_footer[keep], self.short[keep])
 
 
-class Sieve:
-    """Sifts a file's batches in order. Only rows that cannot be data are ever taken out."""
+class RowFilter:
+    """Filters a file's batches, in order. It removes only rows that cannot be data."""
 
     def __init__(self, origin: Origin, header: Header, columns: Mapping[int, Column]) -> None:
         self.origin, self.header, self.columns = origin, header, columns
@@ -53,10 +53,11 @@ class Sieve:
         #: The first line of data with each number of fields.
         self.widths: dict[int, int] = {}
 
-    def sift(self, batch: Batch) -> Rows:
+    def filter_batch(self, batch: Batch) -> Rows:
+        """Drop blank, total and header rows, and flag possible footers."""
         cells = {i: Cells.of(batch.columns[i]) for i in self.columns}
-        keep, remarks = np.ones(len(batch.lines), bool), np.zeros(len(batch.lines), bool)
-        suspects = np.flatnonzero(self._suspects(cells))
+        keep, maybe_footer = np.ones(len(batch.lines), bool), np.zeros(len(batch.lines), bool)
+        suspects = np.flatnonzero(self._rows_to_inspect(cells))
         text = {i: pc.utf8_trim(c.take(suspects), PADDING) for i, c in batch.columns.items()}
         filled = np.logical_or.reduce([mask(pc.not_equal(c, "")) for c in text.values()])
         keep[suspects[~filled]] = False
@@ -67,7 +68,7 @@ class Sieve:
             if kind == "total":
                 self.total = given
             if kind == "footer":
-                remarks[row] = True
+                maybe_footer[row] = True
             elif kind:
                 keep[row] = False
                 self.skipped[kind].append(int(batch.lines[row]))
@@ -78,22 +79,23 @@ class Sieve:
         ):
             keep[top] = False
             self.skipped["title"].append(int(batch.lines[top]))
-        data = keep & ~remarks
+        data = keep & ~maybe_footer
         self.last_data_line = int(batch.lines[data].max(initial=self.last_data_line))
         short = np.zeros_like(keep)
         if batch.fields is not None:
             self._check_widths(batch, batch.fields, data)
             short = batch.fields < self.named_width
-        return Rows(batch.lines, cells, remarks, short).only(keep)
+        return Rows(batch.lines, cells, maybe_footer, short).only(keep)
 
     def without_footers(self, rows: Rows) -> Rows:
-        """Call once every batch has been sifted."""
-        footers = rows.remarks & (rows.lines > self.last_data_line)
+        """Drop the flagged rows after the last data row. Call once every batch is filtered."""
+        footers = rows.maybe_footer & (rows.lines > self.last_data_line)
         self.skipped["footer"] += rows.lines[footers].tolist()
         self.short_lines += rows.lines[rows.short & ~footers].tolist()
         return rows.only(~footers)
 
     def report(self) -> None:
+        """Record warnings for the rows that were skipped or were short of fields."""
         for kind, lines in self.skipped.items():
             if lines:
                 message = f"{kind} rows are not read as data ({_lines(lines)})"
@@ -106,24 +108,24 @@ class Sieve:
                 len(self.short_lines),
             )
 
-    def _suspects(self, cells: Mapping[int, Cells]) -> Mask:
-        """The few rows worth looking at one by one."""
+    def _rows_to_inspect(self, cells: Mapping[int, Cells]) -> Mask:
+        """The few rows that may not be data, which are then classified one by one."""
         filled = {i: column.filled() for i, column in cells.items()}
         odd = ~np.logical_and.reduce([filled[i] for i in self.required])
         first = min(cells)
-        if self.columns[first].kind in (*_UNWORDED, "code"):
+        if self.columns[first].kind in (*_NUMBER_AND_DATE_KINDS, "code"):
             label = "(?i)total|sum|somme" if self.columns[first].codes else r"^\D{3}"
             odd |= cells[first].rows(pc.match_substring_regex(cells[first].values, label))
-        worded = sum(
+        non_number_cells = sum(
             filled[i].astype(np.int16)
             for i, c in self.columns.items()
             if c.kind not in NUMBER_KINDS
         )
         repeated = cells[first].rows(pc.is_in(cells[first].values, pa.array(sorted(self.names))))
-        return (odd & (worded <= 4)) | repeated
+        return (odd & (non_number_cells <= 4)) | repeated
 
     def _kind(self, row: Mapping[int, str], line: int) -> str | None:
-        """What a row is, given its filled cells, if it is not data."""
+        """From a row's filled cells: "repeated header", "total", "footer", or None for data."""
         if all(row.get(i, "").lstrip(NUMBER_MARK) == self.header.cells[i] for i in self.columns):
             return "repeated header"
         if sum(row.get(i) in self.names for i in self.columns) > max(1, len(self.columns) / 2):
@@ -138,7 +140,7 @@ class Sieve:
         lacking = any(i not in row for i in self.required)
         dated = any(column.kind == "date" for column in others.values())
         if _TOTAL.match(" ".join(words(first[:60]))) and (
-            kind in (*_UNWORDED, "code") or (lacking and not dated)
+            kind in (*_NUMBER_AND_DATE_KINDS, "code") or (lacking and not dated)
         ):
             return "total"
         if min(self.required) not in row and all(
@@ -146,7 +148,7 @@ class Sieve:
         ):
             return "footer"  # a total with no label
         prose = bool(re.search(r"[\s:]|^\D*$", first))
-        misplaced = kind in _UNWORDED and not re.match(r"\W?\d", first)
+        misplaced = kind in _NUMBER_AND_DATE_KINDS and not re.match(r"\W?\d", first)
         coded = any(_is_code(self.columns[i], row[i]) for i in row if i in self.columns)
         if prose and len(row) <= 4 and not coded and (lacking or (misplaced and len(row) <= 2)):
             return "footer"
@@ -160,20 +162,22 @@ class Sieve:
             re.search(r"[\d%‰]", cell) or _is_code(self.columns[i], cell) for i, cell in row.items()
         ):
             return False
-        misplaced = sum(bool(row[i]) for i, c in self.columns.items() if c.kind in _UNWORDED)
+        misplaced = sum(
+            bool(row[i]) for i, c in self.columns.items() if c.kind in _NUMBER_AND_DATE_KINDS
+        )
         return misplaced >= (2 if all(row[i] for i in self.required) else 1)
 
     def _check_widths(self, batch: Batch, fields: NDArray[np.int64], data: Mask) -> None:
-        """A field too many moves every value after it into the wrong column."""
+        """Raise on a row with too many fields: its later values would be in the wrong columns."""
         width = len(self.header.cells)
         counts, firsts = np.unique(fields[data], return_index=True)
         for count, line in zip(counts.tolist(), batch.lines[data][firsts].tolist(), strict=True):
             self.widths.setdefault(count, line)
-        spilt = np.zeros_like(data)
+        overflows = np.zeros_like(data)
         if width in batch.columns:
-            spilt = data & Cells.of(batch.columns[width]).filled()
-        if spilt.any():
-            count, line = int(fields[spilt][0]), int(batch.lines[spilt][0])
+            overflows = data & Cells.of(batch.columns[width]).filled()
+        if overflows.any():
+            count, line = int(fields[overflows][0]), int(batch.lines[overflows][0])
         elif len(self.widths) > 1 and max(self.widths) > width:
             count, line = max(self.widths.items())
         else:

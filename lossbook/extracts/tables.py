@@ -1,4 +1,4 @@
-"""The user's rate tables, through the same reader as the extracts."""
+"""Reading the user's rate tables, with the same reader as the extracts."""
 
 import re
 from collections.abc import Collection
@@ -12,7 +12,7 @@ import pyarrow as pa
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
 from lossbook.core.messages import listed
-from lossbook.extracts.grid import COMPLETE, Row
+from lossbook.extracts.grid import COMPLETE_HEADER_SCORE, Row
 from lossbook.extracts.origin import Origin, quoted
 from lossbook.extracts.reader import Reader, open_grid, readable
 from lossbook.extracts.values import Context
@@ -48,9 +48,9 @@ def read_table(
                 f"Add them, or set separator or header_line under {origin.section} in book.yaml",
             )
         positions = _positions(origin, grid.header.cells, grid.header.line, columns)
-        worded = {fold(name) for name in text}
+        text_columns = {fold(name) for name in text}
         declared = [
-            Column(name, "text" if fold(name) in worded else "number", "", required=n < 2)
+            Column(name, "text" if fold(name) in text_columns else "number", "", required=n < 2)
             for n, name in enumerate(positions)
         ]
         batches = list(
@@ -68,7 +68,7 @@ def read_table(
 
 
 def refuse_cells(name: str, wrong: pd.Series | pd.DataFrame, problem: str, remedy: str) -> None:
-    """Stop at the first true cell of `wrong`, which is indexed and headed like the table."""
+    """Raise `LossbookError` at the first true cell of `wrong`, a mask of the table's cells."""
     cells = pd.DataFrame(wrong)
     for row, column in np.argwhere(cells.to_numpy())[:1]:
         raise LossbookError(
@@ -78,7 +78,7 @@ def refuse_cells(name: str, wrong: pd.Series | pd.DataFrame, problem: str, remed
 
 
 def _without_comments(origin: Origin, frame: pd.DataFrame, failed: pd.DataFrame) -> pd.DataFrame:
-    """Leave out the columns of remarks. Stops on any other cell that is not a number."""
+    """Drop the columns of comments. Raises on any other cell that is not a number."""
     headers = failed.groupby("header")["value"]
     comments = [
         header
@@ -120,7 +120,7 @@ def _positions(
 
 
 def _header_score(row: Row, following: Row) -> float:
-    """Headers start with a word, and stand over a row that is mostly numbers."""
+    """Score a candidate header row: it starts with a word, and the next row is mostly numbers."""
     filled, below = [cell for cell in row if cell], [cell for cell in following if cell]
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in below)
     if len(set(filled)) < 2 or _NUMBER.fullmatch(filled[0]):
@@ -130,4 +130,4 @@ def _header_score(row: Row, following: Row) -> float:
     if not 0 < numbers >= len(below) / 2:
         return len(filled)
     worded = sum(not _NUMBER.fullmatch(cell) for cell in filled)
-    return COMPLETE + len(filled) + worded / len(filled)
+    return COMPLETE_HEADER_SCORE + len(filled) + worded / len(filled)

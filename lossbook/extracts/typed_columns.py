@@ -1,4 +1,4 @@
-"""Columns of numbers, dates and periods: those whose format the whole file decides."""
+"""Parsing columns of numbers, dates and periods, whose format is inferred from the whole file."""
 
 import calendar
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from lossbook.core.messages import listed
 from lossbook.extracts.dates import NO_END_YEAR, DateReader, Readings, read_period, without_times
-from lossbook.extracts.format_inference import Evidence
+from lossbook.extracts.format_inference import FormatEvidence
 from lossbook.extracts.numbers import DECIMAL_MARKS, currencies, read_numbers
 from lossbook.extracts.origin import quoted
 from lossbook.extracts.values import Values
@@ -19,9 +19,10 @@ from lossbook.settings.extracts import DATE_ORDERS
 _DASH = r"^\p{Sc}?\p{Zs}*[-–—]\p{Zs}*\p{Sc}?$"
 #: How many years after the close a year of two digits may be.
 _YEARS_AHEAD = {"birth_date": 0, "end_date": 60, "exit_date": 60}
-_MOST_KNOWN_DAYS = 500_000
-#: Fewer days than this can fall on either side of the 12th by chance.
-_ENOUGH_SWAPPED = 5
+_MAX_CACHED_DATES = 500_000
+#: Distinct dates needed on each side of the 12th to be sure that Excel swapped days and months.
+#: Fewer can fall that way by chance, and give only a warning.
+_MIN_SWAPPED_DATES = 5
 _ZERO_DATES = ("0", "\x020", "00000000", "0000-00-00", "00/00/0000", "0000-00-00 00:00:00")
 
 
@@ -53,7 +54,7 @@ class NumberValues(Values):
     def read_setting(self, text: str) -> Any:
         return read_numbers(pa.array([text]), self.column.kind, (".",))["."][0].as_py()
 
-    def notice(self, text: pa.Array) -> None:
+    def inspect(self, text: pa.Array) -> None:
         self.met_dash |= self.dash_is_nil and _any(text, _DASH)
         if self.column.kind == "amount":
             self.currencies |= currencies(text)
@@ -62,8 +63,8 @@ class NumberValues(Values):
             for values in self.read(unsigned, self.options).values():
                 self.largest_unsigned = max(self.largest_unsigned, pc.max(values).as_py() or 0)
 
-    def settle(self, file: Sequence[Evidence]) -> None:
-        super().settle(file)
+    def decide_format(self, file: Sequence[FormatEvidence]) -> None:
+        super().decide_format(file)
         header = quoted(self.header)
         if self.met_dash:
             self.origin.note("dash_as_zero", f"a dash in the column {header} is read as 0")
@@ -99,7 +100,7 @@ class DateValues(Values):
             self.options = (given,) if given in DATE_ORDERS else DATE_ORDERS
         last_year = self.context.valuation_date.year + _YEARS_AHEAD.get(self.column.name, 10)
         self.reader = DateReader(last_year, given, self.context.epoch)
-        #: Each spelling of a day met so far, and its date in each order. A file has few.
+        #: A cache of each distinct date text, and its date in each order. A file has few.
         self.known = pa.schema(
             {"text": pa.string()} | dict.fromkeys(DATE_ORDERS, pa.date32())
         ).empty_table()
@@ -107,7 +108,7 @@ class DateValues(Values):
 
     def read(self, text: pa.Array, formats: tuple[str, ...]) -> dict[str, pa.Array]:
         days = without_times(text)
-        if len(self.known) > _MOST_KNOWN_DAYS:
+        if len(self.known) > _MAX_CACHED_DATES:
             self.known = self.known.slice(0, 0)
         places = pc.index_in(days, self.known["text"])
         new = days.filter(places.is_null()).drop_null().unique()
@@ -131,16 +132,16 @@ class DateValues(Values):
     def finish(self, values: pa.Array) -> pa.Array:
         return pc.if_else(pc.less(values, date(NO_END_YEAR, 1, 1)), values, None)
 
-    def notice(self, text: pa.Array) -> None:
+    def inspect(self, text: pa.Array) -> None:
         if self.context.settings.date_format:
-            self.read(text, ())  # meets any short years before they are reported
+            self.read(text, ())  # finds any two-digit years before they are reported
         elif not self.others:
             stored = "" if self.context.epoch else "\x02?"
             serial = pc.match_substring_regex(text, rf"^{stored}(\d{{3,6}}|2958465)([.,]\d+)?$")
             self.serials |= bool(pc.any(serial).as_py())
             self.others |= not pc.all(serial, min_count=0).as_py()
 
-    def settle(self, file: Sequence[Evidence]) -> None:
+    def decide_format(self, file: Sequence[FormatEvidence]) -> None:
         if self.serials and not self.others:
             raise self.origin.error(
                 "the dates are plain numbers, which can be read in several ways",
@@ -148,7 +149,7 @@ class DateValues(Values):
                 'sas_serial (days from 1960) or a pattern such as "%y%m%d"',
                 header=self.header,
             )
-        super().settle(file)
+        super().decide_format(file)
         if self.context.epoch:
             self._check_not_swapped()
         if self.reader.met_short_year:
@@ -159,7 +160,7 @@ class DateValues(Values):
             )
 
     def _check_not_swapped(self) -> None:
-        """Opening a day-first CSV, an American Excel swaps the dates it can and leaves the rest."""
+        """Detect a day-first CSV opened in US Excel, which swaps day and month up to the 12th."""
         days = self.known.filter(self.known[self.format].is_valid())
         written = pc.match_substring_regex(days["text"], r"^\d\d?[-/.]\d")
         text = pc.day(days[self.format].filter(written)).to_numpy()
@@ -171,7 +172,7 @@ class DateValues(Values):
             "swapped days and months"
         )
         remedy = "Use the file as it was before Excel opened it, or make every cell a date"
-        if min(len(text), len(cells)) >= _ENOUGH_SWAPPED:
+        if min(len(text), len(cells)) >= _MIN_SWAPPED_DATES:
             raise self.origin.error(problem, remedy, header=self.header)
         self.origin.note("swapped_dates", f"in {quoted(self.header)}, {problem}. {remedy}")
 
@@ -209,11 +210,11 @@ class PeriodValues(DateValues):
     def finish(self, values: pa.Array) -> pa.Array:
         return values
 
-    def notice(self, text: pa.Array) -> None:
+    def inspect(self, text: pa.Array) -> None:
         self.read(text, self.options)
 
-    def settle(self, file: Sequence[Evidence]) -> None:
-        super().settle(file)
+    def decide_format(self, file: Sequence[FormatEvidence]) -> None:
+        super().decide_format(file)
         if self.days and self.days <= {(1, 1), (12, 31)}:
             self.origin.note(
                 "period_as_date",

@@ -1,4 +1,4 @@
-"""Typing one column of one file. It is shown every row, settles its format, then types them."""
+"""Typing one column of one file, in two passes: infer its format, then convert its values."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from lossbook.core.errors import LossbookError
 from lossbook.extracts.cells import Cells
-from lossbook.extracts.format_inference import Evidence, Example
+from lossbook.extracts.format_inference import Example, FormatEvidence
 from lossbook.extracts.grid import NUMBER_MARK, Mask, mask
 from lossbook.extracts.origin import Origin, quoted
 from lossbook.schema.columns import PERSONAL, Column
@@ -38,16 +38,21 @@ class Context:
     settings: FileSettings
     valuation_date: date
     epoch: date | None = None
-    #: The book's.
+    #: The book's currency.
     currency: str = ""
 
 
 class Values:
-    """Blanks, mappings and defaults. A subclass reads one kind of value."""
+    """The parser of one column. Handles blanks, mapped values and defaults.
+
+    A subclass parses one kind of value. Call `observe` on every batch, then `decide_format`, then
+    `typed` on every batch.
+    """
 
     expected = ""
     blanks: tuple[str, ...] = BLANKS + SHORT_BLANKS
-    #: The formats that the file may be in, what they are a choice of, and the key that chooses.
+    #: The candidate formats. `choice` names what they differ in, for messages, and `key` is the
+    #: setting that picks one.
     options: tuple[str, ...] = ("",)
     choice = key = ""
 
@@ -55,17 +60,17 @@ class Values:
         self.column, self.header, self.context = column, header, context
         self.origin, self.type = context.origin, ARROW_TYPES[column.sql_type]
         self.prepare()
-        self.evidence = Evidence(self.options)
+        self.evidence = FormatEvidence(self.options)
         self.format = self.options[0]
         self.mapping = {
-            theirs.strip(): None if ours is None else self._given(ours, "values")
+            theirs.strip(): None if ours is None else self._setting_value(ours, "values")
             for theirs, ours in context.settings.values.get(column.name, {}).items()
         }
         default = context.settings.defaults.get(column.name)
-        self.default = None if default is None else self._given(default, "defaults")
+        self.default = None if default is None else self._setting_value(default, "defaults")
 
     def prepare(self) -> None:
-        """Take in the settings."""
+        """Set up a subclass from the settings. `__init__` calls it."""
 
     def read(self, text: pa.Array, formats: tuple[str, ...]) -> dict[str, pa.Array]:
         """The values under each format: null where unreadable."""
@@ -75,12 +80,13 @@ class Values:
         """A value written in book.yaml, where the file's formats do not apply."""
         return self.read(pa.array([text]), (self.format,))[self.format][0].as_py()
 
-    def notice(self, text: pa.Array) -> None:
-        """Look at values that are neither blank nor mapped, before any is typed."""
+    def inspect(self, text: pa.Array) -> None:
+        """A subclass's first-pass hook, for the values that are neither blank nor mapped."""
 
     def observe(self, cells: Cells, lines: NDArray[np.int64]) -> None:
-        text = self._sorted_out(cells.values)[0]
-        self.notice(text)
+        """The first pass: gather evidence on the format from one batch."""
+        text = self._split_blank_and_mapped(cells.values)[0]
+        self.inspect(text)
 
         def first(of_values: Mask) -> Example:
             row = int(of_values[cells.index].argmax())
@@ -89,30 +95,31 @@ class Values:
         if len(self.options) > 1:
             self.evidence.add(self.read(text, self.options), first)
 
-    def settle(self, file: Sequence[Evidence]) -> None:
+    def decide_format(self, file: Sequence[FormatEvidence]) -> None:
+        """Choose the format, given the evidence of all columns. Raises if none or several fit."""
         choices = self.evidence.choices(file)
         if not choices:
             one, other = sorted(
-                (self.evidence.against[x] for x in self.options[:2]), key=lambda e: e.line
+                (self.evidence.ruled_out_by[x] for x in self.options[:2]), key=lambda e: e.line
             )
-            raise self._undecided(
+            raise self._format_error(
                 f"{self.shown(other.text)} and {self.shown(one.text)} on line {one.line:,} "
                 f"disagree on {self.choice}",
                 "Correct the rows, or set",
                 other.line,
             )
-        if doubt := self.evidence.doubt(choices):
-            raise self._undecided(
-                f"{self.shown(doubt.text)} can be read in two ways, and nothing in the file "
+        if ambiguity := self.evidence.ambiguity(choices):
+            raise self._format_error(
+                f"{self.shown(ambiguity.text)} can be read in two ways, and nothing in the file "
                 f"settles {self.choice}",
                 "Set",
-                doubt.line,
+                ambiguity.line,
             )
         self.format = choices[0]
 
     def typed(self, cells: Cells) -> tuple[pa.Array, Mask]:
         """Each row's value, and whether it was unreadable."""
-        text, mapped, blank = self._sorted_out(cells.values)
+        text, mapped, blank = self._split_blank_and_mapped(cells.values)
         values = self.read(text, (self.format,))[self.format]
         unreadable = mask(text.is_valid()) & mask(values.is_null())
         values = self.finish(values)
@@ -128,14 +135,15 @@ class Values:
         return values
 
     def shown(self, text: str) -> str:
+        """A value as a message may quote it: never that of a personal column."""
         return "a value" if self.column.name in PERSONAL else quoted(text)
 
     def mapping_keys(self, text: pa.Array) -> pa.Array:
-        """What must be equal for a value to be one of the mapping's."""
+        """The normalised form in which values are matched with the mapping's keys."""
         return pc.utf8_lower(text)
 
-    def _sorted_out(self, values: pa.Array) -> tuple[pa.Array, pa.Array, Mask]:
-        """The values left to read, each value's place in the mapping, and the blanks."""
+    def _split_blank_and_mapped(self, values: pa.Array) -> tuple[pa.Array, pa.Array, Mask]:
+        """The values left to parse, each value's index in the mapping, and the mask of blanks."""
         blank = mask(pc.is_in(pc.ascii_lower(values), pa.array(self.blanks)))
         mapped = pa.nulls(len(values), pa.int32())
         if self.mapping:
@@ -144,7 +152,7 @@ class Values:
             mapped = pc.coalesce(pc.index_in(plain, theirs), alike)
         return pc.if_else(blank | mask(mapped.is_valid()), None, values), mapped, blank
 
-    def _given(self, text: str, key: str) -> Any:
+    def _setting_value(self, text: str, key: str) -> Any:
         value = self.read_setting(text.strip())
         if value is None and text.strip():
             raise LossbookError(
@@ -154,7 +162,7 @@ class Values:
             )
         return value if text.strip() else None
 
-    def _undecided(self, problem: str, verb: str, line: int) -> LossbookError:
+    def _format_error(self, problem: str, verb: str, line: int) -> LossbookError:
         options = " or ".join(x if len(x) > 1 else f'"{x}"' for x in self.options)
         remedy = f"{verb} {self.origin.setting(self.key)} to {options}"
         return self.origin.error(problem, remedy, line, self.header)

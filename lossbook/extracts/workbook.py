@@ -16,7 +16,7 @@ from lossbook.core.messages import listed
 from lossbook.extracts import limits
 from lossbook.extracts.grid import (
     BATCH_CELLS,
-    COMPLETE,
+    COMPLETE_HEADER_SCORE,
     NUMBER_MARK,
     Batch,
     Grid,
@@ -43,8 +43,12 @@ _MERGED = re.compile(rb'mergeCell ref="([A-Z]+)([0-9]+):[A-Z]+([0-9]+)"')
 
 
 @dataclass
-class _Oddities:
-    """By line, the columns of failed cells, and the column and last line of merged ones."""
+class _FalseBlanks:
+    """Cells that Calamine reads as blank although they are not.
+
+    By line: `failed` has the columns of errors and uncalculated formulas, and `merged` the column
+    and last line of each merged range.
+    """
 
     failed: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
     merged: dict[int, dict[int, int]] = field(default_factory=lambda: defaultdict(dict))
@@ -57,8 +61,8 @@ def open_workbook(origin: Origin, formats: Formats, score: HeaderScore) -> Grid 
             book = CalamineWorkbook.from_filelike(file)
             found = {}
             for name in _candidates(origin, formats.sheet, list(parts), hidden):
-                oddities = _survey(origin, archive, parts[name])
-                rows = _rows(book.get_sheet_by_name(name), oddities)
+                false_blanks = _scan_sheet(origin, archive, parts[name])
+                rows = _rows(book.get_sheet_by_name(name), false_blanks)
                 head = list(islice(rows, (formats.header_line or 0) + limits.TITLE_LINES))
                 if header := find_header(head, score, formats.header_line):
                     found[name] = header, head, rows
@@ -113,7 +117,9 @@ def _candidates(
 
 
 def _choose(origin: Origin, headers: dict[str, Header]) -> str:
-    complete = [quoted(name) for name, header in headers.items() if header.score >= COMPLETE]
+    complete = [
+        quoted(name) for name, header in headers.items() if header.score >= COMPLETE_HEADER_SCORE
+    ]
     if len(complete) > 1:
         raise origin.error(
             f"the sheets {listed(complete)} could each be the one to read",
@@ -129,9 +135,9 @@ def _choose(origin: Origin, headers: dict[str, Header]) -> str:
     return chosen
 
 
-def _survey(origin: Origin, archive: zipfile.ZipFile, part: str) -> _Oddities:
-    """Refuse a sheet that is too large, and find the cells that only seem blank."""
-    oddities = _Oddities()
+def _scan_sheet(origin: Origin, archive: zipfile.ZipFile, part: str) -> _FalseBlanks:
+    """Scan a sheet's XML: refuse one that is too large, and find its error and merged cells."""
+    false_blanks = _FalseBlanks()
     width = height = 0
     with archive.open(part) as file:
         tail = b""
@@ -150,31 +156,31 @@ def _survey(origin: Origin, archive: zipfile.ZipFile, part: str) -> _Oddities:
                 )
             if b't="e"' in xml or b"<f" in xml:
                 for column, line in _FAILED_CELL.findall(xml):
-                    oddities.failed[int(line)].append(_position(column))
+                    false_blanks.failed[int(line)].append(_position(column))
             for column, first, last in _MERGED.findall(xml):
-                oddities.merged[int(first)][_position(column)] = int(last)
-    return oddities
+                false_blanks.merged[int(first)][_position(column)] = int(last)
+    return false_blanks
 
 
 def _position(letters: bytes) -> int:
     return sum((c - 64) * 26**power for power, c in enumerate(reversed(letters[:4]))) - 1
 
 
-def _rows(sheet: CalamineSheet, oddities: _Oddities) -> Iterator[tuple[int, list[str]]]:
+def _rows(sheet: CalamineSheet, false_blanks: _FalseBlanks) -> Iterator[tuple[int, list[str]]]:
     if sheet.start is None or sheet.end is None:
         return
-    width = max([sheet.end[1], *map(max, oddities.failed.values())]) + 1
+    width = max([sheet.end[1], *map(max, false_blanks.failed.values())]) + 1
     margin = [""] * sheet.start[1]
     carried: dict[int, tuple[int, str]] = {}
     for line, cells in enumerate(sheet.iter_rows(), 1):
         row = margin + [cell if type(cell) is str else _text(cell) for cell in cells]
         row += [""] * (width - len(row))
-        for position in oddities.failed.get(line, ()):
+        for position in false_blanks.failed.get(line, ()):
             row[position] = row[position] or "#ERROR!"
         for position, (last, text) in carried.items():
             if line <= last:
                 row[position] = text
-        for position, last in oddities.merged.get(line, {}).items():
+        for position, last in false_blanks.merged.get(line, {}).items():
             if position < width:  # a merged number may be each row's, or the sum of them all
                 carried[position] = (
                     last,

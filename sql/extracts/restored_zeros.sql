@@ -1,5 +1,6 @@
--- A row per file, scheme and identifier that lost its leading zeros, with its one other spelling.
--- `identifiers` holds one column of every extract; `scope` is the scheme, where a row gives it.
+-- A row per file, scheme and identifier that lost its leading zeros, with the one zero-padded
+-- identifier that it matches. `identifiers` holds one column of every extract; `scope` is the
+-- scheme, where a row gives it. $owner is the extract that defines the identifiers.
 WITH digits AS (
     SELECT DISTINCT extract, file, scope, id, ltrim(id, '0') AS number
     FROM identifiers
@@ -17,7 +18,7 @@ orphans AS (
 
 candidates AS (FROM listed UNION ALL FROM orphans),
 
-bare AS (
+unpadded AS (
     SELECT d.*
     FROM candidates AS d
     JOIN input_columns AS c USING (extract, file)
@@ -27,8 +28,8 @@ bare AS (
 
 spellings AS (
     SELECT b.extract, b.file, b.scope, b.id, p.id AS restored,
-        p.extract = b.extract AND p.file = b.file AS is_neighbour
-    FROM bare AS b
+        p.extract = b.extract AND p.file = b.file AS is_same_file
+    FROM unpadded AS b
     JOIN candidates AS p ON p.number = b.number AND coalesce(p.scope = b.scope, true)
     WHERE p.id <> p.number
 )
@@ -36,5 +37,5 @@ spellings AS (
 SELECT extract, file, scope, id, min(restored) AS restored
 FROM spellings
 GROUP BY extract, file, scope, id
--- A file that lists both 14 and 014 means two things by them.
-HAVING count(DISTINCT restored) = 1 AND NOT bool_or(is_neighbour AND extract = $owner)
+-- If one file of $owner has both 14 and 014, they are different identifiers.
+HAVING count(DISTINCT restored) = 1 AND NOT bool_or(is_same_file AND extract = $owner)
