@@ -1,4 +1,4 @@
-"""Telling mortgages from consumer loans.
+"""Classifying loans as mortgages or consumer loans.
 
 Loans are frames with any of `FEATURES` as columns. Labelled ones also have `mortgage` (true or
 false) and `person`, which is the same for the loans of one insured person.

@@ -1,4 +1,7 @@
-"""Pricing on the close's own assumptions, loan arithmetic and kernel."""
+"""Pricing: pure and commercial rates, reserves and business plans.
+
+It uses the same assumptions, loan arithmetic and projection as the close.
+"""
 
 from lossbook.pricing.flows import YearlyFlows, yearly_flows
 from lossbook.pricing.formulas import balancing_factor, commercial_rate, increasing_risk_reserve

@@ -1,4 +1,4 @@
-"""The fidelity report of a tender's portfolio: what was asked for, and what was drawn."""
+"""The fidelity report: a tender's synthetic portfolio against the statistics it should match."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -6,23 +6,24 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from lossbook.pricing.portfolio import VARIABLES, Portfolio, band_edges, band_shares
+from lossbook.pricing.portfolio import VARIABLES, SyntheticPortfolio, band_edges, band_shares
 from lossbook.settings.tender import Tender
 from lossbook.settings.tender_portfolio import Distribution
 from lossbook.synthetic import fidelity
 from lossbook.synthetic.fitting import as_numbers
 
-#: The variable, the kind of statistic, what it is of, its value in the source and in the draw.
+#: A row of the report: the variable; the statistic; the band, category or other variable that it is
+#: of; its value in the source; and its value in the synthetic portfolio.
 Line = tuple[str, str, str, float, float]
 _STATISTICS = {"mean": "mean", "q1": "lower quartile", "median": "median", "q3": "upper quartile"}
 
 
-def resemblance(tender: Tender, portfolio: Portfolio) -> pd.DataFrame:
+def fidelity_report(tender: Tender, portfolio: SyntheticPortfolio) -> pd.DataFrame:
     lines = [*_against_tender(tender, portfolio), *_against_book(portfolio)]
     return pd.DataFrame(lines, columns=["variable", "statistic", "of", "source", "synthetic"])
 
 
-def _against_tender(tender: Tender, portfolio: Portfolio) -> Iterator[Line]:
+def _against_tender(tender: Tender, portfolio: SyntheticPortfolio) -> Iterator[Line]:
     drawn = portfolio.drawn
     for name in VARIABLES:
         if (given := getattr(tender.portfolio, name)) is not None:
@@ -54,7 +55,7 @@ def _distribution(name: str, given: Distribution, drawn: pd.Series) -> Iterator[
                 yield name, "mean", label, band.known_mean, within.mean()
 
 
-def _against_book(portfolio: Portfolio) -> Iterator[Line]:
+def _against_book(portfolio: SyntheticPortfolio) -> Iterator[Line]:
     source = portfolio.source
     if source is None or source.empty:
         return

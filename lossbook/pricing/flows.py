@@ -1,4 +1,4 @@
-"""New loans through the close's kernel, at a premium rate of 1, summed by policy year.
+"""The projected flows of new loans at a premium rate of 1, by model point and policy year.
 
 Premiums are proportional to their rate, and a rate holds for a whole policy year. So these flows
 give pure rates, and any tariff's accounts, without projecting again.
@@ -18,7 +18,7 @@ from lossbook.core.timescale import first_days, months_of
 from lossbook.projection import project
 from lossbook.settings.tender import CoverTerms, PremiumForm
 
-#: Points projected at a time, since the kernel returns a row per point and month.
+#: Model points projected at a time, since the projection returns a row per point and month.
 _POINTS_AT_A_TIME = 2_000
 _OPTIONAL = {
     "cell": 0,
@@ -31,7 +31,11 @@ _OPTIONAL = {
 
 @dataclass(frozen=True)
 class YearlyFlows:
-    """Arrays by point and policy year. Present values are at the start of the cover."""
+    """The expected flows of one cover at a premium rate of 1, as `yearly_flows` returns them.
+
+    Each array is [model point, policy year]. `written`, `refunds` and `earned` are premium, and
+    `claims` is the cost of claims incurred. Present values are at the start of the cover.
+    """
 
     written: Floats
     refunds: Floats
@@ -41,22 +45,23 @@ class YearlyFlows:
     #: Written premium less refunds. Premiums come as a month opens; refunds and claims mid-month.
     pv_premiums: Floats
     pv_claims: Floats
-    #: At the end of the year.
+    #: The unearned premium reserve and the covers in force, at the end of the policy year.
     unearned: Floats
     in_force: Floats
 
     @property
     def pure_rates(self) -> Floats:
-        """By point, the level rate that equates the present values. NaN where there is no cover."""
+        """By point, the level pure premium rate: PV claims / PV premiums. NaN without cover."""
         return ratio(self.pv_claims.sum(axis=1), self.pv_premiums.sum(axis=1))
 
     @property
     def pure_rates_by_year(self) -> Floats:
-        """The rates that equate them within each policy year: rates by attained age."""
+        """By point and policy year, PV claims / PV premiums: the pure rates by attained age."""
         return ratio(self.pv_claims, self.pv_premiums)
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
+    """`top / bottom`, and NaN where that is not defined."""
     return quotient(top, bottom, np.nan)
 
 
@@ -70,12 +75,27 @@ def yearly_flows(
     discount_rate: float = 0.0,
     year: int | None = None,
 ) -> YearlyFlows:
-    """Project one cover on `loans`, all starting on 1 January of `year` (by default the basis').
+    """Project one cover on new `loans`, at a premium rate of 1 per unit insured.
+
+    `basis` is the `Basis` of assumptions. All loans start on 1 January of `year`, by default the
+    basis' own. `terms` defaults to `CoverTerms()`, and `premium` to a monthly premium on the
+    initial amount. `discount_rate` is yearly.
 
     `loans` has `entry_age` (exact, in years), `term_months` and `amount`, and may have `loan_rate`,
     `insured_share`, `in_fine`, `deferral_months`, and `level` for a benefit that is the amount
-    itself. `cell` is the loan's row of `basis`, by default the first. Loans with the same `point`,
-    numbered from 0, share a cell and are added up; by default each is its own point.
+    itself. `cell` is the loan's row of `basis`, by default the first. Loans with the same `point`
+    (model point), numbered from 0, share a cell and are added up; by default each is its own point.
+
+    A level benefit of 1,000 for two years, with q = 1% and no lapses, costs 10, then 0.99 * 10:
+
+    >>> from lossbook.assumptions import standard_basis
+    >>> from lossbook.settings.assumptions import AssumptionSettings
+    >>> life = {"cover": "death", "sex": "M", "smoker": "no", "loan_type": "none"}
+    >>> cells = pd.DataFrame([life | CoverTerms().model_dump()])
+    >>> flat = AssumptionSettings(mortality={"frequency": 0.01}, lapse=[0])
+    >>> loans = pd.DataFrame([{"entry_age": 40, "term_months": 24, "amount": 1000, "level": True}])
+    >>> yearly_flows(loans, standard_basis(cells, flat, None, 2025)).claims.round(6).tolist()
+    [[10.0, 9.9]]
     """
     terms, premium = terms or CoverTerms(), premium or PremiumForm()
     year = basis.year if year is None else year
@@ -130,7 +150,7 @@ def take_cells(basis: Basis, rows: Ints) -> Basis:
 def _covers(
     loans: pd.DataFrame, terms: CoverTerms, premium: PremiumForm, start: int
 ) -> pd.DataFrame:
-    """The kernel's covers, with a cell per point. Lives past the age limit have none."""
+    """The loans as covers to project, with a cell per point. Lives past the age limit get none."""
     birth = start - np.rint(12 * loans["entry_age"].to_numpy()).astype(np.int64)
     end = np.minimum(start + loans["term_months"].to_numpy(np.int64), birth + 12 * terms.max_age)
     insured = loans["amount"] * loans["insured_share"]

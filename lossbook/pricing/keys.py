@@ -13,8 +13,8 @@ class TenderError(LossbookError):
 
 
 @contextmanager
-def under(key: str) -> Iterator[None]:
-    """Blame `key` for an error that names none."""
+def errors_at_key(key: str) -> Iterator[None]:
+    """Re-raise a `LossbookError` as a `TenderError` at `key`, unless it already names a key."""
     try:
         yield
     except TenderError:

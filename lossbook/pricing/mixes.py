@@ -1,18 +1,21 @@
-"""Portfolios other than the one priced, as weights on its points."""
+"""Sensitivity to the business mix: other portfolios, as weights on the priced model points."""
 
 import numpy as np
 from scipy.optimize import brentq
 
 from lossbook.core.arrays import Floats
-from lossbook.pricing.keys import TenderError, require_known, under
-from lossbook.pricing.risks import Risks
+from lossbook.pricing.keys import TenderError, errors_at_key, require_known
+from lossbook.pricing.risks import PortfolioRisks
 from lossbook.pricing.tariff import Tariff
 from lossbook.settings.tender import Mix
 from lossbook.synthetic.marginals import checked_shares
 
 
-def mix_weights(risks: Risks, mix: Mix, key: str) -> Floats:
-    """Weights by point that give the mix's shares and mean age, fitted in turn until all hold."""
+def mix_weights(risks: PortfolioRisks, mix: Mix, key: str) -> Floats:
+    """Weights by model point that give the mix's shares and mean age.
+
+    They are found by iterative proportional fitting (raking).
+    """
     lives, ages = (risks.points[name].to_numpy(float) for name in ("lives", "entry_age"))
     lives = lives / lives.sum()
     targets = [_target(risks, name, shares, f"{key}.shares") for name, shares in mix.shares.items()]
@@ -21,8 +24,8 @@ def mix_weights(risks: Risks, mix: Mix, key: str) -> Floats:
     for _ in range(200):
         before = weights
         for category, shares in targets:
-            held = np.bincount(category, weights * lives, len(shares))
-            weights = weights * (shares / np.maximum(held, 1e-300))[category]
+            current_shares = np.bincount(category, weights * lives, len(shares))
+            weights = weights * (shares / np.maximum(current_shares, 1e-300))[category]
         if mix.older_by:
             weights = weights * _age_tilt(weights * lives, distance, f"{key}.older_by")
         weights = weights / (weights @ lives)
@@ -31,10 +34,11 @@ def mix_weights(risks: Risks, mix: Mix, key: str) -> Floats:
     raise TenderError(key, "no mix of the portfolio's lives has all these shares: change fewer")
 
 
-def worse_mixes(risks: Risks, tariff: Tariff) -> list[Mix]:
-    """For each criterion, its worst category grown by half, or halfway to everybody.
+def worse_mixes(risks: PortfolioRisks, tariff: Tariff) -> list[Mix]:
+    """The default adverse mixes: for each criterion, more lives in its worst category.
 
-    The worst is the one that the tariff undercharges most or, if it is fair to all, the riskiest.
+    That category's share grows by half, or halfway to 100% if that is less. The worst is the one
+    that the tariff undercharges most or, if it is fair to all, the riskiest.
     """
     points = risks.points.assign(claims=0.0, charged=0.0, unloaded=0.0)
     for rates in tariff.covers.values():
@@ -62,7 +66,7 @@ def worse_mixes(risks: Risks, tariff: Tariff) -> list[Mix]:
 
 
 def _target(
-    risks: Risks, name: str, shares: dict[str, float], key: str
+    risks: PortfolioRisks, name: str, shares: dict[str, float], key: str
 ) -> tuple[np.ndarray, Floats]:
     """Each point's category of a criterion, and the categories' shares."""
     require_known(key, name, risks.criteria)
@@ -72,7 +76,7 @@ def _target(
         require_known(key, label, labels)
         if share and labels.index(label) not in category:
             raise TenderError(key, f'the portfolio has no "{label}": give it a share in criteria')
-    with under(key):
+    with errors_at_key(key):
         return category, checked_shares([shares.get(label, 0) for label in labels])
 
 

@@ -14,7 +14,7 @@ from lossbook.accounts.ratios import (
 from lossbook.core.arrays import Floats
 from lossbook.core.codes import Cover
 from lossbook.pricing.formulas import commercial_rate, increasing_risk_reserve
-from lossbook.pricing.risks import Risks
+from lossbook.pricing.risks import PortfolioRisks
 from lossbook.pricing.tariff import Tariff, age_band
 
 HORIZONS = (1, 4, 7, 10)
@@ -23,7 +23,9 @@ ULTIMATE = "ultimate"
 STOCKS = ["unearned_premium", "increasing_risk_reserve"]
 
 
-def cover_accounts(risks: Risks, tariff: Tariff, cover: Cover, weights: Floats) -> pd.DataFrame:
+def cover_accounts(
+    risks: PortfolioRisks, tariff: Tariff, cover: Cover, weights: Floats
+) -> pd.DataFrame:
     """One cover by year of the plan, before profit share. `weights` scale the points."""
     tender, rates, loadings = risks.tender, tariff.covers[cover], tariff.loadings
     flows, sales, plan = rates.flows, tender.sales, tender.plan
@@ -37,7 +39,7 @@ def cover_accounts(risks: Risks, tariff: Tariff, cover: Cover, weights: Floats) 
     def premium(at_unit_rate: Floats) -> Floats:
         return commercial_rate(all_sales(pure * at_unit_rate), loadings)
 
-    # Classes of one age band and term subsidise each other by design: they are reserved together.
+    # Classes of one age band and term cross-subsidise by design, so they are reserved together.
     band = age_band(tariff.premium, risks.points["entry_age"].to_numpy())
     group = risks.points.groupby([band, "term_months"]).ngroup().to_numpy()
     members = csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
@@ -76,7 +78,7 @@ def cover_accounts(risks: Risks, tariff: Tariff, cover: Cover, weights: Floats) 
     return pd.DataFrame(accounts, index=pd.RangeIndex(1, len(earned) + 1, name="year"))
 
 
-def business_plan(risks: Risks, tariff: Tariff, weights: Floats) -> pd.DataFrame:
+def business_plan(risks: PortfolioRisks, tariff: Tariff, weights: Floats) -> pd.DataFrame:
     """All covers together, by year, with the insurer's result and the broker's margin."""
     covers = [cover_accounts(risks, tariff, cover, weights) for cover in tariff.covers]
     plan = pd.concat(covers).groupby("year").sum()

@@ -1,4 +1,4 @@
-"""The synthetic portfolio that stands for a tender's borrowers."""
+"""The synthetic portfolio on which a tender is priced."""
 
 from dataclasses import dataclass
 from math import inf, prod
@@ -6,7 +6,7 @@ from math import inf, prod
 import numpy as np
 import pandas as pd
 
-from lossbook.pricing.keys import TenderError, require_known, under
+from lossbook.pricing.keys import TenderError, errors_at_key, require_known
 from lossbook.settings.tender import Tender
 from lossbook.settings.tender_portfolio import Category, Distribution
 from lossbook.synthetic import (
@@ -21,7 +21,7 @@ from lossbook.synthetic import (
 
 Criteria = dict[str, dict[str, Category]]
 
-#: The range that each number of a portfolio must stay in.
+#: The numeric variables of a portfolio, and the range that each must stay in.
 VARIABLES = {
     "entry_age": (0, 100),
     "amount": (0, inf),
@@ -30,14 +30,14 @@ VARIABLES = {
     "insured_share": (0, 1),
 }
 #: Criteria that a book records, with the categories that it has for them.
-RECORDED = {"sex": ("F", "M"), "smoker": ("no", "yes"), "co_borrower": ("no", "yes")}
+BOOK_CRITERIA = {"sex": ("F", "M"), "smoker": ("no", "yes"), "co_borrower": ("no", "yes")}
 #: The most combinations of categories: each has its own rates, and its own projection.
-MOST_CLASSES = 500
+MAX_CLASSES = 500
 _GRID_COLUMNS = ("tariff", "cover", "age", "pure_rate", "commercial_rate", "rate_with_tax")
 
 
 @dataclass(frozen=True)
-class Portfolio:
+class SyntheticPortfolio:
     #: A row per life: `VARIABLES` and each criterion. Entry ages are whole years.
     lives: pd.DataFrame
     criteria: Criteria
@@ -47,17 +47,17 @@ class Portfolio:
     source: pd.DataFrame | None
 
 
-def draw_portfolio(tender: Tender, book_lives: pd.DataFrame | None = None) -> Portfolio:
-    """Lives as the tender describes them and, where it is silent, like `book_lives`."""
+def draw_portfolio(tender: Tender, book_lives: pd.DataFrame | None = None) -> SyntheticPortfolio:
+    """Draw lives as the tender describes them. What it leaves out is fitted to `book_lives`."""
     settings, criteria = tender.portfolio, _criteria(tender, book_lives)
     marginals: dict[str, Marginal] = {}
     for name in VARIABLES:
         if (given := getattr(settings, name)) is not None:
-            with under(f"portfolio.{name}"):
+            with errors_at_key(f"portfolio.{name}"):
                 marginals[name] = _marginal(name, given, settings.term_step_months)
     for name, categories in criteria.items():
         if any(category.share is not None for category in categories.values()):
-            with under(f"criteria.{name}"):
+            with errors_at_key(f"criteria.{name}"):
                 marginals[name] = Discrete({k: c.share or 0 for k, c in categories.items()})
 
     source, correlations = None, {}
@@ -82,7 +82,7 @@ def draw_portfolio(tender: Tender, book_lives: pd.DataFrame | None = None) -> Po
         entry_age=drawn["entry_age"].astype(np.int64),
         term_months=np.maximum(np.rint(drawn["term_months"]), 1).astype(np.int64),
     )
-    return Portfolio(lives, criteria, generator, drawn, source)
+    return SyntheticPortfolio(lives, criteria, generator, drawn, source)
 
 
 def band_edges(name: str, given: Distribution) -> list[float]:
@@ -114,15 +114,17 @@ def _criteria(tender: Tender, book_lives: pd.DataFrame | None) -> Criteria:
         if name in [*VARIABLES, *_GRID_COLUMNS]:
             raise TenderError(f"criteria.{name}", "that name is taken: choose another")
         from_book = all(category.share is None for category in categories.values())
-        if name in ("sex", "smoker") or (name in RECORDED and from_book):
+        if name in ("sex", "smoker") or (name in BOOK_CRITERIA and from_book):
             for label in categories:
-                require_known(f"criteria.{name}", label, RECORDED[name])
-        if name in RECORDED and from_book:
-            criteria[name] = {label: categories.get(label, Category()) for label in RECORDED[name]}
-    if (classes := prod(map(len, criteria.values()))) > MOST_CLASSES:
+                require_known(f"criteria.{name}", label, BOOK_CRITERIA[name])
+        if name in BOOK_CRITERIA and from_book:
+            criteria[name] = {
+                label: categories.get(label, Category()) for label in BOOK_CRITERIA[name]
+            }
+    if (classes := prod(map(len, criteria.values()))) > MAX_CLASSES:
         raise TenderError(
             "criteria",
-            f"their categories make {classes:,} combinations: keep to {MOST_CLASSES} at most",
+            f"their categories make {classes:,} combinations: keep to {MAX_CLASSES} at most",
         )
     return criteria
 
@@ -145,11 +147,12 @@ def _marginal(name: str, given: Distribution, term_step: int) -> Marginal:
 
 
 def _in_tender_terms(lives: pd.DataFrame, criteria: Criteria, term_step: int) -> pd.DataFrame:
+    """The book's lives with the tender's variables and criteria, and terms rounded to its step."""
     known = lives[list(VARIABLES)].assign(
         term_months=np.maximum(np.round(lives["term_months"] / term_step), 1) * term_step
     )
     for name in criteria:
-        if name in RECORDED and set(criteria[name]) == set(RECORDED[name]):
+        if name in BOOK_CRITERIA and set(criteria[name]) == set(BOOK_CRITERIA[name]):
             known[name] = pd.Categorical(lives[name], list(criteria[name]))
     return known.dropna(axis="columns", how="all")
 
@@ -157,7 +160,7 @@ def _in_tender_terms(lives: pd.DataFrame, criteria: Criteria, term_step: int) ->
 def _generator(
     tender: Tender, marginals: dict[str, Marginal], from_book: dict[tuple[str, str], float]
 ) -> Generator:
-    """The tender's correlations must be reachable; the book's give way to the tender's bands."""
+    """An unreachable correlation is an error if the tender states it, and clipped if the book's."""
     stated: dict[tuple[str, str], float] = {}
     for i, correlation in enumerate(tender.portfolio.correlations):
         key, (first, second) = f"portfolio.correlations.{i}", correlation.between

@@ -29,13 +29,17 @@ def pure_premium_rate(
     discount_rate: float = 0.0,
     steps: Literal["monthly", "yearly"] = "monthly",
 ) -> float:
-    """The monthly rate that pays for a death cover on a level annuity loan.
+    """The monthly pure premium rate of a death cover on one level annuity loan.
 
-    `mortality` is yearly q by age, `entry_age` is exact, and `lapse` is yearly, by policy year if
-    a list. The rate applies to the `initial_amount` or to the `outstanding_balance`; by
-    `attained_age` it is that of the first year. With yearly `steps`, as in textbooks, the loan is
-    repaid yearly, and a year's premiums and claims are on its opening lives and balance.
-    For other covers and premiums, see `yearly_flows`.
+    It equates the present values of premiums and claims. `mortality` is yearly q by age, and
+    `entry_age` is exact. `loan_rate`, `discount_rate` and `lapse` are yearly; `lapse` may be a list
+    by policy year, whose last value repeats.
+
+    `basis` is the premium basis, not a set of assumptions: the rate applies to the `initial_amount`
+    or to the `outstanding_balance`, and by `attained_age` it is the first year's rate on the
+    balance. With yearly `steps`, as in textbooks, the loan is repaid yearly, and a year's premiums
+    and claims are on its opening lives and balance. For other covers and premiums, see
+    `yearly_flows`.
 
     >>> flat = pd.Series(0.012, index=range(120))
     >>> rate = pure_premium_rate(
@@ -77,12 +81,13 @@ def pure_premium_rate(
 
 
 def _in_yearly_steps(
-    flows: YearlyFlows, loan_rate: float, basis: RateBasis, discount_rate: float
+    flows: YearlyFlows, loan_rate: float, premium_basis: RateBasis, discount_rate: float
 ) -> tuple[Floats, Floats]:
+    """By policy year, the present values of claims and of premiums, in yearly steps."""
     year = np.arange(flows.claims.shape[1])
     owed = balance(1.0, loan_rate, len(year), year, False, 0)
     lives = np.append(1, flows.in_force[0, :-1])
-    premiums = 12 * lives * (1 if basis == "initial_amount" else owed)
+    premiums = 12 * lives * (1 if premium_basis == "initial_amount" else owed)
     return (
         flows.claim_count[0] * owed * discount_factors(discount_rate, year + 0.5),
         premiums * discount_factors(discount_rate, year),

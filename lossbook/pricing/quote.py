@@ -1,4 +1,4 @@
-"""The answer to a tender: rates, business plans, and what a worse mix would cost."""
+"""Pricing a tender: rates, business plans, and the cost of an adverse business mix."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.core.codes import MONTHLY_COVERS
-from lossbook.pricing.fidelity import resemblance
+from lossbook.pricing.fidelity import fidelity_report
 from lossbook.pricing.flows import ratio
 from lossbook.pricing.formulas import commercial_rate
 from lossbook.pricing.mixes import mix_weights, worse_mixes
@@ -18,36 +18,40 @@ from lossbook.pricing.plan import (
     cover_accounts,
     with_plan_ratios,
 )
-from lossbook.pricing.portfolio import Portfolio, draw_portfolio
-from lossbook.pricing.risks import BasisOf, Risks
+from lossbook.pricing.portfolio import SyntheticPortfolio, draw_portfolio
+from lossbook.pricing.risks import BasisOf, PortfolioRisks
 from lossbook.pricing.tariff import Tariff, build_tariff, rate_grid
 from lossbook.settings.tender import AS_PRICED, PROPOSED, Tender, Variant
 
 
 @dataclass(frozen=True)
 class Quote:
-    """Amounts are for all the tender's sales, and exclude tax unless they say so."""
+    """The result of pricing a tender: its rates, business plans and sensitivities, as frames.
+
+    A tariff is the proposed one or one of the tender's variants. Amounts are for all the tender's
+    sales, and exclude tax unless they say so.
+    """
 
     tender: Tender
-    #: By tariff: the form of its premium, and its loadings.
+    #: By tariff: premium_type, `basis` (the premium basis) and the loadings.
     tariffs: pd.DataFrame
     #: By tariff, cover, category, age and term_months: pure_rate, commercial_rate, rate_with_tax.
     rates: pd.DataFrame
-    #: By tariff and year.
+    #: The business plan, by tariff and year.
     plan: pd.DataFrame
-    #: By tariff and horizon: totals since the first sale.
+    #: The plan's totals since the first sale, by tariff and horizon.
     horizons: pd.DataFrame
-    #: By tariff and cover, to the end of the last policy.
+    #: The plan's totals by tariff and cover, to the end of the last policy.
     covers: pd.DataFrame
-    #: By tariff, criterion and category: who subsidises whom, and the `premium_change` against
-    #: the proposed tariff.
+    #: Cross-subsidies, by tariff, criterion and category: shares, premium_per_life, loss_ratio, and
+    #: the `premium_change` against the proposed tariff.
     categories: pd.DataFrame
     #: By tariff and mix, to the end of the last policy; `cost` is the technical result lost, and
     #: `rate_change_needed` what would bring the loss ratio back to that priced.
     mixes: pd.DataFrame
     #: By cover: the reference life's assumptions, at the portfolio's mean entry age.
     assumptions: pd.DataFrame
-    #: The source's statistics beside the synthetic portfolio's.
+    #: The statistics of the tender or the book, beside the synthetic portfolio's.
     fidelity: pd.DataFrame
     #: What the underwriter should know before relying on the figures.
     notes: list[str]
@@ -56,12 +60,31 @@ class Quote:
 def price_tender(
     tender: Tender, basis_of: BasisOf, book_lives: pd.DataFrame | None = None
 ) -> Quote:
-    """Price `tender` on the assumptions that `basis_of(cells)` gives.
+    """Price `tender`: draw its synthetic portfolio, set each tariff, and project the plans.
 
-    `book_lives` are real lives for the portfolio to imitate where the tender is silent.
+    `basis_of(cells)` must return the `Basis` of assumptions for a frame of cells, as
+    `standard_basis` does. `book_lives` are real lives, a row each, from which the portfolio takes
+    whatever the tender does not describe. Raises `LossbookError`, naming the tender's key at fault.
+    To price a tender file, see `lossbook.steps.pricing.price_file`.
+
+    1,000 lives insured for 5,000 for a year at q = 1% claim 50,000. With 20% of the premium for
+    expenses, they pay 50,000 / 0.8:
+
+    >>> from lossbook.assumptions import standard_basis
+    >>> tender = Tender(
+    ...     covers=["death"],
+    ...     loan_type="none",
+    ...     portfolio={"entry_age": 40, "amount": 5000, "term_months": 12, "synthetic_lives": 1000},
+    ...     sales={"lives": 1000},
+    ...     loadings={"insurer": 0.2},
+    ...     assumptions={"mortality": {"frequency": 0.01}, "lapse": [0]},
+    ... )
+    >>> quote = price_tender(tender, lambda c: standard_basis(c, tender.assumptions, None, 2025))
+    >>> quote.plan[["claims_incurred", "earned_premium"]].sum().round().tolist()
+    [50000.0, 62500.0]
     """
     portfolio = draw_portfolio(tender, book_lives)
-    risks = Risks(tender, portfolio, basis_of)
+    risks = PortfolioRisks(tender, portfolio, basis_of)
     tariffs = [build_tariff(risks, Variant(name=PROPOSED), "tender")] + [
         build_tariff(risks, variant, f"variants.{i}") for i, variant in enumerate(tender.variants)
     ]
@@ -106,12 +129,12 @@ def price_tender(
         categories=categories,
         mixes=by_mix.reset_index(),
         assumptions=_assumptions(risks),
-        fidelity=resemblance(tender, portfolio),
+        fidelity=fidelity_report(tender, portfolio),
         notes=list(_notes(tender, portfolio)),
     )
 
 
-def _by_category(risks: Risks, tariff: Tariff) -> pd.DataFrame:
+def _by_category(risks: PortfolioRisks, tariff: Tariff) -> pd.DataFrame:
     points, covers = risks.points, tariff.covers.values()
     pure = np.sum([(r.charged * r.flows.earned).sum(axis=1) for r in covers], axis=0)
     points = points.assign(
@@ -133,7 +156,7 @@ def _by_category(risks: Risks, tariff: Tariff) -> pd.DataFrame:
     return pd.concat(parts)
 
 
-def _assumptions(risks: Risks) -> pd.DataFrame:
+def _assumptions(risks: PortfolioRisks) -> pd.DataFrame:
     age = round(np.average(risks.points["entry_age"], weights=risks.points["lives"]))
     rows = []
     for cover in risks.tender.covers:
@@ -153,7 +176,7 @@ def _assumptions(risks: Risks) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _notes(tender: Tender, portfolio: Portfolio) -> Iterator[str]:
+def _notes(tender: Tender, portfolio: SyntheticPortfolio) -> Iterator[str]:
     pairs = portfolio.generator.correlations
     gaps = (pairs["expected"] - pairs["target"]).abs()
     if gaps.max() > 0.005:

@@ -1,4 +1,4 @@
-"""The portfolio's true risk: its lives grouped into points, and projected."""
+"""The expected flows of a tender's portfolio: its lives grouped into model points, projected."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,22 +11,27 @@ from lossbook.core.arrays import Floats, Ints
 from lossbook.core.codes import Cover
 from lossbook.pricing.flows import YearlyFlows, take_cells, yearly_flows
 from lossbook.pricing.keys import TenderError
-from lossbook.pricing.portfolio import Portfolio
+from lossbook.pricing.portfolio import SyntheticPortfolio
 from lossbook.settings.tender import PremiumForm, Tender
 from lossbook.settings.tender_portfolio import Category
 
 #: Gives the assumptions for a frame of cells: `standard_basis`, or a close's `load_basis`.
 BasisOf = Callable[[pd.DataFrame], Basis]
 
-#: The lives that assumptions tell apart. The last, of unknown sex and habits, is the reference.
-_LIVES = [(sex, smoker) for sex in "FMU" for smoker in ("no", "yes", "unknown")]
-_REFERENCE = len(_LIVES) - 1
+#: The sexes and smoker statuses that assumptions distinguish. The last, with both unknown, is the
+#: reference life.
+_SEX_AND_SMOKER = [(sex, smoker) for sex in "FMU" for smoker in ("no", "yes", "unknown")]
+_REFERENCE = len(_SEX_AND_SMOKER) - 1
 
 
-class Risks:
-    """A class is a category of each criterion; a point is a class, an entry age and a term."""
+class PortfolioRisks:
+    """A portfolio's model points and their projected flows, on the true loadings.
 
-    def __init__(self, tender: Tender, portfolio: Portfolio, basis_of: BasisOf) -> None:
+    A class (rating class) is one category of each criterion. A point (model point) is a class, an
+    entry age and a term.
+    """
+
+    def __init__(self, tender: Tender, portfolio: SyntheticPortfolio, basis_of: BasisOf) -> None:
         self.tender, self.criteria = tender, portfolio.criteria
         lives = portfolio.lives
         self.classes = pd.MultiIndex.from_product(
@@ -50,7 +55,7 @@ class Risks:
 
         cells = _cells(tender)
         basis = basis_of(cells)
-        #: By cover, the assumptions for each of `_LIVES`.
+        #: By cover, the assumptions for each of `_SEX_AND_SMOKER`.
         self.bases = {
             cover: take_cells(basis, np.flatnonzero(cells["cover"] == cover))
             for cover in tender.covers
@@ -67,6 +72,7 @@ class Risks:
         return factors
 
     def true_factors(self, cover: Cover) -> Floats:
+        """Each class's true risk on `cover`, as a multiple of the assumptions."""
         factors = self.by_class(lambda _name, _label, category: category.true_loading.get(cover, 0))
         if self.tender.assumptions_describe == "average":
             return factors / np.average(
@@ -120,7 +126,7 @@ class Risks:
     def _life_of_class(self) -> Ints:
         smoker = self.classes.get("smoker", ["unknown"] * len(self.classes))
         return np.array(
-            [_LIVES.index(life) for life in zip(self.classes["sex"], smoker, strict=True)]
+            [_SEX_AND_SMOKER.index(life) for life in zip(self.classes["sex"], smoker, strict=True)]
         )
 
     def _class_basis(self, cover: Cover) -> Basis:
@@ -133,7 +139,7 @@ class Risks:
         )
 
     def _refuse_smoking_counted_twice(self) -> None:
-        no, yes = _LIVES.index(("M", "no")), _LIVES.index(("M", "yes"))
+        no, yes = _SEX_AND_SMOKER.index(("M", "no")), _SEX_AND_SMOKER.index(("M", "yes"))
         for cover, basis in self.bases.items():
             by_age = (basis.mortality if cover == "death" else basis.incidence).by_age
             loaded = any(
@@ -148,14 +154,14 @@ class Risks:
 
 
 def _cells(tender: Tender) -> pd.DataFrame:
-    """A row per cover and each of `_LIVES`, shaped like a close's cells."""
+    """A row per cover and each of `_SEX_AND_SMOKER`, shaped like a close's cells."""
     labels = tender.model_dump(include={"country", "partner", "product", "scheme_id", "loan_type"})
     rows = [
         labels
         | terms.model_dump()
         | {"segment": segment, "cover": cover, "sex": sex, "smoker": smoker}
         for segment, (cover, terms) in enumerate(tender.covers.items())
-        for sex, smoker in _LIVES
+        for sex, smoker in _SEX_AND_SMOKER
     ]
     cells = pd.DataFrame(rows).astype({"max_benefit_months": float})
     return cells.assign(cell=cells.index)

@@ -12,7 +12,7 @@ from lossbook.core.codes import Cover
 from lossbook.pricing.flows import YearlyFlows, ratio
 from lossbook.pricing.formulas import balancing_factor, commercial_rate
 from lossbook.pricing.keys import TenderError, require_known
-from lossbook.pricing.risks import Risks
+from lossbook.pricing.risks import PortfolioRisks
 from lossbook.settings.loading import describe
 from lossbook.settings.section import Section
 from lossbook.settings.tender import Loadings, PremiumForm, Variant
@@ -21,10 +21,10 @@ from lossbook.settings.tender_portfolio import Category
 AnySection = TypeVar("AnySection", bound=Section)
 
 #: The mix of classes at an age is averaged over its neighbours, with this standard deviation in
-#: years. Otherwise the luck of the draw would show in the grid.
+#: years. Otherwise sampling noise would show in the grid.
 _MIX_SMOOTHING_YEARS = 3.0
-#: About what a worksheet holds.
-MOST_RATES = 1_000_000
+#: About as many rows as an Excel worksheet holds.
+MAX_GRID_RATES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -43,16 +43,16 @@ class Tariff:
     name: str
     premium: PremiumForm
     loadings: Loadings
-    #: Entry ages or, on that basis, attained ages.
+    #: Entry ages, or attained ages if the premium basis is attained_age.
     ages: Ints
     covers: dict[Cover, CoverRates]
 
 
-def build_tariff(risks: Risks, variant: Variant, key: str) -> Tariff:
+def build_tariff(risks: PortfolioRisks, variant: Variant, key: str) -> Tariff:
     """The tender's tariff with the changes of `variant`, which is found under `key`."""
     tender = risks.tender
-    premium = _changed(tender.premium, variant.premium, f"{key}.premium")
-    loadings = _changed(tender.loadings, variant.loadings, f"{key}.loadings")
+    premium = _with_changes(tender.premium, variant.premium, f"{key}.premium")
+    loadings = _with_changes(tender.loadings, variant.loadings, f"{key}.loadings")
     if tender.loan_type == "none" and premium.basis == "outstanding_balance":
         where = f"{key}." if "basis" in variant.premium.model_fields_set else ""
         raise TenderError(f"{where}premium.basis", "there is no loan, so no outstanding_balance")
@@ -70,14 +70,14 @@ def build_tariff(risks: Risks, variant: Variant, key: str) -> Tariff:
     return Tariff(variant.name, premium, loadings, ages, covers)
 
 
-def rate_grid(risks: Risks, tariffs: list[Tariff]) -> pd.DataFrame:
+def rate_grid(risks: PortfolioRisks, tariffs: list[Tariff]) -> pd.DataFrame:
     """A row per tariff, cover, category, age and term, for the criteria that some tariff charges.
 
     By attained age there is one rate for all terms, and `term_months` is blank.
     """
     tender, classes = risks.tender, risks.classes
     sold = pd.DataFrame(np.array([r.sold for t in tariffs for r in t.covers.values()]).T)
-    charged = [name for name in classes if _matters(sold, classes, name)]
+    charged = [name for name in classes if _affects_rate(sold, classes, name)]
     shown = classes.drop_duplicates(charged)[charged] if charged else classes.iloc[:1, :0]
     youngest, oldest = tender.grid.ages or (0, np.inf)
     parts: list[pd.DataFrame] = []
@@ -96,9 +96,10 @@ def rate_grid(risks: Risks, tariffs: list[Tariff]) -> pd.DataFrame:
                 grid = grid[grid["term_months"].isin(tender.grid.term_months)]
             if grid.empty:
                 raise TenderError("grid.ages", f"none is under the max_age of {cover}: lower them")
-            if sum(map(len, parts)) + len(shown) * len(grid) > MOST_RATES:
+            if sum(map(len, parts)) + len(shown) * len(grid) > MAX_GRID_RATES:
                 raise TenderError(
-                    "grid", f"it has over {MOST_RATES:,} rates: choose fewer ages or term_months"
+                    "grid",
+                    f"it has over {MAX_GRID_RATES:,} rates: choose fewer ages or term_months",
                 )
             rows = shown.reset_index(drop=True).assign(tariff=tariff.name, cover=cover)
             rows = rows[["tariff", "cover", *charged]].merge(grid, how="cross")
@@ -112,18 +113,19 @@ def rate_grid(risks: Risks, tariffs: list[Tariff]) -> pd.DataFrame:
 
 
 def age_band(premium: PremiumForm, ages: Ints) -> Ints:
-    """Equal for ages that pay one rate. The first band takes in any age below it."""
+    """A number that is equal for ages that pay one rate. The first band includes any age below."""
     if not premium.age_bands:
         return ages
     return np.maximum(np.searchsorted(premium.age_bands, ages, "right"), 1)
 
 
-def _matters(sold: pd.DataFrame, classes: pd.DataFrame, name: str) -> bool:
+def _affects_rate(sold: pd.DataFrame, classes: pd.DataFrame, name: str) -> bool:
+    """Whether the sold loadings differ between the categories of the criterion `name`."""
     means = sold.groupby(classes[name]).mean()
     return not np.allclose(means, means.iloc[0], rtol=1e-12, atol=0)
 
 
-def _changed(proposed: AnySection, changes: AnySection, key: str) -> AnySection:
+def _with_changes(proposed: AnySection, changes: AnySection, key: str) -> AnySection:
     try:
         return proposed.model_validate(
             proposed.model_dump() | changes.model_dump(exclude_unset=True)
@@ -132,7 +134,9 @@ def _changed(proposed: AnySection, changes: AnySection, key: str) -> AnySection:
         raise TenderError(key, describe(error.errors()[0])) from None
 
 
-def _sold_factors(risks: Risks, variant: Variant, cover: Cover) -> Floats:
+def _sold_factors(risks: PortfolioRisks, variant: Variant, cover: Cover) -> Floats:
+    """By class, 1 + the loading that the variant charges on `cover`."""
+
     def loading(name: str, label: str, category: Category) -> float:
         proposed = category.true_loading if category.sold_loading is None else category.sold_loading
         return (proposed | variant.sold_loadings.get(name, {}).get(label, {})).get(cover, 0)
@@ -141,8 +145,9 @@ def _sold_factors(risks: Risks, variant: Variant, cover: Cover) -> Floats:
 
 
 def _cover_rates(
-    risks: Risks, cover: Cover, premium: PremiumForm, ages: Ints, sold: Floats
+    risks: PortfolioRisks, cover: Cover, premium: PremiumForm, ages: Ints, sold: Floats
 ) -> CoverRates:
+    """One cover's pure rates: the reference life's, balanced age by age to pay for all claims."""
     flows, reference = risks.flows(cover, premium)
     if not flows.pv_premiums.any():
         raise TenderError(f"covers.{cover}.max_age", "every life is older than this: raise it")
@@ -183,7 +188,9 @@ def _cover_rates(
     return CoverRates(pure, sold, np.nan_to_num(pure)[age, term] * sold[cell], flows)
 
 
-def _reference_rates(risks: Risks, flows: YearlyFlows, premium: PremiumForm, ages: int) -> Floats:
+def _reference_rates(
+    risks: PortfolioRisks, flows: YearlyFlows, premium: PremiumForm, ages: int
+) -> Floats:
     """[age, term]. By attained age, all the entry ages and terms that reach an age are pooled."""
     if premium.basis != "attained_age":
         return flows.pure_rates.reshape(ages, -1)

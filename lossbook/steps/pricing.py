@@ -24,12 +24,34 @@ from lossbook.settings.tender import Tender
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.extracts.rate_tables import rate_tables
 
-#: A portfolio imitates the lives sold in this many years, if there are enough, up to a sample.
-RECENT_YEARS, FEWEST_LIVES, MOST_LIVES = 3, 100, 200_000
+#: A portfolio is fitted to the lives sold in the last RECENT_YEARS years. It needs MIN_LIVES of
+#: them, and samples at most MAX_LIVES.
+RECENT_YEARS, MIN_LIVES, MAX_LIVES = 3, 100, 200_000
 
 
 def price_file(path: Path, book: Book | None = None, month: str | None = None) -> Quote:
-    """`book` and `month` replace the tender's own book, or its assumptions."""
+    """Price the tender in the YAML file at `path`, as `lossbook price` does. Writes nothing.
+
+    With a book, the assumptions are those of its close of `month` (YYYY-MM), by default the latest;
+    without one, they are the tender's own. `book` and `month` override the tender's keys of those
+    names, and `book` its `assumptions` too. Raises `LossbookError`, naming the key at fault.
+
+    With a quarter of the premium for expenses and no other loading, the loss ratio is 75%:
+
+    >>> from tempfile import TemporaryDirectory
+    >>> text = '''
+    ... covers: [death]
+    ... loan_type: none
+    ... portfolio: {entry_age: 40, amount: 5000, term_months: 12, synthetic_lives: 1000}
+    ... loadings: {insurer: 25%}
+    ... assumptions: {mortality: {frequency: 1%}, lapse: [0]}
+    ... '''
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "tender.yaml")
+    ...     _ = path.write_text(text)
+    ...     price_file(path).covers["loss_ratio"].round(6).tolist()
+    [0.75]
+    """
     tender = load_yaml(path, Tender)
     try:
         if book is None and tender.book is not None:
@@ -70,7 +92,7 @@ def _on_assumptions(tender: Tender, folder: Path) -> Quote:
 def _on_experience(tender: Tender, close: Close) -> Quote:
     currency = (tender.currency or close.settings.currency).upper()
     schemes = close.read("schemes")
-    tender = _placed_in_book(tender, schemes)
+    tender = _with_partner_and_country(tender, schemes)
     notes = list(_experience_notes(tender, close, schemes))
     tender = tender.model_copy(
         update={
@@ -90,7 +112,7 @@ def _on_experience(tender: Tender, close: Close) -> Quote:
     return replace(quote, notes=notes + quote.notes)
 
 
-def _placed_in_book(tender: Tender, schemes: pd.DataFrame) -> Tender:
+def _with_partner_and_country(tender: Tender, schemes: pd.DataFrame) -> Tender:
     """With the partner and country that its scheme, or its partner, has in the book."""
     if tender.scheme_id and tender.scheme_id not in set(schemes["scheme_id"]):
         raise TenderError("scheme_id", "the book has no such scheme: for a new one, leave it out")
@@ -109,11 +131,11 @@ def _placed_in_book(tender: Tender, schemes: pd.DataFrame) -> Tender:
 
 
 def _experience_notes(tender: Tender, close: Close, schemes: pd.DataFrame) -> Iterator[str]:
-    basis = close.settings.assumptions.basis
-    yield f"Priced on the {basis} basis of {close.book.root.name}, closed at {close.month}."
+    basis_name = close.settings.assumptions.basis
+    yield f"Priced on the {basis_name} basis of {close.book.root.name}, closed at {close.month}."
     if tender.assumptions is not None:
         yield "The tender's own assumptions are not used."
-    if basis != "experience":
+    if basis_name != "experience":
         return
     for cover in tender.covers:
         rows = schemes[(schemes["cover"] == cover) & (schemes["country"] == tender.country)]
@@ -134,13 +156,13 @@ def _recent_lives(tender: Tender, close: Close) -> pd.DataFrame:
         **scope | {"loan_type": scope["loan_type"] or [tender.loan_type]},
         sized_by=monthly or list(tender.covers),
         years=RECENT_YEARS,
-        most=MOST_LIVES,
+        most=MAX_LIVES,
     )
-    if len(lives) < FEWEST_LIVES:
+    if len(lives) < MIN_LIVES:
         raise TenderError(
             "portfolio.like",
             f"only {len(lives)} lives of that part of the book and of the tender's loan_type were "
-            f"insured in the last {RECENT_YEARS} years: widen it to {FEWEST_LIVES} or more",
+            f"insured in the last {RECENT_YEARS} years: widen it to {MIN_LIVES} or more",
         )
     if tender.currency not in close.settings.exchange_rates:
         raise TenderError("currency", "the book has no exchange rate for it: use one that it has")

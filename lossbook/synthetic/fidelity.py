@@ -22,6 +22,8 @@ _STATISTICS = {
 
 @dataclass(frozen=True)
 class Fidelity:
+    """The statistics of a synthetic portfolio beside its source's, as `fidelity` returns them."""
+
     #: A row per variable: `source_` and `synthetic_` mean, std, q1, median, q3 and p99, and
     #: `distance`, the largest gap between the two distribution functions (Kolmogorov-Smirnov).
     marginals: pd.DataFrame
@@ -30,7 +32,7 @@ class Fidelity:
 
     @property
     def largest_gaps(self) -> dict[str, float]:
-        """The worst distance, and the worst differences in correlation and in Cramér's V."""
+        """The largest `distance`, and the largest differences in `correlation` and `cramers_v`."""
         return {"distance": float(self.marginals["distance"].max())} | {
             name: float(
                 (self.pairs[f"synthetic_{name}"] - self.pairs[f"source_{name}"]).abs().max()
@@ -44,6 +46,11 @@ def fidelity(source: pd.DataFrame, synthetic: pd.DataFrame, *, bins: int = 5) ->
 
     Cramér's V shows dependence that a correlation misses, such as a U shape, which a Gaussian
     copula cannot reproduce. For it, numbers are cut into `bins` at the source's quantiles.
+
+    >>> source = pd.DataFrame({"age": [30, 40, 50, 60], "term": [240, 180, 120, 60]})
+    >>> older = source.assign(age=source["age"] + 10)
+    >>> fidelity(source, older).marginals["distance"].tolist()
+    [0.25, 0.0]
     """
     sides = {"source": as_numbers(source), "synthetic": as_numbers(synthetic, like=source)}
     names = list(source)
@@ -65,7 +72,15 @@ def fidelity(source: pd.DataFrame, synthetic: pd.DataFrame, *, bins: int = 5) ->
 
 
 def cramers_v(first: ArrayLike, second: ArrayLike) -> float:
-    """Association of two categorical variables, from 0 (none) to 1. Blanks are left out."""
+    """Cramér's V: the association of two categorical variables, from 0 (none) to 1.
+
+    Blanks are left out, and a constant variable gives 0.
+
+    For the table [[3, 1], [1, 3]] it is (3 * 3 - 1 * 1) / 16:
+
+    >>> round(cramers_v(list("MMMMFFFF"), list("yyynynnn")), 6)
+    0.5
+    """
     from scipy.stats.contingency import association
 
     both = pd.DataFrame({"first": np.asarray(first), "second": np.asarray(second)})
@@ -81,6 +96,7 @@ def _cuts(values: pd.Series, bins: int, is_category: bool) -> Floats:
 
 
 def _distance(first: pd.Series, second: pd.Series) -> float:
+    """The two-sample Kolmogorov-Smirnov statistic."""
     a, b = np.sort(first.dropna()), np.sort(second.dropna())
     at = np.concatenate([a, b])
     gaps = np.searchsorted(a, at, "right") / len(a) - np.searchsorted(b, at, "right") / len(b)

@@ -1,4 +1,4 @@
-"""A generator that imitates a real portfolio."""
+"""Fitting a generator to a real portfolio."""
 
 from collections.abc import Collection
 from itertools import combinations
@@ -10,18 +10,22 @@ from lossbook.core.errors import LossbookError
 from lossbook.synthetic.generator import Generator
 from lossbook.synthetic.marginals import Discrete, Empirical, Marginal, ParetoTail
 
-#: Text with more values than this is an identifier, which must not be copied, not a category.
-MOST_CATEGORIES = 200
+#: A text column with more distinct values is taken for an identifier, which must not be copied.
+MAX_CATEGORIES = 200
 
 
 def fit_generator(
     source: pd.DataFrame, *, pareto_tails: Collection[str] = ("loan_amount",)
 ) -> Generator:
-    """Empirical marginals and the correlations of `source`, a row per life.
+    """A `Generator` with the empirical marginals and correlations of `source`, a row per life.
 
     Columns named in `pareto_tails` get a generalised Pareto tail, so that they can exceed the
     largest value seen. Text counts in the order of its categories, else alphabetically. Blanks
     are left out, column by column and pair by pair; the output has none.
+
+    >>> source = pd.DataFrame({"age": [30, 40, 50], "term": [240, 120, 180]})
+    >>> fit_generator(source).correlations["target"].round(6).tolist()
+    [-0.5]
     """
     marginals = {name: _marginal(source[name], name in pareto_tails) for name in source}
     observed = as_numbers(source).corr().fillna(0)
@@ -58,10 +62,10 @@ def _marginal(column: pd.Series, pareto_tail: bool) -> Marginal:
         raise LossbookError(f'Column "{column.name}" holds dates.\nGive an age or a duration.')
     if is_text(known):
         labels = categories(known)
-        if len(labels) > MOST_CATEGORIES:
+        if len(labels) > MAX_CATEGORIES:
             raise LossbookError(
                 f'Column "{column.name}" has {len(labels):,} different texts.\n'
-                f"Leave it out, or group it into at most {MOST_CATEGORIES} categories."
+                f"Leave it out, or group it into at most {MAX_CATEGORIES} categories."
             )
         shares = known.astype("str").value_counts(normalize=True)
         return Discrete(shares.reindex(labels, fill_value=0).to_dict())

@@ -23,12 +23,16 @@ _BOUNDS_TOLERANCE = 1e-3
 
 
 class Generator:
-    """Variables with the given marginals and Pearson correlations. Pairs left out have none.
+    """Draws variables with given marginals and Pearson correlations, from a Gaussian copula.
 
-    A correlation that its two marginals cannot reach raises `UnreachableCorrelationError`, or
-    with `strict=False` gives way to the nearest they can. If the targets are reachable one by one
-    but not together, the latent matrix is repaired and `repaired` is true. Either way,
-    `correlations` says what the output will have.
+    `marginals` is by variable name, and `correlations` by pair of names; a pair left out is
+    uncorrelated. A correlation that its two marginals cannot reach raises
+    `UnreachableCorrelationError`, or with `strict=False` is replaced by the nearest they can. If
+    the targets are reachable one by one but not together, the latent matrix is replaced by the
+    nearest positive definite one and `repaired` is true. Either way, the attribute `correlations`
+    says what the output will have.
+
+    Two even binary variables with correlation r need a latent correlation of sin(r * pi / 2):
 
     >>> generator = Generator(
     ...     {"age": Discrete({30: 0.5, 50: 0.5}), "smoker": Discrete({"no": 0.5, "yes": 0.5})},
@@ -80,7 +84,7 @@ class Generator:
         )
 
     def sample(self, size: int, seed: int | np.random.Generator = 0) -> pd.DataFrame:
-        """`size` rows. Text variables come as ordered categories."""
+        """Draw `size` rows, with a column per variable. Text comes as ordered categories."""
         normals = np.random.default_rng(seed).standard_normal((size, len(self.marginals)))
         uniforms = ndtr(np.linalg.cholesky(self.latent) @ normals.T)
         return pd.DataFrame(

@@ -14,19 +14,21 @@ from lossbook.core.errors import LossbookError
 #: Shape of a Pareto tail when there are only totals to go by.
 DEFAULT_TAIL_SHAPE = 0.15
 #: From 0.25 a tail has no fourth moment, and its sample correlations settle very slowly.
-HEAVIEST_TAIL_SHAPE = 0.24
+MAX_TAIL_SHAPE = 0.24
 #: Shares rounded to a tenth of a percent seldom add up exactly.
 SHARES_TOLERANCE = 0.0025
 
 
 class Marginal(Protocol):
-    """Anything with a quantile function, such as `scipy.stats.lognorm(0.5)`."""
+    """The distribution of one variable: anything with `ppf`, such as `scipy.stats.lognorm(0.5)`."""
 
-    def ppf(self, q: Floats, /) -> Floats: ...
+    def ppf(self, q: Floats, /) -> Floats:
+        """The quantile function: the value at each probability of the array `q`."""
+        ...
 
 
 def checked_shares(shares: ArrayLike) -> Floats:
-    """Shares scaled to sum to exactly 1, if they do so but for rounding."""
+    """Shares scaled to sum to exactly 1. Raises unless they already do, up to rounding."""
     given = np.asarray(shares, dtype=float)
     if not (given >= 0).all():
         raise LossbookError("a share is negative or missing")
@@ -41,9 +43,12 @@ def _band_of(q: Floats, shares: Floats) -> Any:
 
 
 class Discrete:
-    """A binary or ordinal variable: `{value: share}`.
+    """A binary or ordinal variable, from `{value: share}`. The shares must add up to 1.
 
     Text values count as 0, 1, 2... in the order given, which sets the sign of their correlations.
+
+    >>> Discrete({120: 0.3, 240: 0.7}).ppf(np.array([0.2, 0.4])).tolist()
+    [120.0, 240.0]
     """
 
     def __init__(self, shares: Mapping[Any, float]) -> None:
@@ -54,15 +59,20 @@ class Discrete:
         self.shares = checked_shares([shares[value] for value in ordered])
 
     def ppf(self, q: Floats, /) -> Floats:
+        """The quantiles at the probabilities `q`. For text, they are positions in `labels`."""
         return self.values[_band_of(q, self.shares)]
 
 
 class Banded:
-    """A variable known by bands: their edges, their shares and perhaps their means.
+    """A continuous variable known by bands: their `edges`, `shares` and perhaps `means`.
 
-    A band is filled evenly, or, to reach its mean, with the flattest density that does (an
-    exponential one). A last edge of infinity makes the last band a generalised Pareto tail.
-    `mean` is the overall mean, for when the bands' own are not known.
+    There is one more edge than there are shares. A band is uniform or, to reach its mean, has the
+    flattest density that does (an exponential one). A last edge of infinity makes the last band a
+    generalised Pareto tail of shape `tail_shape`. `mean` is the overall mean, for when the bands'
+    own are not known.
+
+    >>> Banded([20, 40, 50], [0.5, 0.5]).ppf(np.array([0.25, 0.75])).tolist()
+    [30.0, 45.0]
     """
 
     def __init__(
@@ -96,6 +106,7 @@ class Banded:
             self._continue_density_into_tail()
 
     def ppf(self, q: Floats, /) -> Floats:
+        """The quantiles at the probabilities `q`."""
         band = _band_of(q, self.shares)
         below = np.cumsum(self.shares) - self.shares
         within = np.clip((q - below[band]) / self.shares[band], 0, 1 - 1e-12)
@@ -158,19 +169,34 @@ def _pareto_excess(q: Floats, mean: float, shape: float) -> Floats:
 
 
 class Empirical:
-    """A sample's own distribution. It never leaves the sample's range."""
+    """The empirical distribution of `sample`. It gives only values that are in the sample.
+
+    >>> Empirical([40, 10, 30, 20]).ppf(np.array([0.1, 0.6])).tolist()
+    [10.0, 30.0]
+    """
 
     def __init__(self, sample: ArrayLike) -> None:
         self._sorted = np.sort(np.asarray(sample, dtype=float))
 
     def ppf(self, q: Floats, /) -> Floats:
+        """The quantiles at the probabilities `q`, without interpolation."""
         size = len(self._sorted)
         return self._sorted[np.minimum((q * size).astype(np.int64), size - 1)]
 
 
 @dataclass(frozen=True)
 class ParetoTail:
-    """`body` up to `threshold`, then, for a share `share` of values, a generalised Pareto tail."""
+    """A distribution with a generalised Pareto tail, for amounts.
+
+    A `share` of the values exceed `threshold`, by `mean_excess` on average, with the tail's
+    `shape`. The others follow `body`. `ParetoTail.fit` fits one to a sample.
+
+    A shape of 0 is an exponential tail, whose median excess is `mean_excess * ln 2`:
+
+    >>> amounts = ParetoTail(Banded([0, 100], [1]), 100, share=0.1, mean_excess=50, shape=0)
+    >>> amounts.ppf(np.array([0.45, 0.95])).round(2).tolist()
+    [50.0, 134.66]
+    """
 
     body: Marginal
     threshold: float
@@ -182,7 +208,7 @@ class ParetoTail:
     def fit(cls, sample: ArrayLike, share: float = 0.05) -> Marginal:
         """Fit the largest `share` of a sample: the shape by maximum likelihood, keeping the mean.
 
-        With fewer than 30 different values in the tail, the sample's own distribution stands.
+        With fewer than 30 different values in the tail, it returns the sample's `Empirical`.
         """
         from scipy.stats import genpareto
 
@@ -197,10 +223,11 @@ class ParetoTail:
             threshold,
             len(excess) / len(values),
             float(excess.mean()),
-            float(np.clip(shape, -0.5, HEAVIEST_TAIL_SHAPE)),
+            float(np.clip(shape, -0.5, MAX_TAIL_SHAPE)),
         )
 
     def ppf(self, q: Floats, /) -> Floats:
+        """The quantiles at the probabilities `q`."""
         values = self.body.ppf(np.minimum(q / (1 - self.share), 1))
         tail = q > 1 - self.share
         within = np.minimum(1 - (1 - q[tail]) / self.share, 1 - 1e-12)
@@ -210,11 +237,16 @@ class ParetoTail:
 
 @dataclass(frozen=True)
 class Rounded:
-    """Another marginal, to the nearest multiple of `step`, and no lower than `least`."""
+    """Another marginal, rounded to the nearest multiple of `step`, and no lower than `least`.
+
+    >>> Rounded(Banded([0, 100], [1]), step=12, least=12).ppf(np.array([0.01, 0.5])).tolist()
+    [12.0, 48.0]
+    """
 
     marginal: Marginal
     step: float = 1
     least: float = -np.inf
 
     def ppf(self, q: Floats, /) -> Floats:
+        """The rounded quantiles at the probabilities `q`."""
         return np.maximum(np.round(self.marginal.ppf(q) / self.step) * self.step, self.least)

@@ -1,4 +1,4 @@
-"""The correlation that two normal variables need for their transforms to have a given one.
+"""NORTA's correlation matching: the latent normal correlation that gives a target correlation.
 
 Each variable is `ppf(Phi(Z))`. Expanded in normalised Hermite polynomials with coefficients `a`
 and `b`, two such variables have correlation `sum a[k] b[k] r**k` when their normals have
@@ -24,7 +24,10 @@ _SMALLEST_EIGENVALUE = 1e-6
 
 
 class UnreachableCorrelationError(LossbookError):
-    """No joint distribution with these two marginals has the correlation asked for."""
+    """No joint distribution with these two marginals has the correlation asked for.
+
+    `pair` holds the names of the two variables. The message gives the `target` and its `bounds`.
+    """
 
     def __init__(self, pair: tuple[str, str], target: float, bounds: tuple[float, float]) -> None:
         self.pair = pair
@@ -45,7 +48,7 @@ def _step_coefficients() -> Floats:
 
 
 class Expansion:
-    """A marginal as a function of a standard normal, with mean 0 and variance 1."""
+    """The Hermite expansion of a marginal, standardised to mean 0 and variance 1."""
 
     def __init__(self, marginal: Marginal) -> None:
         values = np.asarray(marginal.ppf(_MIDDLES), dtype=float)
@@ -84,7 +87,15 @@ class Pair:
 
 
 def correlation_bounds(first: Marginal, second: Marginal) -> tuple[float, float]:
-    """The lowest and highest correlation that any joint distribution of the two can have."""
+    """The Fréchet bounds: the lowest and highest Pearson correlation that two marginals allow.
+
+    For binary variables with shares of 50% and 20%, the highest is (0.2 - 0.5 * 0.2) / (0.5 * 0.4):
+
+    >>> from lossbook.synthetic import Discrete
+    >>> bounds = correlation_bounds(Discrete({0: 0.5, 1: 0.5}), Discrete({0: 0.8, 1: 0.2}))
+    >>> [round(bound, 2) for bound in bounds]
+    [-0.5, 0.5]
+    """
     return Pair(Expansion(first), Expansion(second)).bounds
 
 

@@ -9,11 +9,17 @@ from lossbook.synthetic.marginals import Banded, Discrete, Rounded
 
 @cache
 def french_mortgages() -> Generator:
-    """A typical French mortgage book.
+    """A generator of a typical French mortgage book. Its figures are illustrative.
+
+    Its variables are sex, entry_age, loan_amount (in euros), loan_term_months, loan_rate,
+    co_borrower and smoker.
 
     55% men; entry age 41 on average (quartiles 34, 40, 46); amount quartiles 140,500, 210,000 and
     321,869; term 201 months (144, 204, 240); rate 1.84%; 75% with a co-borrower. Age falls and
     amount rises with the term.
+
+    >>> french_mortgages().sample(100).shape
+    (100, 7)
     """
     years = {5: 0.02, 7: 0.04, 10: 0.13, 12: 0.10, 15: 0.18, 17: 0.07, 20: 0.30, 25: 0.16}
     return Generator(
