@@ -25,7 +25,7 @@ from lossbook.steps.studies.value import study_value
 from lossbook.steps.studies.value_inputs import ILLUSTRATIVE
 from lossbook.steps.studies.value_model import ValueModel
 from lossbook.studies.simulation import lives as rows
-from lossbook.studies.simulation.lives import Months
+from lossbook.studies.simulation.lives import CoverMonths
 
 #: In the demo, about this many lives are in force for each policy ever sold.
 LIVES_PER_POLICY = 0.63
@@ -42,7 +42,7 @@ def close_demo(book: Book, policies: int, paths: int) -> None:
     run_close(book, MONTH)
 
 
-def step_monthly(months: Months, rng: np.random.Generator) -> None:
+def step_monthly(months: CoverMonths, rng: np.random.Generator) -> None:
     alive, result = np.ones((len(months.length), PEER_PATHS), bool), np.zeros(PEER_PATHS)
     for t in range(months.length.max()):
         running = np.flatnonzero(months.length > t)
@@ -64,12 +64,12 @@ def peak_gigabytes() -> float:
 def measure(book: Book, paths: int) -> None:
     with open_finished(book, MONTH) as close:
         population = Population(close)
-        valued = ValueModel(population, 0.03, ILLUSTRATIVE)
+        value_model = ValueModel(population, 0.03, ILLUSTRATIVE)
         with population.sharded(new_business=False) as shards:
             lives = sum(shards.lives_by_partner().values())
-            valued.simulated([next(iter(shards))], range(1), new_business=False)  # compiles
+            value_model.simulated([next(iter(shards))], range(1), new_business=False)  # compiles
             started, used = time.perf_counter(), time.process_time()
-            valued.simulated(shards, range(paths), new_business=False)
+            value_model.simulated(shards, range(paths), new_business=False)
             seconds, used = time.perf_counter() - started, time.process_time() - used
 
             sampled, peer_used = 0, 0.0

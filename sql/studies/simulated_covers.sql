@@ -1,5 +1,5 @@
 -- A row per cover to simulate, in shards of at most $lives lives of one partner.
--- With $sold_after, the covers started since; otherwise those to run off, and those on claim.
+-- With $sold_after, the covers started since that day; otherwise those to run off or on claim.
 WITH claims_open AS (
     SELECT
         cover_id,

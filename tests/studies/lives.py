@@ -14,10 +14,10 @@ from lossbook.experience import BenefitTerms, Continuance
 from lossbook.projection.rates import Rates
 from lossbook.reserving.open_claims import Benefits
 from lossbook.studies.simulation.draws import root_key
-from lossbook.studies.simulation.lives import LivesShard, Projection
+from lossbook.studies.simulation.lives import DeterministicProjection, LivesShard
 from lossbook.studies.simulation.paths import simulate
 from lossbook.studies.simulation.spells import Spells
-from lossbook.studies.simulation.state import Behaviour, Model
+from lossbook.studies.simulation.state import Behaviour, SimulationModel
 from lossbook.studies.simulation.timeline import Timeline
 
 CELL = {
@@ -85,12 +85,16 @@ class Book:
 
     def projection(self, years_later=0):
         rates = Rates.from_basis(self.basis, len(self.cells))
-        return Projection(Terms.from_frame(self.cells), rates, self.valuation, years_later)
+        return DeterministicProjection(
+            Terms.from_frame(self.cells), rates, self.valuation, years_later
+        )
 
     def model(self, months=132, **options):
         timeline = Timeline.after(self.valuation, months, 0.05)
         behaviour = Behaviour(**options)
-        return Model.of(self.cells, timeline, self.spells, self.patterns, self.reported, behaviour)
+        return SimulationModel.of(
+            self.cells, timeline, self.spells, self.patterns, self.reported, behaviour
+        )
 
     def simulate(self, paths, *, seed=0, years_later=0, rows=slice(None), **options):
         paths = range(paths) if isinstance(paths, int) else paths

@@ -6,7 +6,7 @@ from scipy import stats
 from lossbook.settings.studies import ReinsuranceSettings
 from lossbook.studies.reinsurance.copulas import fit_copula, stress_bands
 from lossbook.studies.reinsurance.need import stress_disability
-from lossbook.studies.reinsurance.piecewise_fit import Pieces, age_bands, fit_pieces
+from lossbook.studies.reinsurance.piecewise_fit import PiecewiseLine, age_bands, fit_pieces
 
 AGES = np.arange(20.0, 66)
 
@@ -99,7 +99,7 @@ def test_independent_pairs_are_mostly_found_independent():
 def test_a_stressed_rate_lies_between_the_fit_and_the_worst_seen_on_its_piece():
     ages, crude, _ = observed(np.interp(AGES, [20, 45, 65], [0.02, 0.02, 0.06]), 2000)
     bands = pd.DataFrame({"age": ages, "crude_rate": crude})
-    line = Pieces(np.array([20, 45, 65]), np.array([0.02, 0.02, 0.06]))
+    line = PiecewiseLine(np.array([20, 45, 65]), np.array([0.02, 0.02, 0.06]))
     worst, median = (
         stress_bands(bands, line, 10_000, q, np.random.default_rng(0))[0] for q in (1, 0.5)
     )

@@ -5,12 +5,12 @@ from scipy import stats
 
 from lossbook.settings.studies import TreatySettings
 from lossbook.studies.reinsurance.claim_years import (
-    Targets,
+    LivesAtRisk,
     parameter_error,
     rate_factors,
     simulate_years,
 )
-from lossbook.studies.reinsurance.treaties import Years, price_treaties, usual_retentions
+from lossbook.studies.reinsurance.treaties import SimulatedYears, price_treaties, usual_retentions
 from lossbook.studies.simulation.draws import root_key
 from lossbook.studies.simulation.spells import Spells
 from tests.studies.lives import halving
@@ -21,7 +21,7 @@ RISK = {"cell": 0, "age": 40, "left": 500, "count": 0.02, "size": 1.0, "slot": 0
 def simulated(risks, factors, retentions=(), benefits=None):
     spells = Spells.of([benefits])
     rows = pd.DataFrame([RISK | {"life": n} | risk for n, risk in enumerate(risks)])
-    targets = Targets.of(rows, spells)
+    targets = LivesAtRisk.of(rows, spells)
     return simulate_years(targets, spells, factors, np.array(retentions, float), 2, root_key(0))
 
 
@@ -62,7 +62,7 @@ def test_a_rarer_cover_of_the_same_life_keeps_its_own_frequency():
 def priced(tolerance, **settings):
     """Premium of 200 and costs of 50. Claims are 90 in nine years of ten, and else 190."""
     claims = np.tile([90.0] * 9 + [190.0], 200)
-    years = Years(200, claims, 150 - claims, np.where(claims > 100, 40.0, 0)[:, None])
+    years = SimulatedYears(200, claims, 150 - claims, np.where(claims > 100, 40.0, 0)[:, None])
     given = {"quota_shares": [0.5], "stop_losses": [1.2], "risk_loading": 0.2} | settings
     return price_treaties(years, np.array([25.0]), TreatySettings(**given), tolerance).set_index(
         "treaty"

@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 from lossbook.settings.projection import ExpenseSettings
 from lossbook.settings.studies import CapitalSettings
 from lossbook.studies.simulation import state
-from lossbook.studies.simulation.state import Flows
+from lossbook.studies.simulation.state import SimulatedFlows
 from lossbook.studies.simulation.timeline import Timeline
 from lossbook.studies.value.bands import bands
 from lossbook.studies.value.inflation import Inflation, fit_inflation
@@ -29,7 +29,7 @@ NO_CAPITAL = CapitalSettings(of_premium=0, of_reserves=0)
 def results(claims, prices=1.0, expenses=None, inflate=False, **terms):
     """A premium of 100 and two policies a year, undiscounted. `claims` is [path, year]."""
     claims = np.array(claims, float)
-    flows = Flows.zeros(1, *claims.shape)
+    flows = SimulatedFlows.zeros(1, *claims.shape)
     flows.premiums[..., [state.EARNED, state.PV_EARNED]] = 100
     flows.premiums[..., [state.POLICY_YEARS, state.PV_POLICY_YEARS]] = 2
     flows.claims[0, ..., state.INCURRED] = flows.claims[0, ..., state.PV_INCURRED] = claims

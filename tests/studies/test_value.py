@@ -84,7 +84,7 @@ def test_the_seed_alone_decides_the_result(close, monkeypatch):
     monkeypatch.setenv("NUMBA_NUM_THREADS", "1")
     pd.testing.assert_frame_equal(valued(close)[0], first, check_exact=True)
     monkeypatch.setattr(population, "SHARD_LIVES", 60)
-    monkeypatch.setattr(shards, "ROOM", 60_000)
+    monkeypatch.setattr(shards, "MAX_BATCH_SIZE", 60_000)
     pd.testing.assert_frame_equal(valued(close)[0], first, rtol=1e-6)
     reseeded = replace(close, settings=close.settings.model_copy(update={"seed": 1}))
     assert (valued(reseeded)[0]["pvfp"] != first["pvfp"]).all()

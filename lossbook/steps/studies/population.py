@@ -1,4 +1,4 @@
-"""A close's lives, in shards, and how long their claims last: what both studies simulate."""
+"""The inputs of both studies' simulations: a close's lives, in shards, and claim durations."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -23,7 +23,7 @@ from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.reserves.claims import accepted_claims
 from lossbook.steps.reserves.continuance import curves_in_use
-from lossbook.studies.simulation.lives import LivesShard, Projection
+from lossbook.studies.simulation.lives import DeterministicProjection, LivesShard
 from lossbook.studies.simulation.spells import Spells
 
 #: Lives in a shard. It is fixed so that sums are always made in the same order.
@@ -33,7 +33,7 @@ _DAYS_IN_A_CALENDAR_MONTH = 365.25 / 12
 
 @dataclass
 class Population:
-    """The lives of a close, on its basis."""
+    """The insured lives of a close, with its `Basis` and its continuance curves."""
 
     close: Close
 
@@ -49,11 +49,15 @@ class Population:
     def spells(self) -> Spells:
         return Spells.of(self.benefits(self.curves()))
 
-    def projection(self, *, new_business: bool, lapse: float | None = None) -> Projection:
-        """`lapse` replaces the basis' yearly rates."""
+    def projection(
+        self, *, new_business: bool, lapse: float | None = None
+    ) -> DeterministicProjection:
+        """The projection of the lives in force or of new business. `lapse` replaces its rates."""
         basis = self.basis if lapse is None else replace(self.basis, lapse=np.array(lapse))
         rates = Rates.from_basis(basis, len(self.portfolio.cells))
-        return Projection(self.portfolio.terms, rates, self.close.valuation_date, int(new_business))
+        return DeterministicProjection(
+            self.portfolio.terms, rates, self.close.valuation_date, int(new_business)
+        )
 
     def curves(self, *, standard: bool = False) -> dict[str, Continuance]:
         """By cover, the continuance curves of the close's basis, or of the standard one."""
@@ -63,7 +67,10 @@ class Population:
     def benefits(
         self, curves: Mapping[str, Continuance], recoveries: float = 1
     ) -> list[Benefits | None]:
-        """By cell, and None for a lump sum. Claims with no curve end at one steady rate."""
+        """By cell, the expected benefits of a claim on `curves`; None for a lump sum.
+
+        A cover with no curve has a constant recovery rate. `recoveries` multiplies the rates.
+        """
         cells = self.portfolio.cells
         means = standard_claim_months(cells, self.close.settings.assumptions)
 
@@ -99,7 +106,7 @@ class Population:
         return running.assign(open_amount=amount).filter(regex="^(claim_key|cell|segment|open_.*)$")
 
     def reserve_change(self, benefits: list[Benefits | None]) -> Floats:
-        """By segment, what other durations would add to the reserves of the open claims."""
+        """By segment, the change in open claims' reserves if they were valued on `benefits`."""
         claims = self.open_claims
         now, then = _remaining(claims, self.spells), _remaining(claims, Spells.of(benefits))
         change = claims["open_amount"] * np.divide(then - now, now, out=0 * now, where=now > 0)
@@ -112,7 +119,7 @@ class Population:
 
     @contextmanager
     def sharded(self, *, new_business: bool) -> Iterator["Shards"]:
-        """The lives in force or on claim or, for new business, last year's buyers."""
+        """Shards of the lives in force or on claim or, for new business, of last year's sales."""
         close = self.close
         year_ago = month_end(add_months(close.month, -12)) if new_business else None
         table = "simulated_sales" if new_business else "simulated_covers"
@@ -127,6 +134,8 @@ class Population:
 
 @dataclass(frozen=True)
 class Shards:
+    """The lives of a temporary table of covers, read one shard at a time."""
+
     close: Close
     table: str
 

@@ -17,8 +17,8 @@ from lossbook.steps.projection.flows import new_business_flows, run_off_flows, s
 from lossbook.steps.studies.population import Population
 from lossbook.steps.studies.reinsurance_years import ComingYear
 from lossbook.studies.reinsurance.claim_years import MONTHS
-from lossbook.studies.reinsurance.need import Stressed, stress_disability
-from lossbook.studies.reinsurance.treaties import BAD_YEAR, price_treaties
+from lossbook.studies.reinsurance.need import DisabilityStress, stress_disability
+from lossbook.studies.reinsurance.treaties import BAD_YEAR_PROBABILITY, price_treaties
 
 
 def study_reinsurance(close: Close) -> list[Finding]:
@@ -37,7 +37,7 @@ def study_reinsurance(close: Close) -> list[Finding]:
         row = total.to_dict() | {
             "partner": partner,
             "observed_claims": claims,
-            "simulated_cost": np.quantile(disability, 1 - BAD_YEAR),
+            "simulated_cost": np.quantile(disability, 1 - BAD_YEAR_PROBABILITY),
             "shortfall_1_in_200": priced["shortfall_1_in_200"][0],
         }
         needs.append(row | _verdict(row, stressed))
@@ -55,7 +55,7 @@ def study_reinsurance(close: Close) -> list[Finding]:
 
 
 def _totals(year: ComingYear) -> pd.DataFrame:
-    """By partner, next year's profit and disability cost, the latter with slower recoveries too."""
+    """By partner: next year's premium, profit, and disability cost, also on slower recoveries."""
     population, segments = year.population, year.segments
     close, portfolio = population.close, population.portfolio
     settings = close.settings.studies.reinsurance
@@ -86,8 +86,8 @@ def _totals(year: ComingYear) -> pd.DataFrame:
     )
 
 
-def _stress(year: ComingYear, partner: str) -> tuple[Stressed | None, int]:
-    """The stress on the partner's own disability experience, and the claims behind it."""
+def _stress(year: ComingYear, partner: str) -> tuple[DisabilityStress | None, int]:
+    """The copula stress on the partner's disability experience, if any, and its claim count."""
     rows, by_age = year.experience, year.risks[partner].disability
     experience = rows[(rows["partner"] == partner) & (rows["cover"] == "disability")]
     claims = round(experience["claims"].sum())
@@ -98,7 +98,8 @@ def _stress(year: ComingYear, partner: str) -> tuple[Stressed | None, int]:
     return stress_disability(experience, insured, settings, year.rng("copulas", partner)), claims
 
 
-def _verdict(row: dict[str, Any], stressed: Stressed | None) -> dict[str, Any]:
+def _verdict(row: dict[str, Any], stressed: DisabilityStress | None) -> dict[str, Any]:
+    """Whether reinsurance is indicated: the stressed less the mean cost is over the limit."""
     if stressed:
         method, mean, worst = "copula", stressed.mean_cost, stressed.stressed_cost
     else:

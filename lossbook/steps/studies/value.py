@@ -13,10 +13,11 @@ from lossbook.steps.studies.value_inputs import inflation, yield_curve
 from lossbook.steps.studies.value_model import ByPartner, ValueModel
 from lossbook.steps.studies.value_swaps import swap_effects, swaps
 from lossbook.studies.value.bands import bands, yearly_figures
-from lossbook.studies.value.results import Results
+from lossbook.studies.value.results import PartnerResults
 from lossbook.studies.value.valuation import standard_error
 
-WITH_ERRORS = ["pvfp", "profit_share_option_cost", "vif", "new_business_value"]
+#: The values that are reported with a standard error.
+WITH_STANDARD_ERROR = ["pvfp", "profit_share_option_cost", "vif", "new_business_value"]
 
 
 def study_value(close: Close) -> list[Finding]:
@@ -24,13 +25,13 @@ def study_value(close: Close) -> list[Finding]:
     findings: list[Finding] = []
     population = Population(close)
     # Every file is read before the simulation, so that a mistake in one costs no time.
-    valued = ValueModel(population, yield_curve(close, findings), inflation(close, findings))
+    value_model = ValueModel(population, yield_curve(close, findings), inflation(close, findings))
     other_tables = swaps(population, findings)
 
     with population.sharded(new_business=False) as shards:
-        lives, in_force = shards.lives_by_partner(), _until_precise(valued, shards)
-    by_path = _with_new_business(valued, in_force)
-    projected = valued.projected_pvfp(valued.stored("run_off_flows"))
+        lives, in_force = shards.lives_by_partner(), _until_precise(value_model, shards)
+    by_path = _with_new_business(value_model, in_force)
+    projected = value_model.projected_pvfp(value_model.read_monthly("run_off_flows"))
     partners = pd.DataFrame(
         [
             _summary(paths)
@@ -38,25 +39,27 @@ def study_value(close: Close) -> list[Finding]:
             for p, paths in by_path.items()
         ]
     )
-    book = _book(valued, partners, pd.concat(by_path).groupby(level=1).sum())
+    book = _book(value_model, partners, pd.concat(by_path).groupby(level=1).sum())
     close.write("embedded_value", partners)
     close.write("book_value", pd.DataFrame([book]))
-    close.write("value_bands", _bands(valued, in_force))
-    close.write_if_any("value_swaps", swap_effects(valued, other_tables, projected))
+    close.write("value_bands", _bands(value_model, in_force))
+    close.write_if_any("value_swaps", swap_effects(value_model, other_tables, projected))
     return list(dict.fromkeys(findings)) + _findings(close, book)
 
 
-def _until_precise(valued: ValueModel, shards: Shards) -> ByPartner:
-    """The lives in force, on as many paths as the book's PVFP needs."""
-    settings, batches, done = valued.close.settings.studies.value, [], 0
+def _until_precise(value_model: ValueModel, shards: Shards) -> ByPartner:
+    """Simulate the lives in force, adding paths until PVFP is precise enough or `max_paths`."""
+    settings, batches, done = value_model.close.settings.studies.value, [], 0
     while True:
         paths = range(done, min(done + settings.paths, max(settings.paths, settings.max_paths)))
-        batches.append(valued.simulated(shards, paths, new_business=False))
+        batches.append(value_model.simulated(shards, paths, new_business=False))
         results = {
-            partner: Results.stacked([batch[partner] for batch in batches]) + held
-            for partner, held in valued.held.items()
+            partner: PartnerResults.stacked([batch[partner] for batch in batches]) + reserve_run_off
+            for partner, reserve_run_off in value_model.reserve_run_off.items()
         }
-        pvfp = pd.concat([valued.valuers[p].value(r)["pvfp"] for p, r in results.items()], axis=1)
+        pvfp = pd.concat(
+            [value_model.valuers[p].value(r)["pvfp"] for p, r in results.items()], axis=1
+        )
         book, done = pvfp.sum(axis=1), paths.stop
         if done >= settings.max_paths or standard_error(book) <= settings.precision * abs(
             book.mean()
@@ -64,16 +67,16 @@ def _until_precise(valued: ValueModel, shards: Shards) -> ByPartner:
             return results
 
 
-def _with_new_business(valued: ValueModel, in_force: ByPartner) -> dict[str, pd.DataFrame]:
+def _with_new_business(value_model: ValueModel, in_force: ByPartner) -> dict[str, pd.DataFrame]:
     """Each partner's values by path. New business is worth what it adds to the value in force."""
-    volumes = valued.population.first_year_volumes()
+    volumes = value_model.population.first_year_volumes()
     paths = range(len(next(iter(in_force.values())).present))
-    with valued.population.sharded(new_business=True) as shards:
+    with value_model.population.sharded(new_business=True) as shards:
         selling = ((partner, lives) for partner, lives in shards if partner in volumes)
-        sold = valued.simulated(selling, paths, new_business=True)
+        sold = value_model.simulated(selling, paths, new_business=True)
     by_path = {}
     for partner, results in in_force.items():
-        valuer = valued.valuers[partner]
+        valuer = value_model.valuers[partner]
         alone = valuer.value(results)
         added = valuer.value(results + sold[partner].times(volumes.get(partner, 0))) - alone
         by_path[partner] = alone.assign(
@@ -83,12 +86,14 @@ def _with_new_business(valued: ValueModel, in_force: ByPartner) -> dict[str, pd.
 
 
 def _summary(by_path: pd.DataFrame) -> dict[str, float]:
-    errors = {f"{name}_std_error": standard_error(by_path[name]) for name in WITH_ERRORS}
+    errors = {f"{name}_std_error": standard_error(by_path[name]) for name in WITH_STANDARD_ERROR}
     return by_path.mean().to_dict() | errors
 
 
-def _book(valued: ValueModel, partners: pd.DataFrame, by_path: pd.DataFrame) -> dict[str, float]:
-    settings, book = valued.close.settings.studies.value, _summary(by_path)
+def _book(
+    value_model: ValueModel, partners: pd.DataFrame, by_path: pd.DataFrame
+) -> dict[str, float]:
+    settings, book = value_model.close.settings.studies.value, _summary(by_path)
     assets = settings.capital.net_assets
     free = 0.0 if assets is None else assets - book["required_capital"]
     return book | {
@@ -98,15 +103,17 @@ def _book(valued: ValueModel, partners: pd.DataFrame, by_path: pd.DataFrame) -> 
         "free_surplus": free,
         "mcev": free + book["required_capital"] + book["vif"],
         "tax_rate": settings.tax_rate,
-        **{f"inflation_{name}": value for name, value in asdict(valued.inflation).items()},
+        **{f"inflation_{name}": value for name, value in asdict(value_model.inflation).items()},
     }
 
 
-def _bands(valued: ValueModel, in_force: ByPartner) -> pd.DataFrame:
-    first_year, frames = valued.model.timeline.first_year, []
+def _bands(value_model: ValueModel, in_force: ByPartner) -> pd.DataFrame:
+    first_year, frames = value_model.model.timeline.first_year, []
     book: dict[str, Floats] = {}
     for partner, results in in_force.items():
-        figures = yearly_figures(results, valued.valuers[partner].profit_share(results.shareable))
+        figures = yearly_figures(
+            results, value_model.valuers[partner].profit_share(results.shareable)
+        )
         frames.append(bands(figures, first_year).assign(partner=partner))
         book = {name: np.add(values, book.get(name, 0)) for name, values in figures.items()}
     return pd.concat([bands(book, first_year), *frames], ignore_index=True).astype(

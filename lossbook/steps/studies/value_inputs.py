@@ -11,7 +11,7 @@ from lossbook.core.findings import Finding
 from lossbook.extracts.dates import read_period
 from lossbook.extracts.tables import read_table, refuse_cells
 from lossbook.schema.names import fold
-from lossbook.studies.simulation.timeline import Curve
+from lossbook.studies.simulation.timeline import YieldCurve
 from lossbook.studies.value.inflation import Inflation, fit_inflation
 
 ILLUSTRATIVE = Inflation(mean=0.02, reversion=0.3, volatility=0.01, start=0.02)
@@ -21,7 +21,8 @@ _DAY = re.compile(r"(?<=^\d{4}[-/]\d\d)[-/]\d\d([ T]00:00:00)?$")
 _AS_FRACTIONS = "Write rates as fractions, such as 0.021, or with a %"
 
 
-def yield_curve(close: Close, findings: list[Finding]) -> Curve:
+def yield_curve(close: Close, findings: list[Finding]) -> YieldCurve:
+    """The study's zero-coupon curve, from the settings or a file; by default the close's."""
     name = close.settings.studies.value.yield_curve
     if not isinstance(name, str):
         return name or close.settings.accounts.discount
@@ -40,6 +41,7 @@ def yield_curve(close: Close, findings: list[Finding]) -> Curve:
 
 
 def inflation(close: Close, findings: list[Finding]) -> Inflation:
+    """The inflation process: fitted to the series if there is one, with the settings on top."""
     settings = close.settings.studies.value.inflation
     given = settings.model_dump(exclude={"series", "on_expense_rate"}, exclude_none=True)
     if settings.series is None:

@@ -1,4 +1,4 @@
-"""Everything that a close is valued with, partner by partner."""
+"""The embedded value model of a close: its simulation, charges and valuation, by partner."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,20 +16,27 @@ from lossbook.steps.results.accounts import payment_patterns
 from lossbook.steps.studies.population import Population
 from lossbook.studies.simulation.draws import root_key
 from lossbook.studies.simulation.lives import LivesShard
-from lossbook.studies.simulation.state import Behaviour, Model
-from lossbook.studies.simulation.timeline import Curve, Timeline
+from lossbook.studies.simulation.state import Behaviour, SimulationModel
+from lossbook.studies.simulation.timeline import Timeline, YieldCurve
 from lossbook.studies.value.inflation import Inflation
-from lossbook.studies.value.results import Charges, Results, expected_flows, held_flows
+from lossbook.studies.value.results import (
+    Charges,
+    PartnerResults,
+    expected_flows,
+    opening_reserve_flows,
+)
 from lossbook.studies.value.shards import Simulation
 from lossbook.studies.value.valuation import Valuer, opening_result
 
-ByPartner = dict[str, Results]
+ByPartner = dict[str, PartnerResults]
 
 
 @dataclass
 class ValueModel:
+    """What the value study needs of a close, each part built on first use."""
+
     population: Population
-    curve: Curve
+    curve: YieldCurve
     inflation: Inflation
 
     @property
@@ -38,22 +45,23 @@ class ValueModel:
 
     @cached_property
     def patterns(self) -> list[Floats]:
+        """By segment, the share of a claim paid in each month from its event."""
         population = self.population
         return payment_patterns(population.portfolio, population.basis)
 
     @cached_property
     def reserve_payments(self) -> pd.DataFrame:
-        return self.stored("reserve_payments")
+        return self.read_monthly("reserve_payments")
 
     @cached_property
-    def model(self) -> Model:
+    def model(self) -> SimulationModel:
         close, settings = self.close, self.close.settings.studies.value
         last = close.value("SELECT date_diff('month', $valuation_date, max(last_day)) FROM covers")
         # New business ends a year after the covers that it repeats, and claims are paid later.
         months = max(last or 0, 0) + 13 + max(map(len, self.patterns), default=0)
         months = max(months, self.reserve_payments["month"].to_numpy().max(initial=0) + 1)
         earning = None if settings.investment_yield == "forward" else settings.investment_yield
-        return Model.of(
+        return SimulationModel.of(
             self.population.portfolio.cells,
             Timeline.after(close.valuation_date, months, self.curve, earning),
             self.population.spells,
@@ -91,7 +99,7 @@ class ValueModel:
         past["result"] = result_before_profit_share(past)
         by_year = past.pivot(index="scheme_id", columns="year", values="result")
         years = sorted({*by_year.columns, timeline.first_year})
-        held = self.reserve_payments.groupby("segment")["amount"].sum()
+        claim_reserves = self.reserve_payments.groupby("segment")["amount"].sum()
         value, valuers = settings.studies.value, {}
         for partner, charges in self.charges.items():
             results = by_year.reindex(index=charges.schemes.index, columns=years).fillna(0)
@@ -100,19 +108,19 @@ class ValueModel:
                 charges.schemes["profit_share_rate"].to_numpy(float),
                 opening_result(results.to_numpy(float), carry),
                 carry,
-                float((held * (1 - charges.segments["quota_share"])).sum()),
+                float((claim_reserves * (1 - charges.segments["quota_share"])).sum()),
                 value.tax_rate,
                 value.capital,
             )
         return valuers
 
     @cached_property
-    def held(self) -> ByPartner:
-        """The run-off of the reserves held at the close."""
+    def reserve_run_off(self) -> ByPartner:
+        """By partner, the run-off of the claim reserves held at the close, as one path."""
         return {
             partner: charges.on_average().results(
                 own := charges.segments.index.to_numpy(),
-                held_flows(self.reserve_payments, own, self.model),
+                opening_reserve_flows(self.reserve_payments, own, self.model),
             )
             for partner, charges in self.charges.items()
         }
@@ -120,6 +128,7 @@ class ValueModel:
     def simulated(
         self, shards: Iterable[tuple[str, LivesShard]], paths: range, *, new_business: bool
     ) -> ByPartner:
+        """By partner, the results of simulating the lives of `shards` on `paths`."""
         settings = self.close.settings
         lapses = settings.studies.value.claim_lapse
         projection = self.population.projection(
@@ -135,15 +144,15 @@ class ValueModel:
         for partner, charges in self.charges.items():
             own = charges.segments.index.to_numpy()
             expected = expected_flows(flows, self.patterns, own, self.model)
-            results = charges.on_average().results(own, expected) + self.held[partner]
+            results = charges.on_average().results(own, expected) + self.reserve_run_off[partner]
             values[partner] = self.valuers[partner].value(results)["pvfp"].item()
         return pd.Series(values, dtype=float)
 
-    def stored(self, table: str) -> pd.DataFrame:
-        """A table of the close's by segment and month, with months counted from the close."""
+    def read_monthly(self, table: str) -> pd.DataFrame:
+        """Read a table by segment and month, with month 0 the first after the close."""
         rows = self.close.read(table)
-        return self.from_close(rows.assign(month=months_of(rows["month"])))
+        return self.months_from_close(rows.assign(month=months_of(rows["month"])))
 
-    def from_close(self, flows: pd.DataFrame) -> pd.DataFrame:
+    def months_from_close(self, flows: pd.DataFrame) -> pd.DataFrame:
         first = month_of(self.close.valuation_date) + 1
         return flows.assign(month=np.asarray(flows["month"]) - first)

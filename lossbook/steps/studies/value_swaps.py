@@ -1,4 +1,4 @@
-"""What other incidence and continuance tables would do to PVFP.
+"""The sensitivity of PVFP to other incidence and continuance tables ("swaps").
 
 A swap is valued on the deterministic projection, so that its effect carries no sampling error.
 """
@@ -28,13 +28,15 @@ from lossbook.steps.studies.value_model import ValueModel
 
 @dataclass(frozen=True)
 class Swap:
+    """The `Basis` and the continuance curves that replace the close's."""
+
     name: str
     basis: Basis
     curves: Mapping[str, Continuance]
 
 
 def swaps(population: Population, findings: list[Finding]) -> list[Swap]:
-    """Those that every close offers, then the user's."""
+    """The swaps to value: the built-in ones, then those of `studies.value.swaps`."""
     close, found = population.close, list(_usual_swaps(population))
     for name, tables in close.settings.studies.value.swaps.items():
         where = f"book.yaml, studies.value.swaps.{name}"
@@ -55,18 +57,20 @@ def swaps(population: Population, findings: list[Finding]) -> list[Swap]:
     return found
 
 
-def swap_effects(valued: ValueModel, tables: list[Swap], base: pd.Series) -> list[pd.DataFrame]:
+def swap_effects(
+    value_model: ValueModel, tables: list[Swap], base: pd.Series
+) -> list[pd.DataFrame]:
     """A row per swap and partner. `base` is the PVFP of the close's own projection."""
-    population, frames = valued.population, []
+    population, frames = value_model.population, []
     partners = population.portfolio.segments["partner"]
     for swap in tables:
-        flows = valued.from_close(run_off_flows(population.portfolio, swap.basis))
+        flows = value_model.months_from_close(run_off_flows(population.portfolio, swap.basis))
         change = population.reserve_change(population.benefits(swap.curves))
         # A change in the open claims' reserves is a claim of the first month.
         strengthening = pd.DataFrame(
             {"segment": partners.index, "month": 0, "claims_incurred": change}
         )
-        pvfp = valued.projected_pvfp(pd.concat([flows, strengthening]).fillna(0))
+        pvfp = value_model.projected_pvfp(pd.concat([flows, strengthening]).fillna(0))
         columns = {
             "swap": swap.name,
             "projected_pvfp": pvfp,
@@ -93,7 +97,7 @@ def _usual_swaps(population: Population) -> Iterator[Swap]:
 
 
 def _on_curves(population: Population, curves: Mapping[str, Continuance]) -> Basis:
-    """The close's basis with these covers' durations, and the same share of a benefit paid out."""
+    """The close's basis with these covers' continuance curves, keeping its payout factors."""
     close, basis, cells = population.close, population.basis, population.portfolio.cells
     adjustments = chosen_inputs(close).adjustments
     payout = adjustments.payout_factor(cells) if adjustments else np.ones(len(cells))
@@ -112,7 +116,10 @@ def _on_curves(population: Population, curves: Mapping[str, Continuance]) -> Bas
 def _incidence(
     population: Population, given: dict[Cover, Incidence], where: str, findings: list[Finding]
 ) -> Decrement:
-    """The close's claim rates, with these covers' as written: a last override of the whole book."""
+    """The close's claim rates, with those of the covers in `given` replaced as written.
+
+    They are applied as a last override of the whole book, with no experience multiplier.
+    """
     close, cells = population.close, population.portfolio.cells
     settings, kept = close.settings.assumptions, close.read("standard_tables")
     if settings.base_year is None and any(rate.trend for rate in given.values()):

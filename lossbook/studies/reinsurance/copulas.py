@@ -1,4 +1,4 @@
-"""Stressed incidence by age, from a copula of age and incidence on each piece of the line."""
+"""Stressed incidence by age, from a copula of age and incidence on each regression piece."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from lossbook.core.arrays import Floats
-from lossbook.studies.reinsurance.piecewise_fit import Pieces
+from lossbook.studies.reinsurance.piecewise_fit import PiecewiseLine
 
 #: The Archimedean families are also tried rotated by 90, 180 and 270 degrees. Joe's is left out:
-#: a thousand pairs do not tell it from Clayton's, turned half round.
+#: a thousand pairs do not tell it from Clayton's rotated by 180 degrees.
 FAMILIES = {
     "indep": "independence",
     "gaussian": "gaussian",
@@ -30,7 +30,7 @@ class Copula:
     model: Any
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
-        """Uniforms as [count, 2]. Halton's points make the worst depend less on the seed."""
+        """Uniform pairs as [count, 2]. Halton points make the maximum depend less on the seed."""
         from scipy.stats import qmc
 
         pairs = qmc.Halton(2, seed=rng).random(count)
@@ -54,7 +54,7 @@ def fit_copula(first: Floats, second: Floats) -> Copula:
 
 
 def stress_bands(
-    bands: pd.DataFrame, line: Pieces, draws: int, quantile: float, rng: np.random.Generator
+    bands: pd.DataFrame, line: PiecewiseLine, draws: int, quantile: float, rng: np.random.Generator
 ) -> tuple[pd.DataFrame, list[Copula]]:
     """`bands` with their `piece`, `fitted_rate` and `stressed_rate`, and each piece's copula.
 

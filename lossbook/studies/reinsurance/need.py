@@ -7,11 +7,11 @@ import pandas as pd
 
 from lossbook.settings.studies import ReinsuranceSettings
 from lossbook.studies.reinsurance.copulas import stress_bands
-from lossbook.studies.reinsurance.piecewise_fit import POINTS_A_PIECE, age_bands, fit_pieces
+from lossbook.studies.reinsurance.piecewise_fit import MIN_POINTS_PER_PIECE, age_bands, fit_pieces
 
 
 @dataclass(frozen=True)
-class Stressed:
+class DisabilityStress:
     mean_cost: float
     stressed_cost: float
     bands: pd.DataFrame  # a row per band of ages
@@ -23,16 +23,17 @@ def stress_disability(
     insured: pd.DataFrame,
     settings: ReinsuranceSettings,
     rng: np.random.Generator,
-) -> Stressed | None:
-    """None if the experience is too thin. It is by age, as `age_bands` takes it.
+) -> DisabilityStress | None:
+    """Next year's mean and stressed disability cost, or None if the experience is too thin.
 
-    `insured` is by `age` too: next year's `exposure_years`, and the mean `claim_cost`, which is the
-    monthly benefit times the months that a claim is paid.
+    `experience` is by age, as `age_bands` takes it. `insured` is by `age` too: next year's
+    `exposure_years`, and the mean `claim_cost`, which is the monthly benefit times the months that
+    a claim is paid.
     """
     if experience["claims"].sum() < settings.min_claims:
         return None
     bands = age_bands(experience)
-    if len(bands) < POINTS_A_PIECE:
+    if len(bands) < MIN_POINTS_PER_PIECE:
         return None
     ages, rates, errors = (bands[name].to_numpy() for name in ("age", "crude_rate", "std_error"))
     line = fit_pieces(ages, rates, errors, settings.max_pieces)
@@ -40,7 +41,10 @@ def stress_disability(
 
     ages = insured["age"].to_numpy()
     band = np.minimum(np.searchsorted(bands["last_age"], ages), len(bands) - 1)
-    at_stake, fitted = (insured["exposure_years"] * insured["claim_cost"]).to_numpy(), line.at(ages)
+    cost_per_unit_rate, fitted = (
+        (insured["exposure_years"] * insured["claim_cost"]).to_numpy(),
+        line.at(ages),
+    )
     margin = (bands["stressed_rate"] - bands["fitted_rate"]).to_numpy()[band]
     pieces = pd.DataFrame(
         {
@@ -56,4 +60,6 @@ def stress_disability(
             for name in ("family", "rotation", "kendall_tau", "aic")
         }
     )
-    return Stressed(at_stake @ fitted, at_stake @ (fitted + margin), bands, pieces)
+    return DisabilityStress(
+        cost_per_unit_rate @ fitted, cost_per_unit_rate @ (fitted + margin), bands, pieces
+    )

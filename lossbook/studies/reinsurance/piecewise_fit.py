@@ -1,4 +1,4 @@
-"""Incidence by age: crude rates, and a continuous line in straight pieces through them."""
+"""Incidence by age: crude rates by age band, and a piecewise linear regression on them."""
 
 from dataclasses import dataclass
 from itertools import combinations
@@ -8,23 +8,23 @@ import pandas as pd
 
 from lossbook.core.arrays import Floats, Ints
 
-#: A band of ages is widened until it should see this many claims: with fewer, its rate is noise.
-CLAIMS_A_BAND = 4
-#: Fewer points than this make no line, and no copula.
-POINTS_A_PIECE = 6
+#: A band of ages is widened until it expects this many claims: with fewer, its rate is noise.
+MIN_CLAIMS_PER_BAND = 4
+#: The fewest age bands on which a piece, and its copula, are fitted.
+MIN_POINTS_PER_PIECE = 6
 #: Breakpoints are first sought among at most this many ages.
-CANDIDATES = 16
+MAX_BREAKPOINT_CANDIDATES = 16
 
 
 @dataclass(frozen=True)
-class Pieces:
-    """The line runs through `(knots, rates)`. Its breakpoints are the inner knots."""
+class PiecewiseLine:
+    """A continuous line through the points `(knots, rates)`. The inner knots are breakpoints."""
 
     knots: Floats
     rates: Floats
 
     def at(self, ages: Floats) -> Floats:
-        """Flat beyond the ages fitted."""
+        """The fitted rates: never negative, and flat beyond the ages fitted."""
         return np.maximum(np.interp(ages, self.knots, self.rates), 0)
 
     def piece(self, ages: Floats) -> Ints:
@@ -34,7 +34,7 @@ class Pieces:
 def age_bands(by_age: pd.DataFrame) -> pd.DataFrame:
     """Pool neighbouring rows of `age`, `exposure_years`, `claims` and `expected_claims`.
 
-    Bands are cut on expected claims, scaled to the actual total, so chance does not place them.
+    Bands are cut on expected claims, scaled to the actual total, so noise does not move them.
     """
     rows = by_age[by_age["exposure_years"] > 0].sort_values("age")
     shape = rows["expected_claims"] if rows["expected_claims"].sum() > 0 else rows["exposure_years"]
@@ -43,7 +43,7 @@ def age_bands(by_age: pd.DataFrame) -> pd.DataFrame:
     for claims in likely:
         bands.append(band)
         band, filled = (
-            (band + 1, 0.0) if filled + claims >= CLAIMS_A_BAND else (band, filled + claims)
+            (band + 1, 0.0) if filled + claims >= MIN_CLAIMS_PER_BAND else (band, filled + claims)
         )
     pooled = (
         rows.assign(likely=likely, weighted=rows["age"] * rows["exposure_years"])
@@ -62,7 +62,9 @@ def age_bands(by_age: pd.DataFrame) -> pd.DataFrame:
     ).drop(columns=["weighted", "likely"], errors="ignore")
 
 
-def fit_pieces(ages: Floats, rates: Floats, std_errors: Floats, max_pieces: int = 3) -> Pieces:
+def fit_pieces(
+    ages: Floats, rates: Floats, std_errors: Floats, max_pieces: int = 3
+) -> PiecewiseLine:
     """Weighted least squares on rising `ages`, with the number of pieces chosen by BIC."""
     from pwlf import PiecewiseLinFit
 
@@ -70,7 +72,7 @@ def fit_pieces(ages: Floats, rates: Floats, std_errors: Floats, max_pieces: int 
 
     def squares(breaks: Floats) -> float:
         if np.bincount(np.searchsorted(breaks, ages), minlength=len(breaks) + 1).min() < min(
-            POINTS_A_PIECE, n
+            MIN_POINTS_PER_PIECE, n
         ):
             return np.inf
         return float(model.fit_with_breaks(np.r_[ages[0], breaks, ages[-1]]))
@@ -79,17 +81,19 @@ def fit_pieces(ages: Floats, rates: Floats, std_errors: Floats, max_pieces: int 
         # A breakpoint costs three parameters: its place is the best of many tried.
         return n * np.log(max(squares(breaks) / n, 1e-12)) + 3 * len(breaks) * np.log(n)
 
-    inner = ((ages[1:] + ages[:-1]) / 2)[POINTS_A_PIECE - 1 : n - POINTS_A_PIECE]
+    inner = ((ages[1:] + ages[:-1]) / 2)[MIN_POINTS_PER_PIECE - 1 : n - MIN_POINTS_PER_PIECE]
     candidates = (
-        np.unique(np.quantile(inner, np.linspace(0, 1, CANDIDATES), method="nearest"))
+        np.unique(
+            np.quantile(inner, np.linspace(0, 1, MAX_BREAKPOINT_CANDIDATES), method="nearest")
+        )
         if len(inner)
         else inner
     )
     fits = [np.empty(0)]
-    for count in range(1, min(max_pieces, n // POINTS_A_PIECE)):
+    for count in range(1, min(max_pieces, n // MIN_POINTS_PER_PIECE)):
         rough = min(map(np.array, combinations(candidates, count)), key=squares)
         refined = np.sort(model.fit_guess(rough)[1:-1])
         fits.append(min(rough, refined, key=squares))
     knots = np.r_[ages[0], min(fits, key=criterion), ages[-1]]
     model.fit_with_breaks(knots)
-    return Pieces(knots, model.predict(knots))
+    return PiecewiseLine(knots, model.predict(knots))

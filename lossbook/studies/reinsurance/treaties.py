@@ -1,4 +1,4 @@
-"""What each treaty costs, against what it does to a bad year."""
+"""Pricing quota share, excess of loss and stop loss treaties, against the 1-in-200 result."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,12 +12,15 @@ import pandas as pd
 from lossbook.core.arrays import Floats
 from lossbook.settings.studies import TreatySettings
 
-#: One year in 200 is worse than this quantile of the result.
-BAD_YEAR = 0.005
+#: The 1-in-200 result is this quantile of the simulated results.
+BAD_YEAR_PROBABILITY = 0.005
 
 
 class Levels(NamedTuple):
-    """Where the settings give none: those always `shown`, and the first `tried` that is enough."""
+    """The default levels of a treaty: all of `shown`, and the first of `tried` that is enough.
+
+    A level is enough if it brings the 1-in-200 shortfall within the tolerance.
+    """
 
     shown: Sequence[float]
     tried: Sequence[float]
@@ -28,13 +31,13 @@ STOP_LOSSES = Levels((1.0, 1.25, 1.5), [percent / 100 for percent in range(400, 
 
 
 @dataclass(frozen=True)
-class Years:
+class SimulatedYears:
     """Simulated years of a partner or of the book, net of the schemes' own quota shares."""
 
     premium: float
     claims: Floats  # [year]
     result: Floats  # [year], after profit share
-    over_retention: Floats  # [year, retention]
+    over_retention: Floats  # [year, retention], what each excess of loss would recover
 
     def __add__(self, other: Self) -> Self:
         return type(self)(
@@ -46,7 +49,10 @@ class Years:
 
 
 def usual_retentions(sizes: Floats, counts: Floats) -> Floats:
-    """The sizes above which lie a quarter and a tenth of the cost, rounded down to two figures."""
+    """Default retentions: the claim sizes above which lie a quarter and a tenth of the cost.
+
+    They are rounded down to two significant figures.
+    """
     if not (sizes * counts).sum() > 0:
         return np.empty(0)
     levels = np.quantile(sizes, [0.75, 0.9], weights=sizes * counts, method="inverted_cdf")
@@ -55,7 +61,7 @@ def usual_retentions(sizes: Floats, counts: Floats) -> Floats:
 
 
 def price_treaties(
-    years: Years, retentions: Floats, settings: TreatySettings, tolerance: float
+    years: SimulatedYears, retentions: Floats, settings: TreatySettings, tolerance: float
 ) -> pd.DataFrame:
     """A row per treaty, after one for none. `tolerance` is the shortfall that can be borne.
 
@@ -74,7 +80,7 @@ def price_treaties(
 
     treaties = [priced("none", np.nan, 0 * years.claims)]
 
-    def menu(
+    def price_levels(
         treaty: Callable[[float], dict[str, Any]], given: list[float] | None, usual: Levels
     ) -> list[dict[str, Any]]:
         levels = set(usual.shown if given is None else given)
@@ -84,9 +90,9 @@ def price_treaties(
         return [treaty(level) for level in sorted(levels)]
 
     if mean > 0:
-        treaties += menu(quota_share, settings.quota_shares, QUOTA_SHARES)
+        treaties += price_levels(quota_share, settings.quota_shares, QUOTA_SHARES)
         treaties += map(partial(priced, "excess_of_loss"), retentions, years.over_retention.T)
-        treaties += menu(stop_loss, settings.stop_losses, STOP_LOSSES)
+        treaties += price_levels(stop_loss, settings.stop_losses, STOP_LOSSES)
     rows = pd.DataFrame(treaties)
     rows["gain_1_in_200"] = rows["result_1_in_200"] - rows["result_1_in_200"][0]
     # Measured from the mean without a treaty, so that a treaty's own cost counts against it.
@@ -99,12 +105,12 @@ def price_treaties(
 
 
 def _priced(
-    years: Years, settings: TreatySettings, treaty: str, level: float, recovery: Floats
+    years: SimulatedYears, settings: TreatySettings, treaty: str, level: float, recovery: Floats
 ) -> dict[str, Any]:
     cost = settings.expense_loading * recovery.mean() + settings.risk_loading * recovery.std()
     price = recovery.mean() + cost
     result = years.result + recovery - price
-    bad = np.quantile(result, BAD_YEAR)
+    bad = np.quantile(result, BAD_YEAR_PROBABILITY)
     proportional = treaty == "quota_share" and years.premium > 0
     return {
         "treaty": treaty,
@@ -116,5 +122,5 @@ def _priced(
         "cost": cost,
         "mean_result": result.mean(),
         "result_1_in_200": bad,
-        "tail_result": np.sort(result)[: max(1, int(BAD_YEAR * len(result)))].mean(),
+        "tail_result": np.sort(result)[: max(1, int(BAD_YEAR_PROBABILITY * len(result)))].mean(),
     }

@@ -1,7 +1,7 @@
-"""A cover's claims: when they come, and how each passes through the yearly accounts.
+"""Simulating a cover's claims: when they occur, and their yearly cost and reserves.
 
-At each year's end a claim still open is reserved at what it is then expected to cost. So it is
-incurred at the projection's cost on average, and later years see only surprises.
+At each year's end a claim still open is reserved at its expected remaining cost. So on average it
+is incurred at the projection's cost, and later years show only deviations from the reserve.
 """
 
 from lossbook.core.arrays import Floats
@@ -9,22 +9,22 @@ from lossbook.core.codes import AGES
 from lossbook.core.compiled import inlined
 from lossbook.projection.decrements import deaths
 from lossbook.reserving.open_claims import NEGLIGIBLE
-from lossbook.studies.simulation.draws import CERTAIN, Key, child, exponential, first_above
-from lossbook.studies.simulation.lives import CLAIM_RATE, DEATH, LAPSE, Months
+from lossbook.studies.simulation.draws import ALMOST_ONE, Key, child, exponential, first_above
+from lossbook.studies.simulation.lives import CLAIM_RATE, DEATH, LAPSE, CoverMonths
 from lossbook.studies.simulation.spells import draw_spell, expected_by, still_to_pay
 from lossbook.studies.simulation.state import (
     AT,
     CELL,
     CLAIM_INCOME,
     CLAIMS,
-    CLAIMS_IN,
     COVER,
-    DRAWN,
+    DRAW_COUNT,
     FIRST,
     HANDLED,
     INCAPACITY_MONTHS,
     INCURRED,
     INVALID,
+    NEXT_CLAIM_MONTH,
     NO_MONTH,
     ON_CLAIM,
     PV_HANDLED,
@@ -33,29 +33,32 @@ from lossbook.studies.simulation.state import (
     SEGMENT,
     SLOT,
     STOP,
-    Flows,
-    Life,
-    Model,
+    LifeState,
+    SimulatedFlows,
+    SimulationModel,
 )
 
-#: The healthy claim more often, to make up for time on claim, but at most this many times as often.
-MOST_UPLIFT = 10.0
+#: With one claim at a time, the claim rate of healthy lives is raised to make up for time on claim,
+#: by at most this factor.
+MAX_HEALTHY_RATE_FACTOR = 10.0
 
 
 @inlined
 def claims_per_death(month: Floats) -> float:
+    """A month's expected claims per death: 1 on a death cover, less on accidental death."""
     return month[CLAIM_RATE] / max(deaths(1.0, month[DEATH], month[LAPSE]), 1e-300)
 
 
 @inlined
-def spell_row(life: Life, c: int, months: Months, model: Model, t: int) -> int:
+def spell_row(life: LifeState, c: int, months: CoverMonths, model: SimulationModel, t: int) -> int:
+    """The row of `Spells` for a claim on the life's cover `c` in month `t`."""
     age = (months.age_months[life.covers[c, COVER]] + t) // 12
     return model.spells.row[life.covers[c, CELL], max(0, min(age, AGES - 1))]
 
 
 @inlined
-def prepare_claims(life: Life, c: int, months: Months, model: Model) -> None:
-    """Sum the hazard of the claims that do not come with a death."""
+def prepare_claims(life: LifeState, c: int, months: CoverMonths, model: SimulationModel) -> None:
+    """Fill in the cover's cumulative hazard of the claims that do not come with a death."""
     cover, total = life.covers[c], 0.0
     for t in range(cover[FIRST], cover[STOP]):
         month = months.values[:, cover[AT] + t]
@@ -65,24 +68,29 @@ def prepare_claims(life: Life, c: int, months: Months, model: Model) -> None:
         elif model.behaviour.one_claim_at_a_time:
             # The projection's rate is per month of cover, on claim or not.
             on_claim = rate * model.spells.mean_months[spell_row(life, c, months, model, t)]
-            rate /= max(1 - on_claim, 1 / MOST_UPLIFT)
+            rate /= max(1 - on_claim, 1 / MAX_HEALTHY_RATE_FACTOR)
         total += rate
-        life.claim_hazard[life.own[c] + t] = total
+        life.claim_hazard[life.offset[c] + t] = total
 
 
 @inlined
-def next_draw(life: Life, c: int, model: Model, path: Key) -> tuple[Key, int]:
-    """A life's covers of one kind read the same numbers, and so claim together if alike."""
-    life.covers[c, DRAWN] += 1
-    return child(path, CLAIMS + model.kind[life.covers[c, CELL]]), life.covers[c, DRAWN]
+def next_draw(life: LifeState, c: int, model: SimulationModel, path: Key) -> tuple[Key, int]:
+    """The key and counter of the cover's next random number.
+
+    A life's covers of one kind use the same numbers, so those with equal rates claim together.
+    """
+    life.covers[c, DRAW_COUNT] += 1
+    return child(path, CLAIMS + model.kind[life.covers[c, CELL]]), life.covers[c, DRAW_COUNT]
 
 
 @inlined
-def await_claim(life: Life, c: int, model: Model, path: Key, since: float) -> None:
-    """Set the month of the cover's next claim, from `since`, in months from the close."""
+def draw_next_claim(
+    life: LifeState, c: int, model: SimulationModel, path: Key, since: float
+) -> None:
+    """Draw the month of the cover's next claim, after `since` months from the close."""
     cover = life.covers[c]
-    hazard = life.claim_hazard[life.own[c] + cover[FIRST] : life.own[c] + cover[STOP]]
-    cover[CLAIMS_IN] = NO_MONTH
+    hazard = life.claim_hazard[life.offset[c] + cover[FIRST] : life.offset[c] + cover[STOP]]
+    cover[NEXT_CLAIM_MONTH] = NO_MONTH
     t = max(int(since) - cover[FIRST], -1)
     if t >= len(hazard) or len(hazard) == 0 or hazard[len(hazard) - 1] == 0:
         return
@@ -93,24 +101,27 @@ def await_claim(life: Life, c: int, model: Model, path: Key, since: float) -> No
     t = first_above(hazard, level)
     if t < len(hazard):
         before = hazard[t - 1] if t else 0.0
-        cover[CLAIMS_IN] = cover[FIRST] + t
+        cover[NEXT_CLAIM_MONTH] = cover[FIRST] + t
         life.claim_moment[c] = min((level - before) / (hazard[t] - before), 1 - 1e-9)
 
 
 @inlined
 def add_claim(
-    life: Life,
+    life: LifeState,
     c: int,
-    model: Model,
+    model: SimulationModel,
     row: int,
     t: int,
     mean_cost: float,
     handled: float,
     u: float,
     p: int,
-    flows: Flows,
+    flows: SimulatedFlows,
 ) -> int:
-    """Account for a claim in month `t` of path `p`. Gives the months until it ends."""
+    """Add a claim in month `t` of path `p` to `flows`. Returns the months until it ends.
+
+    `u` is the uniform draw of its duration, and `handled` its weight in expenses per claim.
+    """
     cover, spells, timeline = life.covers[c], model.spells, model.timeline
     last = cover[STOP] - 1 - t
     ends, paid = draw_spell(spells, row, last, u)
@@ -122,7 +133,7 @@ def add_claim(
     out[year, HANDLED] += handled
     out[year, PV_HANDLED] += handled * timeline.discount[t]
     out[year, CLAIM_INCOME] += cost * model.claim_income[cover[SEGMENT], t]
-    unreported, known, discount = model.unreported[cover[CELL]], 0.0, timeline.discount[t]
+    unreported, incurred_so_far, discount = model.unreported[cover[CELL]], 0.0, timeline.discount[t]
     for y in range(year, len(out)):
         month = timeline.december[y] - t
         accrued, to_pay = cost, 0.0
@@ -133,11 +144,11 @@ def add_claim(
             _count_claimant(life, y, month, p, flows)
         if y > year:
             discount = timeline.discount[timeline.december[y] - 6]
-        out[y, INCURRED] += accrued + to_pay - known
-        out[y, PV_INCURRED] += (accrued + to_pay - known) * discount
+        out[y, INCURRED] += accrued + to_pay - incurred_so_far
+        out[y, PV_INCURRED] += (accrued + to_pay - incurred_so_far) * discount
         late = unreported[min(month, len(unreported) - 1)]
         out[y, RESERVES] += to_pay + accrued * late
-        known = accrued + to_pay
+        incurred_so_far = accrued + to_pay
         if month >= min(ends, last) and late == 0:
             break
     return ends
@@ -145,28 +156,32 @@ def add_claim(
 
 @inlined
 def add_open_claim(
-    life: Life,
+    life: LifeState,
     c: int,
-    model: Model,
+    model: SimulationModel,
     row: int,
     opened: int,
     last: int,
     amount: float,
     u: float,
     p: int,
-    flows: Flows,
+    flows: SimulatedFlows,
 ) -> int:
-    """Account for how a claim, open `opened` months after its event, departs from its reserve.
+    """Add to `flows` the difference between an open claim's simulated cost and its reserve.
 
-    Gives the month in which it ends, or -1 if its table has it ended already.
+    At the close the claim is `opened` months past its event. Returns the month in which it ends, or
+    -1 if on its continuance table it has already ended.
     """
     spells, timeline = model.spells, model.timeline
     if opened >= min(last, spells.ended.shape[1]) or 1 - spells.ended[row, opened] <= NEGLIGIBLE:
         return -1
-    gone, reserved = spells.ended[row, opened], still_to_pay(spells, row, opened, last)
-    ends, paid = draw_spell(spells, row, last, min(gone + u * (1 - gone), CERTAIN))
+    share_ended, reserved = spells.ended[row, opened], still_to_pay(spells, row, opened, last)
+    ends, paid = draw_spell(spells, row, last, min(share_ended + u * (1 - share_ended), ALMOST_ONE))
     unit = amount / reserved if reserved > 0 else 0.0
-    out, known = flows.claims[life.covers[c, SLOT], p], spells.accrued[row, opened] + reserved
+    out, incurred_so_far = (
+        flows.claims[life.covers[c, SLOT], p],
+        spells.accrued[row, opened] + reserved,
+    )
     for y in range(len(out)):
         month = opened + 1 + timeline.december[y]
         to_pay, whole = 0.0, paid
@@ -175,10 +190,12 @@ def add_open_claim(
             whole = spells.accrued[row, month] + to_pay
             _count_claimant(life, y, month, p, flows)
         middle = max(timeline.december[y] - 6, timeline.december[0] // 2)
-        out[y, INCURRED] += unit * (whole - known)
-        out[y, PV_INCURRED] += unit * (whole - known) * timeline.discount[middle]
-        known = whole
-        mean = (expected_by(spells, row, last) - expected_by(spells, row, month)) / (1 - gone)
+        out[y, INCURRED] += unit * (whole - incurred_so_far)
+        out[y, PV_INCURRED] += unit * (whole - incurred_so_far) * timeline.discount[middle]
+        incurred_so_far = whole
+        mean = (expected_by(spells, row, last) - expected_by(spells, row, month)) / (
+            1 - share_ended
+        )
         if month >= min(ends, last) and mean <= 0:
             break
         out[y, RESERVES] += unit * (to_pay - mean)
@@ -186,8 +203,10 @@ def add_open_claim(
 
 
 @inlined
-def _count_claimant(life: Life, year: int, months_on_claim: int, p: int, flows: Flows) -> None:
-    """A life counts once in a year, whatever the number of its claims."""
+def _count_claimant(
+    life: LifeState, year: int, months_on_claim: int, p: int, flows: SimulatedFlows
+) -> None:
+    """Count the life as on claim or invalid at the year's end: once, however many its claims."""
     if life.counted[year] != p:
         life.counted[year] = p
         flows.lives[p, year, INVALID if months_on_claim >= INCAPACITY_MONTHS else ON_CLAIM] += 1

@@ -1,4 +1,4 @@
-"""Random numbers that are a function of their key, and of nothing drawn before them.
+"""Counter-based random numbers: each depends on its key and counter, not on earlier draws.
 
 A life's draws on a path are therefore the same in any shard, thread or batch of paths. The mixing
 function is SplitMix64's (Steele, Lea and Flood, 2014).
@@ -12,13 +12,13 @@ from lossbook.core.arrays import Floats
 from lossbook.core.compiled import kernel
 
 Key = np.uint64
-#: Stands for a probability of 1, whose hazard is infinite.
-CERTAIN = 1 - 1e-15
+#: Used in place of a probability of 1, whose hazard is infinite.
+ALMOST_ONE = 1 - 1e-15
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 def root_key(seed: int, *names: str) -> Key:
-    """The key of one use of the book's seed."""
+    """The key of an independent stream, from the book's seed and the `names` of its use."""
     digest = hashlib.sha256(repr((seed, *names)).encode()).digest()
     return np.uint64(int.from_bytes(digest[:8], "little"))
 
@@ -34,7 +34,7 @@ def child(key: Key, number: int) -> Key:
 
 @kernel
 def uniform(key: Key, number: int) -> float:
-    """Strictly between 0 and 1."""
+    """The `number`th uniform draw of `key`, strictly between 0 and 1."""
     return (np.int64(child(key, number) >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
@@ -45,7 +45,7 @@ def exponential(key: Key, number: int) -> float:
 
 @kernel
 def first_above(rising: Floats, level: float) -> int:
-    """The first place at which `rising` exceeds `level`, or its length."""
+    """Binary search: the first index at which `rising` exceeds `level`, or else its length."""
     size = len(rising)
     if size == 0 or rising[size - 1] <= level:
         return size

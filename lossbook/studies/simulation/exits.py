@@ -1,31 +1,39 @@
-"""When a life dies or lapses.
+"""Simulating the months of death and lapse of a life's covers, by thinning.
 
-Each is drawn once for the life, at the highest rate among its covers, and takes a cover with the
-probability of its own rate over that one. So covers with the same rates leave together, and every
-cover leaves at exactly the rate that the projection gives it.
+Each event is drawn once for the life, at the highest rate among its covers, and ends a cover with a
+probability of the cover's own rate over that highest one. So covers with the same rates leave
+together, and every cover leaves at exactly the rate that the projection gives it.
 """
 
 import numpy as np
 
 from lossbook.core.arrays import Floats
 from lossbook.core.compiled import inlined
-from lossbook.studies.simulation.draws import CERTAIN, Key, child, exponential, first_above, uniform
+from lossbook.studies.simulation.draws import (
+    ALMOST_ONE,
+    Key,
+    child,
+    exponential,
+    first_above,
+    uniform,
+)
 from lossbook.studies.simulation.lives import DEATH, LAPSE
 from lossbook.studies.simulation.state import (
     AT,
+    DEATH_MONTH,
     DEATHS,
-    DIES,
     FIRST,
+    LAPSE_MONTH,
     LAPSES,
-    LEAVES,
     NO_MONTH,
     STOP,
-    Life,
+    LifeState,
 )
 
 
 @inlined
-def prepare_exits(life: Life, covers: int, months: int, values: Floats) -> None:
+def prepare_exits(life: LifeState, covers: int, months: int, values: Floats) -> None:
+    """Fill in the life's highest monthly rates of death and lapse, and their cumulative hazard."""
     for cause, row in ((DEATHS, DEATH), (LAPSES, LAPSE)):
         highest = life.exit_rate[cause]
         highest[:months] = 0.0
@@ -36,15 +44,15 @@ def prepare_exits(life: Life, covers: int, months: int, values: Floats) -> None:
         for t in range(months):
             if highest[t] != rate:
                 rate = highest[t]
-                hazard = -np.log1p(-min(rate, CERTAIN))
+                hazard = -np.log1p(-min(rate, ALMOST_ONE))
             total += hazard
             life.exit_hazard[cause, t] = total
 
 
 @inlined
-def draw_exits(life: Life, covers: int, months: int, values: Floats, path: Key) -> None:
-    """Set each cover's DIES and LEAVES, as if the other cause did not exist."""
-    for cause, row, column in ((DEATHS, DEATH, DIES), (LAPSES, LAPSE, LEAVES)):
+def draw_exits(life: LifeState, covers: int, months: int, values: Floats, path: Key) -> None:
+    """Draw each cover's DEATH_MONTH and LAPSE_MONTH, each as if the other cause did not exist."""
+    for cause, row, column in ((DEATHS, DEATH, DEATH_MONTH), (LAPSES, LAPSE, LAPSE_MONTH)):
         for c in range(covers):
             life.covers[c, column] = NO_MONTH
         key, hazard = child(path, cause), life.exit_hazard[cause][:months]
@@ -66,9 +74,9 @@ def draw_exits(life: Life, covers: int, months: int, values: Floats, path: Key) 
 
 @inlined
 def lapse_after_claim(
-    life: Life, months: int, recovery: int, months_claimed: int, cap: float, threshold: float
+    life: LifeState, months: int, recovery: int, months_claimed: int, cap: float, threshold: float
 ) -> int:
-    """The month of the lapse that a claim brings on, beyond the usual ones, or NO_MONTH.
+    """The month of an extra lapse caused by a past claim, beyond the usual ones, or NO_MONTH.
 
     `threshold` is an exponential draw.
     """

@@ -1,4 +1,4 @@
-"""A shard of lives, and the months that each of their covers has left."""
+"""The simulation's inputs: a shard of lives, and each cover's projected monthly values."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -18,7 +18,8 @@ from lossbook.projection.cover import age_range, fill_cover
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates, Tables, fill_tables
 
-#: The rows of `Months.values`. All but ALIVE are for a cover that is in force as the month opens.
+#: The rows of `CoverMonths.values`. All but ALIVE are for a cover that is in force as the month
+#: opens.
 ALIVE, DEATH, LAPSE, SHARE, DUE, OPENING, CLOSING, CLAIM_RATE, BENEFIT, MONTHS_PAID = range(10)
 
 
@@ -61,8 +62,8 @@ class LivesShard(NamedTuple):
         return cls(Covers.from_frame(facts), life, column("past_claims", np.int64, 0), claims)
 
 
-class Months(NamedTuple):
-    """What the projection works out for each cover, kept month by month. Month 0 follows the close.
+class CoverMonths(NamedTuple):
+    """The projection's rates and amounts for each cover and month. Month 0 follows the close.
 
     Cover `i` has `length[i]` months from `first[i]`, at `values[:, at[i]:]`.
     """
@@ -75,23 +76,23 @@ class Months(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Projection:
-    """The projection that a simulation scatters around."""
+class DeterministicProjection:
+    """The terms and rates of the close's projection, whose flows are the simulation's mean."""
 
     terms: Terms
     rates: Rates
     valuation_date: date
-    #: 1 sells the covers again a year after they were, whatever became of them.
+    #: 1 for new business: each cover is issued again a year after its start, even if it has exited.
     years_later: int = 0
 
-    def months(self, covers: Covers) -> Months:
+    def months(self, covers: Covers) -> CoverMonths:
         origin, shift = month_of(self.valuation_date) + 1, self.years_later * YEAR
         first, count, age = np.empty((3, len(covers.cell)), np.int64)
         _measure(covers, origin, shift, first, count, age)
         if not shift:
             count[np.minimum(covers.exit_date, covers.last_day) <= days(self.valuation_date)] = 0
         values = np.empty((MONTHS_PAID + 1, count.sum()))
-        months = Months(first, count, np.cumsum(count) - count, age, values)
+        months = CoverMonths(first, count, np.cumsum(count) - count, age, values)
 
         longest = int((first + count).max(initial=1))
         oldest = int((covers.last_day - covers.birth_date).max(initial=0)) // 30 + 2
@@ -103,6 +104,7 @@ class Projection:
 
 @kernel
 def _measure(covers: Covers, origin: int, shift: int, first: Ints, count: Ints, age: Ints) -> None:
+    """Fill in each cover's first projected month, its number of months, and the age in months."""
     for i in range(len(covers.cell)):
         start = position(covers.start_date[i]) + shift
         last = max(position(covers.last_day[i] + 1) + shift - 1, start) // MONTH - origin
@@ -121,7 +123,7 @@ def _fill(
     shift: int,
     tables: Tables,
     work: Floats,
-    months: Months,
+    months: CoverMonths,
 ) -> None:
     cell, select = -1, 0
     for i in range(len(covers.cell)):

@@ -1,7 +1,7 @@
-"""The simulation: every life of a shard, on every path.
+"""The Monte Carlo simulation of every life of a shard, on every path.
 
-A life's months are summed once. A path then costs a few draws and searches of those sums, one for
-each spell, and never a step for each month.
+A life's cumulative hazards and premiums are computed once. A path then takes a few draws and binary
+searches for each spell, and never a step for each month.
 """
 
 from typing import NamedTuple
@@ -14,32 +14,38 @@ from lossbook.core.compiled import inlined, kernel
 from lossbook.projection.claim_cost import claim_cost
 from lossbook.studies.simulation import claims, exits, premiums
 from lossbook.studies.simulation.draws import Key, child, exponential, uniform
-from lossbook.studies.simulation.lives import BENEFIT, MONTHS_PAID, LivesShard, Months, Projection
+from lossbook.studies.simulation.lives import (
+    BENEFIT,
+    MONTHS_PAID,
+    CoverMonths,
+    DeterministicProjection,
+    LivesShard,
+)
 from lossbook.studies.simulation.state import (
     AFTER_CLAIM,
     AT,
     CELL,
-    CLAIMS_IN,
-    COINS,
     COVER,
-    DIES,
-    DRAWN,
+    DEATH_MONTH,
+    DRAW_COUNT,
+    EXIT_CHOICES,
     FIRST,
     IN_FORCE,
-    LEAVES,
+    LAPSE_MONTH,
+    NEXT_CLAIM_MONTH,
     NO_MONTH,
     SEGMENT,
     SLOT,
     STOP,
-    Flows,
-    Life,
-    Model,
+    LifeState,
+    SimulatedFlows,
+    SimulationModel,
 )
 
 
 class _Shard(NamedTuple):
     lives: LivesShard
-    months: Months
+    months: CoverMonths
     terms: Terms
     order: Ints  # covers, life after life
     begin: Ints  # where each life begins in `order`, and where the last stops
@@ -47,23 +53,27 @@ class _Shard(NamedTuple):
 
 
 def simulate(
-    lives: LivesShard, projection: Projection, model: Model, key: Key, paths: range
-) -> tuple[Ints, Flows]:
+    lives: LivesShard,
+    projection: DeterministicProjection,
+    model: SimulationModel,
+    key: Key,
+    paths: range,
+) -> tuple[Ints, SimulatedFlows]:
     """The segments that the lives are in, and their flows on `paths`.
 
-    Reserves for the claims open at the close are given as their departure from the mean.
+    Reserves for the claims open at the close are given as their difference from the mean.
     """
     months, years = projection.months(lives.covers), len(model.timeline.december)
     if (months.first + months.length).max(initial=0) > len(model.timeline.year):
         raise ValueError("the timeline ends before a cover does")
     segments, slot = np.unique(projection.terms.segment[lives.covers.cell], return_inverse=True)
-    flows = Flows.zeros(len(segments), len(paths), years)
+    flows = SimulatedFlows.zeros(len(segments), len(paths), years)
     if not len(slot):
         return segments, flows
     order = np.argsort(lives.life, kind="stable")
     begin = np.append(np.unique(lives.life[order], return_index=True)[1], len(order))
     longest = np.add.reduceat(months.length[order], begin[:-1]).max()
-    life = Life.empty(np.diff(begin).max(), longest, model.timeline)
+    life = LifeState.empty(np.diff(begin).max(), longest, model.timeline)
     shard = _Shard(lives, months, projection.terms, order, begin, slot)
     flat = flows.premiums.reshape(len(segments), len(paths), -1)
     _simulate(shard, model, life, key, paths.start, flows, flat)
@@ -73,7 +83,13 @@ def simulate(
 
 @kernel
 def _simulate(
-    shard: _Shard, model: Model, life: Life, key: Key, first_path: int, flows: Flows, flat: Floats
+    shard: _Shard,
+    model: SimulationModel,
+    life: LifeState,
+    key: Key,
+    first_path: int,
+    flows: SimulatedFlows,
+    flat: Floats,
 ) -> None:
     for n in range(len(shard.begin) - 1):
         rows = shard.order[shard.begin[n] : shard.begin[n + 1]]
@@ -82,20 +98,20 @@ def _simulate(
         for p in range(len(flows.lives)):
             path = child(own_key, first_path + p)
             exits.draw_exits(life, len(rows), months, shard.months.values, path)
-            count = _live_claims(shard, model, life, len(rows), months, path, p, flows)
-            _leave(shard, model, life, len(rows), count, path, p, flows, flat)
+            count = _simulate_claims(shard, model, life, len(rows), months, path, p, flows)
+            _simulate_exits(shard, model, life, len(rows), count, path, p, flows, flat)
 
 
 @inlined
-def _prepare(shard: _Shard, model: Model, life: Life, rows: Ints) -> int:
-    """Lay out a life's covers, and sum their months. Gives the months until the last ends."""
+def _prepare(shard: _Shard, model: SimulationModel, life: LifeState, rows: Ints) -> int:
+    """Fill in `life` for the covers `rows`. Returns the number of months until the last ends."""
     months, covers, used, stop = shard.months, shard.lives.covers, 0, 0
     for c in range(len(rows)):
         i, cover = rows[c], life.covers[c]
         cover[COVER], cover[CELL], cover[SLOT] = i, covers.cell[i], shard.slot[i]
         cover[SEGMENT], cover[AT] = shard.terms.segment[cover[CELL]], months.at[i] - months.first[i]
         cover[FIRST], cover[STOP] = months.first[i], months.first[i] + months.length[i]
-        life.own[c] = used - cover[FIRST]
+        life.offset[c] = used - cover[FIRST]
         used, stop = used + months.length[i], max(stop, cover[STOP])
         premiums.prepare_premiums(life, c, months.values, model.timeline, covers.policy_share[i])
         claims.prepare_claims(life, c, months, model)
@@ -105,59 +121,84 @@ def _prepare(shard: _Shard, model: Model, life: Life, rows: Ints) -> int:
 
 
 @inlined
-def _live_claims(
-    shard: _Shard, model: Model, life: Life, covers: int, months: int, path: Key, p: int, out: Flows
+def _simulate_claims(
+    shard: _Shard,
+    model: SimulationModel,
+    life: LifeState,
+    covers: int,
+    months: int,
+    path: Key,
+    p: int,
+    out: SimulatedFlows,
 ) -> int:
-    """The life's claims in order of time, but for those that come with its death. Counts them."""
-    behaviour, held = model.behaviour, shard.lives.open
+    """Simulate the life's claims in order of time, except on its death. Returns their number."""
+    behaviour, open_claims = model.behaviour, shard.lives.open
     recovery, months_claimed, count = -1, 0, 0
     for c in range(covers):
-        i, life.covers[c, DRAWN], since = life.covers[c, COVER], 0, 0.0
-        if held.month[i] >= 0:
-            row = model.spells.row[life.covers[c, CELL], held.entry_age[i]]
+        i, life.covers[c, DRAW_COUNT], since = life.covers[c, COVER], 0, 0.0
+        if open_claims.month[i] >= 0:
+            row = model.spells.row[life.covers[c, CELL], open_claims.entry_age[i]]
             u = uniform(claims.next_draw(life, c, model, path)[0], 0)
             ends = claims.add_open_claim(
-                life, c, model, row, held.month[i], held.last[i], held.amount[i], u, p, out
+                life,
+                c,
+                model,
+                row,
+                open_claims.month[i],
+                open_claims.last[i],
+                open_claims.amount[i],
+                u,
+                p,
+                out,
             )
             if ends >= 0:
                 since = ends + 0.5 if behaviour.one_claim_at_a_time else 0.0
                 recovery = max(recovery, ends)
-                months_claimed = max(months_claimed, held.month[i] + 1 + ends)
-        claims.await_claim(life, c, model, path, since)
+                months_claimed = max(months_claimed, open_claims.month[i] + 1 + ends)
+        claims.draw_next_claim(life, c, model, path, since)
 
-    quits = _quits(life, model, months, recovery, months_claimed, path, count)
+    claim_lapse = _claim_lapse_month(life, model, months, recovery, months_claimed, path, count)
     while True:
         c = 0
         for other in range(1, covers):
-            if life.covers[other, CLAIMS_IN] < life.covers[c, CLAIMS_IN]:
+            if life.covers[other, NEXT_CLAIM_MONTH] < life.covers[c, NEXT_CLAIM_MONTH]:
                 c = other
         cover = life.covers[c]
-        t, moment = cover[CLAIMS_IN], life.claim_moment[c]
+        t, moment = cover[NEXT_CLAIM_MONTH], life.claim_moment[c]
         if t == NO_MONTH:
             break
-        leaves = min(cover[LEAVES], quits if quits >= cover[FIRST] else NO_MONTH)
-        if t > cover[DIES] or t + moment > leaves + 0.5:
-            cover[CLAIMS_IN] = NO_MONTH
+        leaves = min(cover[LAPSE_MONTH], claim_lapse if claim_lapse >= cover[FIRST] else NO_MONTH)
+        if t > cover[DEATH_MONTH] or t + moment > leaves + 0.5:
+            cover[NEXT_CLAIM_MONTH] = NO_MONTH
             continue
         ends = _claim(shard, model, life, c, t, count, path, p, out)
         count += 1
-        if t + ends > recovery and ends > 0 and t < quits:
+        if t + ends > recovery and ends > 0 and t < claim_lapse:
             months_claimed += t + ends - max(t, recovery)
             recovery = t + ends
-            quits = _quits(life, model, months, recovery, months_claimed, path, count)
+            claim_lapse = _claim_lapse_month(
+                life, model, months, recovery, months_claimed, path, count
+            )
         since = t + moment + (ends if behaviour.one_claim_at_a_time else 0)
-        claims.await_claim(life, c, model, path, since)
+        claims.draw_next_claim(life, c, model, path, since)
 
     for c in range(covers):
-        if life.covers[c, FIRST] <= quits < life.covers[c, STOP]:
-            life.covers[c, LEAVES] = min(life.covers[c, LEAVES], quits)
+        if life.covers[c, FIRST] <= claim_lapse < life.covers[c, STOP]:
+            life.covers[c, LAPSE_MONTH] = min(life.covers[c, LAPSE_MONTH], claim_lapse)
     return count
 
 
 @inlined
-def _quits(
-    life: Life, model: Model, months: int, recovery: int, claimed: int, path: Key, count: int
+def _claim_lapse_month(
+    life: LifeState,
+    model: SimulationModel,
+    months: int,
+    recovery: int,
+    claimed: int,
+    path: Key,
+    count: int,
 ) -> int:
+    """The month of a lapse caused by `claimed` months on claim, or NO_MONTH if there is none."""
     cap = model.behaviour.claim_lapse_cap
     if cap == 0 or claimed == 0:
         return NO_MONTH
@@ -168,16 +209,16 @@ def _quits(
 @inlined
 def _claim(
     shard: _Shard,
-    model: Model,
-    life: Life,
+    model: SimulationModel,
+    life: LifeState,
     c: int,
     t: int,
     count: int,
     path: Key,
     p: int,
-    out: Flows,
+    out: SimulatedFlows,
 ) -> int:
-    """A new claim, after `count` others on this path."""
+    """Add a new claim, the life's next after `count` on this path. Returns its months to run."""
     month = shard.months.values[:, life.covers[c, AT] + t]
     earlier = count + shard.lives.past_claims[life.covers[c, COVER]]
     handled = (1 - model.behaviour.repeat_claim_saving) ** earlier
@@ -188,38 +229,41 @@ def _claim(
 
 
 @inlined
-def _leave(
+def _simulate_exits(
     shard: _Shard,
-    model: Model,
-    life: Life,
+    model: SimulationModel,
+    life: LifeState,
     covers: int,
     count: int,
     path: Key,
     p: int,
-    out: Flows,
+    out: SimulatedFlows,
     flat: Floats,
 ) -> None:
-    """Each cover's premiums up to its exit, and its claim if that is a death that it insures."""
-    values, timeline, coins = shard.months.values, model.timeline, child(path, COINS)
-    joins, gone = NO_MONTH, -1
+    """Add each cover's premiums up to its exit, and its claim if the exit is an insured death."""
+    values, timeline, choices = shard.months.values, model.timeline, child(path, EXIT_CHOICES)
+    first_month, last_month = NO_MONTH, -1
     for c in range(covers):
         cover = life.covers[c]
         if cover[STOP] == cover[FIRST]:
             continue
-        t = min(cover[DIES], cover[LEAVES])
-        died = cover[DIES] < cover[LEAVES] or (
-            cover[DIES] == t < NO_MONTH and uniform(coins, 0) < 0.5
+        t = min(cover[DEATH_MONTH], cover[LAPSE_MONTH])
+        died = cover[DEATH_MONTH] < cover[LAPSE_MONTH] or (
+            cover[DEATH_MONTH] == t < NO_MONTH and uniform(choices, 0) < 0.5
         )
         if died and model.paid_on_death[cover[CELL]]:
             insured = claims.claims_per_death(values[:, cover[AT] + t])
-            if uniform(coins, 1) < insured:
+            if uniform(choices, 1) < insured:
                 _claim(shard, model, life, c, t, count, path, p, out)
         refund_rate = 0.0 if died else shard.terms.refund_rate[cover[CELL]]
         share = shard.lives.covers.policy_share[cover[COVER]]
         premiums.add_premiums(
             life, c, values, timeline, share, t, refund_rate, flat[cover[SLOT], p]
         )
-        joins, gone = min(joins, cover[FIRST]), max(gone, min(t, cover[STOP] - 1))
-    if gone >= 0:
-        out.lives[p, timeline.year[joins], IN_FORCE] += 1
-        out.lives[p, timeline.year[gone], IN_FORCE] -= 1
+        first_month, last_month = (
+            min(first_month, cover[FIRST]),
+            max(last_month, min(t, cover[STOP] - 1)),
+        )
+    if last_month >= 0:
+        out.lives[p, timeline.year[first_month], IN_FORCE] += 1
+        out.lives[p, timeline.year[last_month], IN_FORCE] -= 1

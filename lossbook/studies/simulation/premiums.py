@@ -1,4 +1,4 @@
-"""What a cover earns up to its exit, from sums that are made once for all its paths."""
+"""A cover's earned premium up to its exit, from yearly sums computed once for all paths."""
 
 from lossbook.contracts.earning import earned_premium
 from lossbook.contracts.refunds import lapse_refund, unearned_at_mid_month
@@ -14,7 +14,7 @@ from lossbook.studies.simulation.state import (
     PV_EARNED,
     PV_POLICY_YEARS,
     STOP,
-    Life,
+    LifeState,
 )
 from lossbook.studies.simulation.timeline import Timeline
 
@@ -23,22 +23,23 @@ MEASURES = PREMIUM_INCOME + 1
 
 @inlined
 def prepare_premiums(
-    life: Life, c: int, values: Floats, timeline: Timeline, policy_share: float
+    life: LifeState, c: int, values: Floats, timeline: Timeline, policy_share: float
 ) -> None:
+    """Sum the cover's premiums by year, and within each year up to each month, with no exit."""
     life.whole_years[c][:] = 0.0
     for t in range(life.covers[c, FIRST], life.covers[c, STOP]):
         month = values[:, life.covers[c, AT] + t]
         year = life.whole_years[c][timeline.year[t] * MEASURES :]
         for measure in range(MEASURES):
-            life.year_so_far[life.own[c] + t, measure] = year[measure]
+            life.year_so_far[life.offset[c] + t, measure] = year[measure]
         earned = earned_premium(month[DUE], 0.0, month[OPENING], month[CLOSING])
-        held = (month[OPENING] + month[CLOSING]) / 2
-        _add(year, timeline, t, earned, month[SHARE] * policy_share / 12, held)
+        mean_unearned = (month[OPENING] + month[CLOSING]) / 2
+        _add(year, timeline, t, earned, month[SHARE] * policy_share / 12, mean_unearned)
 
 
 @inlined
 def add_premiums(
-    life: Life,
+    life: LifeState,
     c: int,
     values: Floats,
     timeline: Timeline,
@@ -47,7 +48,10 @@ def add_premiums(
     refund_rate: float,
     out: Floats,
 ) -> None:
-    """Add to `out`, by year and measure. `refund_rate` is 0 unless the exit is a lapse."""
+    """Add the cover's premiums up to `exit_month` to `out`, by year and measure.
+
+    `refund_rate` is 0 unless the exit is a lapse.
+    """
     runs_out = exit_month >= life.covers[c, STOP]
     years = timeline.year[life.covers[c, STOP] - 1] + 1 if runs_out else timeline.year[exit_month]
     whole = life.whole_years[c]
@@ -57,7 +61,7 @@ def add_premiums(
         return
     year, month = out[years * MEASURES :], values[:, life.covers[c, AT] + exit_month]
     for measure in range(MEASURES):
-        year[measure] += life.year_so_far[life.own[c] + exit_month, measure]
+        year[measure] += life.year_so_far[life.offset[c] + exit_month, measure]
     # As in the projection, an exit falls in the middle of its month.
     unearned = unearned_at_mid_month(month[OPENING], month[DUE], month[CLOSING])
     earned = earned_premium(month[DUE], lapse_refund(refund_rate, unearned), month[OPENING], 0.0)
@@ -66,10 +70,15 @@ def add_premiums(
 
 @inlined
 def _add(
-    year: Floats, timeline: Timeline, t: int, earned: float, policy_years: float, held: float
+    year: Floats,
+    timeline: Timeline,
+    t: int,
+    earned: float,
+    policy_years: float,
+    mean_unearned: float,
 ) -> None:
     year[EARNED] += earned
     year[PV_EARNED] += earned * timeline.discount[t]
     year[POLICY_YEARS] += policy_years
     year[PV_POLICY_YEARS] += policy_years * timeline.discount[t]
-    year[PREMIUM_INCOME] += held * timeline.income[t]
+    year[PREMIUM_INCOME] += mean_unearned * timeline.income[t]

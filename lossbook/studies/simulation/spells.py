@@ -1,4 +1,4 @@
-"""How long a claim lasts and what it is paid, as tables to draw a whole spell from.
+"""Claim durations and benefits paid, as tables from which a whole claim (spell) is drawn.
 
 Months count from the event, which falls in the middle of month 0. Amounts are months of benefit.
 """
@@ -17,14 +17,17 @@ from lossbook.studies.simulation.draws import first_above
 
 
 class Spells(NamedTuple):
-    """The tables are [row, month]. Every claim has ended by the last month."""
+    """The distribution of claim duration and cost. The tables are [row, month].
+
+    Every claim has ended by the last month.
+    """
 
     row: Ints  # [cell, entry age]
-    ended: Floats  # share of claims over by the month's end
-    accrued: Floats  # paid by then to a claim that is not
-    final: Floats  # paid in all to a claim that ends in the month
+    ended: Floats  # share of claims that have ended by the month's end
+    accrued: Floats  # paid by then to a claim that is still open
+    final: Floats  # total paid to a claim that ends in the month
     expected: Floats  # paid by then on average
-    mean_months: Floats  # [row], month ends spent on claim
+    mean_months: Floats  # [row], mean number of month ends spent on claim
 
     @classmethod
     def of(cls, benefits: Sequence[Benefits | None]) -> "Spells":
@@ -67,20 +70,25 @@ def _tables(benefits: Benefits) -> Floats:
     lasting[:, -1] = 0
     accrued = np.broadcast_to(terms.months_paid(ends), lasting.shape)
     step, ending = np.diff(accrued, prepend=0), -np.diff(lasting, prepend=1)
-    # Those who end in a month share what the month pays beyond those who outlast it.
+    # A month's expected payment, less that to claims that outlast the month, goes to those that end
+    # in it.
     part = np.divide(due - lasting * step, ending, out=step / 2, where=ending > 1e-12)
     return np.array([1 - lasting, accrued, accrued - step + np.clip(part, 0, step)])
 
 
 @inlined
 def draw_spell(spells: Spells, row: int, last: int, u: float) -> tuple[int, float]:
-    """The month in which a claim ends, and what it is paid by `last`, when its cover does."""
+    """For the uniform draw `u`: the month in which a claim ends, and the total paid.
+
+    Payments stop at month `last`, when the cover ends.
+    """
     month = min(first_above(spells.ended[row], u), spells.ended.shape[1] - 1)
     return month, spells.accrued[row, last] if month > last else spells.final[row, month]
 
 
 @inlined
 def expected_by(spells: Spells, row: int, month: int) -> float:
+    """The expected total paid to a claim by the end of `month`."""
     return spells.expected[row, min(month, spells.expected.shape[1] - 1)]
 
 

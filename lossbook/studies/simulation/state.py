@@ -1,4 +1,4 @@
-"""What the simulation's kernels read, keep for the life in hand, and add to."""
+"""The arrays of the simulation's kernels: shared inputs, one life's state, and the output."""
 
 from typing import NamedTuple
 
@@ -10,30 +10,32 @@ from lossbook.core.codes import COVERS
 from lossbook.studies.simulation.spells import Spells
 from lossbook.studies.simulation.timeline import Timeline
 
-#: The month of what does not happen.
+#: Stands for "never", as the month of an event.
 NO_MONTH = 2**30
 #: A claimant is an invalid after this many months.
 INCAPACITY_MONTHS = 36
 
-#: The measures of `Flows.premiums`, `Flows.claims` and `Flows.lives`. PV is a present value,
-#: INCOME that of the return on reserves, and HANDLED a count in which repeat claims weigh less.
+#: The measures of `SimulatedFlows.premiums`, `.claims` and `.lives`. PV is a present value. INCOME
+#: is the present value of investment income on unearned premium or on claim reserves. HANDLED is
+#: the claim count for expenses per claim, in which repeat claims weigh less.
 EARNED, PV_EARNED, POLICY_YEARS, PV_POLICY_YEARS, PREMIUM_INCOME = range(5)
 INCURRED, PV_INCURRED, HANDLED, PV_HANDLED, CLAIM_INCOME, RESERVES = range(6)
 IN_FORCE, ON_CLAIM, INVALID = range(3)
 
-#: A path's streams of random numbers. Each kind of cover has one from CLAIMS on.
-DEATHS, LAPSES, COINS, AFTER_CLAIM, CLAIMS = range(5)
+#: A path's streams of random numbers. EXIT_CHOICES decides between a death and a lapse in the same
+#: month, and whether a death is insured. Each kind of cover has a stream, from CLAIMS on.
+DEATHS, LAPSES, EXIT_CHOICES, AFTER_CLAIM, CLAIMS = range(5)
 
 
-class Flows(NamedTuple):
-    """Sums over lives. Reserves and lives are counted at each year's end."""
+class SimulatedFlows(NamedTuple):
+    """The simulation's output, summed over lives. Reserves and lives are at each year's end."""
 
     premiums: Floats  # [segment, path, year, measure]
     claims: Floats  # [segment, path, year, measure]
     lives: Floats  # [path, year, state]
 
     @classmethod
-    def zeros(cls, segments: int, paths: int, years: int) -> "Flows":
+    def zeros(cls, segments: int, paths: int, years: int) -> "SimulatedFlows":
         return cls(
             np.zeros((segments, paths, years, PREMIUM_INCOME + 1)),
             np.zeros((segments, paths, years, RESERVES + 1)),
@@ -42,7 +44,7 @@ class Flows(NamedTuple):
 
 
 class Behaviour(NamedTuple):
-    """The options under which a life's future depends on its path. By default all are off."""
+    """The options that make a life's future depend on its past claims. By default all are off."""
 
     one_claim_at_a_time: bool = False
     repeat_claim_saving: float = 0.0
@@ -50,15 +52,15 @@ class Behaviour(NamedTuple):
     claim_lapse_cap: float = 0.0
 
 
-class Model(NamedTuple):
-    """All that is common to the lives, beside their projection."""
+class SimulationModel(NamedTuple):
+    """The inputs of the simulation that all lives share, other than their projection."""
 
     timeline: Timeline
     spells: Spells
     behaviour: Behaviour
     kind: Ints  # [cell], the cover's place in COVERS
     paid_on_death: Bools  # [cell]
-    unreported: Floats  # [cell, months since the event], the last being 0
+    unreported: Floats  # [cell, months since the event], share unreported; the last is 0
     claim_income: Floats  # [segment, month], `Timeline.income_on_claims`
 
     @classmethod
@@ -70,7 +72,7 @@ class Model(NamedTuple):
         patterns: list[Floats],
         reported: dict[str, Floats],
         behaviour: Behaviour,
-    ) -> "Model":
+    ) -> "SimulationModel":
         """`patterns` are the segments' payment patterns, and `reported` the covers' shares of
         claims reported, by month from the event."""
         unreported = np.zeros((len(cells), max(map(len, reported.values()), default=0) + 1))
@@ -87,29 +89,45 @@ class Model(NamedTuple):
         )
 
 
-#: The columns of `Life.covers`: which cover it is, then what befalls it on the path in hand.
-#: FIRST and STOP are its months, AT its month 0 in `Months.values`, SLOT its place in `Flows`.
-COVER, CELL, SEGMENT, SLOT, FIRST, STOP, AT, DIES, LEAVES, CLAIMS_IN, DRAWN = range(11)
+#: The columns of `LifeState.covers`. COVER is the cover's row in the shard, and SLOT its segment's
+#: index in `SimulatedFlows`. Its months are FIRST up to STOP, and month t is at AT + t in
+#: `CoverMonths.values`. The last four columns are set anew on each path.
+(
+    COVER,
+    CELL,
+    SEGMENT,
+    SLOT,
+    FIRST,
+    STOP,
+    AT,
+    DEATH_MONTH,
+    LAPSE_MONTH,
+    NEXT_CLAIM_MONTH,
+    DRAW_COUNT,
+) = range(11)
 
 
-class Life(NamedTuple):
-    """Room for one life. Its covers' months are laid end to end, from `own[cover] + FIRST`."""
+class LifeState(NamedTuple):
+    """Working arrays for the life being simulated, reused from one life to the next.
+
+    Its covers' months are laid end to end: month `t` of cover `c` is at `offset[c] + t`.
+    """
 
     covers: Ints  # [cover, column]
-    own: Ints  # [cover]
+    offset: Ints  # [cover]
     exit_rate: Floats  # [death or lapse, month], the highest among its covers
-    exit_hazard: Floats  # the same, summed to each month's end
-    claim_hazard: Floats  # by cover and month, summed to each month's end
+    exit_hazard: Floats  # [death or lapse, month], cumulative to each month's end
+    claim_hazard: Floats  # [cover and month], cumulative to each month's end
     claim_moment: Floats  # [cover], how far into its month the next claim comes
     year_so_far: Floats  # [cover and month, measure], premiums of the year's earlier months
     whole_years: Floats  # [cover, year and measure]
     counted: Ints  # [year], the last path on which it was counted as a claimant
 
     @classmethod
-    def empty(cls, covers: int, cover_months: int, timeline: Timeline) -> "Life":
+    def empty(cls, covers: int, cover_months: int, timeline: Timeline) -> "LifeState":
         months, years = len(timeline.year), len(timeline.december)
         return cls(
-            np.empty((covers, DRAWN + 1), np.int64),
+            np.empty((covers, DRAW_COUNT + 1), np.int64),
             np.empty(covers, np.int64),
             np.empty((2, months)),
             np.empty((2, months)),

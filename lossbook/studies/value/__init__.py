@@ -1,1 +1,1 @@
-"""Embedded value: what the profits still in a book are worth to its shareholders."""
+"""Embedded value: the present value to shareholders of a book's future profits."""

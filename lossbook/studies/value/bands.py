@@ -1,4 +1,4 @@
-"""How far a year's figures scatter from path to path."""
+"""Percentile bands of each year's figures across the simulated paths."""
 
 import numpy as np
 import pandas as pd
@@ -6,13 +6,13 @@ import pandas as pd
 from lossbook.accounts.ratios import combined_ratio_of_result
 from lossbook.core.arrays import Floats
 from lossbook.studies.simulation.state import IN_FORCE, INVALID, ON_CLAIM
-from lossbook.studies.value.results import Results
+from lossbook.studies.value.results import PartnerResults
 
 PERCENTILES = {"p05": 5, "p25": 25, "median": 50, "p75": 75, "p95": 95}
 
 
-def yearly_figures(results: Results, profit_share: Floats) -> dict[str, Floats]:
-    """Amounts as [path, year]. Partners' add up to the book's."""
+def yearly_figures(results: PartnerResults, profit_share: Floats) -> dict[str, Floats]:
+    """A partner's figures as [path, year], by name. They add up over partners to the book's."""
     return {
         "lives_in_force": results.lives[..., IN_FORCE],
         "lives_on_claim": results.lives[..., ON_CLAIM],
@@ -29,8 +29,8 @@ def bands(figures: dict[str, Floats], first_year: int) -> pd.DataFrame:
     The combined ratio's mean is a ratio of means. It stops once a path has no premium left.
     """
     earned, result = figures["earned_premium"], figures["technical_result"]
-    selling = int(np.cumprod((earned > 1e-6).all(axis=0)).sum())
-    earned, result = earned[:, :selling], result[:, :selling]
+    years_with_premium = int(np.cumprod((earned > 1e-6).all(axis=0)).sum())
+    earned, result = earned[:, :years_with_premium], result[:, :years_with_premium]
     mean = combined_ratio_of_result(result.sum(axis=0), earned.sum(axis=0))
     frames = [_band("combined_ratio", combined_ratio_of_result(result, earned), mean)]
     for measure, by_path in figures.items():

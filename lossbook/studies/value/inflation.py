@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 
 from lossbook.core.arrays import Floats
 
-FEWEST_OBSERVATIONS = 10
+MIN_OBSERVATIONS = 10
 
 
 @dataclass(frozen=True)
 class Inflation:
-    """Rates and speeds are yearly."""
+    """The process' long-run mean, speed of reversion, volatility and first rate, all yearly."""
 
     mean: float
     reversion: float
@@ -22,9 +22,11 @@ class Inflation:
     def rates(self, steps: Floats, shocks: Floats) -> Floats:
         """The rate after each of `steps` years, given standard normal `shocks` as [path, step]."""
         rates, rate = np.empty(shocks.shape), np.full(len(shocks), self.start)
-        for i, kept in enumerate(np.exp(-self.reversion * steps)):
-            spread = self.volatility * np.sqrt((1 - kept**2) / (2 * self.reversion))
-            rate = rates[:, i] = self.mean + kept * (rate - self.mean) + spread * shocks[:, i]
+        for i, persistence in enumerate(np.exp(-self.reversion * steps)):
+            spread = self.volatility * np.sqrt((1 - persistence**2) / (2 * self.reversion))
+            rate = rates[:, i] = (
+                self.mean + persistence * (rate - self.mean) + spread * shocks[:, i]
+            )
         return rates
 
     def prices(self, lengths: Floats, paths: int, seed: int) -> Floats:
@@ -40,22 +42,22 @@ class Inflation:
 
 
 def fit_inflation(rates: ArrayLike, step: float = 1) -> Inflation:
-    """Fit yearly rates observed every `step` years, as the AR(1) that the process is at such steps.
+    """Fit the process, as an AR(1), to yearly rates observed every `step` years.
 
     Raises `ValueError` for a series that no such process describes.
     """
     x = np.asarray(rates, dtype=float)
-    if len(x) < FEWEST_OBSERVATIONS:
-        raise ValueError(f"it gives {len(x)} rates, and a fit needs {FEWEST_OBSERVATIONS}")
+    if len(x) < MIN_OBSERVATIONS:
+        raise ValueError(f"it gives {len(x)} rates, and a fit needs {MIN_OBSERVATIONS}")
     if np.ptp(x[:-1]) < 1e-9:
         raise ValueError("its rate never changes")
-    kept, intercept = np.polyfit(x[:-1], x[1:], 1)
-    if not 0 < kept < 1 - 1e-9:
-        fault = "does not return to a mean" if kept > 0 else "has no persistence"
-        raise ValueError(f"its rate {fault} (the autoregression's slope is {kept:.2f})")
-    residual = np.std(x[1:] - intercept - kept * x[:-1], ddof=2)
-    reversion = -np.log(kept) / step
-    volatility = residual * np.sqrt(2 * reversion / (1 - kept**2))
+    persistence, intercept = np.polyfit(x[:-1], x[1:], 1)
+    if not 0 < persistence < 1 - 1e-9:
+        fault = "does not return to a mean" if persistence > 0 else "has no persistence"
+        raise ValueError(f"its rate {fault} (the autoregression's slope is {persistence:.2f})")
+    residual = np.std(x[1:] - intercept - persistence * x[:-1], ddof=2)
+    reversion = -np.log(persistence) / step
+    volatility = residual * np.sqrt(2 * reversion / (1 - persistence**2))
     return Inflation(
-        float(intercept / (1 - kept)), float(reversion), float(volatility), float(x[-1])
+        float(intercept / (1 - persistence)), float(reversion), float(volatility), float(x[-1])
     )

@@ -1,4 +1,4 @@
-"""From flows to a partner's yearly accounts, path by path."""
+"""A partner's yearly accounts on each path, from its simulated or projected flows."""
 
 from dataclasses import dataclass, fields, replace
 from typing import Self
@@ -11,7 +11,7 @@ from lossbook.accounts.ratios import result_before_profit_share
 from lossbook.core.arrays import Floats, Ints
 from lossbook.settings.projection import ExpenseSettings
 from lossbook.studies.simulation import state
-from lossbook.studies.simulation.state import Flows, Model
+from lossbook.studies.simulation.state import SimulatedFlows, SimulationModel
 
 #: What makes up the result before profit share and tax, with its sign.
 ITEMS = {
@@ -25,7 +25,7 @@ ITEMS = {
 
 
 @dataclass(frozen=True)
-class Results:
+class PartnerResults:
     """One partner's accounts before profit share. Paths are the first axis of every array."""
 
     shareable: Floats  # [path, scheme, year], premium less claims, commission and expenses
@@ -38,7 +38,7 @@ class Results:
     lives: Floats  # [path, year, state]
 
     def __add__(self, other: Self) -> Self:
-        """A result of one path is added to every path of the other."""
+        """The sum, path by path. A result with a single path is added to every path."""
         return type(self)(*(a + b for a, b in zip(self._arrays(), other._arrays(), strict=True)))
 
     @classmethod
@@ -46,7 +46,7 @@ class Results:
         return cls(*map(np.concatenate, zip(*(b._arrays() for b in batches), strict=True)))
 
     def times(self, volume: float) -> Self:
-        """For `volume` times as many lives: their scatter grows only as its square root."""
+        """For `volume` times as many lives: means scale by it, deviations by its square root."""
         means = [a.mean(axis=0) for a in self._arrays()]
         pairs = zip(self._arrays(), means, strict=True)
         return type(self)(*(mean * volume + (a - mean) * volume**0.5 for a, mean in pairs))
@@ -57,11 +57,11 @@ class Results:
 
 @dataclass(frozen=True)
 class Charges:
-    """How one partner's flows are charged."""
+    """One partner's commission, expense and quota share terms, which turn flows into results."""
 
     segments: pd.DataFrame  # the partner's, indexed by segment
     expenses: ExpenseSettings
-    prices: Floats  # [path, year]
+    prices: Floats  # [path, year], the price index of expenses
     inflate_expense_rate: bool
 
     @property
@@ -72,12 +72,13 @@ class Charges:
         return replace(self, prices=self.prices[paths.start : paths.stop])
 
     def on_average(self) -> Self:
+        """With the mean price index, as one path."""
         return replace(self, prices=self.prices.mean(axis=0, keepdims=True))
 
-    def nothing(self) -> Results:
-        return self.results(np.empty(0, int), Flows.zeros(0, *self.prices.shape))
+    def zero_results(self) -> PartnerResults:
+        return self.results(np.empty(0, int), SimulatedFlows.zeros(0, *self.prices.shape))
 
-    def results(self, segments: Ints, flows: Flows) -> Results:
+    def results(self, segments: Ints, flows: SimulatedFlows) -> PartnerResults:
         paths, years = self.prices.shape
         schemes = self.schemes.index
         shareable, present = np.zeros((paths, len(schemes), years)), np.zeros((paths, len(ITEMS)))
@@ -85,7 +86,9 @@ class Charges:
         rows = self.segments.loc[segments].to_dict("records")
         for terms, premiums, claims in zip(rows, flows.premiums, flows.claims, strict=True):
             earned, pv_earned, policies, pv_policies, income = np.moveaxis(premiums, 2, 0)
-            incurred, pv_incurred, handled, pv_handled, on_claims, held = np.moveaxis(claims, 2, 0)
+            incurred, pv_incurred, handled, pv_handled, claim_income, reserves = np.moveaxis(
+                claims, 2, 0
+            )
             commission, ceded = terms["commission_rate"], terms["quota_share"]
             expenses = self._expenses(terms["expense_rate"], earned, policies, handled, incurred)
             scheme = schemes.get_loc(terms["scheme_id"])
@@ -98,7 +101,7 @@ class Charges:
                 }
             )
 
-            income = income + on_claims
+            income = income + claim_income
             kept_by_reinsurer = pv_earned * (1 - terms["reinsurance_commission_rate"])
             items = [
                 pv_earned,
@@ -111,10 +114,10 @@ class Charges:
                 ceded * (kept_by_reinsurer + income - pv_incurred),
             ]
             present += np.sum(items, axis=2).T
-            totals += [earned, pv_earned, earned * (1 - ceded), held, held * (1 - ceded)]
-        earned, pv_earned, net_earned, held, net_held = totals
-        return Results(
-            shareable, present, earned, pv_earned, net_earned, held, net_held, flows.lives
+            totals += [earned, pv_earned, earned * (1 - ceded), reserves, reserves * (1 - ceded)]
+        earned, pv_earned, net_earned, reserves, net_reserves = totals
+        return PartnerResults(
+            shareable, present, earned, pv_earned, net_earned, reserves, net_reserves, flows.lives
         )
 
     def _expenses(
@@ -126,8 +129,8 @@ class Charges:
 
 
 def expected_flows(
-    projected: pd.DataFrame, patterns: list[Floats], segments: Ints, model: Model
-) -> Flows:
+    projected: pd.DataFrame, patterns: list[Floats], segments: Ints, model: SimulationModel
+) -> SimulatedFlows:
     """The deterministic projection as one path. Its `month` counts from 0, after the close."""
     timeline = model.timeline
     earned, policies, count, incurred, closing, written, refunds = (
@@ -142,8 +145,8 @@ def expected_flows(
             "refunds",
         )
     )
-    held = closing + (earned - written + refunds) / 2
-    flows = Flows.zeros(len(segments), 1, len(timeline.december))
+    mean_unearned = closing + (earned - written + refunds) / 2
+    flows = SimulatedFlows.zeros(len(segments), 1, len(timeline.december))
     premiums, claims = flows.premiums[:, 0], flows.claims[:, 0]
     for out, nominal, present, monthly in (
         (premiums, state.EARNED, state.PV_EARNED, earned),
@@ -153,7 +156,7 @@ def expected_flows(
     ):
         out[..., nominal] = timeline.by_year(monthly)
         out[..., present] = timeline.by_year(monthly * timeline.discount)
-    premiums[..., state.PREMIUM_INCOME] = timeline.by_year(held * timeline.income)
+    premiums[..., state.PREMIUM_INCOME] = timeline.by_year(mean_unearned * timeline.income)
     claims[..., state.CLAIM_INCOME] = timeline.by_year(incurred * model.claim_income[segments])
     for out, monthly, segment in zip(claims, incurred, segments, strict=True):
         unpaid = np.convolve(monthly, 1 - np.cumsum(patterns[segment]))
@@ -161,12 +164,17 @@ def expected_flows(
     return flows
 
 
-def held_flows(payments: pd.DataFrame, segments: Ints, model: Model) -> Flows:
-    """The reserves held at the close, run off by their `amount` paid each month, as one path."""
+def opening_reserve_flows(
+    payments: pd.DataFrame, segments: Ints, model: SimulationModel
+) -> SimulatedFlows:
+    """The run-off of the claim reserves held at the close, as one path.
+
+    `payments` gives the `amount` paid by segment and month.
+    """
     timeline = model.timeline
     paid = _grid(payments, "amount", segments, len(timeline.year))
     opening = np.cumsum(paid[:, ::-1], axis=1)[:, ::-1]
-    flows = Flows.zeros(len(segments), 1, len(timeline.december))
+    flows = SimulatedFlows.zeros(len(segments), 1, len(timeline.december))
     flows.claims[:, 0, :, state.RESERVES] = (opening - paid)[:, timeline.december]
     income = (opening - paid / 2) * timeline.income
     flows.claims[:, 0, :, state.CLAIM_INCOME] = timeline.by_year(income)

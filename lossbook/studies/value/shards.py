@@ -10,19 +10,19 @@ import numpy as np
 from lossbook.projection.cluster import Result, Shard, map_shards
 from lossbook.projection.threads import thread_count
 from lossbook.studies.simulation.draws import Key
-from lossbook.studies.simulation.lives import LivesShard, Projection
+from lossbook.studies.simulation.lives import DeterministicProjection, LivesShard
 from lossbook.studies.simulation.paths import simulate
-from lossbook.studies.simulation.state import Model
-from lossbook.studies.value.results import Charges, Results
+from lossbook.studies.simulation.state import SimulationModel
+from lossbook.studies.value.results import Charges, PartnerResults
 
-#: Segments times years times paths that a shard adds up at once: about 90 MB.
-ROOM = 1_000_000
+#: The most segments * years * paths that a shard simulates at once: about 90 MB of flows.
+MAX_BATCH_SIZE = 1_000_000
 
 
 @dataclass(frozen=True)
 class Simulation:
-    projection: Projection
-    model: Model
+    projection: DeterministicProjection
+    model: SimulationModel
     key: Key
     paths: range
 
@@ -31,23 +31,25 @@ class Simulation:
         shards: Iterable[tuple[str, LivesShard]],
         charges: Mapping[str, Charges],
         scheduler: str | None = None,
-    ) -> dict[str, Results]:
-        """Shards are added in their own order, wherever they ran, so sums never differ."""
+    ) -> dict[str, PartnerResults]:
+        """Each partner's results. Shards are added in a fixed order, so sums are reproducible."""
         tasks = ((partner, lives, charges[partner]) for partner, lives in shards)
         done = (
             map_shards(self._run, tasks, scheduler) if scheduler else _on_threads(self._run, tasks)
         )
-        totals = {partner: own.on_paths(self.paths).nothing() for partner, own in charges.items()}
+        totals = {
+            partner: own.on_paths(self.paths).zero_results() for partner, own in charges.items()
+        }
         for partner, results in done:
             totals[partner] += results
         return totals
 
-    def _run(self, task: tuple[str, LivesShard, Charges]) -> tuple[str, Results]:
+    def _run(self, task: tuple[str, LivesShard, Charges]) -> tuple[str, PartnerResults]:
         partner, lives, charges = task
         segments = len(np.unique(self.projection.terms.segment[lives.covers.cell]))
-        step = max(1, ROOM // (segments * len(self.model.timeline.december)))
+        step = max(1, MAX_BATCH_SIZE // (segments * len(self.model.timeline.december)))
         batches = [self.paths[i : i + step] for i in range(0, len(self.paths), step)]
-        return partner, Results.stacked(
+        return partner, PartnerResults.stacked(
             [
                 charges.on_paths(paths).results(
                     *simulate(lives, self.projection, self.model, self.key, paths)
@@ -58,7 +60,7 @@ class Simulation:
 
 
 def _on_threads(run: Callable[[Shard], Result], shards: Iterable[Shard]) -> Iterator[Result]:
-    """In order, with only a few shards held at a time."""
+    """Map `run` over `shards` on threads, in order, with only a few in memory at a time."""
     threads = thread_count()
     with ThreadPoolExecutor(threads) as pool:
         running: deque[Future[Result]] = deque()

@@ -1,4 +1,4 @@
-"""PVFP, and the costs that take it to the value in force."""
+"""PVFP (present value of future profits), and the costs deducted from it to give VIF."""
 
 from dataclasses import dataclass
 
@@ -9,19 +9,19 @@ from lossbook.accounts.charges import accrued_profit_share
 from lossbook.core.arrays import Floats
 from lossbook.settings.studies import CapitalSettings
 from lossbook.studies.simulation.timeline import Timeline
-from lossbook.studies.value.results import ITEMS, Results
+from lossbook.studies.value.results import ITEMS, PartnerResults
 
-#: The step at which profit share's slope around the mean result is measured.
-_NUDGE = 1e-6
+#: The step of the finite difference that gives profit share's slope at the mean result.
+_DIFFERENCE_STEP = 1e-6
 
 
 @dataclass(frozen=True)
 class Valuer:
-    """Values one partner's results."""
+    """Computes one partner's PVFP, costs of capital and value in force (VIF) from its results."""
 
     timeline: Timeline
     share_rates: Floats  # [scheme]
-    #: By scheme, the year's shareable result up to the close, with any loss carried forward.
+    #: By scheme, the year-to-date result before profit share, with any loss carried forward.
     opening_result: Floats
     carry_losses_forward: bool
     opening_net_reserves: float
@@ -29,7 +29,7 @@ class Valuer:
     capital: CapitalSettings
 
     def profit_share(self, shareable: Floats) -> Floats:
-        """[path, year], from results as [path, scheme, year]."""
+        """Profit share as [path, year], from results before it as [path, scheme, year]."""
         paths, schemes, years = shareable.shape
         before_and_after = np.zeros((paths, schemes, years, 2))
         before_and_after[:, :, 0, 0], before_and_after[..., 1] = self.opening_result, shareable
@@ -38,16 +38,16 @@ class Valuer:
         )
         return np.einsum("psy,s->py", accrued[..., 1].reshape(shareable.shape), self.share_rates)
 
-    def value(self, results: Results) -> pd.DataFrame:
-        """A row per path, whose means are the values. Partners' rows add up to the book's.
+    def value(self, results: PartnerResults) -> pd.DataFrame:
+        """A row per path; the column means are the values. Partners' rows add up to the book's.
 
-        In `pvfp`, profit share is taken on the mean result. A path moves it only by its slope
-        there, which leaves the mean alone and gives the right standard error.
+        In `pvfp`, profit share is taken on the mean result, and linearised around it for each path.
+        That leaves the mean unchanged and gives the right standard error.
         """
         discount, mean = self._yearly_discount(results), results.shareable.mean(0, keepdims=True)
         on_mean = self.profit_share(mean) @ discount
-        nudged = self.profit_share(mean + _NUDGE * (results.shareable - mean)) @ discount
-        shared = on_mean + (nudged - nudged.mean()) / _NUDGE
+        stepped = self.profit_share(mean + _DIFFERENCE_STEP * (results.shareable - mean)) @ discount
+        shared = on_mean + (stepped - stepped.mean()) / _DIFFERENCE_STEP
         by_path = self.profit_share(results.shareable) @ discount
 
         values = pd.DataFrame(results.present, columns=[f"pv_{item}" for item in ITEMS])
@@ -62,15 +62,15 @@ class Valuer:
         costs = values[["profit_share_option_cost", "frictional_cost", "non_hedgeable_risk_cost"]]
         return values.assign(vif=values["pvfp"] - costs.sum(axis=1))
 
-    def _yearly_discount(self, results: Results) -> Floats:
-        """Profit share accrues through a year as its premium is earned."""
+    def _yearly_discount(self, results: PartnerResults) -> Floats:
+        """By year, the discount factor of profit share, which accrues as premium is earned."""
         timeline = self.timeline
         evenly = timeline.by_year(timeline.discount) / (12 * timeline.lengths)
         earned, present = results.earned.mean(axis=0), results.pv_earned.mean(axis=0)
         return np.divide(present, earned, out=evenly, where=earned > 1e-6)
 
-    def _capital(self, results: Results) -> dict[str, float]:
-        """Capital is set at the start of each year on the mean path, and held through it."""
+    def _capital(self, results: PartnerResults) -> dict[str, float]:
+        """Required capital and its costs. It is set at each year's start, on the mean path."""
         timeline, capital = self.timeline, self.capital
         premium = results.net_earned.mean(axis=0) / timeline.lengths
         reserves = np.append(self.opening_net_reserves, results.net_reserves.mean(axis=0)[:-1])
@@ -86,6 +86,7 @@ class Valuer:
 
 
 def standard_error(by_path: pd.Series) -> float:
+    """The Monte Carlo standard error of the mean of `by_path`."""
     return float(by_path.std() / np.sqrt(len(by_path)))
 
 
