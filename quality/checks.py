@@ -1,4 +1,4 @@
-"""From typed rows to clean tables: checks each extract in turn, against those before it."""
+"""Checking the typed extracts, each against those before it, to build the clean tables."""
 
 import duckdb
 import numpy as np
@@ -44,7 +44,7 @@ def check_extracts(close: Close) -> list[Finding]:
         findings += observe_history(close, rules["policies"]["incomplete_history"])
         findings += stale_snapshots(close, rules["policies"]["stale_snapshot"])
     finally:
-        _drop_scaffolding(close)
+        _drop_temporary_objects(close)
     close.report(STEP, findings)
     return findings
 
@@ -75,8 +75,13 @@ def _level_instalment(amount: pa.Array, monthly_rate: pa.Array, instalments: pa.
     return pa.array(instalment(*loans, 0, False, 0))
 
 
-#: For each extract, the statements in sql/ that lead to its facts (last), then to its clean table.
-#: A VIEW or TABLE is temporary. Policies' facts are a view, so that their rows are not copied.
+#: For each extract, two lists of statements in sql/: those that build its facts (the last of the
+#: list is the facts), and those that build its clean table. A VIEW or TABLE is temporary, RUN is
+#: only executed, and a bare name is a stored table. Policies' facts are a view, so that their rows
+#: are not copied.
+#: "Facts" are the extract's rows with what its rules test, and two more columns: `owner`, the
+#: partner that a rejected row goes back to, and `stake`, the amount that the row stands for in the
+#: book's currency, by which findings and rejections are measured.
 _STATEMENTS = {
     "schemes": (["TABLE scheme_facts"], ["schemes"]),
     "policies": (
@@ -117,7 +122,7 @@ def _run(close: Close, step: str) -> None:
         close.build(name)
 
 
-def _drop_scaffolding(close: Close) -> None:
+def _drop_temporary_objects(close: Close) -> None:
     close.db.remove_function("level_instalment")
     steps = [step for before, after in _STATEMENTS.values() for step in before + after]
     steps += [f"{what}_{e}" for e in EXTRACTS for what in ("VIEW given", "TABLE unreadable")]

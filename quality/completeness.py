@@ -1,4 +1,4 @@
-"""Finds the snapshots that lack part of history: the policies that ended, or the latest month."""
+"""Detecting incomplete policy extracts: without ended policies, or without the latest month."""
 
 from lossbook.close import Close
 from lossbook.close.database import statement
@@ -6,16 +6,18 @@ from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
 from lossbook.steps.history.previous_close import earlier
 from quality.findings import finding
-from quality.rules.rule import Rule
+from quality.rules.rule import QualityRule
 
-#: With 6% of policies ending each year, so many years pass without one in 5% of books.
-TELLING_POLICY_YEARS = 50
+#: A partner with this many policy years and no ended policy is taken to send only those in force.
+#: With 6% of policies ending each year, that happens by chance in 5% of books.
+MIN_POLICY_YEARS_WITHOUT_EXIT = 50
 
-#: Where so many days should have seen a start or an exit, none doing so is not chance.
-TELLING_DAYS = 10
+#: A partner's file is stale if this many days with a start or an exit were expected since its last
+#: one. So long a gap is not chance.
+MIN_EXPECTED_ACTIVE_DAYS = 10
 
 
-def observe_history(close: Close, rule: Rule) -> list[Finding]:
+def observe_history(close: Close, rule: QualityRule) -> list[Finding]:
     """Write `observed_from`: for each scheme, the day from which its experience may be used."""
     stated = close.settings.quality.history
     partners = set(close.execute("SELECT partner FROM typed_schemes").df()["partner"].dropna())
@@ -29,7 +31,7 @@ def observe_history(close: Close, rule: Rule) -> list[Finding]:
             "observed_from",
             complete=[partner for partner, kind in stated.items() if kind == "complete"],
             in_force_only=[partner for partner, kind in stated.items() if kind != "complete"],
-            telling_policy_years=TELLING_POLICY_YEARS,
+            min_policy_years=MIN_POLICY_YEARS_WITHOUT_EXIT,
         )
     incomplete = close.execute(
         "SELECT partner, min(from_date) FROM observed_from WHERE from_date IS NOT NULL "
@@ -45,8 +47,10 @@ def observe_history(close: Close, rule: Rule) -> list[Finding]:
     return [finding("policies", rule, detail, rows, premium)]
 
 
-def stale_snapshots(close: Close, rule: Rule) -> list[Finding]:
-    """Partners whose file seems to be an earlier month's: it would earn premium with no claims."""
-    silent = close.execute(statement("silent_partners"), telling_days=TELLING_DAYS).fetchall()
+def stale_snapshots(close: Close, rule: QualityRule) -> list[Finding]:
+    """Report partners whose file seems an earlier month's: it would earn premium with no claims."""
+    silent = close.execute(
+        statement("silent_partners"), min_expected_active_days=MIN_EXPECTED_ACTIVE_DAYS
+    ).fetchall()
     detail = ", ".join(f"{partner} (none since {day})" for partner, day in silent)
     return [finding("policies", rule, detail, None, None)] if silent else []

@@ -1,7 +1,7 @@
-"""Great Expectations' verdict on every row of an extract.
+"""Evaluating the row rules of an extract with Great Expectations.
 
-SQL states the facts, a number or a flag for each rule, and a suite judges them in batches. Only
-those narrow batches leave DuckDB, and they hold nothing that identifies a person.
+SQL computes a number or a flag for each rule and row, and an expectation suite validates them in
+batches. Only those narrow batches leave DuckDB, and they hold nothing that identifies a person.
 """
 
 import os
@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.close import Close
-from quality.rules.rule import Rule
+from quality.rules.rule import QualityRule
 
 BATCH_ROWS = 1_000_000
 
@@ -29,7 +29,7 @@ class CheckError(Exception):
     """A rule could not be evaluated, so nothing is known of the rows."""
 
 
-def failures(close: Close, extract: str, facts: str, rules: Sequence[Rule]) -> pd.DataFrame:
+def failures(close: Close, extract: str, facts: str, rules: Sequence[QualityRule]) -> pd.DataFrame:
     """The `row_id` of each row of `facts` that breaks a rule, and that rule's `position`."""
     settings = close.settings.quality.model_dump()
     last_row = close.value(f"SELECT max(rowid) FROM typed_{extract}")
@@ -46,12 +46,12 @@ def failures(close: Close, extract: str, facts: str, rules: Sequence[Rule]) -> p
     for first in range(0, last_row + 1, BATCH_ROWS):
         batch = close.execute(query, first=first, **settings).df()
         row_ids = batch["row_id"].to_numpy()
-        verdict = batches.get_batch({"dataframe": batch}).validate(
+        validation = batches.get_batch({"dataframe": batch}).validate(
             expectations, result_format=_EVERY_FAILURE
         )
-        if len(verdict.results) != len(rules):
+        if len(validation.results) != len(rules):
             raise CheckError("a rule was not evaluated")
-        for outcome in verdict.results:
+        for outcome in validation.results:
             name = outcome.expectation_config.kwargs["column"]
             failed = outcome.result.get("unexpected_index_list") or []
             # An expectation that raised has no count.
@@ -62,11 +62,11 @@ def failures(close: Close, extract: str, facts: str, rules: Sequence[Rule]) -> p
     return pd.concat(found, ignore_index=True)
 
 
-def suite(extract: str, rules: Sequence[Rule], settings: dict[str, Any]) -> Any:
-    """An expectation for each rule, on the column of the batch that bears its name."""
+def suite(extract: str, rules: Sequence[QualityRule], settings: dict[str, Any]) -> Any:
+    """The expectation suite: one expectation per rule, on the batch's column of the same name."""
     import great_expectations as gx
 
-    def expectation(rule: Rule) -> Any:
+    def expectation(rule: QualityRule) -> Any:
         if rule.limits is None:
             return gx.expectations.ExpectColumnValuesToBeInSet(column=rule.name, value_set=[False])
         low, high = (settings[x] if isinstance(x, str) else x for x in rule.limits)
@@ -77,11 +77,12 @@ def suite(extract: str, rules: Sequence[Rule], settings: dict[str, Any]) -> Any:
     return gx.ExpectationSuite(name=extract, expectations=[expectation(rule) for rule in rules])
 
 
-def _observed(rule: Rule) -> str:
+def _observed(rule: QualityRule) -> str:
+    """SQL for the value that a rule's expectation tests: a flag, or a number if it has limits."""
     either = " OR ".join(f"({test})" for test in rule.tests.values())
     if rule.limits is None:
         return f"coalesce({either}, false)"
-    # A blank passes. It is given as a limit because each column with blanks costs a copy of the
+    # A blank passes. It is replaced by a limit, because each column with blanks costs a copy of the
     # whole batch.
     limit = next(x for x in rule.limits if x is not None)
     return f"coalesce({either}::DOUBLE, {f'${limit}' if isinstance(limit, str) else limit})"

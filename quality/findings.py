@@ -1,4 +1,4 @@
-"""Turns failing rows into findings: counted, priced, and free of personal data."""
+"""Summarising failed rules as findings, with row counts and amounts but no personal data."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,10 +8,10 @@ from lossbook.close.database import statement
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
 from quality.rules import Rules
-from quality.rules.rule import Rule
+from quality.rules.rule import QualityRule
 
 #: The extracts whose values identify nobody, and so can be quoted in a published message.
-IMPERSONAL = ("schemes", "ledger")
+NON_PERSONAL_EXTRACTS = ("schemes", "ledger")
 
 
 def place(file: str, line: int, column: str | None) -> str:
@@ -19,7 +19,7 @@ def place(file: str, line: int, column: str | None) -> str:
 
 
 def finding(
-    extract: str, rule: Rule, detail: str, rows: int | None, amount: float | None
+    extract: str, rule: QualityRule, detail: str, rows: int | None, amount: float | None
 ) -> Finding:
     message = f"{rule.statement}: {detail}. {rule.remedy}"
     return Finding(extract, rule.name, message, rule.severity, rows, amount)
@@ -30,7 +30,7 @@ def row_findings(close: Close, rules: Rules) -> list[Finding]:
     findings = []
     for extract, name, rows, amount, first in close.execute(statement("rule_totals")).fetchall():
         detail = place(first["file"], first["line"], first["column_name"])
-        if extract in IMPERSONAL and first["value"] is not None:
+        if extract in NON_PERSONAL_EXTRACTS and first["value"] is not None:
             detail += f' ("{first["value"][:40]}")'
         if rows > 1:
             detail += f", and {counted(rows - 1, 'other row')}"
@@ -39,13 +39,13 @@ def row_findings(close: Close, rules: Rules) -> list[Finding]:
 
 
 def book_findings(close: Close, rules: Rules, by_rule: Sequence[Finding]) -> list[Finding]:
-    """Whether enough of the book is left to close, given the findings on its rows."""
+    """Findings on the book as a whole: no policy is left, or too large a share is rejected."""
     accounts = close.read("row_accounting").set_index("extract").to_dict("index")
     if accounts["policies"]["rows_read"] == 0:
         message = "The policies extract has no rows. Ask for the month's full snapshot."
         return [Finding("policies", "no_policies", message, "blocking", 0)]
     if any(f.severity == "blocking" for f in by_rule):
-        return []  # what is rejected in its wake would only hide the cause
+        return []  # the rejections that follow from it would only hide the cause
 
     def main_cause(extract: str) -> str:
         causes = (f for f in by_rule if (f.extract, f.severity) == (extract, "rejected"))
@@ -60,7 +60,7 @@ def book_findings(close: Close, rules: Rules, by_rule: Sequence[Finding]) -> lis
     for extract in ("policies", "claims"):
         share = accounts[extract]["rejected_share"]
         if round(share, 12) > limit:
-            # Neither counted nor priced: those rows already are, under their own rules.
+            # No row count or amount: those rows are already counted under their own rules.
             detail = f"{share:.1%} against {limit:.1%}"
             found = finding(extract, rules[extract]["rejected_share"], detail, None, None)
             findings.append(replace(found, message=found.message + main_cause(extract)))

@@ -1,4 +1,4 @@
-"""From the covers in force at the previous close to those in force at this one."""
+"""The movement analysis: covers in force from the previous close to this one."""
 
 from lossbook.book.files import remove
 from lossbook.close import Close
@@ -9,7 +9,7 @@ from quality.findings import finding
 from quality.reject_files import write_private_csv
 from quality.rules import rules_for
 
-NAMED_PARTNERS = 5
+MAX_PARTNERS_NAMED = 5
 DETAILS_FILE = "movements.csv"
 
 
@@ -30,9 +30,9 @@ def trace_movements(close: Close) -> list[Finding]:
         "SELECT rule, count(*), sum(amount), list(DISTINCT partner ORDER BY partner) "
         "FROM movement_details GROUP BY rule ORDER BY rule"
     ).fetchall():
-        named = ", ".join(partners[:NAMED_PARTNERS])
-        if len(partners) > NAMED_PARTNERS:
-            named += f" and {counted(len(partners) - NAMED_PARTNERS, 'other partner')}"
+        named = ", ".join(partners[:MAX_PARTNERS_NAMED])
+        if len(partners) > MAX_PARTNERS_NAMED:
+            named += f" and {counted(len(partners) - MAX_PARTNERS_NAMED, 'other partner')}"
         noun = "claim" if name.endswith("_claim") else "cover"
         detail = f"{counted(rows, noun)} of {named}, listed in closes/{close.month}/{DETAILS_FILE}"
         findings.append(finding("movements", rules[name], detail, rows, amount))

@@ -1,4 +1,4 @@
-"""Sets aside the rows of one extract that break a rule, with the place and the reason."""
+"""Recording the rows of one extract that break a rule, and rejecting those that must be."""
 
 from collections.abc import Sequence
 
@@ -6,14 +6,14 @@ from lossbook.close import Close
 from lossbook.close.database import literal, statement
 from lossbook.schema.columns import Extract
 from quality import expectations
-from quality.rules.rule import Rule
+from quality.rules.rule import QualityRule
 
 
 def declare_given(close: Close, extract: Extract) -> None:
     """Make the view `given_EXTRACT`: typed rows with their defaults, and three more columns.
 
     `row_id` numbers the row, `unreadable` lists the columns that could not be typed, and `content`
-    is equal on rows that say the same.
+    is equal on exact duplicates.
     """
     name = extract.name
     close.execute(
@@ -37,7 +37,7 @@ def declare_given(close: Close, extract: Extract) -> None:
     )
 
 
-def quarantine(close: Close, extract: Extract, facts: str, rules: Sequence[Rule]) -> None:
+def quarantine(close: Close, extract: Extract, facts: str, rules: Sequence[QualityRule]) -> None:
     """Add to `rule_failures` and `rejected_rows` what the extract's suite finds in `facts`."""
     failures = expectations.failures(close, extract.name, facts, rules)
     if failures.empty:
@@ -53,10 +53,11 @@ def quarantine(close: Close, extract: Extract, facts: str, rules: Sequence[Rule]
     close.execute("DROP TABLE failed_facts")
 
 
-def _record(close: Close, extract: Extract, rule: Rule, position: int) -> None:
+def _record(close: Close, extract: Extract, rule: QualityRule, position: int) -> None:
     """Note which columns of the failing rows are at fault, and what they hold."""
     faults = ", ".join(
-        f"{{{_blamed(extract, column)}, 'at_fault': {'true' if len(rule.tests) == 1 else test}}}"
+        f"{{{_column_sql(extract, column)}, "
+        f"'at_fault': {'true' if len(rule.tests) == 1 else test}}}"
         for column, test in rule.tests.items()
     )
     keys = ", ".join(
@@ -88,7 +89,7 @@ def _record(close: Close, extract: Extract, rule: Rule, position: int) -> None:
     )
 
 
-def _blamed(extract: Extract, column: str) -> str:
+def _column_sql(extract: Extract, column: str) -> str:
     """SQL for the name and value of a column, or of the one that the row gives in its place."""
     if not column:
         return "'column_name': NULL::VARCHAR, 'value': NULL::VARCHAR"

@@ -1,4 +1,4 @@
-"""Each line of the ledger against what the extracts give on the same basis."""
+"""Reconciling each line of the ledger with the same account computed from the extracts."""
 
 import pandas as pd
 
@@ -11,14 +11,14 @@ from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.actuals.premiums import actual_premiums, write_flows
 from lossbook.steps.history.previous_close import earlier
 
-NAMED_LINES = 3
+MAX_LINES_NAMED = 3
 
 
 def reconcile(close: Close) -> list[Finding]:
     """Write `reconciliation`, and `claim_history` for later closes, and report the gaps."""
     with earlier(close, "schemes", "claims", "claim_history"):
         close.build("claim_history")
-    _price_rejected_covers(close)
+    _write_rejected_flows(close)
     settings = close.settings.reconciliation.model_dump()
     close.build("period_accounts", **settings)
     close.build("reconciliation", currency=close.settings.currency, **settings)
@@ -27,8 +27,8 @@ def reconcile(close: Close) -> list[Finding]:
     return findings
 
 
-def _price_rejected_covers(close: Close) -> None:
-    """Write `rejected_flows`, by the statements and the kernel that price the accepted covers."""
+def _write_rejected_flows(close: Close) -> None:
+    """Write `rejected_flows`: the premiums of rejected covers, computed as for accepted ones."""
     rejected = "WITH policies AS (FROM rejected_covers)"
     close.execute(
         f"CREATE OR REPLACE TABLE rejected_cells AS {rejected} FROM (\n{statement('cells')}\n)"
@@ -60,9 +60,9 @@ def _findings(close: Close) -> list[Finding]:
         if gaps.empty:
             continue
         total = float(gaps["size"].sum())
-        named = "; ".join(_describe(line) for _, line in gaps.head(NAMED_LINES).iterrows())
-        if len(gaps) > NAMED_LINES:
-            named += f"; and {counted(len(gaps) - NAMED_LINES, 'other line')}"
+        named = "; ".join(_describe(line) for _, line in gaps.head(MAX_LINES_NAMED).iterrows())
+        if len(gaps) > MAX_LINES_NAMED:
+            named += f"; and {counted(len(gaps) - MAX_LINES_NAMED, 'other line')}"
         limit = settings.block_above if status == "break" else None
         if limit is not None and total > limit:
             message = (

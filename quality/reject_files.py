@@ -1,4 +1,4 @@
-"""The files of rows that go back to partners: private, and safe to open in a spreadsheet."""
+"""The CSV files of rejected rows for each partner: private, and safe to open in a spreadsheet."""
 
 import csv
 import hashlib
@@ -58,7 +58,7 @@ def file_names(partners: Sequence[str]) -> dict[str, str]:
 
 
 def write_private_csv(path: Path, result: Connection) -> None:
-    """Write a result for its owner's eyes only, with the mark that tells Excel it is UTF-8."""
+    """Write a query's result as CSV that only its owner can read, with a UTF-8 BOM for Excel."""
     remove(path)
     with open(
         path, "x", encoding="utf-8-sig", newline="", opener=lambda p, f: os.open(p, f, 0o600)
@@ -66,12 +66,12 @@ def write_private_csv(path: Path, result: Connection) -> None:
         writer = csv.writer(file)
         writer.writerow(column[0] for column in result.description)
         while rows := result.fetchmany(10_000):
-            writer.writerows(map(_inert, row) for row in rows)
+            writer.writerows(map(_escape_formula, row) for row in rows)
 
 
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
 
 
-def _inert(value: Any) -> Any:
-    """Keeps text from being run as a formula, also where a spreadsheet splits cells at `;`."""
+def _escape_formula(value: Any) -> Any:
+    """Prevent CSV formula injection, also where a spreadsheet splits cells at `;`."""
     return _FORMULA.sub(r"\1'", value) if isinstance(value, str) else value

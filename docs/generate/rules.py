@@ -4,7 +4,7 @@ import re
 
 from docs.generate.markdown import table
 from quality.rules import RULES
-from quality.rules.rule import Rule
+from quality.rules.rule import QualityRule
 
 
 def by_extract() -> str:
@@ -15,7 +15,7 @@ def by_extract() -> str:
     )
 
 
-def _row(rule: Rule) -> list[str]:
+def _row(rule: QualityRule) -> list[str]:
     columns = f" ({', '.join(rule.tests)})" if len(rule.tests) > 1 else ""
     texts = [f"{rule.statement}{columns}.", rule.remedy]
     quoted = [re.sub(r"\b(?:extracts|quality)(?:\.\w+)+", r"`\g<0>`", text) for text in texts]

@@ -10,9 +10,9 @@ from lossbook.core.errors import LossbookError
 from lossbook.core.messages import suggestion
 from lossbook.settings.quality import QualitySettings
 from quality.rules import accounts, claims, policies, schemes, whole_book
-from quality.rules.rule import Rule
+from quality.rules.rule import QualityRule
 
-Rules = dict[str, dict[str, Rule]]
+Rules = dict[str, dict[str, QualityRule]]
 
 RULES: Rules = {
     extract: {rule.name: rule for rule in rules}

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from lossbook.schema import columns
-from quality.rules.rule import DUPLICATE, Rule, column_rules, each
+from quality.rules.rule import DUPLICATE, QualityRule, column_rules, each
 
 PAYMENTS = [
     replace(
@@ -12,7 +12,7 @@ PAYMENTS = [
         tests={"": "is_copy AND adds_up_without_copies"},
     ),
     *column_rules(columns.PAYMENTS),
-    Rule(
+    QualityRule(
         "unknown_claim",
         "rejected",
         "the claim is not in the claims extract",
@@ -20,7 +20,7 @@ PAYMENTS = [
         {"claim_id": "claim_id IS NOT NULL AND holders = 0"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "ambiguous_claim",
         "rejected",
         "several schemes have this claim number",
@@ -29,7 +29,7 @@ PAYMENTS = [
         limits=(None, 1),
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "claim_rejected",
         "rejected",
         "the claim's own row was not accepted",
@@ -37,7 +37,7 @@ PAYMENTS = [
         {"claim_id": "holders > 0 AND claim_key IS NULL"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "payment_after_close",
         "rejected",
         "the payment is after the valuation date",
@@ -45,7 +45,7 @@ PAYMENTS = [
         {"payment_date": "payment_date - $valuation_date"},
         limits=(None, 0),
     ),
-    Rule(
+    QualityRule(
         "payment_before_event",
         "warning",
         "the payment is before the claim's event",
@@ -53,7 +53,7 @@ PAYMENTS = [
         {"payment_date": "payment_date - event_date"},
         limits=(0, None),
     ),
-    Rule(
+    QualityRule(
         "repeated_payment",
         "warning",
         "the claim has the same payment twice on one day, and both count",
@@ -65,7 +65,7 @@ PAYMENTS = [
 LEDGER = [
     DUPLICATE,
     *column_rules(columns.LEDGER),
-    Rule(
+    QualityRule(
         "missing_exchange_rate",
         "rejected",
         "the currency has no exchange rate",
@@ -73,7 +73,7 @@ LEDGER = [
         {"currency": "fx IS NULL"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "repeated_line",
         "warning",
         "several rows give different amounts for one line of the accounts, and are added up",
@@ -85,7 +85,7 @@ LEDGER = [
 
 LOANS = [
     *column_rules(columns.LOANS),
-    Rule(
+    QualityRule(
         "impossible_loan",
         "rejected",
         "the amount or the term is not positive",
@@ -93,7 +93,7 @@ LOANS = [
         each("loan_amount loan_term_months", "{0} <= 0"),
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "rate_as_percentage",
         "rejected",
         "the rate is so high that it looks like a percentage",

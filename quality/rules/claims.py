@@ -1,19 +1,19 @@
 """Rules on sql/quality/facts/claim_facts.sql."""
 
 from lossbook.schema.columns import CLAIMS
-from quality.rules.rule import DUPLICATE, Rule, column_rules, each
+from quality.rules.rule import DUPLICATE, QualityRule, column_rules, each
 
 _DATES = "Correct the dates, or set extracts.claims.date_format in book.yaml."
 
 _REJECTIONS = [
-    Rule(
+    QualityRule(
         "conflicting_duplicate",
         "rejected",
         "the partner's claim_id is on several rows that differ",
         "Keep one row for each claim. Single payments belong in the payments extract.",
         {"claim_id": "versions > 1"},
     ),
-    Rule(
+    QualityRule(
         "unknown_policy",
         "rejected",
         "the policy is not in the policies extract",
@@ -21,7 +21,7 @@ _REJECTIONS = [
         {"policy_id": "policy_id IS NOT NULL AND NOT policy_is_listed"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "ambiguous_policy",
         "rejected",
         "several schemes or insured people have this policy number",
@@ -30,7 +30,7 @@ _REJECTIONS = [
         limits=(None, 1),
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "policy_rejected",
         "rejected",
         "the policy's own row was not accepted",
@@ -38,7 +38,7 @@ _REJECTIONS = [
         {"policy_id": "cover_id IS NULL AND policy_was_rejected"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "cover_not_held",
         "rejected",
         "the policy does not have this cover",
@@ -46,7 +46,7 @@ _REJECTIONS = [
         {"cover": "cover_id IS NULL AND policy_is_listed AND NOT policy_was_rejected"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "event_after_close",
         "rejected",
         "the event is after the valuation date",
@@ -55,7 +55,7 @@ _REJECTIONS = [
         limits=(None, 0),
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "impossible_date",
         "rejected",
         "the event is before 1940",
@@ -63,14 +63,14 @@ _REJECTIONS = [
         {"event_date": "event_date < DATE '1940-01-01'"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "dates_out_of_order",
         "rejected",
         "the claim is reported, or ends, before its event",
         _DATES,
         each("reported_date end_date", "{0} < event_date"),
     ),
-    Rule(
+    QualityRule(
         "outside_cover",
         "rejected",
         "the event is before the cover starts, or over quality.claim_grace_days after it ends",
@@ -80,21 +80,21 @@ _REJECTIONS = [
 ]
 
 _WARNINGS = [
-    Rule(
+    QualityRule(
         "just_after_cover",
         "warning",
         "the event is shortly after the last covered day",
         "Check the policy's end or exit date.",
         {"event_date": "is_accepted AND days_late BETWEEN 1 AND $claim_grace_days"},
     ),
-    Rule(
+    QualityRule(
         "in_exclusion_period",
         "warning",
         "the event is inside the scheme's exclusion period",
         "Check that the claim was due, and the scheme's exclusion_days.",
         {"event_date": "is_accepted AND days_from_start BETWEEN 0 AND exclusion_days - 1"},
     ),
-    Rule(
+    QualityRule(
         "reported_after_close",
         "warning",
         "the claim is reported after the valuation date, and is taken as reported on it",
@@ -102,14 +102,14 @@ _WARNINGS = [
         {"reported_date": "reported_date - $valuation_date"},
         limits=(None, 0),
     ),
-    Rule(
+    QualityRule(
         "paid_past_limit",
         "warning",
         "more is paid than the lump sum, or than the monthly benefit for max_benefit_months",
         "Check the payments, the benefit and the scheme's limit.",
         {"paid": "is_accepted AND paid * fx > 1.01 * most_payable"},
     ),
-    Rule(
+    QualityRule(
         "implausible_amount",
         "warning",
         "an amount is above quality.max_amount, or a reserve is negative",
@@ -119,49 +119,49 @@ _WARNINGS = [
             "reserve": "reserve < 0 OR reserve * fx > $max_amount",
         },
     ),
-    Rule(
+    QualityRule(
         "declined_with_amount",
         "warning",
         "a declined claim has a payment or a reserve, which counts for nothing",
         "Correct the status if the claim was accepted.",
         each("paid reserve", "NOT is_accepted AND {0} <> 0"),
     ),
-    Rule(
+    QualityRule(
         "closed_with_reserve",
         "warning",
         "a closed claim still has a reserve, which counts",
         "Release the reserve, or reopen the claim.",
         {"reserve": "status = 'closed' AND reserve > 0"},
     ),
-    Rule(
+    QualityRule(
         "status_assumed",
         "warning",
         "the claim has no status, so one is taken from its reserve, end date and payments",
         "Give the status, or set extracts.claims.defaults in book.yaml.",
         {"status": "status IS NULL"},
     ),
-    Rule(
+    QualityRule(
         "repeated_event",
         "warning",
         "another claim has the same cover and event date, and both count",
         "Check that one claim has not been opened twice.",
         {"claim_id": "is_accepted AND claims_on_event > 1"},
     ),
-    Rule(
+    QualityRule(
         "two_death_dates",
         "warning",
         "one person has death claims on two dates",
         "Correct the date, or give different people different insured_id.",
         {"event_date": "is_death AND death_dates > 1"},
     ),
-    Rule(
+    QualityRule(
         "dead_but_in_force",
         "warning",
         "the insured has died, but the cover is still in force and is projected",
         "Give the policy its exit_date.",
         {"policy_id": "is_death AND last_covered > $valuation_date"},
     ),
-    Rule(
+    QualityRule(
         "payments_differ",
         "warning",
         "the claim's rows in the payments extract do not add up to paid",

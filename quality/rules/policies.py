@@ -1,21 +1,21 @@
 """Rules on sql/quality/facts/policy_facts.sql."""
 
 from lossbook.schema.columns import POLICIES
-from quality.rules.rule import DUPLICATE, Rule, column_rules, each
+from quality.rules.rule import DUPLICATE, QualityRule, column_rules, each
 
 _AMOUNTS = "premium benefit_amount lump_sum monthly_benefit loan_amount"
 _PERCENT = "Write 0.04 or 4%, or list the column under extracts.policies.percent in book.yaml."
 _DATES = "Correct the dates, or set extracts.policies.date_format in book.yaml."
 
 _REJECTIONS = [
-    Rule(
+    QualityRule(
         "conflicting_duplicate",
         "rejected",
         "the scheme, policy, insured and cover are on several rows that differ",
         "Keep one row. If these are co-borrowers, give each an insured_id.",
         {"policy_id": "is_conflicting"},
     ),
-    Rule(
+    QualityRule(
         "unknown_scheme",
         "rejected",
         "the scheme is not in the schemes extract",
@@ -23,7 +23,7 @@ _REJECTIONS = [
         {"scheme_id": "scheme_id IS NOT NULL AND NOT scheme_is_listed"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "scheme_rejected",
         "rejected",
         "the scheme's own row was not accepted",
@@ -31,7 +31,7 @@ _REJECTIONS = [
         {"scheme_id": "scheme_is_faulty AND NOT has_terms"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "cover_not_in_scheme",
         "rejected",
         "the scheme does not offer this cover",
@@ -39,7 +39,7 @@ _REJECTIONS = [
         {"cover": "scheme_is_listed AND NOT scheme_is_faulty AND NOT has_terms"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "no_premium_share",
         "rejected",
         "the row stands for several covers, whose premium_share does not add up to 1",
@@ -47,7 +47,7 @@ _REJECTIONS = [
         {"cover": "NOT premium_can_be_shared"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "ambiguous_benefit",
         "rejected",
         "one benefit_amount would serve both a lump sum and a monthly benefit",
@@ -58,7 +58,7 @@ _REJECTIONS = [
         },
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "impossible_date",
         "rejected",
         "a start is before 1940 or over ten years after the close",
@@ -69,7 +69,7 @@ _REJECTIONS = [
         ),
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "born_after_start",
         "rejected",
         "the insured is born after the start",
@@ -80,7 +80,7 @@ _REJECTIONS = [
         },
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "end_before_start",
         "rejected",
         "the cover ends before it starts",
@@ -89,7 +89,7 @@ _REJECTIONS = [
         | {"loan_start_date": "end_date IS NULL AND term_months IS NULL AND sold_end < start_date"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "exit_before_start",
         "rejected",
         "the policy leaves before it starts",
@@ -98,7 +98,7 @@ _REJECTIONS = [
         limits=(None, 1),
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "impossible_term",
         "rejected",
         "a term is not between 1 and 1,200 months, or the deferral does not fit in it",
@@ -110,14 +110,14 @@ _REJECTIONS = [
         },
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "single_premium_without_end",
         "rejected",
         "a single premium has no end date, term or age limit to be earned over",
         "Give end_date, term_months or loan_term_months, or the scheme's max_age.",
         {"end_date": "premium_type = 'single' AND sold_end IS NULL AND NOT states_max_age"},
     ),
-    Rule(
+    QualityRule(
         "over_max_age",
         "rejected",
         "the insured has reached the scheme's max_age by the start",
@@ -125,14 +125,14 @@ _REJECTIONS = [
         {"birth_date": "age_at_start >= highest_max_age"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "negative_amount",
         "rejected",
         "an amount or a share is negative",
         "Correct it. A refund is not a row: it follows from exit_date.",
         each(f"{_AMOUNTS} insured_share", "{0} < 0"),
     ),
-    Rule(
+    QualityRule(
         "rate_as_percentage",
         "rejected",
         "a rate is so high that it looks like a percentage",
@@ -142,7 +142,7 @@ _REJECTIONS = [
 ]
 
 _WARNINGS = [
-    Rule(
+    QualityRule(
         "implausible_age",
         "warning",
         "the age at the start is outside quality.min_entry_age to quality.max_entry_age",
@@ -150,14 +150,14 @@ _WARNINGS = [
         {"birth_date": "age_at_start"},
         limits=("min_entry_age", "max_entry_age"),
     ),
-    Rule(
+    QualityRule(
         "implausible_amount",
         "warning",
         "an amount is above quality.max_amount",
         "Check its unit, its currency and the decimal mark.",
         each(_AMOUNTS, "{0} * fx > $max_amount"),
     ),
-    Rule(
+    QualityRule(
         "implausible_loan_rate",
         "warning",
         "the loan's rate is negative or above quality.max_loan_rate",
@@ -165,21 +165,21 @@ _WARNINGS = [
         {"loan_rate": "loan_rate"},
         limits=(0, "max_loan_rate"),
     ),
-    Rule(
+    QualityRule(
         "premium_above_loan",
         "warning",
         "one instalment of premium is more than the whole loan",
         "Check that the two columns are not swapped.",
         {"premium": "premium > loan_amount AND loan_amount > 0"},
     ),
-    Rule(
+    QualityRule(
         "zero_premium",
         "warning",
         "the premium is zero",
         "Check that the cover is really free.",
         {"premium": "premium = 0"},
     ),
-    Rule(
+    QualityRule(
         "distant_start",
         "warning",
         "the cover starts more than a year after the close",
@@ -187,21 +187,21 @@ _WARNINGS = [
         {"start_date": "start_date - $valuation_date"},
         limits=(None, 366),
     ),
-    Rule(
+    QualityRule(
         "cover_over_max_age",
         "warning",
         "the insured is too old for some of the scheme's covers, so the others share the premium",
         "Check the birth date, or give a row per cover.",
         {"birth_date": "age_at_start >= lowest_max_age AND age_at_start < highest_max_age"},
     ),
-    Rule(
+    QualityRule(
         "no_benefit",
         "warning",
         "there is neither a benefit nor a loan with a term, so projected claims cost nothing",
         "Give benefit_amount, or loan_amount and loan_term_months.",
         {"benefit_amount": "lacks_benefit AND NOT has_loan"},
     ),
-    Rule(
+    QualityRule(
         "zero_benefit",
         "warning",
         "the benefit or the insured share is zero, so projected claims cost nothing",
@@ -213,35 +213,35 @@ _WARNINGS = [
             "insured_share": "insured_share = 0 AND lacks_benefit AND has_loan",
         },
     ),
-    Rule(
+    QualityRule(
         "loan_term_assumed",
         "warning",
         "the loan has no term, and is taken to end with the cover",
         "Give loan_term_months.",
         {"loan_term_months": "has_loan AND loan_term_months IS NULL"},
     ),
-    Rule(
+    QualityRule(
         "loan_rate_assumed",
         "warning",
         "the loan has no rate, and is taken at 0%",
         "Give loan_rate, or set extracts.policies.defaults in book.yaml.",
         {"loan_rate": "has_loan AND loan_rate IS NULL AND (lacks_benefit OR follows_balance)"},
     ),
-    Rule(
+    QualityRule(
         "no_loan_to_follow",
         "warning",
         "the premium should follow a loan's balance, but there is no loan, so it stays level",
         "Give loan_amount and loan_term_months.",
         {"loan_amount": "follows_balance AND NOT has_loan"},
     ),
-    Rule(
+    QualityRule(
         "exit_without_date",
         "warning",
         "there is a reason for an exit but no date, so the cover runs on",
         "Give exit_date, or map the reason to null under extracts.policies.values.",
         {"exit_date": "exit_reason IS NOT NULL AND exit_date IS NULL"},
     ),
-    Rule(
+    QualityRule(
         "shared_insured_id",
         "warning",
         "one insured_id has years of birth far apart, so it is taken as another person on each "
@@ -249,14 +249,14 @@ _WARNINGS = [
         "Correct the birth date, unless the number is only a rank on the policy.",
         {"insured_id": "is_several_people"},
     ),
-    Rule(
+    QualityRule(
         "two_birth_dates",
         "warning",
         "one person has two birth dates, and each row keeps its own",
         "Correct the date, or give different people different insured_id.",
         {"birth_date": "has_two_births"},
     ),
-    Rule(
+    QualityRule(
         "two_death_dates",
         "warning",
         "one person exits by death on two dates",

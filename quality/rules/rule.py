@@ -1,4 +1,4 @@
-"""What a rule is, and the rules that follow from the declaration of an extract's columns."""
+"""The data quality rule, and the rules that follow from the declaration of an extract's columns."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -8,7 +8,9 @@ from lossbook.schema.columns import Column, Extract
 
 
 @dataclass(frozen=True)
-class Rule:
+class QualityRule:
+    """One data quality check: its tests, its severity, and the wording of its finding."""
+
     name: str
     severity: Severity
     #: What is wrong, as a clause.
@@ -17,18 +19,20 @@ class Rule:
     #: For each column that can be at fault, SQL on the extract's facts that is true of a bad row.
     #: Keys of `quality` in book.yaml are $parameters. A rule on a whole extract has no tests.
     tests: Mapping[str, str] = field(default_factory=dict)
-    #: With limits, the one test is a number, and is bad outside them. Text names a setting.
+    #: With limits (low, high), the single test gives a number, and a row fails outside them. A
+    #: limit given as text is the name of a `quality` setting.
     limits: tuple[float | str | None, float | str | None] | None = None
     #: The row cannot be used, so the rule cannot be made a warning.
     unusable: bool = False
 
     @property
     def statement(self) -> str:
+        """`problem` with a capital, to start a sentence."""
         return self.problem[0].upper() + self.problem[1:]
 
     @property
     def severities(self) -> tuple[Severity, ...]:
-        """What book.yaml may set."""
+        """The severities that book.yaml may give this rule."""
         if not self.tests:
             return ("warning", "blocking")
         return ("rejected", "blocking") if self.unusable else ("warning", "rejected", "blocking")
@@ -39,7 +43,7 @@ def each(columns: str, test: str) -> dict[str, str]:
     return {column: test.format(column) for column in columns.split()}
 
 
-DUPLICATE = Rule(
+DUPLICATE = QualityRule(
     "duplicate_row",
     "rejected",
     "the row repeats another exactly",
@@ -51,8 +55,8 @@ DUPLICATE = Rule(
 TRAITS = ("sex", "smoker", "loan_type")
 
 
-def column_rules(extract: Extract, severity: Severity = "rejected") -> list[Rule]:
-    """Values that could not be read, and blanks where a value is required."""
+def column_rules(extract: Extract, severity: Severity = "rejected") -> list[QualityRule]:
+    """The rules against values that could not be read, and blanks where a value is required."""
 
     def unreadable(columns: Iterable[Column]) -> dict[str, str]:
         return {c.name: f"list_contains(unreadable, '{c.name}')" for c in columns}
@@ -67,21 +71,21 @@ def column_rules(extract: Extract, severity: Severity = "rejected") -> list[Rule
     blanks = {c.name: f"{c.name} IS NULL" for c in extract.columns if c.required}
     blanks |= {group[0]: " AND ".join(f"{c} IS NULL" for c in group) for group in extract.one_of}
     rules = [
-        Rule(
+        QualityRule(
             "invalid_date",
             severity,
             "a value is not a date",
             f"Correct the row, or set {settings}.date_format in book.yaml.",
             unreadable(of_kind("date", "period")),
         ),
-        Rule(
+        QualityRule(
             "invalid_number",
             severity,
             "a value is not a number of the kind expected",
             f"Correct the row, or set {settings}.decimal in book.yaml.",
             unreadable(of_kind("amount", "rate", "integer")),
         ),
-        Rule(
+        QualityRule(
             "invalid_identifier",
             severity,
             "a spreadsheet has turned an identifier or a name into a rounded number or an error",
@@ -89,7 +93,7 @@ def column_rules(extract: Extract, severity: Severity = "rejected") -> list[Rule
             unreadable(of_kind("identifier", "text")),
             unusable=True,
         ),
-        Rule(
+        QualityRule(
             "unknown_cover",
             severity,
             "the cover is not one of the seven",
@@ -97,14 +101,14 @@ def column_rules(extract: Extract, severity: Severity = "rejected") -> list[Rule
             unreadable(covers),
             unusable=True,
         ),
-        Rule(
+        QualityRule(
             "unknown_code",
             severity,
             "a code is not known",
             map_code,
             unreadable(c for c in of_kind("code") if c not in traits + covers),
         ),
-        Rule(
+        QualityRule(
             "missing_value",
             severity,
             "a required value is blank",
@@ -112,7 +116,7 @@ def column_rules(extract: Extract, severity: Severity = "rejected") -> list[Rule
             blanks,
             unusable=True,
         ),
-        Rule(
+        QualityRule(
             "unknown_trait",
             "warning",
             "a descriptive code is not known, and is taken as blank",

@@ -6,14 +6,14 @@ A wrong scheme misstates all its policies, so most of these block the close.
 from dataclasses import replace
 
 from lossbook.schema.columns import SCHEMES
-from quality.rules.rule import DUPLICATE, Rule, column_rules, each
+from quality.rules.rule import DUPLICATE, QualityRule, column_rules, each
 
 _RATES = " ".join(column.name for column in SCHEMES.columns if column.kind == "rate")
 
 RULES = [
     replace(DUPLICATE, unusable=True),
     *column_rules(SCHEMES, "blocking"),
-    Rule(
+    QualityRule(
         "conflicting_duplicate",
         "blocking",
         "the scheme and cover are on several rows that differ",
@@ -21,7 +21,7 @@ RULES = [
         {"scheme_id": "versions > 1"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "inconsistent_scheme",
         "blocking",
         "the covers of a scheme disagree on something that they must share",
@@ -29,7 +29,7 @@ RULES = [
         each("partner country currency profit_share_rate", "{0}_varies"),
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "missing_exchange_rate",
         "blocking",
         "the currency has no exchange rate",
@@ -37,14 +37,14 @@ RULES = [
         {"currency": "fx IS NULL"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "rate_as_percentage",
         "blocking",
         "a rate is above 1, so it looks like a percentage",
         "Write 0.15 or 15%, or list the column under extracts.schemes.percent in book.yaml.",
         each(_RATES, "{0} > 1"),
     ),
-    Rule(
+    QualityRule(
         "impossible_term",
         "blocking",
         "a rate, period or limit is outside its possible range",
@@ -55,7 +55,7 @@ RULES = [
         | {"max_age": "max_age NOT BETWEEN 1 AND 130"},
         unusable=True,
     ),
-    Rule(
+    QualityRule(
         "charges_exceed_premium",
         "warning",
         "commission and expenses take more than the whole premium",
@@ -63,7 +63,7 @@ RULES = [
         {"commission_rate": "commission_rate + expense_rate"},
         limits=(None, 1),
     ),
-    Rule(
+    QualityRule(
         "partner_spelt_two_ways",
         "warning",
         "two partners' names differ only in case or accents, and are reported apart",

@@ -1,22 +1,22 @@
 """Rules on a whole extract, and on the change since the previous close."""
 
-from quality.rules.rule import Rule
+from quality.rules.rule import QualityRule
 
 POLICIES = [
-    Rule(
+    QualityRule(
         "rejected_share",
         "blocking",
         "the rejected rows hold more of the premium than quality.max_rejected_share",
         "Correct them (`lossbook check` shows them), or raise that setting in book.yaml.",
     ),
-    Rule(
+    QualityRule(
         "incomplete_history",
         "warning",
         "the snapshot has no exited or expired policy, so its history is incomplete and is not "
         "used for experience before its first close",
         "Ask for ended policies too, or set quality.history in book.yaml.",
     ),
-    Rule(
+    QualityRule(
         "stale_snapshot",
         "warning",
         "a partner's policies used to start or exit often, and none does in the close's month",
@@ -25,7 +25,7 @@ POLICIES = [
 ]
 
 CLAIMS = [
-    Rule(
+    QualityRule(
         "rejected_share",
         "warning",
         "the rejected rows hold more of the claims than quality.max_rejected_share, so loss "
@@ -35,67 +35,67 @@ CLAIMS = [
 ]
 
 MOVEMENTS = [
-    Rule(
+    QualityRule(
         "missing_partner",
         "warning",
         "a partner with covers in force at the previous close has no row in this one",
         "Add its file to the month's extracts.",
     ),
-    Rule(
+    QualityRule(
         "vanished_policy",
         "warning",
         "covers of the previous close are no longer in the snapshot",
         "Ask for them back, with an exit date if they have ended.",
     ),
-    Rule(
+    QualityRule(
         "assumed_exit",
         "warning",
         "covers have left a snapshot of policies in force, and are counted as lapsed or expired",
         "Ask for ended policies too, with their exit date and reason.",
     ),
-    Rule(
+    QualityRule(
         "newly_rejected",
         "warning",
         "covers that the previous close accepted are now rejected",
         "Correct their rows.",
     ),
-    Rule(
+    QualityRule(
         "backdated_start",
         "warning",
         "covers that started by the previous close were not in it, or had not started in it",
         "Ask why they came late: they restate past months.",
     ),
-    Rule(
+    QualityRule(
         "backdated_exit",
         "warning",
         "covers in force at the previous close now end on or before it",
         "Ask why the exits came late: they restate past months.",
     ),
-    Rule(
+    QualityRule(
         "postponed_start",
         "warning",
         "covers in force at the previous close now start after it",
         "Ask which date is right.",
     ),
-    Rule(
+    QualityRule(
         "reinstated_policy",
         "warning",
         "covers that had ended by the previous close are now in force at that date",
         "Check that they were reinstated.",
     ),
-    Rule(
+    QualityRule(
         "changed_premium",
         "warning",
         "covers in force at both closes have another yearly premium",
         "Check that the extract gives the instalment at issue.",
     ),
-    Rule(
+    QualityRule(
         "reopened_claim",
         "warning",
         "claims that were closed or declined are open again, or have cost more",
         "Check them with the claims team.",
     ),
-    Rule(
+    QualityRule(
         "vanished_claim",
         "warning",
         "claims of the previous close are now absent or rejected, so past loss ratios fall",

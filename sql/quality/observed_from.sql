@@ -15,16 +15,17 @@ earlier AS (
 judged AS (
     SELECT
         partner,
-        -- Months whose exits have left the snapshot would show survivors only.
+        -- Earlier months have lost their exits from the extract, so they would show survivors only.
         greatest(
             coalesce(earlier.from_date, $valuation_date + 1),
             CASE WHEN first_end <= $valuation_date THEN date_trunc('month', first_end)::DATE END
         ) AS from_date,
         list_contains($in_force_only::VARCHAR[], partner)
             OR min(first_end) OVER () > $valuation_date
-            -- Such snapshots often show the month's own exits.
-            OR (first_end >= date_trunc('month', $valuation_date) AND policy_years >= $telling_policy_years)
-            -- Keeping exits from now on does not bring back the older ones.
+            -- An extract of policies in force often includes the exits of its own month.
+            OR (first_end >= date_trunc('month', $valuation_date)
+                AND policy_years >= $min_policy_years)
+            -- A partner that starts to keep its exits still lacks the older ones.
             OR first_end >= earlier.from_date - INTERVAL 1 MONTH
             AS is_incomplete
     FROM partners

@@ -1,5 +1,6 @@
--- A row per period of the ledger, scheme and account: what the extracts give on the ledger's basis,
--- and what rejected rows would add, in the book's currency. If they cannot give it, `note` says why.
+-- A row per period of the ledger, scheme and account: the amount from the extracts, as the ledger
+-- defines it, and what rejected rows would add, in the book's currency. If the extracts cannot give
+-- the amount, `note` says why.
 WITH periods AS (
     SELECT DISTINCT
         period,
@@ -7,7 +8,7 @@ WITH periods AS (
         (period || if(len(period) = 4, '-12-01', '-01'))::DATE AS last_month
     FROM ledger
 ),
-owners AS (
+scheme_partners AS (
     SELECT DISTINCT scheme_id, partner, fx FROM schemes
 ),
 premiums AS (
@@ -30,10 +31,10 @@ payment_records AS (
         partner,
         if(coalesce(sum(amount), 0) >= 0.98 * coalesce(any_value(paid), 0), DATE '0001-01-01', min(month))
             AS known_from
-    FROM owners
+    FROM scheme_partners
     LEFT JOIN paid_out USING (scheme_id)
     LEFT JOIN (
-        SELECT partner, sum(paid) AS paid FROM claims JOIN owners USING (scheme_id)
+        SELECT partner, sum(paid) AS paid FROM claims JOIN scheme_partners USING (scheme_id)
         WHERE status <> 'declined' GROUP BY partner
     ) USING (partner)
     WHERE EXISTS (FROM typed_payments)
@@ -91,7 +92,7 @@ accounts AS (
                 THEN 'Claims incurred need a reserve on every open claim.'
         END AS note
     FROM periods
-    CROSS JOIN owners
+    CROSS JOIN scheme_partners
     CROSS JOIN (SELECT DISTINCT account FROM ledger)
     LEFT JOIN sums USING (period, scheme_id, account)
     LEFT JOIN between_closes USING (period, scheme_id)

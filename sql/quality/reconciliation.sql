@@ -1,4 +1,5 @@
--- A row per line of the ledger, at its own grain and in its own currency, and per line that it lacks.
+-- A row per line of the ledger, at its own grain and in its own currency, and per line that the
+-- extracts have and the ledger lacks.
 WITH lines AS (
     SELECT
         period, account, country, partner, scheme_id, currency, fx,
@@ -34,7 +35,8 @@ compared AS (
     SELECT
         period, account, country, partner, scheme_id, currency, fx, ledger_amount,
         if(count(matched_scheme) > 0, 'both', 'ledger_only') AS side,
-        if(left($close_month, len(period)) < period, 'The period is after the close.', min(note)) AS why_not,
+        if(left($close_month, len(period)) < period, 'The period is after the close.', min(note))
+            AS incomparable_reason,
         coalesce(sum(amount), 0) / fx AS total,
         coalesce(sum(rejected_amount), 0) / fx AS rejected
     FROM pairs
@@ -54,8 +56,8 @@ compared AS (
 gaps AS (
     SELECT
         *,
-        if(why_not IS NULL, total, NULL) AS extract_amount,
-        if(why_not IS NULL, rejected, NULL) AS rejected_amount,
+        if(incomparable_reason IS NULL, total, NULL) AS extract_amount,
+        if(incomparable_reason IS NULL, rejected, NULL) AS rejected_amount,
         extract_amount - ledger_amount AS gap,
         gap / nullif(ledger_amount, 0) AS gap_ratio
     FROM compared
@@ -63,7 +65,7 @@ gaps AS (
 SELECT
     period, account, country, partner, scheme_id, currency, extract_amount, ledger_amount, gap, gap_ratio,
     CASE
-        WHEN why_not IS NOT NULL THEN 'not_comparable'
+        WHEN incomparable_reason IS NOT NULL THEN 'not_comparable'
         WHEN abs(gap * fx) < greatest($minimum_amount, 0.005) THEN 'ok'
         WHEN gap_ratio IS NULL OR round(abs(gap_ratio), 9) >= $break_ratio THEN 'break'
         WHEN round(abs(gap_ratio), 9) >= $warning_ratio THEN 'warning'
@@ -75,7 +77,7 @@ SELECT
     gap + rejected_amount AS unexplained_gap,
     CASE WHEN abs(gap) >= 0.005 THEN least(1, greatest(0, -rejected_amount / gap)) END AS explained_share,
     CASE
-        WHEN why_not IS NOT NULL THEN why_not
+        WHEN incomparable_reason IS NOT NULL THEN incomparable_reason
         WHEN side = 'ledger_only' THEN 'No scheme of the extracts belongs to this line.'
         WHEN side = 'extracts_only' THEN 'The ledger has no such line.'
         WHEN extract_amount * ledger_amount < 0 THEN 'The signs differ: give every account as a positive amount.'

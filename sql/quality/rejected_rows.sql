@@ -1,6 +1,6 @@
 -- A row per row of an extract that the close does not use, under the first rule that it breaks.
 WITH faults AS (
-    -- A value that cannot be read is also blank: say only the first.
+    -- An unreadable value also fails as a blank: keep only the first failure of each column.
     FROM rule_failures
     WHERE extract = $extract AND severity <> 'warning'
     QUALIFY row_number() OVER (

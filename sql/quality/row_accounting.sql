@@ -1,7 +1,9 @@
 -- A row per extract: rows read, kept and rejected, each counted in its own table.
+-- `amount_` columns are sums of the rows' `stake`, and `size_` columns sums of its absolute value.
 WITH read AS (
     SELECT 'schemes' AS extract, count(*) AS rows_read, NULL::DOUBLE AS amount_read,
-        NULL::DOUBLE AS size_read, 0 AS rows_priced, (SELECT count(*) FROM schemes) AS rows_kept
+        NULL::DOUBLE AS size_read, 0 AS rows_with_amount,
+        (SELECT count(*) FROM schemes) AS rows_kept
     FROM scheme_facts
     UNION ALL
     SELECT 'policies', count(*), sum(stake), sum(abs(stake)), count(stake),
@@ -30,7 +32,7 @@ rejected AS (
         coalesce(sum(abs(amount)) FILTER (rule <> 'duplicate_row'), 0) AS size_lost,
         -- A row whose amount cannot be read weighs as much as the average one.
         count(*) FILTER (rule <> 'duplicate_row' AND amount IS NULL)
-            * any_value(size_read / nullif(rows_priced, 0)) AS size_unknown
+            * any_value(size_read / nullif(rows_with_amount, 0)) AS size_unknown
     FROM read
     LEFT JOIN rejected_rows USING (extract)
     GROUP BY ALL
@@ -39,7 +41,7 @@ SELECT
     extract, rows_read, rows_kept, rows_rejected, duplicates, amount_read,
     amount_read - amount_rejected AS amount_kept,
     CASE WHEN amount_read IS NOT NULL THEN amount_rejected END AS amount_rejected,
-    -- Nothing is lost with a copy, so copies are on neither side of the share.
+    -- Rejecting a duplicate loses nothing, so duplicates are left out of both sides of the share.
     coalesce(
         (size_lost + size_unknown) / nullif(size_read - size_copied + size_unknown, 0),
         (rows_rejected - duplicates) / nullif(rows_read - duplicates, 0),

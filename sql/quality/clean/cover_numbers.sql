@@ -1,4 +1,4 @@
--- A row per cover that passed the checks, with its number and its person's.
+-- A row per cover that passed the checks, with its cover_id and person_id.
 -- Sorting these few columns and joining them back is much quicker than sorting whole rows.
 WITH numbered AS MATERIALIZED (
     SELECT

@@ -1,5 +1,6 @@
--- Changes `policies`: an exit with no reason is a death if a death claim says that the person had died.
--- A claim just after its own cover's exit tells of that exit too.
+-- Updates `policies`: an exit with no reason becomes a death if it is on or after the person's
+-- death, as a death claim gives it. If the claim's event is just after its own cover's exit, that
+-- exit is taken as the date of death.
 UPDATE policies p
 SET exit_reason = 'death'
 FROM (

@@ -1,7 +1,7 @@
 -- A row per cover that a row of the policies extract stands for, accepted or not, in the book's currency.
 WITH offers AS (
-    -- What a row gets at each age from which the scheme's covers differ: its own cover, or with
-    -- '*' all those for which it is young enough, sharing the premium.
+    -- The covers that a row stands for, by band of entry age: the cover that it names or, if it
+    -- names none ('*'), all the scheme's covers whose max_age it is under, sharing the premium.
     SELECT scheme_id, cover AS named, cover, max_age, 0 AS from_age, max_age AS to_age,
         1.0::DOUBLE AS share, true AS is_first_cover
     FROM schemes
@@ -47,8 +47,9 @@ SELECT
     p.exit_reason IS NULL AS exit_reason_is_blank,
     o.is_first_cover,
     row_id,
-    -- A person is an insured_id within a partner, or else a policy. Some partners give a rank on
-    -- the policy instead: 1 for every first borrower.
+    -- `issuer` is the scope within which a person's identifier is unique. A person is an insured_id
+    -- within a partner, or else a policy. Some partners give a rank on the policy instead: 1 for
+    -- every first borrower.
     CASE
         WHEN insured_id IS NULL THEN p.scheme_id
         WHEN is_several_people THEN p.scheme_id || chr(31) || policy_id

@@ -1,4 +1,5 @@
--- A row per row of the claims extract, with what its rules need to know.
+-- A row per row of the claims extract, with the columns that its rules test.
+-- `owner` is its partner.
 WITH matched AS (
     SELECT
         c.* REPLACE (coalesce(c.scheme_id, m.scheme_id) AS scheme_id),
@@ -56,7 +57,8 @@ SELECT
         AND coalesce(end_date - event_date < deferred_days, true) AS is_nil,
     event_date - start_date AS days_from_start,
     event_date - last_covered AS days_late,
-    -- With a loan, its first balance or its level instalment: neither is ever exceeded.
+    -- The most that the claim can pay. With a loan, it comes from the initial amount or the level
+    -- instalment, neither of which is ever exceeded.
     CASE
         WHEN is_lump_sum THEN coalesce(benefit_amount, insured_loan)
         ELSE max_benefit_months
@@ -64,6 +66,7 @@ SELECT
     END AS most_payable,
     is_accepted AND cover_id IS NOT NULL AND cover IN ('death', 'accidental_death') AS is_death,
     count(DISTINCT event_date) FILTER (is_death) OVER (PARTITION BY person_id) AS death_dates,
+    -- `versions` counts the different rows that have this partner and claim_id.
     CASE WHEN claim_id IS NOT NULL THEN
         count(*) FILTER (NOT is_copy) OVER (PARTITION BY owner, claim_id)
     END AS versions,
@@ -71,6 +74,7 @@ SELECT
         AS claims_on_event,
     least(abs(paid - in_all), abs(paid - by_close), abs(paid - without_copies)) AS payments_gap,
     abs(paid - without_copies) < least(abs(paid - in_all), 1) AS adds_up_without_copies,
+    -- `stake` is the claim's incurred cost, in the book's currency.
     CASE WHEN is_accepted THEN (paid + coalesce(reserve, 0)) * fx ELSE 0 END AS stake
 FROM matched m
 LEFT JOIN cover_terms USING (cover_id)

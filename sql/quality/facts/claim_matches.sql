@@ -1,5 +1,6 @@
 -- A row per row of the claims extract whose policy number is in the policies extract.
--- Rejected policies count as holders: a claim on one must not pass to another with its number.
+-- `holders` counts the pairs of scheme and insured that have that number and the cover. Rejected
+-- policies count too: a claim on one must not pass to another with its number.
 WITH listed AS (
     SELECT
         c.row_id,

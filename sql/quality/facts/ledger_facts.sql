@@ -1,4 +1,5 @@
--- A row per row of the ledger extract, with what its rules need to know.
+-- A row per row of the ledger extract, with the columns that its rules test.
+-- `stake` is its amount in the book's currency.
 SELECT
     g.* REPLACE (coalesce(g.currency, getvariable('currency')) AS currency),
     fx,

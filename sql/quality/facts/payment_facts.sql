@@ -1,4 +1,6 @@
--- A row per row of the payments extract, with what its rules need to know.
+-- A row per row of the payments extract, with the columns that its rules test.
+-- `holders` counts the schemes that have its claim number, `owner` is its partner, and `stake` its
+-- amount in the book's currency.
 WITH matches AS (
     SELECT
         p.row_id,

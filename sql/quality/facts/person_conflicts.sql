@@ -4,7 +4,7 @@ WITH lives AS (
     SELECT
         *,
         CASE WHEN exit_reason = 'death' THEN exit_date END AS death_date,
-        -- From an entry age, it may be a year late.
+        -- When derived from an entry age, the year of birth may be one too late.
         coalesce(year(birth_date), year(start_date) - entry_age) AS birth_year
     FROM typed_policies
 )

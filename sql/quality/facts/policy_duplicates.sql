@@ -1,6 +1,6 @@
 -- A row per row of the policies extract that may share its scheme, policy, insured and cover with another.
-WITH suspects AS (
-    -- A cheap first pass over all rows. A collision of hashes only adds a suspect.
+WITH candidates AS (
+    -- A cheap first pass over all rows. A hash collision only adds a candidate.
     SELECT hash(scheme_id, policy_id, insured_id) AS holder
     FROM typed_policies
     GROUP BY holder
@@ -13,7 +13,7 @@ copies AS (
         row_id, scheme_id, policy_id, insured_id, cover,
         row_number() OVER (PARTITION BY content ORDER BY file, line) > 1 AS is_copy
     FROM given_policies
-    WHERE hash(scheme_id, policy_id, insured_id) IN (FROM suspects)
+    WHERE hash(scheme_id, policy_id, insured_id) IN (FROM candidates)
         AND policy_id IS NOT NULL
         AND NOT coalesce(list_has_any(unreadable, ['cover', 'insured_id']), false)
 )

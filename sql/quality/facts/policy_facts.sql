@@ -1,5 +1,7 @@
--- A row per row of the policies extract, with what its rules need to know.
--- Ages and terms are bounded before they are added to dates, so that a wild one fails its rule only.
+-- A row per row of the policies extract, with the columns that its rules test.
+-- `owner` is its partner, and `sold_end` its last day as sold, before any age limit or exit.
+-- Ages and terms are bounded before they are added to dates, so that an absurd one fails its rule
+-- and not the whole query.
 WITH dated AS (
     SELECT
         *,
@@ -40,8 +42,8 @@ SELECT
     c.has_two_births,
     c.has_two_deaths,
     c.is_several_people,
-    -- Roughly the premium written so far, so that monthly and single premiums weigh alike.
-    -- Where the dates make no sense, a year's.
+    -- `stake` is roughly the premium written so far, in the book's currency, so that monthly and
+    -- single premiums are comparable. Where the dates make no sense, it is one year's premium.
     premium * coalesce(s.fx, 1) * greatest(1, ceil(
         CASE premium_type WHEN 'monthly' THEN 12 WHEN 'quarterly' THEN 4 WHEN 'annual' THEN 1 ELSE 0 END
         * CASE

@@ -1,5 +1,6 @@
--- A row per row of the schemes extract, with what its rules need to know.
-WITH priced AS (
+-- A row per row of the schemes extract, with the columns that its rules test.
+-- `owner` is its partner. It has no amount, so `stake` is NULL.
+WITH with_fx AS (
     SELECT
         g.* REPLACE (coalesce(g.currency, getvariable('currency')) AS currency),
         x.fx,
@@ -19,5 +20,5 @@ SELECT
     count(DISTINCT currency) OVER scheme > 1 AS currency_varies,
     count(DISTINCT profit_share_rate) OVER scheme > 1 AS profit_share_rate_varies,
     count(DISTINCT partner) OVER (PARTITION BY lower(strip_accents(partner))) AS spellings
-FROM priced
+FROM with_fx
 WINDOW scheme AS (PARTITION BY scheme_id)

@@ -7,7 +7,7 @@ WITH accepted AS (
 SELECT
     scheme_id,
     coalesce(cover, '*') AS cover,
-    -- Three shares of 0.333 will do.
+    -- The tolerance accepts three shares of 0.333.
     count(*) = 1 OR (count(premium_share) = count(*) AND abs(sum(premium_share) - 1) < 0.0011)
         AS premium_can_be_shared,
     bool_or(is_lump_sum) AS pays_lump_sum,
