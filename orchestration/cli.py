@@ -63,7 +63,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _interruptible() -> Iterator[None]:
-    """Take SIGTERM as Ctrl-C, and heed that even in a script's background, where it is ignored."""
+    """Treat SIGTERM as Ctrl-C, and obey Ctrl-C even in a background job, which ignores it."""
     in_main = threading.current_thread() is threading.main_thread()
     numbers = (signal.SIGINT, signal.SIGTERM) if in_main else ()
     earlier = {number: signal.signal(number, signal.default_int_handler) for number in numbers}

@@ -1,4 +1,4 @@
-"""The month's two reports, from the marts alone."""
+"""Building a month's dashboard and workbook from the marts alone."""
 
 from pathlib import Path
 
@@ -13,7 +13,12 @@ WORKBOOK = "pack.xlsx"
 
 
 def build_reports(marts_file: Path, month: str, folder: Path) -> None:
-    """Write the dashboard and the workbook of `month` in `folder`, each whole or not at all."""
+    """Write the dashboard (index.html) and the workbook (pack.xlsx) of `month` in `folder`.
+
+    `marts_file` is a book's marts.duckdb, which is only read, and `month` (YYYY-MM) a close
+    published in it; otherwise `LossbookError` is raised. Studies that were run on the month are
+    included. Each file is replaced atomically: whole or not at all.
+    """
     with connect(marts_file, read_only=True) as db:
         published = Published(db, month)
         extra = study_sections(published)

@@ -1,4 +1,4 @@
-"""What a report holds. A page and a workbook are two renderings of the same sections."""
+"""The content of a report: sections of tiles, tables and charts, for a page or a workbook."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -35,7 +35,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Sorts and downloads on a page. In a workbook it is a sheet, named after its title."""
+    """A table: sortable and downloadable on a page; in a workbook, a sheet named by its title."""
 
     title: str
     frame: pd.DataFrame

@@ -48,12 +48,12 @@ def run(args: argparse.Namespace) -> None:
         covers = explain(close, args.policy_id, args.scheme_id, args.cover)
     say(f"Policy {args.policy_id} in the close of {close.month}, in {close.settings.currency}\n")
     for cover in covers:
-        _introduce(cover.facts)
+        _show_cover_details(cover.facts)
         _show("Actual", cover.actual, _ACTUAL)
         _show("Run-off", cover.run_off, _RUN_OFF)
 
 
-def _introduce(row: dict[str, Any]) -> None:
+def _show_cover_details(row: dict[str, Any]) -> None:
     import pandas as pd
 
     f = {name: value for name, value in row.items() if not pd.isna(value)}

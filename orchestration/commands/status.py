@@ -106,9 +106,9 @@ def _notes(book: Book, status: "MonthStatus") -> Iterator[str]:
 
 
 def _missing(book: Book, month: str, settings: "Settings") -> Iterator[str]:
-    from orchestration.run.status import awaited, file_counts
+    from orchestration.run.status import file_counts, missing_extracts
 
-    if missing := awaited(book, month, settings):
+    if missing := missing_extracts(book, month, settings):
         yield f"Missing: {', '.join(missing)}."
     counts, earlier = file_counts(book, month, settings), book.month_before(month)
     if counts is None:

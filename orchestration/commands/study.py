@@ -18,11 +18,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from orchestration.console.closing import run_shown
+    from orchestration.console.closing import run_with_progress
     from orchestration.console.study_summary import show_study
     from orchestration.console.terminal import say
 
     month = args.book.choose_finished_month(args.month)
     say(f"The {args.study} study of {month} of {args.book.root}", "bold")
-    run_shown(args.book, month, f"{args.study}_study")
+    run_with_progress(args.book, month, f"{args.study}_study")
     show_study(args.book, month, args.study)

@@ -103,6 +103,7 @@ def _shocks(args: argparse.Namespace) -> list[Shock]:
 
 
 def _limited(shocks: list[Shock], scope: dict[str, list[str]]) -> list[Shock]:
+    """The shocks restricted to the part of the book in `scope`. Raises if none applies there."""
     limited = []
     for shock in shocks:
         own = shock.model_dump(by_alias=True, exclude_unset=True)

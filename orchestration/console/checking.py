@@ -1,4 +1,4 @@
-"""The quick loop for mending extracts: read, check and show, in a database that is thrown away."""
+"""`lossbook check`: load and check a month's extracts in a temporary database."""
 
 import tempfile
 from pathlib import Path
@@ -68,7 +68,7 @@ def _show_accounting(close: Close) -> None:
 
 
 def _show_findings(close: Close, rows_shown: int) -> None:
-    """The gravest last, where the eye falls."""
+    """Print the findings, the most severe last so that they stay on the screen."""
     findings = close.execute(
         "SELECT extract, rule, severity, row_count, amount, message FROM quality_findings "
         "ORDER BY list_position($order, severity), rowid",

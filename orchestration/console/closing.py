@@ -12,8 +12,8 @@ from lossbook.core.errors import LossbookError
 from lossbook.settings import load_settings
 from orchestration.console.summary import show_summary
 from orchestration.console.terminal import say
-from orchestration.run.failures import fit_for_logs
-from orchestration.run.status import Work, month_status
+from orchestration.run.failures import redacted_message
+from orchestration.run.status import PendingWork, month_status
 from orchestration.run.webhook import notify
 from reports.marts.marts_file import published_closes
 from reports.marts.sign_off import require_unsigned
@@ -32,16 +32,16 @@ def close_month(
     try:
         settings, published = load_settings(book), published_closes(book)
         status = month_status(book, month, settings, published, quick=False)
-        work = Work.CLOSE if force else status.work
-        if work in (Work.CLOSE, Work.FINISH) and not restate:
+        work = PendingWork.CLOSE if force else status.work
+        if work in (PendingWork.CLOSE, PendingWork.FINISH) and not restate:
             require_unsigned(book, month)
     except LossbookError as error:
-        notify(book, month, "failed", fit_for_logs(error))
+        notify(book, month, "failed", redacted_message(error))
         raise
 
-    if work is Work.NOTHING:
+    if work is PendingWork.NOTHING:
         say(f"{month} is unchanged since it was published. Use --force to run it again.", "bold")
-    elif work is Work.PUBLISH:
+    elif work is PendingWork.PUBLISH:
         publish_month(book, month)
     else:
         because = f" (changed: {', '.join(status.changes)})" if status.changes else ""
@@ -50,29 +50,29 @@ def close_month(
         from orchestration.defs.jobs import CLOSE_JOB
         from orchestration.run.graph import asset_graph
 
-        steps = asset_graph().publishing if work is Work.FINISH else None
-        run_shown(book, month, CLOSE_JOB, steps, restate=restate)
+        steps = asset_graph().publishing if work is PendingWork.FINISH else None
+        run_with_progress(book, month, CLOSE_JOB, steps, restate=restate)
 
-    for other in book.finished_months():  # what an earlier run was kept from publishing
+    for other in book.finished_months():  # publish closes that an earlier run could not
         record = record_of(book, other)
         if other != month and record and not (record.published and record.reported):
-            _catch_up(book, other)
+            _publish_if_idle(book, other)
     if summary:
         show_summary(book, month)
-        _show_outdated(book, month)
+        _warn_if_next_close_is_stale(book, month)
 
 
 def publish_month(book: Book, month: str) -> None:
     from orchestration.defs.jobs import PUBLISH_JOB
 
     say(f"Publishing the finished close of {month}", "bold")
-    run_shown(book, month, PUBLISH_JOB)
+    run_with_progress(book, month, PUBLISH_JOB)
 
 
-def run_shown(
+def run_with_progress(
     book: Book, month: str, job: str, steps: Collection[str] | None = None, *, restate: bool = False
 ) -> None:
-    """Run a job in the book's own instance, and show each step as it ends."""
+    """Run a job in the book's Dagster instance, and print each asset as it finishes."""
     from orchestration.defs.runs import run_job
     from orchestration.run.instance import book_instance
 
@@ -83,7 +83,7 @@ def run_shown(
         run_job(book, month, job, steps, progress, restate=restate, instance=instance)
 
 
-def _catch_up(book: Book, month: str) -> None:
+def _publish_if_idle(book: Book, month: str) -> None:
     try:
         if not is_busy(book, month):
             publish_month(book, month)
@@ -91,7 +91,7 @@ def _catch_up(book: Book, month: str) -> None:
         say(str(error), "yellow")
 
 
-def _show_outdated(book: Book, month: str) -> None:
+def _warn_if_next_close_is_stale(book: Book, month: str) -> None:
     later = next((m for m in book.finished_months() if m > month), None)
     own, following = record_of(book, month), record_of(book, later) if later else None
     if own and following and following.inputs.previous_digest != own.inputs.digest:

@@ -1,4 +1,4 @@
-"""Warnings on how a book's extracts are filed."""
+"""Warnings about misnamed folders of extracts, and months that have not ended."""
 
 from datetime import date
 
@@ -8,7 +8,7 @@ from orchestration.console.terminal import say
 
 
 def warn_of_misfiling(book: Book, month: str) -> None:
-    """Said in the terminal only: what a close publishes does not depend on the day it is run."""
+    """Print the warnings. They are not findings: a close must not depend on the day it is run."""
     if advice := book.misnamed_folders_advice():
         say(advice, "yellow")
     if month_end(month) > date.today():

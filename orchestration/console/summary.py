@@ -8,7 +8,7 @@ from lossbook.close.database import execute, statement
 from orchestration.console.terminal import figure, percent, say, say_item, show_table
 from reports.marts.marts_file import read_marts
 
-MOST_PARTNERS = 25
+MAX_PARTNERS_SHOWN = 25
 WHOLE_BOOK = "Whole book"
 
 
@@ -38,10 +38,10 @@ def show_summary(book: Book, month: str) -> None:
             "loss\nratio",
             "combined\nratio",
         ],
-        [*named[:MOST_PARTNERS], total],
+        [*named[:MAX_PARTNERS_SHOWN], total],
     )
-    if len(named) > MOST_PARTNERS:
-        say(f"{len(named) - MOST_PARTNERS} smaller partners are in ratios_by_partner.\n")
+    if len(named) > MAX_PARTNERS_SHOWN:
+        say(f"{len(named) - MAX_PARTNERS_SHOWN} smaller partners are in ratios_by_partner.\n")
     if not named:
         say("No premium is earned in the twelve months before the close, or in those after.\n")
     if findings:

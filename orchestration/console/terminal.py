@@ -1,4 +1,4 @@
-"""Printing for people. Users' text is never read as markup or as control codes."""
+"""Printing to the terminal. Users' text is never read as markup or as control codes."""
 
 import math
 import re
@@ -28,14 +28,14 @@ def say(text: str = "", style: str | None = None) -> None:
 
 
 def say_item(text: str, style: str | None = None) -> None:
-    """A point of a list, wrapped under its dash."""
+    """Print one item of a bulleted list."""
     item = Table.grid(padding=(0, 1))
     item.add_row("-", _plain(text), style=style)
     _console().print(Padding(item, (0, 0, 0, 2), expand=False))
 
 
 def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], labels: int = 1) -> None:
-    """The first `labels` columns are text, and the others figures."""
+    """Print a table. The first `labels` columns are aligned left, and the others right."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for i, header in enumerate(headers):
         table.add_column(header, justify="left" if i < labels else "right")

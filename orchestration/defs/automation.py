@@ -17,7 +17,7 @@ from lossbook.settings import Settings, load_settings
 from lossbook.settings.operations import load_operations
 from orchestration.defs.jobs import CLOSE_JOB, MONTH_TAG, PUBLISH_JOB, build_jobs
 from orchestration.defs.killed_runs import watch_killed_runs
-from orchestration.run.status import MonthStatus, Work, awaited, month_status
+from orchestration.run.status import MonthStatus, PendingWork, missing_extracts, month_status
 from orchestration.run.webhook import notify
 
 DEFAULT_SCHEDULE = "0 6 3-10 * *"
@@ -43,17 +43,17 @@ def build_schedule(book: Book, partitions: dg.PartitionsDefinition) -> dg.Schedu
         month = add_months(f"{context.scheduled_execution_time:%Y-%m}", -1)
         settings = _valid_settings(book)
         status = month_status(book, month, settings, None)
-        if status.signature or status.work is Work.NOTHING:
+        if status.signature or status.work is PendingWork.NOTHING:
             return dg.SkipReason(f"{month} is {status.state}.")
-        if reason := _not_arrived(book, month, settings):
+        if reason := _missing_extracts_reason(book, month, settings):
             notify(book, month, "waiting", reason)
             return dg.SkipReason(reason)
-        # A file that is copied in keeps its time of modification, but not its time of change.
+        # A copied file may keep its modification time (mtime), but gets a new ctime.
         latest = max(max(times) for _, *times in _stamps(book, month).values()) / 1e9
         if time.time() - latest < 60 * load_operations(book).quiet_minutes:
             notify(book, month, "waiting", reason := f"The extracts of {month} are still changing.")
             return dg.SkipReason(reason)
-        if reason := _obstacle(context.instance, partitions, status):
+        if reason := _reason_not_to_start(context.instance, partitions, status):
             return dg.SkipReason(reason)
         return dg.RunRequest(partition_key=month)
 
@@ -70,7 +70,7 @@ def build_sensors(book: Book, partitions: dg.PartitionsDefinition) -> list[dg.Se
     )
     def extracts_arrived(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """Close a month once its extracts have arrived, or been replaced, and stopped changing."""
-        seen = {m: _Seen(*kept) for m, kept in json.loads(context.cursor or "{}").items()}
+        seen = {m: _FolderState(*kept) for m, kept in json.loads(context.cursor or "{}").items()}
         outcomes = list(_watch(book, seen, context.instance, partitions))
         requests = [outcome for outcome in outcomes if isinstance(outcome, dg.RunRequest)]
         reasons = " ".join(outcome for outcome in outcomes if isinstance(outcome, str))
@@ -84,18 +84,18 @@ def build_sensors(book: Book, partitions: dg.PartitionsDefinition) -> list[dg.Se
 
 
 @dataclass
-class _Seen:
-    """A month's files as the sensor last saw them, and since when they have been so."""
+class _FolderState:
+    """The sensor's cursor for a month: a hash of its files' sizes and times, and since when."""
 
     signature: str
     since: float
-    #: The close that these very files were found to match, so that they are not read again.
+    #: The `closed_at` of a close made from these same files, so that they are not hashed again.
     matched: str = ""
 
 
 def _watch(
     book: Book,
-    seen: dict[str, _Seen],
+    seen: dict[str, _FolderState],
     instance: dg.DagsterInstance,
     partitions: dg.PartitionsDefinition,
 ) -> Iterator[dg.RunRequest | str]:
@@ -107,28 +107,31 @@ def _watch(
         signature, record = sha256(str(_stamps(book, month)))[:16], record_of(book, month)
         changing = month not in seen or seen[month].signature != signature
         if changing:
-            seen[month] = _Seen(signature, time.time())
+            seen[month] = _FolderState(signature, time.time())
         if record and not (record.published and record.reported):
-            if not _obstacle(instance, partitions, month_status(book, month, None, None)):
+            if not _reason_not_to_start(
+                instance, partitions, month_status(book, month, None, None)
+            ):
                 key = f"publish {month} {int(time.time() // 3600)}"  # tries every hour
                 yield dg.RunRequest(key, job_name=PUBLISH_JOB, partition_key=month)
         elif record and seen[month].matched == str(record.closed_at):
             continue
         elif changing or time.time() - seen[month].since < quiet:
             yield f"The extracts of {month} have not been quiet for long enough."
-        elif reason := _not_arrived(book, month, settings):
+        elif reason := _missing_extracts_reason(book, month, settings):
             yield reason
-        elif outcome := _close(book, month, seen[month], instance, partitions):
+        elif outcome := _request_close(book, month, seen[month], instance, partitions):
             yield outcome
 
 
-def _close(
+def _request_close(
     book: Book,
     month: str,
-    seen: _Seen,
+    seen: _FolderState,
     instance: dg.DagsterInstance,
     partitions: dg.PartitionsDefinition,
 ) -> dg.RunRequest | str | None:
+    """A request to close the month, a reason for not doing so, or None if it is up to date."""
     # Dagster starts one run for a key. A failed close is tried again when its files or the
     # settings change, and a killed one once more.
     status = month_status(book, month, None, None)
@@ -146,7 +149,7 @@ def _close(
         if not replaced:
             seen.matched = str(status.record.closed_at)
             return None
-    return _obstacle(instance, partitions, status) or dg.RunRequest(
+    return _reason_not_to_start(instance, partitions, status) or dg.RunRequest(
         key, job_name=CLOSE_JOB, partition_key=month
     )
 
@@ -159,22 +162,22 @@ def _stamps(book: Book, month: str) -> dict[str, tuple[int, int, int]]:
 
 
 def _valid_settings(book: Book) -> Settings | None:
-    """With invalid settings a run is started all the same: it is the run that reports them."""
+    """The settings, or None if invalid. A run is then started anyway, to report the mistake."""
     try:
         return load_settings(book)
     except LossbookError:
         return None
 
 
-def _not_arrived(book: Book, month: str, settings: Settings | None) -> str | None:
+def _missing_extracts_reason(book: Book, month: str, settings: Settings | None) -> str | None:
     if not files_in(book.extracts_folder(month)):
         return f"{month} has no extracts."
-    if settings and (missing := awaited(book, month, settings)):
+    if settings and (missing := missing_extracts(book, month, settings)):
         return f"{month} is waiting for {', '.join(missing)}."
     return None
 
 
-def _obstacle(
+def _reason_not_to_start(
     instance: dg.DagsterInstance, partitions: dg.PartitionsDefinition, status: MonthStatus
 ) -> str | None:
     month = status.month

@@ -17,21 +17,25 @@ def build_definitions(book: Book, observer: Observer | None = None) -> dg.Defini
 
     return dg.Definitions(
         assets=[
-            _placed(asset, graph.parents[name], partitions) for name, asset in graph.assets.items()
+            _with_deps_and_partitions(asset, graph.parents[name], partitions)
+            for name, asset in graph.assets.items()
         ],
         jobs=build_jobs(),
         schedules=[build_schedule(book, partitions)],
         sensors=build_sensors(book, partitions),
         resources=build_resources(book, observer or Observer()),
-        # The stages share one DuckDB connection, and a process per step would cost seconds each.
+        # The assets share one DuckDB connection, and a process per asset would cost seconds each.
         executor=dg.in_process_executor,
     )
 
 
-def _placed(
+def _with_deps_and_partitions(
     asset: dg.AssetsDefinition, parents: set[str], partitions: dg.PartitionsDefinition
 ) -> dg.AssetsDefinition:
-    """Defined anew, because a job does not wait for a dependency that is added to a spec."""
+    """The asset with its dependencies and monthly partitions.
+
+    It is defined anew, because a job does not wait for a dependency that is added to a spec.
+    """
     spec = asset.get_asset_spec()
     return dg.asset(
         key=spec.key,

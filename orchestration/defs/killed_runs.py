@@ -1,4 +1,4 @@
-"""The watch for closes whose process died, and so could report nothing."""
+"""The sensor that detects closes whose process was killed, and so reported nothing."""
 
 import json
 
@@ -18,15 +18,18 @@ def watch_killed_runs(book: Book) -> dg.SensorDefinition:
     @dg.sensor(minimum_interval_seconds=60, default_status=dg.DefaultSensorStatus.RUNNING)
     def killed_runs(context: dg.SensorEvaluationContext) -> dg.SensorResult:
         """Tell the webhook of a killed close, and fail its run, which would hold up the queue."""
-        suspects, told = json.loads(context.cursor or "[[], []]")
-        cursor = [_fail_dead_runs(book, context.instance, suspects), _tell_once(book, told)]
+        suspects, notified = json.loads(context.cursor or "[[], []]")
+        cursor = [_fail_dead_runs(book, context.instance, suspects), _notify_once(book, notified)]
         return dg.SensorResult(cursor=json.dumps(cursor))
 
     return killed_runs
 
 
 def _fail_dead_runs(book: Book, instance: dg.DagsterInstance, suspects: list[str]) -> list[str]:
-    """A run must be seen twice without its month's lock: it takes a moment to start and to end."""
+    """Fail the runs in `suspects` that still lack their month's lock, and return new suspects.
+
+    A run must be seen twice without the lock, because it takes a moment to start and to end.
+    """
     going, new = [dg.DagsterRunStatus.STARTED, dg.DagsterRunStatus.CANCELING], []
     for run in instance.get_runs(dg.RunsFilter(statuses=going)):
         if MONTH_TAG not in run.tags or is_busy(book, run.tags[MONTH_TAG]):
@@ -38,8 +41,11 @@ def _fail_dead_runs(book: Book, instance: dg.DagsterInstance, suspects: list[str
     return new
 
 
-def _tell_once(book: Book, told: list[str]) -> list[str]:
-    """From the months' own records, since Dagster itself fails a run that it sees die."""
+def _notify_once(book: Book, notified: list[str]) -> list[str]:
+    """Notify the webhook of killed closes not yet in `notified`, and return all killed closes.
+
+    They are found from the months' own records, since Dagster itself fails a run that it sees die.
+    """
     killed = []
     for month in months_in(book.root / "closes"):
         attempt = Attempt.load(path := book.attempt_file(month))
@@ -47,6 +53,6 @@ def _tell_once(book: Book, told: list[str]) -> list[str]:
             continue
         if Attempt.load(path) == attempt:  # else it ended just now
             killed.append(f"{month} {attempt.started_at}")
-            if killed[-1] not in told:
+            if killed[-1] not in notified:
                 notify(book, month, "interrupted", _MESSAGE, attempt.step)
     return killed

@@ -1,4 +1,4 @@
-"""What a Dagster run works on: the close of its partition's month, and its supervisor."""
+"""The Dagster resources of a run: the `Close` of its partition's month, and its supervisor."""
 
 from collections.abc import Iterator
 
@@ -44,6 +44,7 @@ def build_resources(book: Book, observer: Observer) -> dict[str, object]:
 
 
 def _steps(run: dg.DagsterRun) -> set[str]:
+    """The names of the assets that the run will materialise."""
     graph = asset_graph()
     if run.step_keys_to_execute:
         return set(run.step_keys_to_execute)

@@ -1,4 +1,4 @@
-"""Putting a failure into words: for the person at the terminal, and for logs that others read."""
+"""Error messages for a failed run: in full for the terminal, and redacted for logs."""
 
 import errno
 import re
@@ -26,7 +26,7 @@ class BlockedError(LossbookError):
 
 
 def explained(error: Exception) -> Exception:
-    """As a `LossbookError` if the machine is the cause, rather than a fault in Lossbook."""
+    """The error as a `LossbookError` if disk, memory or permissions caused it; else unchanged."""
     cause: BaseException | None = error
     while cause is not None:
         full = isinstance(cause, OSError) and cause.errno in (errno.ENOSPC, errno.EFBIG)
@@ -54,8 +54,11 @@ def explained(error: Exception) -> Exception:
     return error
 
 
-def fit_for_logs(error: BaseException, details: Path | None = None) -> str:
-    """Without any value from an extract, which a library's own message might quote."""
+def redacted_message(error: BaseException, details: Path | None = None) -> str:
+    """The error's message without any value from an extract, which a library's might quote.
+
+    `details` is the file that holds the full message.
+    """
     if isinstance(error, KeyboardInterrupt):
         return "The run was interrupted."
     if isinstance(error, BlockedError):

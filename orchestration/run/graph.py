@@ -14,6 +14,8 @@ STUDY = "_study"
 
 @dataclass(frozen=True)
 class Graph:
+    """The Dagster assets by name, with their groups, tables and dependencies."""
+
     assets: dict[str, dg.AssetsDefinition]
     groups: dict[str, str]
     #: By asset, the tables that it declares.
@@ -33,6 +35,7 @@ class Graph:
 
     @property
     def monthly(self) -> set[str]:
+        """The assets of the monthly close: all but the studies'."""
         return {name for name, group in self.groups.items() if not group.endswith(STUDY)}
 
     @property
@@ -41,7 +44,7 @@ class Graph:
 
     @property
     def publishing(self) -> set[str]:
-        """`marts`, and what follows it every month."""
+        """`marts`, and the monthly assets downstream of it."""
         return {MARTS, *self.descendants(MARTS)} & self.monthly
 
 
@@ -62,9 +65,10 @@ def parents_from_tables(
 
 @cache
 def asset_graph() -> Graph:
-    """An asset follows those that write the tables it reads.
+    """Build the graph: an asset depends on those that write the tables it reads.
 
-    Besides, `marts` waits for every monthly asset that does not follow it, and each study for it.
+    In addition, `marts` depends on every monthly asset that is not downstream of it, and each study
+    depends on `marts`.
     """
     found = {
         asset.key.to_user_string(): asset

@@ -21,14 +21,14 @@ def prepare_home(book: Book) -> Path:
     with FileLock(home.with_suffix(".lock")):
         if not home.exists():
             with drafting(home) as draft:  # a kill leaves no half-made database
-                _furnish(private_folder(draft))
+                _copy_missing_templates(private_folder(draft))
                 dg.DagsterInstance.from_config(str(draft)).dispose()
                 replace(draft, home)
-        _furnish(home)
+        _copy_missing_templates(home)
     return home
 
 
-def _furnish(home: Path) -> None:
+def _copy_missing_templates(home: Path) -> None:
     for template in _TEMPLATES.glob("*.yaml"):
         if not (home / template.name).exists():
             (home / template.name).write_bytes(template.read_bytes())
@@ -36,7 +36,7 @@ def _furnish(home: Path) -> None:
 
 @contextmanager
 def book_instance(book: Book) -> Iterator[dg.DagsterInstance | None]:
-    """None if it cannot be opened: the history of runs is not worth a missed close."""
+    """The book's Dagster instance, or None if it cannot be opened: the close runs without it."""
     with ExitStack() as stack:
         try:
             home = prepare_home(book)

@@ -1,4 +1,4 @@
-"""Where each month of a book stands, and what closing it would have to do."""
+"""The status of each month of a book, and the work that closing it would take."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -19,10 +19,12 @@ from lossbook.settings import Settings
 from reports.marts.parquet import has_parquet
 
 #: When each month in the marts was closed; None if they cannot be read just now.
-Published = dict[str, datetime] | None
+PublishedCloses = dict[str, datetime] | None
 
 
-class Work(Enum):
+class PendingWork(Enum):
+    """What `lossbook run` has to do for a month."""
+
     NOTHING = auto()
     #: The finished close is up to date, but not wholly published.
     PUBLISH = auto()
@@ -50,20 +52,24 @@ class MonthStatus:
         return self.inputs.changes_since(self.record.inputs) if self.inputs and self.record else []
 
     @property
-    def tried(self) -> bool:
-        """Whether the last attempt had today's inputs."""
+    def same_inputs(self) -> bool:
+        """Whether the last attempt to close the month had the current inputs."""
         return bool(self.attempt and self.inputs and self.attempt.digest == self.inputs.digest)
 
     @property
-    def work(self) -> Work:
+    def work(self) -> PendingWork:
         attempt = self.attempt
-        if attempt and self.tried and self.has_draft and attempt.step == "marts":
-            return Work.NOTHING if self.signature and not self.changes else Work.FINISH
-        # A draft that went wrong has also replaced the files of rejected rows.
-        spoilt = self.has_draft and not (attempt and self.tried and attempt.state == "partial")
-        if self.record is None or self.changes or (spoilt and not self.signature):
-            return Work.CLOSE
-        return Work.NOTHING if self.published else Work.PUBLISH
+        if attempt and self.same_inputs and self.has_draft and attempt.step == "marts":
+            return (
+                PendingWork.NOTHING if self.signature and not self.changes else PendingWork.FINISH
+            )
+        # A failed or outdated draft has overwritten the reject files, so the close is run again.
+        has_bad_draft = self.has_draft and not (
+            attempt and self.same_inputs and attempt.state == "partial"
+        )
+        if self.record is None or self.changes or (has_bad_draft and not self.signature):
+            return PendingWork.CLOSE
+        return PendingWork.NOTHING if self.published else PendingWork.PUBLISH
 
     @property
     def state(self) -> str:
@@ -79,9 +85,14 @@ class MonthStatus:
 
 
 def month_status(
-    book: Book, month: str, settings: Settings | None, published: Published, *, quick: bool = True
+    book: Book,
+    month: str,
+    settings: Settings | None,
+    published: PublishedCloses,
+    *,
+    quick: bool = True,
 ) -> MonthStatus:
-    """With `quick`, a file whose size and times have not changed is taken to be the same."""
+    """The month's status. With `quick`, a file with the same size and times is not rehashed."""
     record, inputs = record_of(book, month), None
     if settings and book.extracts_folder(month).is_dir():
         inputs = take_inputs(book, month, settings, record.inputs if record and quick else None)
@@ -104,7 +115,7 @@ def month_status(
     )
 
 
-def known_months(book: Book, published: Published) -> list[str]:
+def known_months(book: Book, published: PublishedCloses) -> list[str]:
     """Every month from the first that the book knows of to the last."""
     found = {*book.extract_months(), *months_in(book.root / "closes"), *(published or ())}
     months = sorted(found)[:1]
@@ -113,8 +124,8 @@ def known_months(book: Book, published: Published) -> list[str]:
     return months
 
 
-def awaited(book: Book, month: str, settings: Settings) -> list[str]:
-    """Those of `operations.wait_for` that have not arrived."""
+def missing_extracts(book: Book, month: str, settings: Settings) -> list[str]:
+    """The entries of `operations.wait_for` that have not arrived."""
     kinds, names = file_counts(book, month, settings), files_in(book.extracts_folder(month))
 
     def arrived(wanted: str) -> bool:

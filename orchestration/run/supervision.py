@@ -1,7 +1,7 @@
-"""One run's hold on a month: which database it opens, which step may run, what a failure leaves.
+"""Supervising one run on a month: opening its database, ordering its assets, recording failures.
 
-A row in `run_steps` means that a step's tables are up to date. Starting a step strikes it and all
-that follow it off that list, and no step starts unless all that precede it are on the list. So a
+A row in `run_steps` means that an asset's tables are up to date. Starting an asset deletes its row
+and those of all assets downstream, and no asset starts unless all those upstream have a row. So a
 close that was rematerialised in part is never published as a mixture of old and new.
 """
 
@@ -23,7 +23,7 @@ from lossbook.book.records import Attempt, now, record_of
 from lossbook.close import Close
 from lossbook.close.opening import open_close, open_finished
 from lossbook.core.errors import LossbookError
-from orchestration.run.failures import BlockedError, explained, fit_for_logs
+from orchestration.run.failures import BlockedError, explained, redacted_message
 from orchestration.run.graph import MARTS, asset_graph
 from orchestration.run.webhook import notify
 from reports.marts.marts_file import published_closes
@@ -38,15 +38,17 @@ _FAILURE_FILE = "failure.txt"
 
 @dataclass
 class Observer:
-    """What a run in this process tells its caller."""
+    """Carries progress and the first error from an in-process run to its caller."""
 
-    #: Called with each step that ends, and its seconds.
+    #: Called with the name of each asset that finishes, and the seconds it took.
     progress: Callable[[str, float], None] | None = None
     #: The first failure in full. Dagster's log gets it without anything personal.
     error: BaseException | None = None
 
 
 class Supervisor:
+    """The `supervise` resource: holds the month's lock and database, and runs each asset."""
+
     close: Close
 
     def __init__(self, book: Book, month: str, steps: set[str], observer: Observer) -> None:
@@ -57,13 +59,14 @@ class Supervisor:
 
     @contextmanager
     def opened(self, *, restate: bool, as_finished: bool) -> Iterator[None]:
+        """Lock the month and open its draft or its finished close, for the length of the run."""
         with ExitStack() as stack:
             self._guarded(None, partial(self._open, stack, restate, as_finished))
             try:
                 yield
             finally:
                 if not self.failed:
-                    self._note(state="partial", step=None)
+                    self._update_attempt(state="partial", step=None)
 
     def __call__(self, name: str, work: Work, close: Close) -> dg.MaterializeResult:
         started = time.perf_counter()
@@ -91,7 +94,7 @@ class Supervisor:
         assert self.close.inputs
         remove(book.close_folder(month) / _FAILURE_FILE)
         self.attempt = Attempt(digest=self.close.inputs.digest, started_at=now())
-        self._note()
+        self._update_attempt()
 
     def _step(self, name: str, work: Work) -> dg.MaterializeResult:
         close = self.close
@@ -100,7 +103,7 @@ class Supervisor:
             stale = sorted({name, *self.graph.descendants(name)})
             close.execute("DELETE FROM run_steps WHERE list_contains($stale, step)", stale=stale)
         if not self.failed:
-            self._note(step=name)
+            self._update_attempt(step=name)
         result = unsupervised(name, work, close)
         self.waiting.discard(name)
         if name == "extracts":
@@ -110,13 +113,14 @@ class Supervisor:
                 raise blocked
             self._fail(name, blocked)  # Dagster records the failed checks, and stops the run
         if close.finished and not self.waiting:
-            with suppress(LossbookError):  # the figures are out; only these timings would be late
+            with suppress(LossbookError):  # the figures are published; only timings would lag
                 publish_tables(close, ["run_steps", "quality_findings"])
         return result
 
     def _require_ancestors(self, name: str) -> None:
+        """Raise unless every asset upstream is up to date and has no blocking finding."""
         needed = self.graph.ancestors(name)
-        if self.close.finished:  # it is whole, whatever steps the Lossbook that made it had
+        if self.close.finished:  # complete, even if its version of Lossbook had other assets
             needed -= self.graph.ancestors(MARTS)
             if (record := record_of(self.book, self.month)) and record.published:
                 needed.discard(MARTS)
@@ -137,6 +141,7 @@ class Supervisor:
         return BlockedError(self.month, messages) if messages else None
 
     def _guarded(self, step: str | None, work: Callable[[], Result]) -> Result:
+        """Run `work`. Record any failure, and raise it for Dagster with a redacted message."""
         try:
             return work()
         except (dg.DagsterExecutionInterruptedError, KeyboardInterrupt):
@@ -146,26 +151,29 @@ class Supervisor:
             error = explained(caught)
         self._fail(step, error)
         # Raised out here so that it is chained to nothing: Dagster logs the whole chain.
-        raise dg.Failure(fit_for_logs(error, self.book.close_folder(self.month) / _FAILURE_FILE))
+        raise dg.Failure(
+            redacted_message(error, self.book.close_folder(self.month) / _FAILURE_FILE)
+        )
 
     def _fail(self, step: str | None, error: BaseException) -> None:
+        """Record the run's first failure in the attempt and `failure.txt`, and notify of it."""
         if self.failed:
             return
         self.failed, self.observer.error = True, error
         details = self.book.close_folder(self.month) / _FAILURE_FILE
         state = "blocked" if isinstance(error, BlockedError) else "failed"
-        message = fit_for_logs(error, details)
+        message = redacted_message(error, details)
         if isinstance(error, BusyError):  # the other process will report for itself
             return
         with suppress(OSError, LossbookError):  # the disk may be full
-            self._note(state=state, message=message)
+            self._update_attempt(state=state, message=message)
             if details.parent.is_dir():
                 text = "".join(traceback.format_exception(error))
                 details.write_text(text, encoding="utf-8", errors="backslashreplace")
                 restrict(details)
         notify(self.book, self.month, state, message.partition("\nTraceback")[0], step)
 
-    def _note(self, **changes: object) -> None:
+    def _update_attempt(self, **changes: object) -> None:
         if self.attempt and not self.close.finished:
             self.attempt = self.attempt.model_copy(update=changes)
             self.attempt.save(self.book.attempt_file(self.month))

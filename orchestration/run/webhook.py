@@ -1,4 +1,4 @@
-"""Telling the user's webhook that a close needs attention."""
+"""Notifying the user's webhook that a close needs attention."""
 
 import json
 import logging

@@ -14,7 +14,7 @@ _COMMON = _FOLDER / "common.yaml"
 
 
 @dataclass(frozen=True)
-class Column:
+class MartColumn:
     name: str
     type: str
     comment: str
@@ -25,17 +25,18 @@ class Mart:
     name: str
     comment: str
     #: `close_month` first, which publication adds to the close's own table.
-    columns: tuple[Column, ...]
+    columns: tuple[MartColumn, ...]
 
 
 @cache
 def marts() -> dict[str, Mart]:
+    """Every mart that the catalogue declares, by name."""
     common = yaml.safe_load(_COMMON.read_text(encoding="utf-8"))
     declared = {}
     for path in sorted(set(_FOLDER.glob("*.yaml")) - {_COMMON}):
         for name, table in yaml.safe_load(path.read_text(encoding="utf-8")).items():
             columns = tuple(
-                Column(column, *(own or common[column]))
+                MartColumn(column, *(own or common[column]))
                 for column, own in ({"close_month": None} | table["columns"]).items()
             )
             declared[name] = Mart(name, table["comment"], columns)

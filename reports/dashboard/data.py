@@ -1,4 +1,4 @@
-"""What the dashboard's scripts are given: sums to filter, and small marts as they are."""
+"""The data embedded in the dashboard: sums for its scripts to filter, and small marts whole."""
 
 from typing import Any
 
@@ -11,10 +11,11 @@ from reports.marts.reader import LEVELS, STEPS, Published, month_name
 #: Years shown before and after the year of the close, and months before and after the close.
 YEARS = (-5, 3)
 MONTHS = (-23, 12)
-#: Past this many rows of flows, months give way to quarters, and then to years and whole amounts.
-MOST_ROWS = 120_000
+#: Above this many rows, flows are summed by quarter instead of by month; if still above, by year
+#: and rounded to whole amounts.
+MAX_FLOW_ROWS = 120_000
 RESTATED_MONTHS = 12
-_AS_THEY_ARE = [
+_MARTS_EMBEDDED_WHOLE = [
     *("watchlist", "scenarios", "backtest", "experience", "mortality_validation"),
     *("loan_type_sources", "loan_type_validation", "loan_type_importances"),
     *("quality_findings", "row_accounting", "movements"),
@@ -70,12 +71,12 @@ def dashboard_data(published: Published) -> dict[str, Any]:
         "reserves": published.table("reserves")[["scheme_id", "cover", "loan_type", "ibnr"]],
         "mortality": published.table("mortality_tables").filter(_MORTALITY),
         "continuance": published.table("continuance_estimates"),
-        **{name: _rounded(published.table(name), 6) for name in _AS_THEY_ARE},
+        **{name: _rounded(published.table(name), 6) for name in _MARTS_EMBEDDED_WHOLE},
     }
 
 
 def _measures() -> dict[str, dict[str, dict[str, float]]]:
-    """Gross and net, each measure as a weight on each flow, so that no script restates them."""
+    """Gross and net, each measure as weights on the flows, so that no script repeats a formula."""
     one_of_each = pd.DataFrame(np.eye(len(FLOWS)), FLOWS, FLOWS)
     net = pd.DataFrame(net_of_reinsurance(one_of_each))
     return {
@@ -89,7 +90,10 @@ def _rounded(frame: pd.DataFrame, decimals: int) -> pd.DataFrame:
 
 
 def _flows(published: Published) -> tuple[int, pd.DataFrame]:
-    """Flows over spans that add up to every period, year and point of the charts."""
+    """The months per chart point, and the flows summed over spans of months.
+
+    The spans add up to every period, year and point of the charts.
+    """
     january = 1 - int(published.month[5:])
     years = january + 12 * np.arange(YEARS[0], YEARS[1] + 2)
     later = np.arange(years[0], years[-1])
@@ -98,20 +102,20 @@ def _flows(published: Published) -> tuple[int, pd.DataFrame]:
         first = cuts[np.searchsorted(cuts, later, side="right") - 1]
         spans = pd.DataFrame({"later": later, "first": first})
         flows = published.query("report_flows", spans=spans)
-        if len(flows) <= MOST_ROWS:
+        if len(flows) <= MAX_FLOW_ROWS:
             break
     return step, flows
 
 
 def _restated(published: Published) -> pd.DataFrame:
-    """The months that an earlier close has reported."""
+    """The rows of `restatements` for the latest months that an earlier close reported."""
     rows = published.table("restatements")
     rows = rows[rows["first_close"] < published.month]
     return rows[rows["month"].isin(rows["month"].drop_duplicates().nlargest(RESTATED_MONTHS))]
 
 
 def _stressed(published: Published, decimals: int) -> pd.DataFrame:
-    """The central flows of next year, and what each other scenario adds to them."""
+    """Next year's flows by scheme and cover: central, and each other scenario's change from it."""
     rows = published.query("report_scenarios")
     central = rows[rows["scenario"] == "central"]
     others = pd.DataFrame({"scenario": rows["scenario"].unique()}).query("scenario != 'central'")

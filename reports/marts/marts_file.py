@@ -1,4 +1,4 @@
-"""Reading `marts.duckdb`, whoever else has it open."""
+"""Reading `marts.duckdb`, even while another program has it open."""
 
 import shutil
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from reports.marts.migrations import format_of
 
 
 def copy_marts(book: Book, target: Path) -> None:
-    """Copy again if an analyst's connection wrote to the file meanwhile."""
+    """Copy the marts to `target`, again if they were written to meanwhile. Tries three times."""
     for _ in range(3):
         before = book.marts_file.stat().st_mtime_ns
         try:
@@ -33,19 +33,19 @@ def copy_marts(book: Book, target: Path) -> None:
 
 @contextmanager
 def readable_marts(book: Book) -> Iterator[Path]:
-    """The marts' file, or a copy while a read-write connection keeps even readers out."""
+    """The path of the marts, or of a temporary copy if a read-write connection has them locked."""
     if not book.marts_file.exists():
         raise LossbookError(f"{book.root} has no marts.\nClose a month with `lossbook run`.")
     try:
-        with refusing_damage(book):
-            held = connect(book.marts_file, read_only=True)
+        with explaining_corruption(book):
+            connection = connect(book.marts_file, read_only=True)
     except (InUseError, duckdb.ConnectionException):  # by another process, or by this one
         with TemporaryDirectory() as folder:
             copy = Path(folder) / book.marts_file.name
             copy_marts(book, copy)
             yield copy
     else:
-        with held:
+        with connection:
             yield book.marts_file
 
 
@@ -57,7 +57,7 @@ def read_marts(book: Book) -> Iterator[Connection]:
 
 
 def published_closes(book: Book) -> dict[str, datetime] | None:
-    """When each month in the marts was closed; None if the system lets nobody else read them."""
+    """When each month in the marts was closed; None if another program's lock prevents reading."""
     if not book.marts_file.exists():
         return {}
     try:
@@ -68,7 +68,8 @@ def published_closes(book: Book) -> dict[str, datetime] | None:
 
 
 @contextmanager
-def refusing_damage(book: Book) -> Iterator[None]:
+def explaining_corruption(book: Book) -> Iterator[None]:
+    """Turn DuckDB's errors on a corrupt marts file into a `LossbookError`."""
     try:
         yield
     except (duckdb.IOException, duckdb.SerializationException) as error:

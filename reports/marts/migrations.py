@@ -15,7 +15,7 @@ FORMAT_VERSION = 1
 #: Analysts have older clients than the DuckDB that writes the file.
 STORAGE_VERSION = "v1.2.0"
 
-#: They work on a copy of the file.
+#: Migrations run on a copy of the file.
 MIGRATIONS: formats.Migrations[Connection] = {}
 
 

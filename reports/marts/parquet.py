@@ -13,7 +13,7 @@ from lossbook.core.months import MONTH_PATTERN
 from reports.catalogue import marts
 from reports.marts import migrations
 
-#: Tells whether the files that are there have today's columns.
+#: Holds a hash of the marts' format and columns, to tell whether existing files are current.
 _LAYOUT_FILE = ".layout"
 
 
@@ -32,7 +32,7 @@ def draft_parquet(
             for name in names
             if name == _LAYOUT_FILE
             or (name == f"{month}.parquet" and table in changed)
-            or (_is_ours(name) and not (kept and name.removesuffix(".parquet") in months))
+            or (_is_month_file(name) and not (kept and name.removesuffix(".parquet") in months))
         ]
 
     if current.is_dir():
@@ -56,7 +56,7 @@ def has_parquet(book: Book, month: str) -> bool:
     return (book.parquet_folder / "closes" / f"{month}.parquet").exists()
 
 
-def _is_ours(name: str) -> bool:
+def _is_month_file(name: str) -> bool:
     return name.endswith(".parquet") and bool(
         MONTH_PATTERN.fullmatch(name.removesuffix(".parquet"))
     )

@@ -1,4 +1,4 @@
-"""The marts that say what a close was made from, and what was signed."""
+"""The audit trail in the marts: a close's inputs, settings and sign-offs."""
 
 import json
 
@@ -17,7 +17,7 @@ SIGNED_RATIOS_FILE = "marts/ratios_by_scheme.parquet"
 
 
 def require_inputs_as_read(close: Close) -> Inputs:
-    """A file replaced while the close read it may have been caught half written."""
+    """Raise if an extract changed during the close: it may have been read half written."""
     if close.inputs is None:
         raise ValueError("only a close opened with open_close can be published")
     read = close.execute("SELECT file, sha256 FROM input_files").fetchall()
@@ -69,7 +69,7 @@ def _settings_json(close: Close) -> str:
 
 
 def published_settings(settings: Settings) -> str:
-    """As JSON, defaults included, less the corrections that name a person or a policy."""
+    """The settings as JSON, defaults included, less mappings and defaults of personal columns."""
     used = json.loads(settings_used(settings))
     for part in (used["extracts"], *used["extracts"]["partners"].values()):
         for mapping in (part[kind][key] for kind in EXTRACTS for key in ("values", "defaults")):

@@ -1,4 +1,4 @@
-"""Publishing a close. Each output is built aside, then renamed into place, under the book's lock.
+"""Publishing a close. Each output is built as a draft, then renamed, under the book's lock.
 
 DuckDB lets a reader block a writer, so the published file is never opened for writing. All that
 needs space on the disk comes before the first rename, and the month's record says how far the
@@ -22,7 +22,7 @@ from lossbook.close.opening import finish
 from lossbook.core.errors import LossbookError
 from reports.catalogue import Mart, marts
 from reports.marts import migrations
-from reports.marts.marts_file import copy_marts, readable_marts, refusing_damage
+from reports.marts.marts_file import copy_marts, explaining_corruption, readable_marts
 from reports.marts.parquet import draft_parquet
 from reports.marts.provenance import describe_close, require_inputs_as_read
 
@@ -33,13 +33,13 @@ EXPORTS_FOLDER = "tables"
 
 
 def publish(close: Close) -> None:
-    """Replace the close's month in the marts and their Parquet copies. A draft gets finished."""
+    """Replace the close's month in the marts and Parquet. A draft becomes the finished close."""
     book, month = close.book, close.month
     record = record_of(book, month) if close.finished else None
     if record is None:
         record = Record(inputs=require_inputs_as_read(close), closed_at=now())
     describe_close(close, record)
-    with _keeping_ready(close), _new_marts(close, marts()):
+    with _explaining_file_in_use(close), _new_marts(close, marts()):
         if close.finished:
             update_record(book, month, published=False)
         else:
@@ -53,17 +53,17 @@ def publish_tables(close: Close, tables: Collection[str]) -> None:
     if not (record and record.published and close.book.marts_file.exists()):
         publish(close)
         return
-    with _keeping_ready(close), _new_marts(close, tables):
+    with _explaining_file_in_use(close), _new_marts(close, tables):
         update_record(close.book, close.month, published=False)
     update_record(close.book, close.month, published=True)
 
 
 def publish_reports(close: Close, build: BuildReports) -> None:
-    """Replace the month's reports. What people have put beside them stays."""
+    """Replace the month's reports. Other files that users put in the folder are kept."""
     book, folder = close.book, close.book.reports_folder(close.month)
     folder.parent.mkdir(exist_ok=True)
     update_record(book, close.month, reported=False)
-    with _keeping_ready(close), _publication_lock(book), drafting(folder) as draft:
+    with _explaining_file_in_use(close), _publication_lock(book), drafting(folder) as draft:
         draft.mkdir()
         with readable_marts(book) as marts_file:
             build(marts_file, close.month, draft)
@@ -83,7 +83,8 @@ def _publication_lock(book: Book) -> FileLock:
 
 
 @contextmanager
-def _keeping_ready(close: Close) -> Iterator[None]:
+def _explaining_file_in_use(close: Close) -> Iterator[None]:
+    """If an output is open in another program, add that the close is kept, ready to publish."""
     try:
         yield
     except InUseError as error:
@@ -121,7 +122,7 @@ def _fill(close: Close, tables: Collection[str], draft: Path, parquet: Path) -> 
     sources = _sources(close)
     options = f"TYPE duckdb, STORAGE_VERSION '{migrations.STORAGE_VERSION}'"
     if exists:
-        with refusing_damage(book):
+        with explaining_corruption(book):
             attach(db, draft, "marts", options)
     else:  # most tables are short, and each takes at least a block
         attach(db, draft, "marts", f"{options}, BLOCK_SIZE 16384")
@@ -146,7 +147,10 @@ def _fill(close: Close, tables: Collection[str], draft: Path, parquet: Path) -> 
 
 
 def _sources(close: Close) -> dict[str, tuple[str, list[str]]]:
-    """For each table of the close, its database and its columns. An addition comes first."""
+    """For each table of the close, its database and its columns.
+
+    A table added to a finished close takes precedence over the stored one of the same name.
+    """
     found = close.execute(
         "SELECT table_name, database_name, list(column_name) FROM duckdb_columns() "
         "WHERE database_name IN (current_database(), 'closed') GROUP BY table_name, database_name "

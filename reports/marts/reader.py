@@ -1,4 +1,4 @@
-"""One close as the marts hold it, and the periods and names that its reports share."""
+"""Reading one close from the marts, with the periods and labels that its reports share."""
 
 import calendar
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ def month_name(month: str) -> str:
 
 @dataclass
 class Published:
-    """`db` is the marts, and may be read-only."""
+    """The published close of `month`. `db` is a connection to the marts, and may be read-only."""
 
     db: Connection
     month: str

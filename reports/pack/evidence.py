@@ -1,4 +1,4 @@
-"""What the workbook's results rest on: assumptions, the state of the data, and the inputs."""
+"""The workbook's supporting sections: assumptions, data quality and inputs."""
 
 import json
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from reports.pack.columns import columns
 _MOVEMENTS = ("opening", "new", "lapsed", "died", "expired", "corrections", "closing")
 
 
-def basis_section(published: Published) -> Section:
+def assumptions_section(published: Published) -> Section:
     experience = published.table("experience").query("dimension != 'scheme'")
     return Section(
         "Assumptions used",

@@ -1,4 +1,4 @@
-"""The workbook's results: headline figures, ratios, and what changed or could."""
+"""The workbook's results: headline figures, ratios, the bridge, restatements and scenarios."""
 
 import pandas as pd
 
@@ -9,7 +9,8 @@ from reports.pack.columns import columns
 
 _RATIOS = "loss_ratio combined_ratio net_loss_ratio net_combined_ratio"
 _FIGURES = f"earned_premium claims_incurred commission expenses profit_share result {_RATIOS}"
-_BASES = {"actual": "Actual", "run_off": "Run-off", "new_business": "New business"}
+#: The blocks of business, which the marts hold in the column `basis`, and their labels.
+_BLOCKS = {"actual": "Actual", "run_off": "Run-off", "new_business": "New business"}
 
 
 def headline_section(published: Published) -> Section:
@@ -70,9 +71,9 @@ def ratios_section(published: Published) -> Section:
         keys = columns(f"{' '.join(levels)} {_FIGURES}")
         return Table(f"By {keys[0].label.lower()}", rows, keys, note)
 
-    def on_each_basis(rows: pd.DataFrame, time: str, measure: str) -> pd.DataFrame:
+    def by_block(rows: pd.DataFrame, time: str, measure: str) -> pd.DataFrame:
         wide = ratios_by(rows, time, "basis").pivot(index=time, columns="basis", values=measure)
-        return wide.reindex(columns=list(_BASES)).reset_index()
+        return wide.reindex(columns=list(_BLOCKS)).reset_index()
 
     partners = ratios_by(year, "partner").query("earned_premium > 0").nlargest(15, "earned_premium")
     parts = columns("claims_incurred commission expenses profit_share")
@@ -88,14 +89,14 @@ def ratios_section(published: Published) -> Section:
             Table("By year", ratios_by(months, "year", "basis"), columns(f"year basis {_FIGURES}")),
             Chart(
                 "Combined ratio by month",
-                on_each_basis(months[months["later"].between(-23, 12)], "month", "combined_ratio"),
-                columns("month") + [Column(*basis, "percent") for basis in _BASES.items()],
+                by_block(months[months["later"].between(-23, 12)], "month", "combined_ratio"),
+                columns("month") + [Column(*block, "percent") for block in _BLOCKS.items()],
                 "Gross.",
             ),
             Chart(
                 "Earned premium by year",
-                on_each_basis(near, "year", "earned_premium"),
-                columns("year") + [Column(*basis, "whole") for basis in _BASES.items()],
+                by_block(near, "year", "earned_premium"),
+                columns("year") + [Column(*block, "whole") for block in _BLOCKS.items()],
                 "Gross.",
                 kind="stacked",
             ),

@@ -89,7 +89,7 @@ def _block(block: Table) -> dict[str, Any]:
 
 
 def _json(content: Mapping[str, Any]) -> str:
-    """With no `<`, so that no name can end the element that holds it."""
+    """The content as JSON with `<` escaped, so that no name can close its HTML element."""
     text = json.dumps(content, default=_plain, separators=(",", ":"), allow_nan=False)
     return text.replace("<", "\\u003c")
 
@@ -103,7 +103,7 @@ def _plain(value: Any) -> Any:
 
 
 def _plotly_file() -> Path:
-    """Found without importing plotly, whose Python side is not used."""
+    """The path of plotly.min.js, found without importing plotly, whose Python is not used."""
     spec = find_spec("plotly")
     assert spec and spec.origin
     return Path(spec.origin).parent / "package_data" / "plotly.min.js"

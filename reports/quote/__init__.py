@@ -1,11 +1,11 @@
-"""The answer to a tender, as a page and a workbook."""
+"""A tender's quote, as an HTML page and a workbook."""
 
 from pathlib import Path
 
 from lossbook.core.errors import LossbookError
 from lossbook.pricing import Quote
 from reports.pages import write_page
-from reports.quote.assumptions import grounds_section
+from reports.quote.assumptions import assumptions_section
 from reports.quote.plan import mix_section, plan_section, summary_section, variants_section
 from reports.quote.rates import rates_section
 from reports.sheets import write_workbook
@@ -22,7 +22,7 @@ def write_quote(quote: Quote, folder: Path, stem: str) -> tuple[Path, Path]:
             rates_section(quote, every_rate=path == workbook),
             variants_section(quote),
             mix_section(quote),
-            grounds_section(quote),
+            assumptions_section(quote),
         ]
         try:
             write(path, quote.tender.name, subtitle, sections)

@@ -1,11 +1,11 @@
-"""What a quote rests on: its assumptions and its synthetic portfolio."""
+"""A quote's section on its assumptions and the fidelity of its synthetic portfolio."""
 
 from lossbook.pricing import Quote
 from reports.layout import Column, Format, Section, Table
 from reports.quote.labels import columns, readable, words
 
 
-def grounds_section(quote: Quote) -> Section:
+def assumptions_section(quote: Quote) -> Section:
     lines = quote.fidelity.assign(variable=quote.fidelity["variable"].map(words))
     is_share = lines["statistic"] == "share"
     is_pair = lines["statistic"].isin(["correlation", "Cramér's V"])

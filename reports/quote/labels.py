@@ -39,7 +39,7 @@ def columns(*keys: str) -> list[Column]:
 
 
 def readable(frame: pd.DataFrame) -> pd.DataFrame:
-    """With Lossbook's own codes as words."""
+    """The frame with Lossbook's codes as words. Its `basis` is the premium basis."""
     coded = {"cover", "horizon", "premium_type", "basis"} & set(frame)
     return frame.assign(**{key: frame[key].map(words) for key in coded})
 
@@ -48,7 +48,7 @@ def proposed(frame: pd.DataFrame) -> pd.DataFrame:
     return frame[frame["tariff"] == PROPOSED]
 
 
-def side_by_side(
+def chart_series(
     frame: pd.DataFrame, axis: Column, series: str, value: str, kind: Format
 ) -> tuple[pd.DataFrame, list[Column]]:
     """A chart's frame and columns: a row per `axis` and a column per `series`, in their order."""

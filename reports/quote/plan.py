@@ -7,7 +7,7 @@ from lossbook.pricing import Quote
 from lossbook.pricing.plan import ULTIMATE
 from lossbook.settings.tender import AS_PRICED
 from reports.layout import Chart, Column, Section, Table, Tile
-from reports.quote.labels import LOADINGS, columns, proposed, readable, side_by_side, words
+from reports.quote.labels import LOADINGS, chart_series, columns, proposed, readable, words
 
 _RESULTS = ("technical_result", "broker_margin", "loss_ratio", "combined_ratio")
 _ACCOUNTS = (
@@ -23,7 +23,7 @@ _ACCOUNTS = (
 
 
 def summary_section(quote: Quote) -> Section:
-    sales, last = quote.tender.sales, _judged(quote, _ultimate(quote)).iloc[0]
+    sales, last = quote.tender.sales, _with_status(quote, _ultimate(quote)).iloc[0]
     lead = (
         f"{sales.lives:,.0f} lives insured in the first year, {sales.years} "
         f"year{'s' * (sales.years > 1)} of sales, and every policy followed to its end."
@@ -92,7 +92,7 @@ def variants_section(quote: Quote) -> Section:
         [
             Table(
                 "Tariffs to the end",
-                _judged(quote, _ultimate(quote)),
+                _with_status(quote, _ultimate(quote)),
                 columns("tariff", "earned_premium", *_RESULTS, "status"),
             ),
             Table(
@@ -143,17 +143,17 @@ def mix_section(quote: Quote) -> Section:
         [
             Chart(
                 "Result lost by mix",
-                *side_by_side(others, axis, "tariff", "cost", "whole"),
+                *chart_series(others, axis, "tariff", "cost", "whole"),
                 kind="bar",
             ),
             Chart(
                 "Rate change needed by mix",
-                *side_by_side(others, axis, "tariff", "rate_change_needed", "change"),
+                *chart_series(others, axis, "tariff", "rate_change_needed", "change"),
                 kind="bar",
             ),
             Table(
                 "Mixes",
-                _judged(quote, quote.mixes),
+                _with_status(quote, quote.mixes),
                 columns(
                     *("tariff", "mix", "earned_premium", "technical_result", "cost"),
                     *("loss_ratio", "combined_ratio", "rate_change_needed", "status"),
@@ -168,7 +168,7 @@ def _ultimate(quote: Quote) -> pd.DataFrame:
     return quote.horizons[quote.horizons["horizon"] == ULTIMATE]
 
 
-def _judged(quote: Quote, rows: pd.DataFrame) -> pd.DataFrame:
+def _with_status(quote: Quote, rows: pd.DataFrame) -> pd.DataFrame:
     limits, combined = quote.tender.thresholds, rows["combined_ratio"]
     verdicts = [combined < limits.profitable, combined > limits.unacceptable]
     return rows.assign(status=np.select(verdicts, ["profitable", "unacceptable"], "watch"))

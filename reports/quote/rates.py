@@ -5,7 +5,7 @@ import pandas as pd
 from lossbook.core.codes import PREMIUM_MONTHS
 from lossbook.pricing import Quote
 from reports.layout import Chart, Column, Section, Table
-from reports.quote.labels import columns, proposed, readable, side_by_side, words
+from reports.quote.labels import chart_series, columns, proposed, readable, words
 
 _GRIDS = {
     "commercial_rate": "Commercial rates",
@@ -69,12 +69,12 @@ def _charts(rates: pd.DataFrame, criteria: list[str]) -> list[Chart]:
     return [
         Chart(
             "Rate by age and term",
-            *side_by_side(total, _AGE, "term_months", "commercial_rate", "rate"),
+            *chart_series(total, _AGE, "term_months", "commercial_rate", "rate"),
             f"All covers, before tax{who}.",
         ),
         Chart(
             "Rate by age and cover",
-            *side_by_side(by_cover, _AGE, "cover", "commercial_rate", "rate"),
+            *chart_series(by_cover, _AGE, "cover", "commercial_rate", "rate"),
             f"{middle}, before tax{who}.",
         ),
     ]

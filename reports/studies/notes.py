@@ -1,4 +1,4 @@
-"""What a study has to say about its own results."""
+"""A study's findings, shown as notes on its results."""
 
 import pandas as pd
 
@@ -12,6 +12,6 @@ def notes(published: Published, step: str) -> pd.DataFrame:
 
 
 def notes_table(published: Published, step: str, title: str) -> list[Table]:
-    """None if there is nothing to say."""
+    """The table of the study's notes, in a list that is empty if there are none."""
     rows = notes(published, step)
     return [Table(title, rows, [Column("message", "Note", "prose")])] if len(rows) else []

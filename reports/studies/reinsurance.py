@@ -159,7 +159,7 @@ def _decision_table(decided: pd.DataFrame) -> Table:
 
 
 def _incidence_chart(published: Published, need: pd.DataFrame) -> list[Table]:
-    """For the fitted partner with the most at stake."""
+    """Incidence by age for the partner with the highest mean cost, among those with a fit."""
     bands = published.table("incidence_bands")
     fitted = need[need["partner"].isin(bands["partner"])]
     if fitted.empty:

@@ -1,4 +1,4 @@
-"""The embedded value: how it is made up, by partner, and how wide the future is."""
+"""The embedded value's section: its components, its split by partner, and percentile bands."""
 
 from typing import Any
 
@@ -38,7 +38,7 @@ BANDS: list[tuple[str, str, Format]] = [
     ("claim_reserves", "Simulated claim reserves", "whole"),
 ]
 #: Charts stop once this share of the premium is earned: the last few lives' ratios are noise.
-MOST_OF_THE_PREMIUM = 0.95
+CHARTED_PREMIUM_SHARE = 0.95
 
 
 def partner_values(published: Published) -> pd.DataFrame:
@@ -115,7 +115,7 @@ def _band_charts(bands: pd.DataFrame) -> list[Table]:
     book = bands[bands["partner"].isna()].sort_values("year")
     premium = book[book["measure"] == "earned_premium"]
     last = premium["year"][
-        premium["mean"].cumsum() >= MOST_OF_THE_PREMIUM * premium["mean"].sum()
+        premium["mean"].cumsum() >= CHARTED_PREMIUM_SHARE * premium["mean"].sum()
     ].min()
     shown = book[book["year"] <= last]
     return [

@@ -1,4 +1,5 @@
--- From the marts, two rows per partner: the $flows of the twelve months each side of the close.
+-- From the marts, two rows per partner: the $flows of the twelve months up to the close (`past`),
+-- and of the twelve after it.
 SELECT partner, basis = 'actual' AS past, sum(COLUMNS($flows))
 FROM performance
 WHERE close_month = $close_month

@@ -1,5 +1,6 @@
--- From the marts: a row per basis, span of months, scheme, cover and loan type.
--- `spans` gives each month wanted, counted from the close's, the first month of its span.
+-- From the marts: a row per block of business (`basis`), span of months, scheme, cover and loan
+-- type. `spans` maps each month wanted (`later`, in months from the close) to the `first` month of
+-- its span.
 SELECT basis, first, country, partner, product, scheme_id, cover, loan_type, sum(COLUMNS($flows))
 FROM performance
 JOIN spans ON later = date_diff('month', $valuation_date, month)

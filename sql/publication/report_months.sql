@@ -1,4 +1,4 @@
--- From the marts: a row per basis and month, for the whole book.
+-- From the marts: a row per block of business (`basis`) and month, for the whole book.
 SELECT basis, strftime(month, '%Y-%m') AS month, year(month) AS year,
     date_diff('month', $valuation_date, month) AS later, sum(COLUMNS($flows))
 FROM performance

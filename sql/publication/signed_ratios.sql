@@ -1,4 +1,4 @@
--- A row per basis, year and scheme, as one sign-off found them.
+-- A row per block of business (`basis`), year and scheme: the ratios kept at one sign-off.
 SELECT
     $revision::INTEGER AS revision,
     $signed_off_at::TIMESTAMP AS signed_off_at,

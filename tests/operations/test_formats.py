@@ -3,7 +3,7 @@ from dataclasses import replace
 import pandas as pd
 
 from lossbook.close.database import connect
-from reports.catalogue import Column, marts
+from reports.catalogue import MartColumn, marts
 from reports.marts import migrations
 from tests.books import MONTH
 from tests.operations.toy import deliver, lossbook, published
@@ -27,7 +27,7 @@ def test_older_marts_migrate_step_by_step_with_their_parquet_copies(closed, monk
 
 
 def test_a_column_that_the_catalogue_gains_is_empty_for_earlier_closes(closed):
-    added = Column("extra", "DOUBLE", "It's new.")
+    added = MartColumn("extra", "DOUBLE", "It's new.")
     marts()["growth"] = replace(marts()["growth"], columns=(*marts()["growth"].columns, added))
     assert lossbook("publish", closed, "--month", MONTH) == 0
     assert published(closed, "FROM growth") == [(MONTH, 10, None)]

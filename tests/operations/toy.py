@@ -16,14 +16,17 @@ from orchestration.cli import main
 from orchestration.console import closing
 from orchestration.defs import jobs, runs
 from orchestration.run import graph, instance
-from reports.catalogue import Column, Mart, marts
+from reports.catalogue import Mart, MartColumn, marts
 from tests.books import MONTH, write_book
 from tests.operations import toy_assets
 
 POLICY_ID = "SECRET-4471"
 
 _KEPT = ("closes", "run_steps", "signed_ratios", "quality_findings", "ratios_by_scheme")
-_COLUMNS = (Column("close_month", "VARCHAR", "The close."), Column("amount", "DOUBLE", "A sum."))
+_COLUMNS = (
+    MartColumn("close_month", "VARCHAR", "The close."),
+    MartColumn("amount", "DOUBLE", "A sum."),
+)
 
 
 @contextlib.contextmanager

@@ -160,7 +160,7 @@ def test_a_first_close_without_claims_fits_a_phone(browser, tmp_path):
 def test_a_page_too_large_for_months_is_coarser_and_has_the_same_totals(
     browser, awkward_book, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(reports.dashboard.data, "MOST_ROWS", 0)
+    monkeypatch.setattr(reports.dashboard.data, "MAX_FLOW_ROWS", 0)
     monkeypatch.setattr(reports.pages, "_LONGEST_PLAIN_DATA", 0)
     build_reports(awkward_book.marts_file, MONTH, tmp_path)
     assert (tmp_path / "index.html").stat().st_size < 3e6
