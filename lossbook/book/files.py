@@ -1,4 +1,4 @@
-"""Replacing files and folders so that a reader, or a crash, finds each whole: old or new."""
+"""Atomic writes: a reader, or a run after a crash, finds the old file or folder or the new one."""
 
 import ctypes
 import errno
@@ -14,9 +14,9 @@ from unicodedata import normalize
 
 from lossbook.core.errors import LossbookError
 
-_LITTER = ("thumbs.db", "desktop.ini", "__macosx")
+_SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 #: On Windows a virus scanner or an indexer holds a new file for a moment.
-_PAUSES = (0.05, 0.2, 0.75)
+_RETRY_SECONDS = (0.05, 0.2, 0.75)
 
 
 class InUseError(LossbookError):
@@ -30,13 +30,15 @@ class InUseError(LossbookError):
 
 
 def files_in(folder: Path) -> dict[str, Path]:
-    """The files in and below a folder by relative name, less what systems and editors leave."""
+    """The files in and below a folder, by relative name, without hidden, system or lock files."""
     paths = {normalize("NFC", p.relative_to(folder).as_posix()): p for p in folder.rglob("*")}
     return {
         name: path
         for name, path in sorted(paths.items())
         if not path.is_dir()
-        and not any(p.startswith((".", "~$")) or p in _LITTER for p in name.lower().split("/"))
+        and not any(
+            p.startswith((".", "~$")) or p in _SYSTEM_FILES for p in name.lower().split("/")
+        )
     }
 
 
@@ -54,6 +56,7 @@ def private_folder(folder: Path) -> Path:
 
 
 def restrict(path: Path) -> None:
+    """Give only its owner access to a file or folder."""
     with suppress(OSError):  # some network drives have no modes
         path.chmod(0o700 if path.is_dir() else 0o600)
 
@@ -71,7 +74,7 @@ def remove(*paths: Path) -> None:
 
 
 def link(source: Path, target: Path) -> None:
-    """A second name for a file that is never changed in place; a copy where links don't exist."""
+    """Hard-link a file that is never changed in place, or copy it where links are not supported."""
     try:
         os.link(source, target)
     except OSError:
@@ -80,7 +83,7 @@ def link(source: Path, target: Path) -> None:
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
-    """A draft to write, which replaces `path` only if the block ends without an error."""
+    """Yield a temporary path, which replaces `path` only if the block ends without an error."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = _beside(path, f"{os.getpid()}.draft")
     try:
@@ -91,7 +94,7 @@ def whole_file(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
-    """Replace a file on which the caller holds a lock."""
+    """Replace a text file atomically. The caller must hold a lock on it."""
     with drafting(path) as draft:
         draft.write_text(text, encoding="utf-8")
         replace(draft, path)
@@ -99,7 +102,7 @@ def write_text(path: Path, text: str) -> None:
 
 @contextmanager
 def drafting(target: Path) -> Iterator[Path]:
-    """A free path beside `target`, to build what will `replace` it.
+    """Yield an unused path beside `target`, on which to build the draft that will `replace` it.
 
     It clears up after an earlier crash, so the caller must hold a lock on `target`.
     """
@@ -116,7 +119,7 @@ def drafting(target: Path) -> Iterator[Path]:
 
 
 def replace(draft: Path, target: Path) -> None:
-    """Put a file or a folder in another's place, with its permissions, once it is on the disk."""
+    """Flush `draft` to disk and move it over `target`, keeping `target`'s permissions."""
     target = target.resolve()
     for path in [draft, *draft.rglob("*")] if draft.is_dir() else [draft]:
         _flush(path)
@@ -141,8 +144,9 @@ def _beside(target: Path, role: str) -> Path:
     return target.with_name(f".{target.name}.{role}")
 
 
-def _rename(source: Path, target: Path, blamed: Path) -> None:
-    for pause in (*_PAUSES, 0):
+def _rename(source: Path, target: Path, named_in_error: Path) -> None:
+    """Rename, retrying for about a second while another program holds the file."""
+    for pause in (*_RETRY_SECONDS, 0):
         try:
             source.replace(target)
             return
@@ -150,7 +154,7 @@ def _rename(source: Path, target: Path, blamed: Path) -> None:
             if error.errno not in (errno.EACCES, errno.EPERM, errno.EBUSY):
                 raise
             time.sleep(pause)
-    raise InUseError(blamed)
+    raise InUseError(named_in_error)
 
 
 def _exchange(one: Path, other: Path) -> bool:

@@ -9,7 +9,7 @@ from lossbook.book import Book
 from lossbook.book.files import private_folder
 from lossbook.core.errors import LossbookError
 
-#: Long enough for `status` to have looked at the lock.
+#: How long to wait for the lock: `lossbook status` takes it for a moment, to test it.
 _LOCK_SECONDS = 1
 
 
@@ -19,7 +19,7 @@ class BusyError(LossbookError):
 
 @contextmanager
 def locked(book: Book, month: str, seconds: float = _LOCK_SECONDS) -> Iterator[None]:
-    """Keep other processes from the month. The system frees the lock of one that dies."""
+    """Lock the month against other processes. The system frees the lock if its holder dies."""
     lock = FileLock(private_folder(book.close_folder(month)) / "lock")
     try:
         lock.acquire(timeout=seconds)

@@ -16,65 +16,86 @@ def months_in(folder: Path) -> list[str]:
 
 @dataclass(frozen=True)
 class Book:
-    """One portfolio's folder."""
+    """The folder of one portfolio: its `book.yaml`, extracts, closes, marts and reports.
+
+    `root` is a `Path`. Creating a `Book` reads and writes nothing; its methods give paths, and say
+    which months have extracts or a finished close. A month is written `YYYY-MM`. To read a close's
+    tables, pass the book to `lossbook.close.opening.read_close`.
+
+    >>> Book(Path("my-book")).close_file("2025-09").as_posix()
+    'my-book/closes/2025-09/close.duckdb'
+    """
 
     root: Path
 
     @property
     def settings_file(self) -> Path:
+        """The book's settings, `book.yaml`."""
         return self.root / "book.yaml"
 
     @property
     def marts_file(self) -> Path:
+        """The DuckDB database of the published tables (marts) of every month."""
         return self.root / "marts.duckdb"
 
     @property
     def parquet_folder(self) -> Path:
+        """The folder of the marts' Parquet copies."""
         return self.root / "marts"
 
     @property
     def dagster_home(self) -> Path:
+        """The folder of Dagster's run history."""
         return self.root / "closes" / "dagster"
 
     def extracts_folder(self, month: str) -> Path:
+        """The folder of the lenders' files (bordereaux) for the month."""
         return self.root / "extracts" / month
 
     def close_folder(self, month: str) -> Path:
+        """The month's private working folder, which holds personal data."""
         return self.root / "closes" / month
 
     def close_file(self, month: str) -> Path:
+        """The month's DuckDB database, with every table of the close."""
         return self.close_folder(month) / "close.duckdb"
 
     def finished_marker(self, month: str) -> Path:
-        """Exists once `close_file` holds a whole close, and records what that was made from."""
+        """The JSON file that marks `close_file` as complete, and records its inputs."""
         return self.close_folder(month) / "finished.json"
 
     def draft_file(self, month: str) -> Path:
-        """Where a run works: beside the finished close, if there is one to keep."""
+        """The database that a run writes: `close_file`, or one beside it if that is finished."""
         if self.is_finished(month):
             return self.close_folder(month) / "rerun.duckdb"
         return self.close_file(month)
 
     def additions_file(self, month: str) -> Path:
+        """The database of the tables added after the close was finished, such as a study's."""
         return self.close_folder(month) / "additions.duckdb"
 
     def attempt_file(self, month: str) -> Path:
+        """The JSON record of the latest run that has not finished the close."""
         return self.close_folder(month) / "attempt.json"
 
     def signed_folder(self, month: str) -> Path:
+        """The folder of the month's sign-offs, with a sub-folder per revision."""
         return self.close_folder(month) / "signed"
 
     def rejects_folder(self, month: str) -> Path:
+        """The folder of the rows that the quality checks rejected."""
         return self.close_folder(month) / "rejects"
 
     def reports_folder(self, month: str) -> Path:
+        """The folder of the month's dashboard and workbook."""
         return self.root / "reports" / month
 
     def extract_months(self) -> list[str]:
+        """The months that have a folder under `extracts/`, oldest first."""
         return months_in(self.root / "extracts")
 
     def misnamed_folders_advice(self) -> str | None:
-        """On folders of `extracts/` that look dated, such as 2025-9, but are no month's."""
+        """A message on folders of `extracts/` that look dated but are not `YYYY-MM`, or None."""
         names = sorted(p.name for p in (self.root / "extracts").glob("*[0-9]*") if p.is_dir())
         misnamed = [f"extracts/{name}" for name in names if not MONTH_PATTERN.fullmatch(name)]
         if not misnamed:
@@ -82,19 +103,23 @@ class Book:
         return f"Not read: {', '.join(misnamed)}. A month's folder is named YYYY-MM, as 2025-09 is."
 
     def is_finished(self, month: str) -> bool:
+        """Whether the month has been closed, even if its database has since been deleted."""
         return self.finished_marker(month).exists()
 
     def finished_months(self) -> list[str]:
-        """Those whose database is still there: an old one may be deleted for its personal data."""
+        """The closed months that still have their database, oldest first.
+
+        An old month's database may have been deleted, because it holds personal data.
+        """
         months = months_in(self.root / "closes")
         return [m for m in months if self.is_finished(m) and self.close_file(m).exists()]
 
     def month_before(self, month: str) -> str | None:
-        """The latest earlier month that has a finished close."""
+        """The latest earlier month that has a finished close, or None."""
         return max((m for m in self.finished_months() if m < month), default=None)
 
     def choose_finished_month(self, month: str | None) -> str:
-        """The month asked for, by default the latest that has a finished close."""
+        """`month`, by default the latest closed. Raises `LossbookError` if it is not closed."""
         finished = self.finished_months()
         if not finished or (month is not None and month not in finished):
             flag = f" --month {month}" if month else ""
@@ -105,7 +130,7 @@ class Book:
         return month or finished[-1]
 
     def choose_month(self, month: str | None) -> str:
-        """The month asked for, by default the latest that has extracts."""
+        """`month`, by default the latest with extracts. Raises `LossbookError` if it has none."""
         if not self.root.is_dir():
             raise LossbookError(
                 f"{self.root} is not a folder.\nGive a book's folder, or start one with "

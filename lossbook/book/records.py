@@ -14,7 +14,7 @@ from lossbook.book.files import write_text
 
 
 def now() -> datetime:
-    """In UTC, without a zone, as the marts hold it."""
+    """The current time in UTC, without a time zone, as the marts hold it."""
     return datetime.now(UTC).replace(tzinfo=None)
 
 
@@ -25,7 +25,7 @@ def sha256(text: str) -> str:
 class _Stored(BaseModel):
     """A JSON file with a format number. An older one is migrated as it is read, in memory."""
 
-    #: They change the file's contents, as a dictionary.
+    #: By format, the step that upgrades the file's contents, given as a dictionary.
     MIGRATIONS: ClassVar[formats.Migrations[dict[str, Any]]] = {}
 
     @classmethod
@@ -58,12 +58,12 @@ class _Header(BaseModel):
 
 class InputFile(BaseModel):
     sha256: str
-    #: Size and times, which spare `status` and the sensor from reading an untouched file.
+    #: Size, mtime and ctime: `status` and the sensor hash a file again only if these change.
     stamp: tuple[int, int, int]
 
 
 class Inputs(BaseModel):
-    """Everything that a close's figures depend on."""
+    """The fingerprint of everything that a close's figures depend on."""
 
     extracts: dict[str, InputFile]
     tables: dict[str, InputFile]
@@ -82,7 +82,7 @@ class Inputs(BaseModel):
         return sha256(str(list(self._parts().values())))
 
     def changes_since(self, earlier: "Inputs") -> list[str]:
-        """Among extracts, tables, settings, Lossbook and previous close, those that differ."""
+        """Which of extracts, tables, settings, Lossbook and previous close have changed."""
         before = earlier._parts()
         return [name for name, value in self._parts().items() if value != before[name]]
 
@@ -101,10 +101,10 @@ def _contents(files: dict[str, InputFile]) -> list[tuple[str, str]]:
 
 
 class Record(_Stored):
-    """The finished close in `close.duckdb`."""
+    """The record of a finished close, `finished.json`: its inputs and how far it is published."""
 
     inputs: Inputs
-    #: Tells this close from every other of the same month. The marts' `published_at`.
+    #: Identifies this close among the reruns of its month. It is the marts' `published_at`.
     closed_at: datetime
     #: Whether the marts and their Parquet copies, then the reports, have been swapped in.
     published: bool = False
@@ -114,7 +114,7 @@ class Record(_Stored):
 class Attempt(_Stored):
     """The latest run that has not led to a finished close."""
 
-    #: A run that was killed stays "running", but holds the month's lock no more.
+    #: A run that was killed stays "running", but no longer holds the month's lock.
     state: Literal["running", "partial", "blocked", "failed"] = "running"
     digest: str
     started_at: datetime
@@ -123,6 +123,8 @@ class Attempt(_Stored):
 
 
 class Signature(_Stored):
+    """One sign-off of a month. `closed_at` identifies the close that was signed."""
+
     revision: int
     closed_at: datetime
     signed_off_at: datetime
@@ -131,7 +133,7 @@ class Signature(_Stored):
 
 
 def record_of(book: Book, month: str) -> Record | None:
-    """None if there is no finished close, or if a crash left it unknown which one is there."""
+    """The month's record. None if it is not closed, or if a crash interrupted its replacement."""
     found = book.close_file(month).exists()
     return Record.load(book.finished_marker(month)) if found else None
 

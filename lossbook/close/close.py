@@ -22,19 +22,24 @@ if TYPE_CHECKING:
 
 @dataclass
 class Close:
-    """What every stage is given. Stages hand their work to each other as tables of `db`."""
+    """One month's close: its book, settings and DuckDB database. Every stage is given one.
+
+    Stages pass their results to each other as tables of `db`. `read(table)` gives one as a data
+    frame, and `execute(sql)` runs a query.
+    """
 
     book: Book
     month: str
     settings: Settings
     db: Connection
-    #: What the close is made from, as it stood when the work began.
+    #: The fingerprint of the extracts, tables, settings and code, taken when the run began.
     inputs: Inputs | None = None
     #: Once finished, its tables are read-only, and new ones go to a database beside it.
     finished: bool = False
 
     @property
     def valuation_date(self) -> date:
+        """The last day of the month."""
         return month_end(self.month)
 
     def build(self, table: str, **values: Any) -> None:
@@ -53,6 +58,7 @@ class Close:
         return execute(self.db, sql, always | values)
 
     def read(self, table: str) -> pd.DataFrame:
+        """A whole table, as a data frame."""
         return self.db.execute(f"FROM {identifier(table)}").df()
 
     def write(self, table: str, frame: pd.DataFrame) -> None:
@@ -77,6 +83,7 @@ class Close:
             self.db.unregister(name)
 
     def has(self, table: str) -> bool:
+        """Whether the close, or its additions, has the table."""
         return bool(
             self.value(
                 "SELECT count(*) FROM duckdb_tables() "
@@ -90,11 +97,11 @@ class Close:
 
     def value(self, sql: str, **values: Any) -> Any:
         """The first cell of a query's result, or None if it has no row."""
-        rows = self.execute(sql, **values).fetchall()  # half read, it would hold the connection
+        rows = self.execute(sql, **values).fetchall()  # a half-read result blocks the connection
         return rows[0][0] if rows else None
 
     def report(self, step: str, findings: Iterable[Finding]) -> None:
-        """Record what `step` found, in place of what it found on an earlier run."""
+        """Store the findings of `step`, replacing those of its earlier run."""
         self.db.execute(statement("quality_findings"))
         self.db.execute("DELETE FROM quality_findings WHERE step = ?", [step])
         for f in findings:
@@ -104,7 +111,7 @@ class Close:
             )
 
     def export(self, topic: str, files: Mapping[str, str]) -> None:
-        """Keep text files, in place of the topic's earlier ones, for the reports' `tables/`."""
+        """Store text files for the reports' `tables/` folder, in place of the topic's last ones."""
         self.db.execute(statement("exports"))
         self.db.execute("DELETE FROM exports WHERE topic = ?", [topic])
         for name, content in files.items():
@@ -116,7 +123,7 @@ class Close:
 
     @contextmanager
     def previous(self) -> Iterator[str | None]:
-        """Attach the previous close, read-only, as `previous`, and give its month if any."""
+        """Attach the previous close, read-only, as `previous`. Yields its month, or None."""
         month = self.previous_month()
         if month is None:
             yield None

@@ -22,7 +22,7 @@ _IN_USE = re.compile("Could not set lock|already open in|used by another process
 
 def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
     """Open a file, or memory, without ever letting DuckDB download an extension."""
-    with _naming_the_holder(path):
+    with _raising_in_use_error(path):
         db = duckdb.connect(
             str(path or ":memory:"), read_only, config={"autoinstall_known_extensions": False}
         )
@@ -31,7 +31,7 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
 
 
 def attach(db: Connection, path: Path, name: str, options: str) -> None:
-    with _naming_the_holder(path):
+    with _raising_in_use_error(path):
         db.execute(f"ATTACH {literal(path)} AS {name} ({options})")
 
 
@@ -41,7 +41,7 @@ def discard(path: Path) -> None:
 
 
 @contextmanager
-def _naming_the_holder(path: Path | None) -> Iterator[None]:
+def _raising_in_use_error(path: Path | None) -> Iterator[None]:
     try:
         yield
     except duckdb.IOException as error:
@@ -51,11 +51,12 @@ def _naming_the_holder(path: Path | None) -> Iterator[None]:
 
 
 def identifier(name: str) -> str:
+    """A table or column name, quoted for SQL."""
     return '"' + name.replace('"', '""') + '"'
 
 
 def literal(text: str | Path) -> str:
-    """Text quoted for the few places that take no parameter, such as ATTACH and COMMENT."""
+    """A quoted SQL string, for the few statements that take no parameter: ATTACH, COMMENT."""
     return "'" + str(text).replace("'", "''") + "'"
 
 

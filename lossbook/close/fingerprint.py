@@ -1,4 +1,4 @@
-"""Taking the fingerprint of a month's inputs as they stand."""
+"""The fingerprint of a month's inputs: hashes of its files, its settings and the code."""
 
 import os
 from collections.abc import Iterator
@@ -13,41 +13,42 @@ from lossbook.core.errors import LossbookError
 from lossbook.core.sources import code_hash
 from lossbook.settings import Settings
 
-#: The webhook is a secret, and neither section bears on the monthly figures.
-NOT_OF_THE_CLOSE = {"operations", "studies"}
+#: Neither section affects the monthly figures, and the webhook in `operations` is a secret.
+EXCLUDED_SETTINGS = {"operations", "studies"}
 
 
 def settings_used(settings: Settings) -> str:
     """As JSON, defaults included: every setting that bears on the monthly figures."""
-    return settings.model_dump_json(by_alias=True, exclude=NOT_OF_THE_CLOSE)
+    return settings.model_dump_json(by_alias=True, exclude=EXCLUDED_SETTINGS)
 
 
-def take_inputs(book: Book, month: str, settings: Settings, known: Inputs | None = None) -> Inputs:
-    """A file whose size and times are as in `known` is not read again."""
+def take_inputs(book: Book, month: str, settings: Settings, cached: Inputs | None = None) -> Inputs:
+    """Fingerprint the month's inputs. A file with the same stamp in `cached` is not read again."""
     previous = book.month_before(month)
-    earlier = record_of(book, previous) if previous else None
+    previous_record = record_of(book, previous) if previous else None
     return Inputs(
-        extracts=_hashed(files_in(book.extracts_folder(month)), known.extracts if known else {}),
-        tables=_hashed(_table_files(book, settings), known.tables if known else {}),
+        extracts=_hashed(files_in(book.extracts_folder(month)), cached.extracts if cached else {}),
+        tables=_hashed(_table_files(book, settings), cached.tables if cached else {}),
         settings_hash=sha256(settings_used(settings)),
         version=lossbook.__version__,
         code_hash=code_hash(),
         previous_month=previous,
-        previous_digest=earlier.inputs.digest if earlier else None,
+        previous_digest=previous_record.inputs.digest if previous_record else None,
     )
 
 
 def stamp(path: Path) -> tuple[int, int, int]:
+    """A file's size, mtime and ctime, which show cheaply whether it has changed."""
     status = path.stat()
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
-def _hashed(paths: dict[str, Path], known: dict[str, InputFile]) -> dict[str, InputFile]:
+def _hashed(paths: dict[str, Path], cached: dict[str, InputFile]) -> dict[str, InputFile]:
     files = {}
     for name, path in paths.items():
         try:
-            if name in known and known[name].stamp == stamp(path):
-                files[name] = known[name]
+            if name in cached and cached[name].stamp == stamp(path):
+                files[name] = cached[name]
                 continue
             before = stamp(path)
             digest = file_digest(path)
@@ -64,18 +65,18 @@ def _hashed(paths: dict[str, Path], known: dict[str, InputFile]) -> dict[str, In
 def _table_files(book: Book, settings: Settings) -> dict[str, Path]:
     """All of tables/, and any file elsewhere that a setting names."""
     files = {f"tables/{name}": path for name, path in files_in(book.root / "tables").items()}
-    for text in _texts(settings.model_dump(exclude={"extracts", *NOT_OF_THE_CLOSE})):
+    for text in _strings_in(settings.model_dump(exclude={"extracts", *EXCLUDED_SETTINGS})):
         for name in (text, text.rpartition("#")[0]):
             path = book.root / name.replace("\\", "/")
-            # Unlike Path.is_file, this takes any text.
+            # Unlike Path.is_file, this does not raise on text that cannot be a path.
             if os.path.isfile(path) and path not in files.values():  # noqa: PTH113
                 files[name] = path
     return files
 
 
-def _texts(value: Any) -> Iterator[str]:
+def _strings_in(value: Any) -> Iterator[str]:
     if isinstance(value, str | Path):
         yield str(value)
     elif isinstance(value, dict | list | tuple):
         for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
+            yield from _strings_in(item)

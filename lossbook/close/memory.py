@@ -9,12 +9,20 @@ _COMPRESSED = (".gz", ".parquet", ".pq", ".xlsx", ".xlsm")
 
 
 def memory_gb(extract_bytes: float) -> float:
-    """1.5 GB up to a million policies, which are some 350 MB of CSV, and 6 GB for ten million."""
+    """DuckDB's default memory limit, from the size of the extracts. It is at most 8 GB.
+
+    It is 1.5 GB up to a million policies, which are some 350 MB of CSV, and 6 GB for ten million.
+    """
     return round(min(1.5 * max(extract_bytes / 350e6, 1) ** 0.6, 8), 1)
 
 
 def limit_memory(close: Close) -> None:
-    """Past the limit DuckDB spills beside its file, which is in the month's private folder."""
+    """Set DuckDB's memory limit, and reduce its threads to fit.
+
+    The limit is `compute.database_memory_gb`, or else `memory_gb` of the extracts, in which a
+    compressed file counts five times its size. Past the limit DuckDB spills to disk beside its
+    file, which is in the month's private folder.
+    """
     if close.inputs:
         sizes = {name: file.stamp[0] for name, file in close.inputs.extracts.items()}
     else:

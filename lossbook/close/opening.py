@@ -1,7 +1,7 @@
 """Opening a month's database: a draft to work on, or the finished close.
 
-A finished `close.duckdb` is never written to. A rerun works in a draft that takes its place only
-when whole, and what comes after publication, such as a study, writes to a database beside it.
+A finished `close.duckdb` is never written to. A rerun works in a draft that replaces it only once
+complete, and what comes after publication, such as a study, writes to a database beside it.
 """
 
 import shutil
@@ -28,10 +28,10 @@ from lossbook.settings import load_settings
 
 @contextmanager
 def open_close(book: Book, month: str, *, resume: bool = False) -> Iterator[Close]:
-    """A draft of the month's close, with today's `book.yaml`.
+    """Lock the month and open a draft of its close, with the current `book.yaml`.
 
-    It starts empty. With `resume` it holds the last draft or else the finished close, provided
-    that they were made from today's inputs.
+    The draft starts empty. With `resume` it holds the last draft or else the finished close,
+    provided that their inputs have not changed.
     """
     settings = load_settings(book)
     with locked(book, month):
@@ -60,7 +60,7 @@ def open_close(book: Book, month: str, *, resume: bool = False) -> Iterator[Clos
 @contextmanager
 def open_finished(book: Book, month: str) -> Iterator[Close]:
     """A finished close, to publish or to add to. New tables go to `additions.duckdb`."""
-    today = load_settings(book)
+    current = load_settings(book)
     month = book.choose_finished_month(month)
     with locked(book, month), ExitStack() as stack:
         if (record := record_of(book, month)) is None:
@@ -68,9 +68,11 @@ def open_finished(book: Book, month: str) -> Iterator[Close]:
                 f"The close of {month} was cut short.\nClose it again with `lossbook run`."
             )
         path = stack.enter_context(in_current_format(book.close_file(month)))
-        close = Close(book, month, today, _with_additions(book, month, path), record.inputs, True)
+        close = Close(book, month, current, _with_additions(book, month, path), record.inputs, True)
         try:
-            sections = {name: getattr(today, name) for name in ("compute", "operations", "studies")}
+            sections = {
+                name: getattr(current, name) for name in ("compute", "operations", "studies")
+            }
             close.settings = stored_settings(close.db).model_copy(update=sections)
             limit_memory(close)
             yield close
@@ -80,7 +82,14 @@ def open_finished(book: Book, month: str) -> Iterator[Close]:
 
 @contextmanager
 def read_close(book: Book, month: str | None = None) -> Iterator[Close]:
-    """A finished close, by default the latest: read-only, with the settings that it used."""
+    """Open a finished close read-only, with the settings that it used.
+
+    `month` is `YYYY-MM`, by default the latest closed. Raises `LossbookError` if the month is not
+    closed. The `Close` can be used only within the `with` block, and its tables hold personal data.
+
+        with read_close(Book(Path("my-book")), "2025-09") as close:
+            performance = close.read("performance")
+    """
     month = book.choose_finished_month(month)
     record = record_of(book, month)
     with in_current_format(book.close_file(month)) as path, connect(path, read_only=True) as db:
@@ -90,17 +99,17 @@ def read_close(book: Book, month: str | None = None) -> Iterator[Close]:
 
 
 def finish(close: Close, record: Record) -> None:
-    """Make the draft the month's close. `close` goes on as `open_finished` would give it."""
+    """Make the draft the month's finished close. `close` stays open, as from `open_finished`."""
     book, month = close.book, close.month
     draft, final = book.draft_file(month), book.close_file(month)
     marker = book.finished_marker(month)
-    close.db.execute("CHECKPOINT")  # closing would keep quiet about a full disk
+    close.db.execute("CHECKPOINT")  # close() would not report a full disk
     close.db.close()
     with drafting(marker) as new_marker:
         new_marker.write_text(record.to_json(), encoding="utf-8")
         if draft != final:
             earlier = marker.read_text(encoding="utf-8")
-            marker.write_text("", encoding="utf-8")  # for now, either close may be in place
+            marker.write_text("", encoding="utf-8")  # until the swap ends, neither record is valid
             try:
                 remove(final.with_name(f"{final.name}.wal"))
                 replace(draft, final)
@@ -115,7 +124,7 @@ def finish(close: Close, record: Record) -> None:
 
 
 def _refuse_newer_book(book: Book, month: str) -> None:
-    """Before any work: a newer release's close must be neither replaced nor built on."""
+    """Stop before any work if a newer release wrote a close that this run would replace or read."""
     replaced_or_read = month, book.month_before(month)
     for finished in book.finished_months():
         record_of(book, finished)
@@ -161,7 +170,7 @@ def _inputs_of(path: Path) -> Inputs | None:
 
 
 def _with_additions(book: Book, month: str, close_file: Path) -> Connection:
-    """A name is looked for among the additions, then in the close."""
+    """Connect to `additions.duckdb`. A table is looked for there first, then in the close."""
     path = book.additions_file(month)
     if not path.exists():
         with drafting(path) as draft:

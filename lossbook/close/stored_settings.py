@@ -6,7 +6,7 @@ from lossbook.settings import Settings
 
 
 def store_settings(db: Connection, settings: Settings) -> None:
-    """Keep what book.yaml gave, less `operations`, whose webhook is a secret.
+    """Store the settings of book.yaml, except `operations`, whose webhook is a secret.
 
     The default rates are written out too, so that a later release's defaults cannot change what a
     closed month assumed.

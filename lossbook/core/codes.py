@@ -1,4 +1,4 @@
-"""The seven covers, and the other codes that every stage shares."""
+"""The seven covers (insured risks), and the other codes that every stage shares."""
 
 from typing import Literal, get_args
 
@@ -16,6 +16,8 @@ LUMP_SUM_COVERS = COVERS[:4]
 MONTHLY_COVERS = COVERS[4:]
 
 LoanType = Literal["mortgage", "consumer", "none"]
+#: Benefits run from the end of the deferred period (E) or retroactively from the first day (R), and
+#: accrue by day (D) or by whole month (M).
 DeferredType = Literal["ED", "EM", "RD", "RM"]
 
 #: Months between instalments. A single premium has no second instalment.

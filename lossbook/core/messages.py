@@ -10,6 +10,7 @@ def counted(number: int, singular: str, plural: str | None = None) -> str:
 
 
 def listed(items: Sequence[str], most: int = 5) -> str:
+    """The first `most` items, joined by commas, and a count of the rest."""
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(items[:most]) + more
 

@@ -1,9 +1,9 @@
-"""Eight months at a time, as one value that the processor keeps in its vector registers.
+"""SIMD vectors for the kernels: a `Lanes` value holds eight months in the vector registers.
 
 A cover's loops are short, and the compiler's own vectorising spends more on checking overlaps and
-finishing odd months than on the work. Loops over `Lanes` do neither: they run on past their end, by
-up to seven months, so every array that they touch needs that much room. LLVM splits the vectors to
-fit the processor. Only compiled code can hold them.
+on the leftover months than on the work. Loops over `Lanes` do neither: they overrun their end by up
+to seven months, so every array that they touch needs that much room. LLVM splits the vectors to fit
+the processor. `Lanes` exist only in compiled code.
 """
 
 import operator
@@ -28,7 +28,7 @@ _INDICES = ir.VectorType(ir.IntType(32), WIDTH)
 
 
 def aligned_zeros(rows: int, months: int) -> Floats:
-    """At least `months` wide, each row starting on a cache line so that lanes span only one."""
+    """Zeros at least `months` wide. Rows start on a cache line, so that a vector spans only one."""
     size = rows * whole_lanes(months)
     spare = np.zeros(size + WIDTH)
     skip = -spare.ctypes.data // 8 % WIDTH
@@ -36,10 +36,13 @@ def aligned_zeros(rows: int, months: int) -> Floats:
 
 
 def whole_lanes(months: Any) -> Any:
+    """`months`, rounded up to a multiple of `WIDTH`."""
     return -(-months // WIDTH) * WIDTH
 
 
 class Lanes(types.Type):
+    """numba's type for a vector of `WIDTH` floats."""
+
     def __init__(self) -> None:
         super().__init__(name="Lanes")
 
@@ -53,8 +56,8 @@ class _Model(models.PrimitiveModel):
 _LANES = Lanes()
 
 
-def _widened(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    """A number in every lane. Lanes stay as they are."""
+def _broadcast(context: Any, builder: Any, value: Any, kind: Any) -> Any:
+    """A number repeated in every lane. A vector is returned unchanged."""
     if kind == _LANES:
         return value
     number = context.cast(builder, value, kind, types.float64)
@@ -73,6 +76,8 @@ def _is_row(array: Any) -> bool:
 
 @intrinsic
 def load(_: Any, array: Any, at: Any) -> Any:
+    """The vector `array[at : at + WIDTH]`."""
+
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_address(context, builder, signature, args), align=8, typ=_VECTOR)
 
@@ -81,8 +86,10 @@ def load(_: Any, array: Any, at: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, at: Any, value: Any) -> Any:
+    """Set `array[at : at + WIDTH]` to a vector or a number."""
+
     def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        lanes = _widened(context, builder, args[2], value)
+        lanes = _broadcast(context, builder, args[2], value)
         builder.store(lanes, _address(context, builder, signature, args), align=8)
 
     return (types.void(array, types.int64, value), code) if _is_row(array) else None
@@ -90,7 +97,7 @@ def store(_: Any, array: Any, at: Any, value: Any) -> Any:
 
 @intrinsic
 def counting(_: Any) -> Any:
-    """0, 1, 2 and so on."""
+    """The vector 0, 1, ..., `WIDTH - 1`."""
     return _LANES(), lambda *_: _VECTOR([float(i) for i in range(WIDTH)])
 
 
@@ -99,19 +106,19 @@ def leading(_: Any, lanes: Any, count: Any) -> Any:
     """The first `count` lanes, and zeros after them."""
 
     def code(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        limit = _widened(context, builder, args[1], count)
+        limit = _broadcast(context, builder, args[1], count)
         kept = builder.fcmp_ordered("<", _VECTOR([float(i) for i in range(WIDTH)]), limit)
-        return builder.select(kept, _widened(context, builder, args[0], lanes), _VECTOR(None))
+        return builder.select(kept, _broadcast(context, builder, args[0], lanes), _VECTOR(None))
 
     return _LANES(lanes, count), code
 
 
 @intrinsic
 def running_product(_: Any, factors: Any) -> Any:
-    """Each lane times all those before it."""
+    """The cumulative product of the lanes."""
 
     def code(context: Any, builder: Any, _: Any, args: Any) -> Any:
-        product = _widened(context, builder, args[0], factors)
+        product = _broadcast(context, builder, args[0], factors)
         for step in (1, 2, 4):
             order = _INDICES([i - step if i >= step else WIDTH for i in range(WIDTH)])
             earlier = builder.shuffle_vector(product, _VECTOR([1.0] * WIDTH), order)
@@ -129,11 +136,13 @@ def last(_: Any, lanes: Any) -> Any:
 
 
 def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
+    """Overload an arithmetic operator for vectors, with an LLVM instruction."""
+
     @intrinsic
     def apply(_: Any, left: Any, right: Any) -> Any:
         def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             pairs = zip(args, signature.args, strict=True)
-            operands = [_widened(context, builder, *pair) for pair in pairs]
+            operands = [_broadcast(context, builder, *pair) for pair in pairs]
             return getattr(builder, instruction)(*operands, flags=["contract", "arcp"])
 
         return _LANES(left, right), code
@@ -154,13 +163,14 @@ _define(operator.truediv, "fdiv")
 
 @inlined
 def fill(row: Floats, begin: int, stop: int, value: float) -> None:
+    """Set `row[begin:stop]` to `value`, and up to seven months past `stop`."""
     for t in range(begin, stop, WIDTH):
         store(row, t, value)
 
 
 @inlined
 def copy(source: Floats, shift: int, row: Floats, begin: int, stop: int) -> None:
-    """`row[t]` takes `source[t + shift]`."""
+    """Set `row[t]` to `source[t + shift]` from `begin` to `stop`, and up to seven months more."""
     for t in range(begin, stop, WIDTH):
         store(row, t, load(source, t + shift))
 

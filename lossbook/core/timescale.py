@@ -1,7 +1,7 @@
-"""The 30E/360 scale on which premiums and projections run.
+"""The 30E/360 day count, on which premiums and projections run: every month has 30 days.
 
-A position counts whole thirtieths of a month from January of year 0, so calendar month `m`
-(`12 * year + month - 1`) is positions `30 m` to `30 m + 29`.
+A month number is `12 * year + month - 1`. A position counts 30E/360 days from January of year 0, so
+month number `m` is positions `30 m` to `30 m + 29`.
 """
 
 from datetime import date
@@ -21,9 +21,9 @@ _EPOCH_MONTH = 12 * 1970
 
 @ufunc
 def position(day: Any) -> Any:
-    """Position of a day counted from 1970-01-01. The 31st shares the 30th's."""
+    """The 30E/360 position of a day counted from 1970-01-01. The 31st counts as the 30th."""
     # Years that begin in March put the leap day last, and repeat every 146,097 days.
-    # Told that nothing is negative, the compiler divides by multiplying.
+    # Unsigned integers let the compiler turn the divisions into multiplications.
     quarters = np.uint32(4 * (day + 719_468) + 3)
     century, in_century = quarters // 146_097, np.uint32(quarters % 146_097 | 3)
     year, day_of_year = 100 * century + in_century // 1461, np.uint32(in_century % 1461 // 4)
@@ -40,15 +40,17 @@ def days(dates: Any) -> Ints:
 
 
 def month_of(day: date) -> int:
+    """The month number of a date."""
     return 12 * day.year + day.month - 1
 
 
 def months_of(dates: Any) -> Ints:
+    """The month numbers of an array of dates."""
     return np.asarray(dates, dtype="datetime64[M]").view(np.int64) + _EPOCH_MONTH
 
 
 def first_days(months: Any) -> np.ndarray:
-    """The date on which each month begins."""
+    """The first day of each month number."""
     months = np.asarray(months, dtype=np.int64) - _EPOCH_MONTH
     if months.size == 0:
         return months.astype("datetime64[s]")

@@ -1,6 +1,6 @@
 """The codes of each coded column, and the spellings that are understood without a mapping.
 
-Only spellings with one meaning belong here. Digits never do: one lender's 1 is another's 2.
+Only spellings with one meaning belong here. Digits never do: lenders number codes differently.
 """
 
 Codes = dict[str, tuple[str, ...]]

@@ -20,11 +20,13 @@ PERSONAL = ("birth_date", "policy_id", "insured_id", "claim_id")
 
 @dataclass(frozen=True)
 class Column:
+    """One column of an extract."""
+
     name: str
     kind: Kind
     description: str
     required: bool = False
-    #: What the checks put in a blank. The reader leaves it NULL.
+    #: The value that the quality checks give a blank cell. The reader leaves it NULL.
     default: str | float | None = None
     #: Each of our codes, with its other spellings.
     codes: Codes = field(default_factory=dict, hash=False)
@@ -41,6 +43,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Extract:
+    """One kind of input file (bordereau). `grain` says what a row of it is."""
+
     name: str
     grain: str
     columns: tuple[Column, ...]

@@ -22,15 +22,17 @@ def words(text: str) -> list[str]:
 
 
 def fold(text: str) -> str:
+    """A name reduced to lower-case letters and digits, for comparison."""
     return "".join(words(text))
 
 
 def header_words(header: str) -> list[str]:
+    """A header's words, without a trailing unit or small words such as "de"."""
     found = words(_UNIT.sub("", header.strip()))
     return [word for word in found if word not in _SMALL_WORDS] or found
 
 
 @lru_cache(maxsize=4096)
 def header_keys(header: str) -> frozenset[str]:
-    """Two headers are the same if they share a key."""
+    """The normalised forms of a header. Two headers match if they have one in common."""
     return frozenset({fold(header), "".join(header_words(header))} - {""})
