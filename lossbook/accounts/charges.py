@@ -51,7 +51,7 @@ def with_charges(
 def unit_expenses(
     rates: ExpenseSettings, policy_years: Floats, claim_count: Floats, claims: Floats
 ) -> Floats:
-    """The expenses of `accounts.expenses`, which come on top of a scheme's `expense_rate`."""
+    """Expenses per policy, per claim and on claim cost, on top of a scheme's `expense_rate`."""
     return (
         rates.per_policy * policy_years
         + rates.per_claim * claim_count
@@ -60,7 +60,10 @@ def unit_expenses(
 
 
 def accrued_profit_share(results: Floats, carry_losses_forward: bool = False) -> Floats:
-    """Each month's change in the year's shareable profit. `results` is [scheme, year, month]."""
+    """Each month's change in the year-to-date profit, floored at 0, on which profit share is due.
+
+    `results` is the result before profit share, as [scheme, year, month].
+    """
     to_date = np.cumsum(results, axis=2)
     if carry_losses_forward:
         for year in range(1, to_date.shape[1]):
@@ -71,6 +74,10 @@ def accrued_profit_share(results: Floats, carry_losses_forward: bool = False) ->
 def _with_profit_share(
     rows: dict[str, np.ndarray], segments: pd.DataFrame, carry: bool
 ) -> dict[str, np.ndarray]:
+    """`rows` with `profit_share`, which accrues by scheme and calendar year.
+
+    The run-off continues the year from the actuals. New business bears what it adds to their total.
+    """
     rows["profit_share"] = np.zeros(len(rows["month"]))
     if not len(rows["month"]):
         return rows
@@ -80,11 +87,11 @@ def _with_profit_share(
     rate = segments["profit_share_rate"].to_numpy(float)[first_segment]
     january = rows["month"].min() // 12 * 12
     months = (rows["month"].max() // 12 + 1) * 12 - january
-    slot = scheme[rows["segment"]] * months + rows["month"] - january
+    scheme_month = scheme[rows["segment"]] * months + rows["month"] - january
     result = result_before_profit_share(rows)
 
     def accrued(among: Bools) -> Floats:
-        totals = np.bincount(slot, result * among, len(rate) * months).astype(np.float64)
+        totals = np.bincount(scheme_month, result * among, len(rate) * months).astype(np.float64)
         shared = accrued_profit_share(totals.reshape(len(rate), -1, 12), carry)
         return (shared * rate[:, None, None]).ravel()
 
@@ -92,26 +99,28 @@ def _with_profit_share(
     existing = accrued(~new)
     added = accrued(np.ones_like(new)) - existing
     for among, amounts in ((~new, existing), (new, added)):
-        rows["profit_share"][among] = _spread(amounts, slot[among], rows["earned_premium"][among])
+        rows["profit_share"][among] = _spread(
+            amounts, scheme_month[among], rows["earned_premium"][among]
+        )
 
-    # New business can change what is shared in a month when none of it is left in force.
-    added[slot[new]] = 0
-    lone = np.flatnonzero(np.abs(added) > 1e-9)
-    if not len(lone):
+    # New business can change the profit share of a month in which it has no row: add one.
+    added[scheme_month[new]] = 0
+    without_rows = np.flatnonzero(np.abs(added) > 1e-9)
+    if not len(without_rows):
         return rows
     filled = {
-        "basis": np.full(len(lone), BLOCKS.index("new_business")),
-        "segment": first_segment[lone // months],
-        "month": lone % months + january,
-        "profit_share": added[lone],
+        "basis": np.full(len(without_rows), BLOCKS.index("new_business")),
+        "segment": first_segment[without_rows // months],
+        "month": without_rows % months + january,
+        "profit_share": added[without_rows],
     }
-    zeros = np.zeros(len(lone))
+    zeros = np.zeros(len(without_rows))
     return {name: np.append(values, filled.get(name, zeros)) for name, values in rows.items()}
 
 
-def _spread(amounts: Floats, slot: Ints, earned: Floats) -> Floats:
-    """Each slot's amount over its rows by earned premium, or equally if there is none."""
-    total = np.bincount(slot, earned, len(amounts))[slot]
-    share = 1 / np.bincount(slot, minlength=len(amounts))[slot]
+def _spread(amounts: Floats, scheme_month: Ints, earned: Floats) -> Floats:
+    """Spread a scheme's amount for a month over its rows by earned premium, or equally if nil."""
+    total = np.bincount(scheme_month, earned, len(amounts))[scheme_month]
+    share = 1 / np.bincount(scheme_month, minlength=len(amounts))[scheme_month]
     np.divide(earned, total, out=share, where=np.abs(total) > 1e-9)
-    return amounts[slot] * share
+    return amounts[scheme_month] * share

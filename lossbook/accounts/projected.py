@@ -1,4 +1,4 @@
-"""Projected accounts: when claims are paid, the reserves between, and the margins."""
+"""Projected accounts: claims paid, claim reserves, and technical, expense and financial margins."""
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ ACCOUNT_FLOWS = ["written_premium", "refunds", *FLOWS]
 
 
 def payment_pattern(payments: Floats, share_reported: Floats) -> Floats:
-    """The share of a month's claims paid in each month from it.
+    """The share of an accident month's claims that is paid in that month and each later one.
 
     `payments` are the benefits as they accrue. None is paid before the claim is reported.
     """
@@ -43,10 +43,10 @@ def yearly_accounts(
     first_month: int,
     settings: AccountSettings,
 ) -> pd.DataFrame:
-    """A row per segment and calendar year, from one block's charged `flows`.
+    """A row per segment and calendar year, from one block's `flows` with their charges.
 
-    `reserve_payments` (segment, month, amount) runs off the claims already incurred, and
-    `patterns` has each segment's `payment_pattern`.
+    `reserve_payments` (segment, month, amount) is the run-off of the claim reserves held at the
+    close, and `patterns` has each segment's `payment_pattern`.
     """
     january = first_month // 12 * 12
     last = max(flows["month"].max() + max(map(len, patterns)) if len(flows) else 0, first_month)
@@ -61,36 +61,41 @@ def yearly_accounts(
     def term(name: str) -> Floats:
         return segments[name].to_numpy(float)[:, None]
 
-    m = {name: grid(flows, name) for name in ACCOUNT_FLOWS}
-    held = grid(reserve_payments, "amount")
-    m["claims_paid"] = held + np.array(
-        [np.convolve(c, p)[:months] for c, p in zip(m["claims_incurred"], patterns, strict=True)]
+    monthly = {name: grid(flows, name) for name in ACCOUNT_FLOWS}
+    paid_from_reserves = grid(reserve_payments, "amount")
+    monthly["claims_paid"] = paid_from_reserves + np.array(
+        [
+            np.convolve(c, p)[:months]
+            for c, p in zip(monthly["claims_incurred"], patterns, strict=True)
+        ]
     )
     # Summed from the end, so that the last reserve is exactly nil.
-    released = m["claims_paid"] - m["claims_incurred"]
+    released = monthly["claims_paid"] - monthly["claims_incurred"]
     opening_claims = np.cumsum(released[:, ::-1], axis=1)[:, ::-1]
     closing_claims = opening_claims - released
     unearned = grid(flows, "unearned_premium")
-    net_written = m["written_premium"] - m["refunds"]
-    opening_unearned = unearned + m["earned_premium"] - net_written
+    net_written = monthly["written_premium"] - monthly["refunds"]
+    opening_unearned = unearned + monthly["earned_premium"] - net_written
 
-    ahead = np.arange(months) + january - first_month
+    months_ahead = np.arange(months) + january - first_month
     mean_reserves = (opening_claims + closing_claims + opening_unearned + unearned) / 2
     loading = term("expense_rate") if settings.expense_loading is None else settings.expense_loading
-    priced = loading * m["earned_premium"]
-    m["technical_margin"] = result(m | {"expenses": priced})
-    m["expense_margin"] = priced - m["expenses"]
-    m["financial_margin"] = settings.investment_yield / 12 * mean_reserves * (ahead >= 0)
-    m["result"] = result(m) + m["financial_margin"]
-    retained_margin = (1 - term("quota_share")) * m["financial_margin"]
-    m["net_result"] = result(net_of_reinsurance(m)) + retained_margin
+    expense_allowance = loading * monthly["earned_premium"]
+    monthly["technical_margin"] = result(monthly | {"expenses": expense_allowance})
+    monthly["expense_margin"] = expense_allowance - monthly["expenses"]
+    monthly["financial_margin"] = (
+        settings.investment_yield / 12 * mean_reserves * (months_ahead >= 0)
+    )
+    monthly["result"] = result(monthly) + monthly["financial_margin"]
+    retained_margin = (1 - term("quota_share")) * monthly["financial_margin"]
+    monthly["net_result"] = result(net_of_reinsurance(monthly)) + retained_margin
 
-    discount = discount_factors(settings.discount, (ahead + 0.5) / 12)
-    m["pv_premium"] = net_written * discount
+    discount = discount_factors(settings.discount, (months_ahead + 0.5) / 12)
+    monthly["pv_premium"] = net_written * discount
     for name in ("claims_paid", "result", "net_result"):
-        m[f"pv_{name}"] = m[name] * discount
+        monthly[f"pv_{name}"] = monthly[name] * discount
 
-    yearly = {name: v.reshape(len(segments), -1, 12).sum(axis=2) for name, v in m.items()}
+    yearly = {name: v.reshape(len(segments), -1, 12).sum(axis=2) for name, v in monthly.items()}
     yearly["opening_claim_reserves"] = opening_claims[:, ::12]
     yearly["closing_claim_reserves"] = closing_claims[:, 11::12]
     yearly["closing_unearned_premium"] = unearned[:, 11::12]

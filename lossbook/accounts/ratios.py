@@ -54,6 +54,7 @@ def result(flows: Any) -> Any:
 
 
 def loss_ratio(flows: Any) -> Floats:
+    """Claims incurred over earned premium."""
     return share_of_premium(flows["claims_incurred"], flows["earned_premium"])
 
 
@@ -63,12 +64,12 @@ def combined_ratio(flows: Any) -> Floats:
 
 
 def combined_ratio_of_result(result: Floats, earned_premium: Floats) -> Floats:
-    """The same ratio, where only the result is at hand and not each cost."""
+    """The combined ratio, from the technical result where the separate costs are not at hand."""
     return share_of_premium(earned_premium - result, earned_premium)
 
 
 def net_of_reinsurance(flows: Any) -> dict[str, Any]:
-    """What the insurer keeps after the quota share. Net results and ratios are those of these."""
+    """The flows that the insurer keeps after the quota share, for net results and net ratios."""
     return {
         "earned_premium": flows["earned_premium"] - flows["ceded_premium"],
         "claims_incurred": flows["claims_incurred"] - flows["ceded_claims"],
@@ -79,7 +80,7 @@ def net_of_reinsurance(flows: Any) -> dict[str, Any]:
 
 
 def share_of_premium(amount: Any, earned_premium: Any) -> Floats:
-    """NaN where no premium is earned."""
+    """`amount` over earned premium. NaN where no premium is earned."""
     premium = np.asarray(earned_premium, float)
     return np.asarray(amount, float) / np.where(np.abs(premium) > MIN_PREMIUM, premium, np.nan)
 

@@ -8,16 +8,19 @@ from lossbook.core.arrays import Floats
 def premium_change(
     earned: Floats, fixed: Floats, proportional: Floats, profit_share_rate: Floats, target: float
 ) -> Floats:
-    """The relative change of all the premium earned, or NaN where none reaches `target`.
+    """The relative change in earned premium that brings the combined ratio to `target`.
 
-    `fixed` costs, claims among them, stay as they are; `proportional` ones move with the premium.
+    It is NaN where no premium would. `fixed` costs, claims among them, stay as they are;
+    `proportional` ones move with the premium.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
         # Below 100%, the partner takes its share of whatever is left.
-        before_share = (
+        target_before_share = (
             (target - profit_share_rate) / (1 - profit_share_rate) if target < 1 else target
         )
-        room = before_share - proportional / earned
+        fixed_cost_ratio = target_before_share - proportional / earned
         return np.where(
-            (room > 1e-9) & (earned > 0) & (fixed > 0), fixed / room / earned - 1, np.nan
+            (fixed_cost_ratio > 1e-9) & (earned > 0) & (fixed > 0),
+            fixed / fixed_cost_ratio / earned - 1,
+            np.nan,
         )

@@ -7,15 +7,17 @@ import pandas as pd
 
 from lossbook.settings.projection import Thresholds
 
-#: Smaller drifts are not worth a manager's attention, however sure they are.
-LEAST_CLAIM_DRIFT = 0.05
-LEAST_LAPSE_DRIFT = 0.20
-#: Among hundreds of schemes and covers, a few unlikely claims are bound to fall on some.
-FEWEST_DRIFT_CLAIMS = 10
-#: A larger rise of premiums than this is no remedy.
-GREATEST_RISE = 1
-#: A gap between the past year's combined ratio and the next that calls for a word.
-LEAST_CONTRAST = 0.10
+#: Drift is how far claims or lapses depart from the standard assumptions, as a share of them. A
+#: smaller one is not worth a manager's attention, however significant it is.
+MIN_CLAIM_DRIFT = 0.05
+MIN_LAPSE_DRIFT = 0.20
+#: A drift needs this many claims: among hundreds of schemes and covers, some are bound to have a
+#: few unlikely ones.
+MIN_DRIFT_CLAIMS = 10
+#: A rise in premiums of more than this (100%) is not proposed as a remedy.
+MAX_PREMIUM_RISE = 1
+#: The smallest gap between the past year's combined ratio and the next's that is commented on.
+MIN_RATIO_GAP = 0.10
 
 
 def rank_schemes(
@@ -23,13 +25,13 @@ def rank_schemes(
 ) -> pd.DataFrame:
     """The watchlist, from the rows of watchlist_facts and claim_drifts, in sql/results/.
 
-    Money at stake looks forward, so that past luck counts only as far as credibility believes it.
+    Money at stake looks forward, so that past experience counts only by its credibility.
     It is the larger of the coming year's shortfall against the target and the cost of credible
     drift: the two overlap. `year` is the one that the scenarios' ratios are for.
     """
     drifts = drifts[
-        (drifts["credible_multiplier"] >= 1 + LEAST_CLAIM_DRIFT)
-        & (drifts["actual_count"] >= FEWEST_DRIFT_CLAIMS)
+        (drifts["credible_multiplier"] >= 1 + MIN_CLAIM_DRIFT)
+        & (drifts["actual_count"] >= MIN_DRIFT_CLAIMS)
     ]
 
     def cost_above(multiplier: Any) -> pd.Series:
@@ -39,21 +41,21 @@ def rank_schemes(
 
     ratio, earned = schemes["combined_ratio"].astype(float), schemes["earned_premium"]
     shortfall = (earned * (ratio - thresholds.aim)).fillna(0)
-    unprojected, drift_cost = cost_above(drifts["projected_multiplier"]), cost_above(1)
+    unprojected_drift, drift_cost = cost_above(drifts["projected_multiplier"]), cost_above(1)
     central, worst = schemes["central_ratio"].astype(float), schemes["worst_ratio"].astype(float)
     limit = thresholds.unacceptable
-    tips = (ratio <= limit) & (central <= limit) & (worst > limit)
+    turns_unacceptable = (ratio <= limit) & (central <= limit) & (worst > limit)
     listed = schemes.assign(
         status=np.select(
             [ratio.isna(), ratio > limit, ratio >= thresholds.profitable],
             ["no_premium", "unacceptable", "watch"],
             "profitable",
         ),
-        money_at_stake=np.maximum(shortfall + unprojected, drift_cost),
+        money_at_stake=np.maximum(shortfall + unprojected_drift, drift_cost),
         shortfall=shortfall.clip(lower=0),
         drift_cost=drift_cost,
         target_ratio=thresholds.aim,
-        tipping_scenario=schemes["worst_scenario"].astype("str").where(tips),
+        tipping_scenario=schemes["worst_scenario"].astype("str").where(turns_unacceptable),
     )
     of_scheme = {scheme: list(rows.itertuples()) for scheme, rows in drifts.groupby("scheme_id")}
     rows = list(listed.itertuples())
@@ -68,7 +70,7 @@ def rank_schemes(
 
 
 def _reasons(scheme: Any, drifts: list[Any], thresholds: Thresholds, year: int) -> list[str]:
-    reasons = [_standing(scheme, thresholds)]
+    reasons = [_status_sentence(scheme, thresholds)]
     for drift in sorted(drifts, key=lambda d: -d.standard_claims * (d.credible_multiplier - 1)):
         left_out = drift.projected_multiplier < drift.credible_multiplier - 0.005
         reasons.append(
@@ -83,11 +85,11 @@ def _reasons(scheme: Any, drifts: list[Any], thresholds: Thresholds, year: int) 
             f"{scheme.combined_ratio - scheme.loss_ratio:.0%}."
         )
     past, expected = scheme.past_combined_ratio, scheme.combined_ratio
-    if abs(past - expected) >= LEAST_CONTRAST and max(past, expected) > thresholds.unacceptable:
+    if abs(past - expected) >= MIN_RATIO_GAP and max(past, expected) > thresholds.unacceptable:
         count = f"{scheme.past_claim_count:,.0f} claim{'' if scheme.past_claim_count == 1 else 's'}"
         chance = ", with no credible drift" if past > expected and not drifts else ""
         reasons.append(f"The last 12 months ran at {past:.0%} on {count}{chance}.")
-    if scheme.lapses_differ and abs(scheme.lapse_ratio - 1) >= LEAST_LAPSE_DRIFT:
+    if scheme.lapses_differ and abs(scheme.lapse_ratio - 1) >= MIN_LAPSE_DRIFT:
         side = "above" if scheme.lapse_ratio > 1 else "below"
         reasons.append(f"Lapses are {abs(scheme.lapse_ratio - 1):.0%} {side} the standard.")
     if pd.notna(scheme.tipping_scenario):
@@ -105,7 +107,7 @@ def _reasons(scheme: Any, drifts: list[Any], thresholds: Thresholds, year: int) 
     return reasons
 
 
-def _standing(scheme: Any, thresholds: Thresholds) -> str:
+def _status_sentence(scheme: Any, thresholds: Thresholds) -> str:
     if scheme.status == "no_premium":
         return "No premium is expected in the next 12 months."
     low, high = (
@@ -126,7 +128,7 @@ def _action(scheme: Any) -> str:
     otherwise = "renegotiate the charges, or close the scheme."
     if pd.isna(scheme.premium_change):
         return f"No premium reaches {target}: {otherwise}"
-    if scheme.premium_change > GREATEST_RISE:
+    if scheme.premium_change > MAX_PREMIUM_RISE:
         return f"Premiums would have to rise by {scheme.premium_change:.0%}: {otherwise}"
     return f"Raise premiums by {scheme.premium_change:.1%} to reach {target}."
 

@@ -1,4 +1,8 @@
-"""Experience studies: what happened, against what the standard assumptions expected."""
+"""Experience studies: actual claims and lapses against those of the standard assumptions (A/E).
+
+Build a `Window`, pass it to `exposure_study` and `claims_study`, and add their results with
+`Study.total`. `actual_to_expected` then gives the ratios and their intervals.
+"""
 
 from lossbook.actual_expected.exposure import (
     Lives,

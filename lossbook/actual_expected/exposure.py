@@ -22,7 +22,13 @@ DURATION_KEY, AGE_KEY = ["cell", "year", "policy_year"], ["cell", "age"]
 
 
 class Lives(NamedTuple):
-    """The covers under study, as arrays. Dates are days from 1970-01-01, and 2**30 for no exit."""
+    """The covers under study, as arrays with an element per cover.
+
+    `cell` is the row of the cover's cell in the `Window`. Dates are days from 1970-01-01:
+    `last_day` is the last day of cover as sold, and `exit_date` that of an early exit, or 2**30 if
+    there is none. `lapsed` says whether the exit is a lapse. `policy_share` is one over the number
+    of covers on the policy.
+    """
 
     cell: Ints
     birth_date: Ints
@@ -30,7 +36,7 @@ class Lives(NamedTuple):
     last_day: Ints
     exit_date: Ints
     lapsed: Bools
-    policy_share: Floats  # one over the number of covers on the policy
+    policy_share: Floats
 
     @classmethod
     def of(cls, covers: Covers) -> "Lives":
@@ -38,12 +44,17 @@ class Lives(NamedTuple):
         return cls._make(getattr(covers, name) for name in cls._fields)
 
     def take(self, rows: np.ndarray) -> "Lives":
+        """The covers at `rows`, which are indices or a mask."""
         return Lives(*(column[rows] for column in self))
 
 
 @dataclass(frozen=True)
 class Study:
-    """The same totals cut two ways. Policy years count from 0.
+    """The totals of an experience study, in two data frames.
+
+    `by_duration` has a row per cell, calendar `year` and `policy_year` (from 0), and `by_age` a row
+    per cell and `age`. Both have exposure_at_risk, claims, expected_claims, policy_years, lapses
+    and expected_lapses.
 
     `exposure_at_risk` is in years, after the exclusion period, and times the share of claims
     expected to be reported. `policy_years` and lapses count a policy once, whatever its covers.
@@ -54,6 +65,7 @@ class Study:
 
     @classmethod
     def total(cls, parts: Iterable["Study"]) -> "Study":
+        """The sum of several studies, such as one of exposure and one of claims."""
         durations, ages = zip(*((part.by_duration, part.by_age) for part in parts), strict=True)
         return cls(
             pd.concat(durations).groupby(DURATION_KEY, as_index=False).sum(),
@@ -63,7 +75,10 @@ class Study:
 
 @dataclass(frozen=True)
 class Window:
-    """What can be seen of each cell at a date, and the rates that it is compared with."""
+    """The observation period of a study and its expected rates, by cell. Build one with `at`.
+
+    A cell is observed from its `first_day` to `valuation_day`, in days from 1970-01-01.
+    """
 
     valuation_day: int
     first_day: Ints  # [cell]
@@ -78,9 +93,12 @@ class Window:
         basis: Basis,
         reporting: pd.DataFrame | None = None,
     ) -> "Window":
-        """`cells` has cover and exclusion_days, and `observed_from` if some history is missing.
+        """The window that ends on `valuation_date`, and spans at most 30 calendar years.
 
-        `reporting` has cover, delay_months and share_reported. Without it, all claims are known.
+        `cells` has cover and exclusion_days, and `observed_from` if some history is missing.
+        `basis` gives their expected rates; its experience multipliers are ignored. `reporting` is
+        the reporting pattern: cover, delay_months and share_reported. Without it, all claims are
+        taken as reported.
         """
         first_day = np.full(len(cells), days(date(valuation_date.year - STUDY_YEARS + 1, 1, 1)))
         if "observed_from" in cells:
@@ -97,11 +115,28 @@ class Window:
 
     @property
     def until(self) -> int:
+        """The end of the window: the 30E/360 position of the day after the valuation date."""
         return int(position(self.valuation_day + 1))
 
 
 def exposure_study(covers: Lives, window: Window) -> Study:
-    """Exposure, expected claims, and actual and expected lapses."""
+    """Exposure, expected claims, and actual and expected lapses. `claims` is left at 0.
+
+    A cover observed for two years, at a standard frequency of 2%:
+
+    >>> from lossbook.assumptions import standard_basis
+    >>> from lossbook.settings.assumptions import AssumptionSettings
+    >>> cells = pd.DataFrame({"cover": ["unemployment"], "exclusion_days": 0})
+    >>> settings = AssumptionSettings(covers={"unemployment": {"frequency": 0.02}})
+    >>> window = Window.at(date(2025, 12, 31), cells, standard_basis(cells, settings, None, 2025))
+    >>> cover = dict(cell=0, birth_date="1985-01-01", start_date="2024-01-01")
+    >>> cover |= dict(last_day="2030-12-31", premium=10, premium_months=1)
+    >>> study = exposure_study(Lives.of(Covers.from_frame(pd.DataFrame([cover]))), window)
+    >>> study.by_age[["age", "exposure_at_risk", "expected_claims"]]
+       age  exposure_at_risk  expected_claims
+    0   39               1.0             0.02
+    1   40               1.0             0.02
+    """
     periods = _periods(covers, window, covers.start_date, covers.exit_date)
     totals = _Totals(covers.cell, window)
     totals.expose(periods)
@@ -111,14 +146,24 @@ def exposure_study(covers: Lives, window: Window) -> Study:
 
 
 def claims_study(claimed: Lives, event_day: Ints, window: Window) -> Study:
-    """The count of accepted claims, given the cover of each."""
+    """The count of actual claims, as a study whose other measures are 0.
+
+    `claimed` has the cover of each accepted claim, and `event_day` its date of event, in days from
+    1970-01-01. A claim dated outside its cover counts on the nearest covered day, and one outside
+    the window is left out.
+    """
     totals = _Totals(claimed.cell, window)
     totals.count(CLAIMS, claimed, event_day, np.ones(len(event_day)))
     return totals.study()
 
 
 def time_on_claim(claimed: Lives, event_day: Ints, end_day: Ints, window: Window) -> Study:
-    """What to add to a study to take the days after each claim's event out of its exposure."""
+    """The exposure and expected claims of time spent on claim, as negative amounts.
+
+    Add it to a study with `Study.total` to take that time out. A claim runs from the day after
+    `event_day` to `end_day`, in days from 1970-01-01, and `claimed` has the cover of each. Policy
+    years and lapses are unaffected.
+    """
     periods = _periods(claimed, window, event_day + 1, np.minimum(end_day, claimed.exit_date))
     totals = _Totals(claimed.cell, window)
     totals.expose(periods._replace(policy_share=np.zeros(len(event_day))))
@@ -134,7 +179,7 @@ def _periods(covers: Lives, window: Window, first_day: Ints, last_day: Ints) -> 
 
 
 class _Totals:
-    """Dense totals for a range of cells. Pages that nothing is added to take no memory."""
+    """A study's totals as dense arrays, for a range of cells. Untouched pages take no memory."""
 
     def __init__(self, cell: Ints, window: Window) -> None:
         self.window = window
@@ -149,20 +194,24 @@ class _Totals:
         expose(periods, w.risks, w.rates, w.until, *origin, self.by_duration, self.by_age)
 
     def count(self, measure: int, covers: Lives, day: Ints, weight: Floats) -> None:
-        """An event that a partner dates outside its cover counts on the nearest covered day."""
-        known = day <= self.window.valuation_day
+        """Count events. One dated outside its cover counts on the nearest covered day."""
+        has_occurred = day <= self.window.valuation_day
         day = np.maximum(
             np.minimum(day, np.minimum(covers.last_day, covers.exit_date)), covers.start_date
         )
-        seen = (
-            known & (day >= self.window.first_day[covers.cell]) & (day <= self.window.valuation_day)
+        in_window = (
+            has_occurred
+            & (day >= self.window.first_day[covers.cell])
+            & (day <= self.window.valuation_day)
         )
-        at, row = position(day[seen]), covers.cell[seen] - self.first_cell
-        age = np.minimum((at - position(covers.birth_date[seen])) // YEAR, AGES - 1)
-        duration = np.minimum((at - position(covers.start_date[seen])) // YEAR, POLICY_YEARS - 1)
+        at, row = position(day[in_window]), covers.cell[in_window] - self.first_cell
+        age = np.minimum((at - position(covers.birth_date[in_window])) // YEAR, AGES - 1)
+        duration = np.minimum(
+            (at - position(covers.start_date[in_window])) // YEAR, POLICY_YEARS - 1
+        )
         year = at // YEAR - self.first_year
-        np.add.at(self.by_duration[..., measure], (row, year, duration), weight[seen])
-        np.add.at(self.by_age[..., measure], (row, age), weight[seen])
+        np.add.at(self.by_duration[..., measure], (row, year, duration), weight[in_window])
+        np.add.at(self.by_age[..., measure], (row, age), weight[in_window])
 
     def study(self, sign: int = 1) -> Study:
         return Study(
@@ -178,9 +227,10 @@ def _rows(totals: Floats, sign: int, key: list[str], origin: tuple[int, ...]) ->
 
 
 def _unreported(reporting: pd.DataFrame | None) -> Floats:
+    """`Risks.unreported`, with a row per cover type, from the reporting pattern."""
     if reporting is None or reporting.empty:
         return np.zeros((len(COVERS), 1))
-    lacking = np.zeros((len(COVERS), int(reporting["delay_months"].max()) + 1))
+    share_unreported = np.zeros((len(COVERS), int(reporting["delay_months"].max()) + 1))
     row = [COVERS.index(cover) for cover in reporting["cover"]]
-    lacking[row, reporting["delay_months"]] = 1 - reporting["share_reported"].clip(0, 1)
-    return np.pad(np.repeat(lacking, MONTH, axis=1).cumsum(axis=1), ((0, 0), (1, 0)))
+    share_unreported[row, reporting["delay_months"]] = 1 - reporting["share_reported"].clip(0, 1)
+    return np.pad(np.repeat(share_unreported, MONTH, axis=1).cumsum(axis=1), ((0, 0), (1, 0)))

@@ -1,4 +1,4 @@
-"""Exposure and expected events, cut at every birthday, policy anniversary and new year."""
+"""The exposure kernel: it splits exposure at every birthday, policy anniversary and 1 January."""
 
 import math
 from typing import NamedTuple
@@ -7,7 +7,7 @@ from lossbook.core.arrays import Bools, Floats, Ints
 from lossbook.core.codes import AGES, POLICY_YEARS
 from lossbook.core.compiled import kernel
 from lossbook.core.timescale import YEAR
-from lossbook.projection.rates import HIGHEST_MORTALITY, Rates
+from lossbook.projection.rates import MAX_MORTALITY, Rates
 
 #: The last axis of the kernel's outputs.
 MEASURES = [
@@ -22,7 +22,7 @@ AT_RISK, EXPECTED, POLICIES, EXPECTED_LAPSES, CLAIMS, LAPSES = range(6)
 
 
 class ExposurePeriods(NamedTuple):
-    """Stretches `[begin, end)` of covers, as positions on the 30E/360 scale."""
+    """The period `[begin, end)` in which each cover is observed, as 30E/360 positions."""
 
     cell: Ints
     birth: Ints
@@ -39,7 +39,8 @@ class Risks(NamedTuple):
     exclusion_days: Ints
     lapse_force: Floats  # [cell, policy year]
     pattern: Ints  # a row of `unreported`
-    #: [pattern, t]: of the last `t` thirtieths of a month, how many are yet to report their claims.
+    #: [pattern, t]: the sum, over the last `t` days (30E/360), of each day's share of claims not
+    #: yet reported. It is the exposure to take off for IBNR.
     unreported: Floats
 
 
@@ -67,9 +68,12 @@ def expose(
             end = min(end, periods.end[i])
             age, duration = min(age, AGES - 1), min(duration, POLICY_YEARS - 1)
 
-            opens = min(max(begin, at_risk_from), end)
-            unseen = unreported[min(until - opens, longest)] - unreported[min(until - end, longest)]
-            at_risk = max(0.0, end - opens - unseen) / YEAR
+            risk_begins = min(max(begin, at_risk_from), end)
+            ibnr_days = (
+                unreported[min(until - risk_begins, longest)]
+                - unreported[min(until - end, longest)]
+            )
+            at_risk = max(0.0, end - risk_begins - ibnr_days) / YEAR
             expected = at_risk * _claim_force(
                 rates, risks.is_death[cell], cell, age, duration, year
             )
@@ -84,7 +88,7 @@ def expose(
 
 @kernel
 def _claim_force(r: Rates, is_death: bool, cell: int, age: int, duration: int, year: int) -> float:
-    """Claims per year of exposure. Exposure stops at death, so a table's q becomes a force."""
+    """Expected claims per year of exposure. Exposure stops at death, so q becomes a force."""
     if is_death:
         rate, trend = (
             r.mortality[cell, age] * r.mortality_selection[cell, duration],
@@ -97,7 +101,7 @@ def _claim_force(r: Rates, is_death: bool, cell: int, age: int, duration: int, y
         )
     if trend != 0:
         rate *= (1 + trend) ** (year - r.year)
-    return -math.log1p(-min(rate, HIGHEST_MORTALITY)) if is_death else rate
+    return -math.log1p(-min(rate, MAX_MORTALITY)) if is_death else rate
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Actual over expected, with its interval."""
+"""The A/E ratio (actual over expected), with its confidence interval."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,10 @@ from numpy.typing import ArrayLike
 
 
 def actual_to_expected(actual: ArrayLike, expected: ArrayLike) -> pd.DataFrame:
-    """The ratio, and Garwood's exact 95% interval, which holds for few events or none.
+    """The A/E ratio of counts, and Garwood's exact Poisson 95% interval.
+
+    The interval holds for few events or none. The result has a row per element of `actual`, which
+    is NaN where nothing is expected.
 
     >>> actual_to_expected([10], [5]).round(2)
        actual_to_expected  lower_95  upper_95

@@ -7,14 +7,17 @@ import pandas as pd
 
 from lossbook.assumptions.basis import Basis
 from lossbook.core.arrays import Floats
-from lossbook.credibility.factors import LEAST_LAPSE_FORCE
+from lossbook.credibility.factors import MIN_LAPSE_FORCE
 
-HIGHEST_LAPSE = 0.99
+MAX_LAPSE_RATE = 0.99
 
 
 @dataclass(frozen=True)
 class Adjustments:
-    """Factors keyed by labels and not by cell, so that they serve next month's cells too."""
+    """The experience factors that turn the standard basis into the experience basis.
+
+    They are keyed by labels and not by cell number, so that they serve next month's cells too.
+    """
 
     #: country, partner, scheme_id, cover, multiplier. A partner's row has no scheme_id, and a
     #: country's no partner either.
@@ -24,8 +27,8 @@ class Adjustments:
     lapse_levels: pd.DataFrame  # country, loan_type, scheme_id, factor
     payout_factors: pd.DataFrame  # country, cover, factor
 
-    def on_rates(self, basis: Basis, cells: pd.DataFrame) -> Basis:
-        """The basis with the multipliers and lapse rates of experience."""
+    def adjust_rates(self, basis: Basis, cells: pd.DataFrame) -> Basis:
+        """The basis with the experience multipliers and the experience lapse rates."""
         deaths = cells.assign(cover="death")
         return replace(
             basis,
@@ -34,8 +37,8 @@ class Adjustments:
             lapse=self._lapse(basis.lapse, cells),
         )
 
-    def on_payments(self, basis: Basis, cells: pd.DataFrame) -> Basis:
-        """The basis with its payments scaled to what claims really receive."""
+    def adjust_payments(self, basis: Basis, cells: pd.DataFrame) -> Basis:
+        """The basis with its claim payments scaled by the payout factors."""
         factor = self.payout_factor(cells)
         if (factor == 1).all():
             return basis
@@ -46,17 +49,20 @@ class Adjustments:
         return replace(basis, payments=payments, curve=curve.ravel())
 
     def payout_factor(self, cells: pd.DataFrame) -> Floats:
+        """By cell, the factor for settled claims being paid more or less than their terms imply."""
         return _factor(self.payout_factors, cells, "country", "cover")
 
     def _multiplier(self, cells: pd.DataFrame) -> Floats:
         """A scheme without an estimate takes its partner's, else its country's, else 1."""
         rows = self.multipliers
-        known = {(*key,): k for *key, k in rows[[*_PATH, "multiplier"]].fillna("").to_numpy()}
+        by_key = {
+            (*key,): k for *key, k in rows[[*_MULTIPLIER_KEY, "multiplier"]].fillna("").to_numpy()
+        }
         found = [
-            known.get((cover, country, partner, scheme))
-            if (cover, country, partner, scheme) in known
-            else known.get((cover, country, partner, ""), known.get((cover, country, "", ""), 1))
-            for cover, country, partner, scheme in cells[_PATH].to_numpy()
+            by_key.get((cover, country, partner, scheme))
+            if (cover, country, partner, scheme) in by_key
+            else by_key.get((cover, country, partner, ""), by_key.get((cover, country, "", ""), 1))
+            for cover, country, partner, scheme in cells[_MULTIPLIER_KEY].to_numpy()
         ]
         by_loan_type = _factor(self.loan_type_factors, cells, "scheme_id", "cover", "loan_type")
         return np.array(found, dtype=float) * by_loan_type
@@ -71,14 +77,15 @@ class Adjustments:
         lapse = standard.copy()
         for c, key in enumerate(zip(cells["country"], cells["loan_type"], strict=True)):
             if key in shapes:
-                force = np.maximum(-np.log1p(-standard[c]), LEAST_LAPSE_FORCE)
-                lapse[c] = np.minimum(-np.expm1(-force * shapes[key] * level[c]), HIGHEST_LAPSE)
+                force = np.maximum(-np.log1p(-standard[c]), MIN_LAPSE_FORCE)
+                lapse[c] = np.minimum(-np.expm1(-force * shapes[key] * level[c]), MAX_LAPSE_RATE)
         return lapse
 
 
-_PATH = ["cover", "country", "partner", "scheme_id"]
+_MULTIPLIER_KEY = ["cover", "country", "partner", "scheme_id"]
 
 
 def _factor(factors: pd.DataFrame, cells: pd.DataFrame, *key: str) -> Floats:
-    known = dict(zip(map(tuple, factors[list(key)].to_numpy()), factors["factor"], strict=True))
-    return np.array([known.get(tuple(row), 1) for row in cells[list(key)].to_numpy()], dtype=float)
+    """Each cell's factor, looked up by `key`. It is 1 where there is none."""
+    by_key = dict(zip(map(tuple, factors[list(key)].to_numpy()), factors["factor"], strict=True))
+    return np.array([by_key.get(tuple(row), 1) for row in cells[list(key)].to_numpy()], dtype=float)

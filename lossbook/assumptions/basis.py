@@ -11,7 +11,12 @@ from lossbook.core.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Decrement:
-    """A yearly rate for each cell: `by_age * selection * (1 + trend) ** years since Basis.year`."""
+    """Yearly rates of death or of claim, as arrays with a row per cell.
+
+    The standard rate is `by_age * selection * (1 + trend) ** (years since Basis.year)`. `by_age`
+    has ages 0 to 120, and `selection` policy years 0 to 40. `multiplier` is the experience
+    multiplier, 1 on the standard basis: it scales a claim frequency, or the force of mortality.
+    """
 
     by_age: Floats  # [cell, AGES], usage and loadings included
     selection: Floats  # [cell, POLICY_YEARS]
@@ -21,18 +26,25 @@ class Decrement:
 
 @dataclass(frozen=True)
 class Basis:
-    """Row `c` of every array belongs to row `c` of the cells that the basis was built for."""
+    """A set of projection assumptions: mortality, claim incidence, lapses and claim payments.
 
-    #: The calendar year in which the trends' factor is 1.
+    Get one from `standard_basis`, or a close's from `lossbook.steps.assumptions.basis.load_basis`.
+    Arrays by cell follow the rows of the cells that the basis was built for.
+
+    - `year`: the calendar year in which the trends' factor is 1.
+    - `mortality`: a decrement on every cover, and the claim rate of death covers.
+    - `incidence`: accepted claims per year of exposure. It is not used for death covers.
+    - `lapse`: yearly lapse rates, by cell and policy year.
+    - `payments`: the months of benefit that a claim is expected to be paid in each month from its
+      event, if the cover lasts that long. It is [1] for a lump sum and [1, 1, 0.5] for 2.5 months,
+      padded with zeros. Cell `c` at `age` has `payments[curve[c], age]`.
+    - `waived`: by cell, the share of periodic premiums waived because the insured is on claim.
+    """
+
     year: int
-    #: Thins every cover, and is the claim rate of death covers.
     mortality: Decrement
-    #: Accepted claims per year of exposure. Not used for death covers.
     incidence: Decrement
     lapse: Floats  # [cell, POLICY_YEARS]
-    #: Benefits that a claim is expected to be paid in each month from its event, if the cover
-    #: lasts that long: [1] for a lump sum, [1, 1, 0.5] for 2.5 months. Padded with zeros.
     payments: Floats  # [curve, AGES, month]
     curve: Ints  # [cell], a row of `payments`
-    #: Share of periodic premiums waived because the insured is on claim.
     waived: Floats  # [cell]

@@ -10,7 +10,7 @@ from lossbook.assumptions.adjustments import Adjustments
 from lossbook.assumptions.basis import Basis
 from lossbook.assumptions.on_claim import TYPICAL_AGE, with_time_on_claim
 from lossbook.assumptions.payments import claim_payments
-from lossbook.assumptions.standard import standard_claim_months, written_rates
+from lossbook.assumptions.standard import standard_claim_months, standard_rates
 from lossbook.assumptions.tables import RateTables
 from lossbook.core.arrays import Floats
 from lossbook.experience import Continuance
@@ -25,7 +25,7 @@ class BasisInputs:
     tables: RateTables | None
     #: The calendar year to which rates with a trend are brought.
     year: int
-    #: By cover. One that has no curve is paid its mean duration, `claim_months`.
+    #: Continuance curves by cover. A cover with none is paid its mean duration, `claim_months`.
     curves: Mapping[str, Continuance] = field(default_factory=dict)
     #: What the book's experience changes. None leaves the standard rates as they are.
     adjustments: Adjustments | None = None
@@ -33,28 +33,36 @@ class BasisInputs:
     mean_ages: Mapping[str, int] = field(default_factory=dict)
 
     def build(self, cells: pd.DataFrame, recoveries: Floats | None = None) -> Basis:
-        """`recoveries`, by cell, multiplies the rate at which claims end."""
+        """The basis for `cells`. `recoveries`, by cell, multiplies the rate at which claims end."""
         settings, adjustments = self.settings, self.adjustments
-        mortality, incidence, lapse = written_rates(cells, settings, self.tables, self.year)
+        mortality, incidence, lapse = standard_rates(cells, settings, self.tables, self.year)
         claim_months = standard_claim_months(cells, settings)
         payments, curve = claim_payments(cells, claim_months, self.curves, recoveries)
         basis = Basis(self.year, mortality, incidence, lapse, payments, curve, np.zeros(len(cells)))
         if adjustments:
-            basis = adjustments.on_rates(basis, cells)
+            basis = adjustments.adjust_rates(basis, cells)
         schemes = cells.reindex(columns=["scheme_id"])["scheme_id"]
         ages = [int(self.mean_ages.get(scheme, TYPICAL_AGE)) for scheme in schemes]
         basis = with_time_on_claim(basis, cells, settings, ages)
-        # Payouts come last: a claim that is paid less still keeps its claimant as long.
-        return adjustments.on_payments(basis, cells) if adjustments else basis
+        # Payout factors come last: they change what a claim is paid, not its time on claim.
+        return adjustments.adjust_payments(basis, cells) if adjustments else basis
 
 
 def standard_basis(
     cells: pd.DataFrame, settings: AssumptionSettings, tables: RateTables | None, year: int
 ) -> Basis:
-    """The assumptions as written, with every multiplier at 1 and claims paid their mean duration.
+    """The standard basis: the assumptions in `settings`, with nothing from the book's experience.
 
-    `cells` needs `cover`. It may have `sex`, `smoker`, `deferred_days`, `max_benefit_months` and
-    the columns that overrides select on. Without `tables`, only `soa:N` tables can be named.
-    Rates with a trend are brought from `settings.base_year` to `year`.
+    Every multiplier is 1, and claims are paid their mean duration. `cells` needs `cover`. It may
+    have `sex`, `smoker`, `deferred_days`, `max_benefit_months` and the columns that overrides
+    select on. `tables` is a function from a rate table's name to its rows; with None, only `soa:N`
+    tables can be named. Rates with a trend are brought from `settings.base_year` to `year`.
+
+    >>> settings = AssumptionSettings(
+    ...     covers={"unemployment": {"frequency": 0.02, "claim_months": 2.5}}
+    ... )
+    >>> basis = standard_basis(pd.DataFrame({"cover": ["unemployment"]}), settings, None, 2025)
+    >>> float(basis.incidence.by_age[0, 40]), basis.payments[basis.curve[0], 40].tolist()
+    (0.02, [1.0, 1.0, 0.5])
     """
     return BasisInputs(settings, tables, year).build(cells)

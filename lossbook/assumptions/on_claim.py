@@ -1,4 +1,4 @@
-"""The two options that depend on how much of their time the insured spend on claim."""
+"""Time on claim: taking it out of exposure, and waiving premiums during it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +11,7 @@ from lossbook.core.arrays import Floats
 from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.settings.assumptions import AssumptionSettings
 
-#: Stands for the insured of a scheme with no exposure yet.
+#: The age assumed for the insured of a scheme with no exposure yet.
 TYPICAL_AGE = 40
 #: Cells that agree on these hold the covers of the same policies.
 SAME_POLICIES = ["scheme_id", "loan_type", "sex", "smoker"]
@@ -33,18 +33,18 @@ def with_time_on_claim(
     rate = basis.incidence.by_age * basis.incidence.multiplier[:, None]
     monthly = cells["cover"].isin(MONTHLY_COVERS).to_numpy()[:, None]
     years_paid = basis.payments.sum(axis=2)[basis.curve] / 12 * monthly
-    free = np.ones_like(rate)
+    share_not_on_claim = np.ones_like(rate)
     if settings.exclude_time_on_claim:
-        free = 1 / (1 + rate * (years_paid + _years_unpaid(cells)[:, None] * monthly))
+        share_not_on_claim = 1 / (1 + rate * (years_paid + _years_unpaid(cells)[:, None] * monthly))
 
-    on_claim = (rate * free * years_paid)[np.arange(len(cells)), ages]
+    on_claim = (rate * share_not_on_claim * years_paid)[np.arange(len(cells)), ages]
     on_claim *= cells["cover"].isin(settings.waive_premiums).to_numpy()
     policies = cells.reindex(columns=SAME_POLICIES).groupby(SAME_POLICIES, dropna=False).ngroup()
     by_cover = pd.Series(on_claim).groupby([policies.to_numpy(), cells["cover"].to_numpy()]).mean()
     paying = (1 - by_cover.clip(upper=1)).groupby(level=0).prod()
     return replace(
         basis,
-        incidence=replace(basis.incidence, by_age=basis.incidence.by_age * free),
+        incidence=replace(basis.incidence, by_age=basis.incidence.by_age * share_not_on_claim),
         waived=1 - paying.to_numpy()[policies],
     )
 

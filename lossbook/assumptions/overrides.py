@@ -1,4 +1,4 @@
-"""Which written rates apply where: the defaults, under the book's, under its overrides."""
+"""Which standard rates apply to a cell: the defaults, then book.yaml's, then its overrides."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar
@@ -10,22 +10,23 @@ from lossbook.settings.rates import FORMS, AdjustedRate, BaseRate, Incidence
 AnyRate = TypeVar("AnyRate", bound=AdjustedRate)
 AnyRates = TypeVar("AnyRates", bound=Rates)
 
-#: What describes one rate, and so does not carry over to a rate that replaces it.
-PART_OF_THE_FORM: dict[str, Any] = dict.fromkeys([*FORMS, "source"]) | {"by_deferred_days": {}}
+#: The keys that define a rate, with their empty values. A rate that replaces another inherits none
+#: of these, but does inherit its adjustments, such as a loading.
+RATE_DEFINITION_KEYS: dict[str, Any] = dict.fromkeys([*FORMS, "source"]) | {"by_deferred_days": {}}
 
 
 def with_defaults(settings: AssumptionSettings) -> AssumptionSettings:
-    """The same settings with nothing left to the defaults of this version of Lossbook."""
-    general = _lay(DEFAULTS, settings)
+    """The same settings, with this release's default rates written in wherever none is given."""
+    general = _overlay(DEFAULTS, settings)
     return settings.model_copy(update=dict(general))
 
 
 def rates_for(cell: Mapping[Any, Any], settings: AssumptionSettings) -> Rates:
-    """The rates that apply to a cell, given settings that are `with_defaults`."""
+    """The rates that apply to a cell. `settings` must have been through `with_defaults`."""
     rates: Rates = settings
     for override in settings.overrides:
         if override.where.holds(cell):
-            rates = _lay(rates, override)
+            rates = _overlay(rates, override)
     return rates
 
 
@@ -46,19 +47,20 @@ def _every_rate(settings: AssumptionSettings) -> Iterator[BaseRate]:
             yield from (rate.diseases or {}).values()
 
 
-def _lay(under: Rates, over: Rates) -> Rates:
+def _overlay(under: Rates, over: Rates) -> Rates:
+    """The rates of `under`, with each key that `over` sets replaced."""
     covers = {
-        cover: _lay_rate(rate, over.covers.get(cover, Incidence()))
+        cover: _overlay_rate(rate, over.covers.get(cover, Incidence()))
         for cover, rate in under.covers.items()
     }
-    mortality = _lay_rate(under.mortality, over.mortality)
+    mortality = _overlay_rate(under.mortality, over.mortality)
     return Rates.model_construct(
         mortality=mortality, lapse=over.lapse or under.lapse, covers=covers
     )
 
 
-def _lay_rate(under: AnyRate, over: AnyRate) -> AnyRate:
+def _overlay_rate(under: AnyRate, over: AnyRate) -> AnyRate:
     fields = type(under).model_fields
-    replaced = {k: v for k, v in PART_OF_THE_FORM.items() if k in fields} if over.form else {}
+    replaced = {k: v for k, v in RATE_DEFINITION_KEYS.items() if k in fields} if over.form else {}
     given = {key: value for key, value in over if key in over.model_fields_set}
     return under.model_copy(update=replaced | {k: v for k, v in given.items() if v is not None})

@@ -45,14 +45,14 @@ def claim_payments(
     )
     factors = np.broadcast_to(1.0 if recoveries is None else recoveries, len(cells))
     keys = list(zip(cells["cover"], benefit_terms(cells), factors, strict=True))
-    rows, known = list(means), {}
+    rows, row_of_key = list(means), {}
     for cell in np.flatnonzero(on_curve):
-        if keys[cell] not in known:
+        if keys[cell] not in row_of_key:
             cover, terms, factor = keys[cell]
-            known[keys[cell]] = len(rows)
+            row_of_key[keys[cell]] = len(rows)
             benefits = Benefits.under(curves[cover].with_recoveries(factor), terms)
             rows.append(benefits.by_calendar_month(np.arange(AGES)))
-        row_of[cell] = known[keys[cell]]
+        row_of[cell] = row_of_key[keys[cell]]
     payments = np.zeros((len(rows), AGES, max((row.shape[1] for row in rows), default=1)))
     for padded, row in zip(payments, rows, strict=True):
         padded[:, : row.shape[1]] = row

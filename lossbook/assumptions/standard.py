@@ -26,13 +26,13 @@ _CELL_COLUMNS = [
 ]
 
 
-def written_rates(
+def standard_rates(
     cells: pd.DataFrame, settings: AssumptionSettings, tables: RateTables | None, year: int
 ) -> tuple[Decrement, Decrement, Floats]:
     """Each cell's mortality, incidence and lapse rates, as the settings give them for `year`."""
     rows = _rows(cells)
     rates = cell_rates(cells, settings)
-    curves = _Curves(settings, cache(tables or soa_table))
+    age_rates = _RatesByAge(settings, cache(tables or soa_table))
     years_on = year - (settings.base_year or year)
 
     def decrement(covers: Sequence[str]) -> Decrement:
@@ -40,7 +40,7 @@ def written_rates(
         trend = np.zeros(len(rows))
         for c, (row, cover) in enumerate(zip(rows, covers, strict=True)):
             rate = rate_of(cover, rates[c])
-            by_age[c] = curves.of_cell(row, cover, rates[c]) * (1 + rate.trend) ** years_on
+            by_age[c] = age_rates.of_cell(row, cover, rates[c]) * (1 + rate.trend) ** years_on
             selection[c, : len(rate.selection)] = rate.selection
             trend[c] = rate.trend
         return Decrement(by_age, selection, trend, np.ones(len(rows)))
@@ -54,26 +54,35 @@ def written_rates(
 
 
 def standard_claim_months(cells: pd.DataFrame, settings: AssumptionSettings) -> Floats:
-    """Mean months paid on a claim, as written, by cell. NaN for a lump sum."""
+    """By cell, the mean months paid on a claim, from the setting `claim_months`.
+
+    It is NaN for a lump sum. `cells` is as for `standard_basis`. Where the setting is given by
+    deferred period, it is interpolated at the cell's `deferred_days`:
+
+    >>> settings = AssumptionSettings(covers={"disability": {"claim_months": {30: 4, 90: 8}}})
+    >>> cells = pd.DataFrame({"cover": ["disability", "death"], "deferred_days": [60, 0]})
+    >>> standard_claim_months(cells, settings).tolist()
+    [6.0, nan]
+    """
     months = np.full(len(cells), np.nan)
     rates = cell_rates(cells, settings)
     for c, row in enumerate(_rows(cells)):
         if row["cover"] in MONTHLY_COVERS:
             points = rates[c].covers[row["cover"]].claim_months or {}
-            months[c] = _between(points, _number(row, "deferred_days", 0))
+            months[c] = _interpolate(points, _number(row, "deferred_days", 0))
     return months
 
 
 def cell_rates(cells: pd.DataFrame, settings: AssumptionSettings) -> list[Rates]:
-    """The written rates of each cell. Cells under the same overrides share one object."""
+    """The rate settings that apply to each cell. Cells under the same overrides share an object."""
     settings = with_defaults(settings)
     shared: dict[tuple[bool, ...], Rates] = {}
     rates = []
     for row in _rows(cells):
-        held = tuple(override.where.holds(row) for override in settings.overrides)
-        if held not in shared:
-            shared[held] = rates_for(row, settings)
-        rates.append(shared[held])
+        matched = tuple(override.where.holds(row) for override in settings.overrides)
+        if matched not in shared:
+            shared[matched] = rates_for(row, settings)
+        rates.append(shared[matched])
     return rates
 
 
@@ -84,14 +93,14 @@ class _Life:
     deferred_days: int
 
 
-class _Curves:
-    """Rates by age, worked out once for each kind of life."""
+class _RatesByAge:
+    """Rates by age, computed once for each cover, sex, smoker status and deferred period."""
 
     def __init__(self, settings: AssumptionSettings, tables: RateTables) -> None:
         self.tables = tables
         self.sexes = {"M": settings.male_share, "F": 1 - settings.male_share}
         self.smokers = {"yes": settings.smoker_share, "no": 1 - settings.smoker_share}
-        self.known: dict[tuple[int, str, _Life], Floats] = {}
+        self.cache: dict[tuple[int, str, _Life], Floats] = {}
 
     def of_cell(self, cell: Mapping[Any, Any], cover: str, rates: Rates) -> Floats:
         """An unknown sex or smoker status takes the mix of the known ones."""
@@ -112,9 +121,9 @@ class _Curves:
                 "\nGive one of these covers a frequency or a table."
             )
         key = (id(rates), cover, life)
-        if key not in self.known:
-            self.known[key] = self._adjusted(rate_of(cover, rates), rates, life, (*path, cover))
-        return self.known[key]
+        if key not in self.cache:
+            self.cache[key] = self._adjusted(rate_of(cover, rates), rates, life, (*path, cover))
+        return self.cache[key]
 
     def _adjusted(
         self, rate: AdjustedRate, rates: Rates, life: _Life, path: tuple[str, ...]
@@ -122,7 +131,7 @@ class _Curves:
         factor = (1 + rate.loading) * rate.smoker.get(life.smoker, 1)
         if not isinstance(rate, Incidence):
             return factor * self._base(rate, life, is_probability=True)
-        factor *= float(_between(rate.by_deferred_days or {0: 1}, life.deferred_days))
+        factor *= float(_interpolate(rate.by_deferred_days or {0: 1}, life.deferred_days))
         parts = [self._base(disease, life) for disease in (rate.diseases or {}).values()] + [
             share * self._of_cover(cover, rates, life, path)
             for cover, share in (rate.share_of or {}).items()
@@ -136,7 +145,7 @@ class _Curves:
             name = rate.table[life.sex]
             by_age = look_up(self.tables(name), name, life.sex, life.smoker, life.deferred_days)
         else:
-            by_age = _between(rate.by_age or {0: rate.frequency or 0}, np.arange(AGES))
+            by_age = _interpolate(rate.by_age or {0: rate.frequency or 0}, np.arange(AGES))
         if is_probability and by_age.max() > 1:
             raise LossbookError(
                 f"{(rate.table or {}).get(life.sex, 'book.yaml')}: a mortality rate of "
@@ -151,7 +160,7 @@ def _rows(cells: pd.DataFrame) -> list[dict[str, Any]]:
     return [dict(zip(used, row, strict=True)) for row in values]
 
 
-def _between(points: Mapping[int, float], at: Any) -> Floats:
+def _interpolate(points: Mapping[int, float], at: Any) -> Floats:
     known = sorted(points)
     return np.asarray(np.interp(at, known, [points[x] for x in known]))
 

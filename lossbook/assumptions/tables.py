@@ -1,4 +1,4 @@
-"""Rate tables: by age and, if they wish, by sex, smoker status and deferred period."""
+"""Rate tables: by age, and optionally by sex, smoker status and deferred period."""
 
 from collections.abc import Callable
 
@@ -13,14 +13,24 @@ from lossbook.core.errors import LossbookError
 COLUMNS = ["sex", "smoker", "deferred_days", "age", "rate"]
 ANY_LABEL, ANY_DAYS = "", -1
 
-#: Gives the table of a name in the settings.
+#: A function from a table's name in the settings to its rows, a frame of `COLUMNS`. `soa_table` is
+#: one.
 RateTables = Callable[[str], pd.DataFrame]
 
 SOA = "soa:"
 
 
 def soa_table(name: str) -> pd.DataFrame:
-    """A table of the Society of Actuaries' collection, `soa:N`; of a select one, the ultimate."""
+    """A table of yearly rates from the Society of Actuaries' collection, named `soa:N`.
+
+    `N` is the table's number at mort.soa.org; nothing is downloaded. The result has a row per
+    `age`, with its `rate`, and the other `COLUMNS` set to "any". A select table gives its ultimate
+    rates. Raises `LossbookError` if there is no such table, or if it is not one table of rates by
+    age. The French TH 00-02 at age 40:
+
+    >>> float(soa_table("soa:1580").set_index("age")["rate"][40].round(5))
+    0.00237
+    """
     if not name.lower().startswith(SOA):
         raise LossbookError(f"{name} is a file, and no folder was given to read it from.")
     from pymort import MortXML

@@ -1,4 +1,8 @@
-"""Covers and their schemes' terms, as the arrays that the kernels read."""
+"""Covers and their schemes' terms, as the arrays that the kernels (compiled loops) read.
+
+A cover is one insured risk of one person on one policy. A segment is a scheme, cover type and loan
+type. A cell is a segment split by sex and smoker status: its covers share their rates.
+"""
 
 from typing import NamedTuple
 
@@ -25,7 +29,7 @@ IN_FORCE, EXPOSURE, POLICY_YEARS, WRITTEN, REFUNDS, EARNED, UNEARNED, COUNT, CLA
 
 
 class Covers(NamedTuple):
-    """A value per cover, in order of cell. Dates are days from 1970-01-01."""
+    """The covers' data: an element per cover, sorted by cell. Dates are days from 1970-01-01."""
 
     cell: Ints
     birth_date: Ints
@@ -33,14 +37,14 @@ class Covers(NamedTuple):
     last_day: Ints
     exit_date: Ints
     lapsed: Bools
-    premium_months: Ints
+    premium_months: Ints  # between instalments; 0 for a single premium
     premium: Floats
     benefit_amount: Floats  # NaN where the benefit follows the loan
     loan_amount: Floats
     loan_rate: Floats
     loan_term_months: Ints
-    loan_age_months: Ints
-    in_fine: Bools
+    loan_age_months: Ints  # at the cover's start
+    in_fine: Bools  # an interest-only loan, repaid at its term
     deferral_months: Ints
     insured_share: Floats
     policy_share: Floats  # one over the number of covers on the policy
@@ -82,7 +86,7 @@ class Covers(NamedTuple):
         return Covers._make(column[rows] for column in self)
 
     def checked(self) -> "Covers":
-        """In order of cell. The kernels trust their indices, so what would break one is refused."""
+        """Validated and sorted by cell. The kernels do no bounds checks, so bad data is refused."""
         ordered = (self.birth_date <= self.start_date) & (self.start_date <= self.last_day)
         if not np.all(ordered & (self.last_day < NEVER)):
             raise ValueError("every cover needs birth_date <= start_date <= last_day")
@@ -94,12 +98,12 @@ class Covers(NamedTuple):
 
 
 class Terms(NamedTuple):
-    """A value per cell."""
+    """The scheme terms that the kernels need: an element per cell."""
 
     segment: Ints
     is_death: Bools
-    is_monthly: Bools
-    on_balance: Bools
+    is_monthly: Bools  # pays a monthly benefit, not a lump sum
+    on_balance: Bools  # periodic premiums follow the loan's outstanding balance
     earning_rule: Ints  # of a single premium: 12, 45 or 78
     refund_rate: Floats
     exclusion_days: Ints

@@ -1,4 +1,4 @@
-"""The days of a claim that a scheme pays for."""
+"""The deferred period and the benefit limit: which days of a claim a scheme pays for."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from lossbook.core.arrays import Floats
 
 DAYS_A_MONTH = 30
-#: No claim is followed for longer.
+#: The longest claim modelled, in months. It stands for "no limit".
 MAX_MONTHS = 600
 
 
@@ -34,7 +34,7 @@ def days_paid(
 
 
 def duration_paid(days: ArrayLike, deferred_days: ArrayLike, deferred_type: ArrayLike) -> Floats:
-    """The shortest claim that is paid `days` days. It is NaN where `days` is."""
+    """The inverse of `days_paid`: the shortest duration paid `days` days. NaN stays NaN."""
     deferred = np.asarray(deferred_days, dtype=float)
     return np.maximum(
         np.asarray(days, dtype=float) + _never_paid(deferred, deferred_type), deferred + 1
@@ -47,7 +47,15 @@ def _never_paid(deferred_days: Floats, deferred_type: ArrayLike) -> Floats:
 
 @dataclass(frozen=True)
 class BenefitTerms:
-    """What a scheme pays of a claim for a monthly benefit."""
+    """A scheme's deferred period and benefit limit, for a cover that pays a monthly benefit.
+
+    `deferred_type` is ED, EM, RD or RM, as for `days_paid`. `max_benefit_months` is the most months
+    paid on one claim. With 30 days deferred and a limit of a year:
+
+    >>> terms = BenefitTerms(deferred_days=30, deferred_type="ED", max_benefit_months=12)
+    >>> terms.months_paid([20, 90, 1000]).tolist(), terms.last_day
+    ([0.0, 2.0, 12.0], 390)
+    """
 
     deferred_days: int = 0
     deferred_type: str = "ED"
@@ -55,11 +63,12 @@ class BenefitTerms:
 
     @property
     def last_day(self) -> int:
-        """The day of a claim on which it reaches the limit."""
+        """The day of a claim, counted from its event, on which it reaches the benefit limit."""
         days = DAYS_A_MONTH * self.max_benefit_months
         return int(np.ceil(duration_paid(days, self.deferred_days, self.deferred_type)))
 
     def months_paid(self, duration: ArrayLike) -> Floats:
+        """Months of benefit, of 30 days each, for claims that last `duration` days."""
         days = days_paid(duration, self.deferred_days, self.deferred_type, self.max_benefit_months)
         return days / DAYS_A_MONTH
 

@@ -42,7 +42,10 @@ def rule_of_45(months_left: Values, term: Values) -> Values:
 
 @inlined
 def unearned_share(earning_rule: int, months_left: Values, term: Values) -> Values:
-    """By a scheme's `earning_rule`. A periodic instalment is always earned by the rule of 12."""
+    """Share of a premium still unearned, by the scheme's `earning_rule`: 12, 45 or 78.
+
+    A periodic instalment is always earned by the rule of 12.
+    """
     if earning_rule == 78:
         return rule_of_78(months_left, term)
     if earning_rule == 45:
@@ -54,7 +57,7 @@ def unearned_share(earning_rule: int, months_left: Values, term: Values) -> Valu
 def earned_premium(
     written: Values, refunds: Values, opening_unearned: Values, closing_unearned: Values
 ) -> Values:
-    """What a period earns: its written premium, less refunds and the rise in the UPR.
+    """Earned premium: written premium, less refunds and the rise in the UPR.
 
     >>> earned_premium(written=120, refunds=30, opening_unearned=50, closing_unearned=100)
     40

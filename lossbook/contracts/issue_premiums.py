@@ -1,4 +1,4 @@
-"""The instalment at issue, for lenders who send today's."""
+"""Recovering the premium instalment at issue, for lenders who send the current instalment."""
 
 from datetime import date
 

@@ -6,7 +6,8 @@ only interest until its term. 50,000 at 1.5% over five yearly instalments:
 
 >>> float(instalment(50_000, 0.015, 5, 0, False, 0).round(2))
 10454.47
->>> balance(50_000, 0.015, 5, [1, 4, 5], False, 0).round(2).tolist()
+>>> import numpy as np
+>>> balance(50_000, 0.015, 5, np.array([1, 4, 5]), False, 0).round(2).tolist()
 [40295.53, 10299.97, 0.0]
 """
 

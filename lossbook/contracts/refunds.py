@@ -16,7 +16,7 @@ def lapse_refund(refund_rate: Values, unearned_premium: Values) -> Values:
 
 @inlined
 def unearned_at_mid_month(opening: Values, written: Values, closing: Values) -> Values:
-    """What a projected lapse leaves unearned: it comes with half of the month's premium earned.
+    """The unearned premium of a projected lapse, which leaves with half the month's premium earned.
 
     `opening` and `closing` are the unearned premiums of a cover that stays in force.
 

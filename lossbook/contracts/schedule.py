@@ -1,10 +1,10 @@
 """One cover's contract month by month: premium due, premium unearned and benefit.
 
-Actuals, the projection and the simulation all take these from here. This module lays the formulas
-of `earning`, `loans` and `benefits` out over a cover's months, and is written for speed.
+Actuals, the projection and the simulation all take these from here. This module applies the
+formulas of `earning`, `loans` and `benefits` to each of a cover's months, and is written for speed.
 
-Times are positions on the 30E/360 scale. The arrays filled start at calendar month `first`, and
-need `MARGIN` to spare.
+Times are positions on the 30E/360 scale. The arrays filled start at month number `first`, and need
+`MARGIN` spare elements at their end.
 """
 
 from typing import Any, NamedTuple
@@ -25,13 +25,16 @@ from lossbook.core.compiled import inlined
 from lossbook.core.simd import WIDTH, counting, fill, last, leading, load, running_product, store
 from lossbook.core.timescale import MONTH, position
 
-#: An end date typed as the anniversary must not add an instalment.
-GRACE = 3
+#: A last period this short gets no instalment: an end date typed as the anniversary must not add
+#: one.
+END_TOLERANCE_DAYS = 3
 #: Room that a work array needs beyond the months filled.
 MARGIN = 32
 
 
 class Contract(NamedTuple):
+    """One cover's premium, benefit and loan. `amount` and the fields after it are the loan's."""
+
     start: int
     end: int  # the position after the last day
     period: int  # months between instalments; 0 for a single premium
@@ -49,44 +52,45 @@ class Contract(NamedTuple):
 
 
 @inlined
-def _wide(number: Any) -> Any:
+def _int64(number: Any) -> Any:
     """As a 64-bit integer, so that each function is compiled for one type only."""
     return np.int64(number)
 
 
 @inlined
 def contract(covers: Covers, terms: Terms, i: int, shift: int) -> Contract:
-    """Cover `i`, moved `shift` positions later."""
-    cell, period = covers.cell[i], _wide(covers.premium_months[i])
+    """The contract of cover `i`. For new business, `shift` moves its dates that many days later."""
+    cell, period = covers.cell[i], _int64(covers.premium_months[i])
     running = covers.loan_amount[i] > 0 and covers.loan_age_months[i] < covers.loan_term_months[i]
     return Contract(
         position(covers.start_date[i]) + shift,
         position(covers.last_day[i] + 1) + shift,
         period,
         covers.premium[i],
-        12 if period else _wide(terms.earning_rule[cell]),
+        12 if period else _int64(terms.earning_rule[cell]),
         terms.on_balance[cell] and period > 0 and running,
         covers.benefit_amount[i],
         covers.insured_share[i],
         covers.loan_amount[i],
         covers.loan_rate[i] / 12,
-        _wide(covers.loan_term_months[i]),
-        _wide(covers.loan_age_months[i]),
+        _int64(covers.loan_term_months[i]),
+        _int64(covers.loan_age_months[i]),
         covers.in_fine[i],
-        _wide(covers.deferral_months[i]),
+        _int64(covers.deferral_months[i]),
     )
 
 
 @inlined
 def instalment_count(c: Contract) -> int:
+    """The number of premium instalments over the whole cover."""
     if c.period == 0:
         return 1
-    return max(1, -((c.start + GRACE - c.end) // (c.period * MONTH)))
+    return max(1, -((c.start + END_TOLERANCE_DAYS - c.end) // (c.period * MONTH)))
 
 
 @inlined
 def instalment_before(c: Contract, z: int) -> int:
-    """Number of the last instalment due before `z`; the first if there is none."""
+    """The index, from 0, of the last instalment due before position `z`; 0 if there is none."""
     if c.period == 0 or z <= c.start:
         return 0
     return min((z - c.start - 1) // (c.period * MONTH), instalment_count(c) - 1)
@@ -94,18 +98,20 @@ def instalment_before(c: Contract, z: int) -> int:
 
 @inlined
 def instalment_span(c: Contract, j: int, count: int) -> tuple[int, int]:
+    """The positions between which instalment `j` of `count` is earned."""
     due = c.start + j * c.period * MONTH
     return due, c.end if j == count - 1 else due + c.period * MONTH
 
 
 @inlined
 def owed(c: Contract, months: int) -> float:
-    """The loan's balance, `months` after the cover's start."""
+    """The loan's outstanding balance, `months` after the cover's start."""
     return balance(c.amount, c.rate, c.term, c.loan_age + months, c.in_fine, c.deferral)
 
 
 @inlined
 def unearned_at_exit(c: Contract, x: int) -> float:
+    """The unearned premium at position `x`, the day after an exit: what a refund is based on."""
     if x <= c.start:
         return c.premium
     if x >= c.end:
@@ -125,23 +131,27 @@ def fill_balances(c: Contract, since: int, scale: float, out: Floats, at: int, m
     """`out[at + i]` is `scale` times the balance `since + i` months after the cover's start."""
     paid = c.loan_age + since
     running = max(0, min(months, c.term - paid))
-    whole = running if c.in_fine else max(0, min(running, c.deferral - paid))
-    fill(out, at, at + whole, scale * c.amount)
-    if whole < running:
-        done, term, amount = paid + whole - c.deferral, c.term - c.deferral, scale * c.amount
+    interest_only = running if c.in_fine else max(0, min(running, c.deferral - paid))
+    fill(out, at, at + interest_only, scale * c.amount)
+    if interest_only < running:
+        done, term, amount = (
+            paid + interest_only - c.deferral,
+            c.term - c.deferral,
+            scale * c.amount,
+        )
         if abs(c.rate) < NIL_RATE:
-            for i in range(whole, running, WIDTH):
+            for i in range(interest_only, running, WIDTH):
                 store(
                     out,
                     at + i,
-                    straight_line_balance(amount, counting() + (done + i - whole), term),
+                    straight_line_balance(amount, counting() + (done + i - interest_only), term),
                 )
         else:
             # The powers come from a running product, eight months at a time.
             growth = 1 + c.rate
             steps, at_term = running_product(growth), growth**term
             so_far, stride = steps * growth ** (done - 1), last(steps)
-            for i in range(whole, running, WIDTH):
+            for i in range(interest_only, running, WIDTH):
                 store(out, at + i, annuity_balance(amount, so_far, at_term))
                 so_far = so_far * stride
     fill(out, at + running, at + months, 0.0)
@@ -149,9 +159,9 @@ def fill_balances(c: Contract, since: int, scale: float, out: Floats, at: int, m
 
 @inlined
 def fill_premiums(c: Contract, first: int, due: Floats, unearned: Floats, work: Floats) -> None:
-    """`due[t]` falls due in month `first + t`, and `unearned[t]` is unearned as it opens.
+    """Fill `due[t]`, the premium due in month `first + t`, and `unearned[t]`, its opening UPR.
 
-    `unearned` is one longer than `due`.
+    `unearned` is one longer than `due`. `work` is scratch space.
     """
     months, origin = len(due), first * MONTH
     fill(due, 0, months, 0.0)
@@ -208,24 +218,27 @@ def benefit_after(c: Contract, is_monthly: bool, months: int) -> float:
 
 @inlined
 def fill_benefits(c: Contract, is_monthly: bool, first: int, out: Floats) -> None:
-    """`out[t]` is the benefit for an event in month `first + t`, filled a stretch at a time."""
+    """Fill `out[t]`, the benefit for an event in month `first + t`."""
     months = len(out)
     if not np.isnan(c.benefit):
         fill(out, 0, months, c.benefit)
         return
     # Whole months since the start; -1 in a month that the cover starts within.
     elapsed = (first * MONTH - c.start) // MONTH
-    opened, since = int(elapsed < 0), max(elapsed, 0)
-    if opened:
+    starts_mid_month, since = int(elapsed < 0), max(elapsed, 0)
+    if starts_mid_month:
         out[0] = benefit_after(c, is_monthly, 0)
     if not is_monthly:
-        fill_balances(c, since, c.insured_share, out, opened, months - opened)
+        fill_balances(c, since, c.insured_share, out, starts_mid_month, months - starts_mid_month)
         return
     # The instalment is level during the deferral, then up to the term, and nil after it.
     paid = c.loan_age + since
     deferred = max(0, min(c.deferral, c.term) - paid)
-    repaying, repaid = min(months, opened + deferred), min(months, opened + max(0, c.term - paid))
+    repaying, repaid = (
+        min(months, starts_mid_month + deferred),
+        min(months, starts_mid_month + max(0, c.term - paid)),
+    )
     if deferred:
-        fill(out, opened, repaying, benefit_after(c, is_monthly, since))
+        fill(out, starts_mid_month, repaying, benefit_after(c, is_monthly, since))
     fill(out, repaying, repaid, benefit_after(c, is_monthly, since + deferred))
     fill(out, repaid, months, 0.0)

@@ -1,7 +1,7 @@
-"""Factors on the standard rates that a scheme's one multiplier cannot carry.
+"""Experience factors beside a scheme's multiplier: on lapses, and on claims by loan type.
 
-Each is the mean of a gamma prior updated by Poisson counts,
-`(actual + c) / (expected + c / prior)`: the prior weighs as much as `c` events.
+Each is the mean of a gamma prior updated by Poisson counts, `(actual + c) / (expected + c /
+prior)`: the prior weighs as much as `c` events.
 """
 
 import numpy as np
@@ -11,10 +11,11 @@ from lossbook.core.arrays import Floats, Ints
 from lossbook.core.codes import POLICY_YEARS
 from lossbook.credibility.variances import sum_by
 
-#: Priors that are right within about 20% for lapses and between schemes, 30% between loan types.
+#: The weight `c` of each prior. It allows a standard deviation of about 20% for lapses and between
+#: schemes, and 30% between loan types.
 PRIOR_LAPSES, PRIOR_SCHEME_CLAIMS, PRIOR_CLAIMS = 25, 25, 10
 #: A standard lapse rate of 0 counts as this force, so that experience can still raise it.
-LEAST_LAPSE_FORCE = 0.001
+MIN_LAPSE_FORCE = 0.001
 #: Factors that overlap are fitted in turn, this many times.
 ROUNDS = 30
 
@@ -22,8 +23,9 @@ ROUNDS = 30
 def lapse_factors(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Factors on the force of lapse: by country, loan type and policy year, and by scheme.
 
-    `rows` has country, loan_type, scheme_id, policy_year, lapses and expected. A country and loan
-    type lean on the standard rates, a policy year on the one before, and a scheme on its peers.
+    `rows` has country, loan_type, scheme_id, policy_year, lapses and expected. The prior of a
+    country and loan type is the standard rates, that of a policy year the year before, and that of
+    a scheme its peers.
     """
     shapes, levels = [], []
     for (country, loan_type), group in rows.groupby(["country", "loan_type"]):
@@ -34,7 +36,7 @@ def lapse_factors(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
         overall = _posterior(actual.sum(), expected.sum(), PRIOR_LAPSES)
         level = np.ones(len(schemes))
         for _ in range(ROUNDS):
-            shape = _chained(actual.sum(axis=0), level @ expected, float(overall))
+            shape = _policy_year_factors(actual.sum(axis=0), level @ expected, float(overall))
             level = _posterior(actual.sum(axis=1), expected @ shape, PRIOR_LAPSES)
         keys = {"country": country, "loan_type": loan_type}
         shapes.append(pd.DataFrame(keys | {"policy_year": range(POLICY_YEARS), "factor": shape}))
@@ -76,7 +78,8 @@ def _posterior(actual: Floats, expected: Floats, weight: float, prior: float = 1
     return (actual + weight) / (expected + weight / prior)
 
 
-def _chained(actual: Floats, expected: Floats, prior: float) -> Floats:
+def _policy_year_factors(actual: Floats, expected: Floats, prior: float) -> Floats:
+    """A factor per policy year, each with the year before as its prior."""
     factors = []
     for events, base in zip(actual.tolist(), expected.tolist(), strict=True):
         prior = float(_posterior(events, base, PRIOR_LAPSES, prior)) if base else prior

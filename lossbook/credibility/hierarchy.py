@@ -41,7 +41,11 @@ class Hierarchy:
 
 @dataclass(frozen=True)
 class CredibilityFit:
-    """The structure parameters of a fit, and its nodes."""
+    """The result of `fit_credibility`: the structure parameters, and the estimates by `nodes`.
+
+    `collective` is the collective mean. `within_variance` is the process variance per unit of
+    weight (s2). `between_variance` gives, by level, the variance of the hypothetical means (a).
+    """
 
     collective: float
     within_variance: float
@@ -49,7 +53,7 @@ class CredibilityFit:
     _nodes: dict[str, pd.DataFrame] = field(repr=False)
 
     def nodes(self, level: str) -> pd.DataFrame:
-        """A row per node: the level columns down to `level`, weight, mean, z and estimate.
+        """A row per node of `level`: its labels, weight, mean, credibility z and estimate.
 
         Above the leaves, `weight` is the sum of the children's z and `mean` is weighted by it;
         where the children do not differ, their weights stand in. A node without observations has
@@ -73,12 +77,16 @@ def fit_credibility(
 ) -> CredibilityFit:
     """Fit Bühlmann-Straub's model (one level) or Jewell's (several, from the top down).
 
-    `panel` has a row per leaf and period. A label may repeat under different parents. A negative
-    variance counts as 0. If no leaf has two periods and no `min_within_variance` is given, noise
-    cannot be told from risk: the within variance is NaN and every node gets the overall mean.
-    For claim frequencies, Poisson's law puts that minimum at the mean frequency.
-    `min_leaf_variance` is a floor on the variance between the leaves, and
-    `max_between_variance` a ceiling at every level.
+    `panel` has a row per leaf (a node of the lowest level) and period. `levels` names its columns
+    of labels, `ratio` the observation, such as a claim frequency, and `weight` its exposure.
+    `method` estimates the between variances: "buhlmann-gisler", "ohlsson" or "iterative"
+    (Bichsel-Straub).
+
+    A label may repeat under different parents. A negative variance counts as 0. If no leaf has two
+    periods and no `min_within_variance` is given, the within variance cannot be estimated: it is
+    NaN, and every node gets the overall mean. For claim frequencies, Poisson's law puts that
+    minimum at the mean frequency. `min_leaf_variance` is a floor on the variance between the
+    leaves, and `max_between_variance` a ceiling at every level.
 
     >>> panel = pd.DataFrame({"scheme": list("AABB"), "ratio": [1, 3, 5, 7], "weight": 1})
     >>> fit_credibility(panel, ["scheme"]).nodes("scheme")
@@ -144,9 +152,9 @@ def fit_hierarchy(
     below = within
     fitted: list[tuple[Ints, Floats, Floats, Floats, float]] = []
     for parent in reversed(parents):
-        known = not np.isnan(below)
-        variance = between_variance(mean, volume, parent, below, method) if known else 0.0
-        if known and not fitted:
+        estimable = not np.isnan(below)
+        variance = between_variance(mean, volume, parent, below, method) if estimable else 0.0
+        if estimable and not fitted:
             variance = max(variance, min_leaf_variance)
         variance = min(variance, max_between_variance)
         z = credibility_factor(volume, below, variance)

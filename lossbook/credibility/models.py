@@ -1,4 +1,4 @@
-"""The models of one country and cover, each with a simpler one to fall back on."""
+"""The credibility models of one country and cover, each with a simpler one to fall back on."""
 
 from dataclasses import dataclass, replace
 
@@ -6,11 +6,11 @@ import numpy as np
 
 from lossbook.core.arrays import Floats, Ints, quotient
 from lossbook.credibility.hierarchy import Hierarchy, fit_hierarchy
-from lossbook.credibility.regression import TooThin, fit_lines
+from lossbook.credibility.regression import TooLittleDataError, fit_lines
 from lossbook.credibility.variances import Method, sum_by
 
 #: A trend may not take an estimate further than this factor from the one without it.
-WIDEST_TREND = 2
+MAX_TREND_FACTOR = 2
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,11 @@ class Counts:
 
     @property
     def mean(self) -> float:
-        """Also the variance per unit of weight, under Poisson's law. Counts vary no less."""
+        """Claims per unit of weight. It is also the Poisson variance, a floor on the within one."""
         return float(self.claims[self.weight > 0].sum() / self.weight.sum())
 
     def observations(self) -> tuple[Floats, Floats, Ints]:
+        """The ratio, weight and scheme of each scheme and year, as flat arrays."""
         scheme = np.repeat(np.arange(len(self.claims)), self.claims.shape[1])
         return quotient(self.claims, self.weight).ravel(), self.weight.ravel(), scheme
 
@@ -41,7 +42,7 @@ class Counts:
 
 @dataclass(frozen=True)
 class Estimates:
-    """Claims per unit of weight."""
+    """One model's estimates of claims per unit of weight, by scheme, by partner and overall."""
 
     fitted_as: str
     schemes: Floats
@@ -55,7 +56,7 @@ class Estimates:
 
 
 def estimate(counts: Counts, model: str, method: Method) -> Estimates | None:
-    """None when there is nothing to fit: no exposure, or no claim."""
+    """Fit `model`, or its fallback. None when there is no exposure, or no claim."""
     if not counts.claims[counts.weight > 0].any():
         return None
     if model == "raw":
@@ -106,11 +107,11 @@ def _trend(counts: Counts, simple: Estimates) -> Estimates:
     time = np.tile(counts.time, len(counts.claims))
     try:
         fit = fit_lines(ratio, weight, time, scheme, "iterative", "barycentre", counts.mean)
-    except TooThin:
+    except TooLittleDataError:
         return replace(simple, fallback="a trend needs two schemes with two years, one with three")
 
     def bounded(value: Floats, flat: Floats | float) -> Floats:
-        return np.clip(value, flat / WIDEST_TREND, flat * WIDEST_TREND)
+        return np.clip(value, flat / MAX_TREND_FACTOR, flat * MAX_TREND_FACTOR)
 
     country = float(bounded(fit.collective[0], simple.country))
     schemes, partners = (

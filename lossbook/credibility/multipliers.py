@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.core.arrays import Floats, Ints
-from lossbook.credibility.country import country_weight, doubt
+from lossbook.credibility.country import country_weight, evidence_against_standard
 from lossbook.credibility.models import Counts, Estimates, estimate
 from lossbook.settings.assumptions import CredibilitySettings
 
@@ -21,10 +21,10 @@ NODE = ["country", "partner", "scheme_id", "cover"]
 
 @dataclass(frozen=True)
 class Panel:
-    """Experience as [row of `schemes`, year]. A year without claims is a zero."""
+    """Claims, exposure and expected claims as [row of `schemes`, year]. Claim-free years are 0."""
 
-    #: A row per scheme and cover: `LABELS`, the `typical_frequency` to quote without exposure, and
-    #: `mix`, the risk that its loan types alone would give it, against its peers'.
+    #: A row per scheme and cover: `LABELS`, `typical_frequency` (the standard frequency to show
+    #: where there is no exposure), and `mix` (its relative risk from its mix of loan types alone).
     schemes: pd.DataFrame
     years: Ints
     claims: Floats
@@ -50,6 +50,7 @@ class Panel:
 
     @cached_property
     def expected_of_mix(self) -> Floats:
+        """Expected claims, adjusted for each scheme's mix of loan types."""
         return np.asarray(self.expected * self.schemes["mix"].to_numpy()[:, None])
 
     @property
@@ -65,28 +66,28 @@ def fit_multipliers(
     """A row per model and node. Partners have no scheme_id, and countries no partner either.
 
     `credible` is the model's estimate over the standard frequency. The country's is blended with 1,
-    or with other countries, at the weight `country_z`. For its `multiplier`, every node moves in
-    proportion, so that a scheme stands as far from its peers as its own credibility put it.
+    or with other countries, at the credibility `country_z`. Every node's `multiplier` is its
+    `credible` rescaled in the same proportion, so that schemes keep their relativities.
     """
     pooled = _pooled_covers(panel, settings) if settings.pool_covers else {}
     labels = panel.schemes[LABELS].to_dict("records")
     groups = panel.schemes.groupby(["country", "cover"]).indices
     rows = []
-    for (country, cover), at in groups.items():
+    for (country, cover), group in groups.items():
         covers = [of_cover for key, of_cover in groups.items() if key[0] == country]
         totals = [[m[i].sum() for i in covers] for m in (panel.claims, panel.expected)]
-        doubted = doubt(*np.array(totals)) if settings.overrule_standard else 0
-        partner = pd.factorize(np.array([labels[i]["partner"] for i in at]), sort=True)[0]
-        per_year = settings.measure == "frequency" and cover != "death"
-        weight = panel.exposure * (panel.expected > 0) if per_year else panel.expected_of_mix
-        counts = Counts(panel.claims[at], weight[at], partner, panel.time, settings.spread)
-        nodes = list(_nodes(panel, labels, at, partner))
+        evidence = evidence_against_standard(*np.array(totals)) if settings.overrule_standard else 0
+        partner = pd.factorize(np.array([labels[i]["partner"] for i in group]), sort=True)[0]
+        on_exposure = settings.measure == "frequency" and cover != "death"
+        weight = panel.exposure * (panel.expected > 0) if on_exposure else panel.expected_of_mix
+        counts = Counts(panel.claims[group], weight[group], partner, panel.time, settings.spread)
+        nodes = list(_nodes(panel, labels, group, partner))
         for model in models:
             fit = None if model == "standard" else estimate(counts, model, settings.method)
-            in_frequencies = per_year
-            if model == "jewell" and fit and at[0] in pooled:
-                fit, in_frequencies = _from_pool(pooled, at, partner), False
-            rows += _multipliers(nodes, model, fit, in_frequencies, settings, doubted)
+            in_frequencies = on_exposure
+            if model == "jewell" and fit and group[0] in pooled:
+                fit, in_frequencies = _from_pool(pooled, group, partner), False
+            rows += _multipliers(nodes, model, fit, in_frequencies, settings, evidence)
     fits = pd.DataFrame(rows)
     prior = _priors(fits, settings)
     level = fits["country_z"] * fits["country_credible"] + (1 - fits["country_z"]) * prior
@@ -95,14 +96,14 @@ def fit_multipliers(
 
 
 def _nodes(
-    panel: Panel, labels: list[dict[Any, Any]], at: Ints, partner: Ints
+    panel: Panel, labels: list[dict[Any, Any]], group: Ints, partner: Ints
 ) -> Iterator[dict[str, Any]]:
     """The schemes of a country and cover, then its partners, then the country."""
     above = {"product": None, "scheme_id": None}
-    members: list[tuple[Ints, dict[str, None]]] = [(at[[i]], {}) for i in range(len(at))]
-    members += [(at[partner == p], above) for p in range(partner.max() + 1)]
+    members: list[tuple[Ints, dict[str, None]]] = [(group[[i]], {}) for i in range(len(group))]
+    members += [(group[partner == p], above) for p in range(partner.max() + 1)]
     typical, mix = (panel.schemes[column].to_numpy() for column in ("typical_frequency", "mix"))
-    for rows, blank in [*members, (at, above | {"partner": None})]:
+    for rows, blank in [*members, (group, above | {"partner": None})]:
         exposure, expected = panel.exposure[rows].sum(), panel.expected[rows].sum()
         yield (
             labels[rows[0]]
@@ -125,7 +126,7 @@ def _multipliers(
     fit: Estimates | None,
     in_frequencies: bool,
     settings: CredibilitySettings,
-    doubted: float,
+    evidence: float,
 ) -> list[dict[str, Any]]:
     country = nodes[-1]
     credible, z, country_z = np.ones(len(nodes)), np.zeros(len(nodes)), 0.0
@@ -146,7 +147,7 @@ def _multipliers(
             country["claim_count"],
             country["expected_count"],
             settings.full_credibility_claims,
-            doubted,
+            evidence,
         )
     shared = {
         "model": model,
@@ -180,12 +181,16 @@ _Pool = dict[int, tuple[float, float, float, float]]
 def _pooled_covers(panel: Panel, settings: CredibilitySettings) -> _Pool:
     """Jewell's model on actual over expected by partner, scheme and cover, for each country."""
     pool: _Pool = {}
-    for at in panel.schemes.groupby("country").indices.values():
-        rows = panel.schemes.iloc[at]
+    for group in panel.schemes.groupby("country").indices.values():
+        rows = panel.schemes.iloc[group]
         scheme = pd.factorize(rows["scheme_id"], sort=True)[0]
         partner = pd.factorize(rows["partner"], sort=True)[0]
         counts = Counts(
-            panel.claims[at], panel.expected_of_mix[at], partner, panel.time, settings.spread
+            panel.claims[group],
+            panel.expected_of_mix[group],
+            partner,
+            panel.time,
+            settings.spread,
         )
         if rows["cover"].nunique() < 2 or not counts.claims[counts.weight > 0].any():
             continue
@@ -193,7 +198,7 @@ def _pooled_covers(panel: Panel, settings: CredibilitySettings) -> _Pool:
         parents = [np.zeros(partner.max() + 1, dtype=int), partner_of, scheme]
         fit = counts.hierarchy(parents, settings.method)
         partners, _, leaves = fit.levels
-        for i, row in enumerate(at):
+        for i, row in enumerate(group):
             pool[row] = (
                 leaves.estimate[i],
                 leaves.z[i],
@@ -203,7 +208,7 @@ def _pooled_covers(panel: Panel, settings: CredibilitySettings) -> _Pool:
     return pool
 
 
-def _from_pool(pool: _Pool, at: Ints, partner: Ints) -> Estimates:
-    schemes, z, partners, country = np.array([pool[row] for row in at]).T
+def _from_pool(pool: _Pool, group: Ints, partner: Ints) -> Estimates:
+    schemes, z, partners, country = np.array([pool[row] for row in group]).T
     first = np.unique(partner, return_index=True)[1]
     return Estimates("jewell", schemes, partners[first], country[0], z)

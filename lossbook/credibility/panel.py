@@ -10,7 +10,7 @@ from lossbook.core.errors import LossbookError
 
 
 def numbered(panel: pd.DataFrame, levels: Sequence[str]) -> tuple[pd.DataFrame, Ints]:
-    """The distinct paths through `levels`, in order, and the path of each row."""
+    """The distinct combinations of labels in `levels`, sorted, and the number of each row's."""
     _require(panel, levels)
     if not levels or len(set(levels)) < len(levels):
         raise LossbookError("Name each level once, from the top down, such as partner, scheme.")
@@ -21,7 +21,7 @@ def numbered(panel: pd.DataFrame, levels: Sequence[str]) -> tuple[pd.DataFrame, 
 
 
 def weights(panel: pd.DataFrame, column: str) -> Floats:
-    """A missing weight, like 0, is a period without observation."""
+    """The panel's weights, checked. A missing weight, like 0, is a period without observation."""
     weight = _floats(panel, column)
     _refuse(panel, (weight < 0) | np.isinf(weight), column, "A weight is 0 or more.")
     if not (weight > 0).any():

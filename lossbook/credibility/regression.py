@@ -20,8 +20,8 @@ Intercept = Literal["barycentre", "origin"]
 MAX_ROUNDS = 2000
 
 
-class TooThin(LossbookError):
-    """The panel cannot carry a trend."""
+class TooLittleDataError(LossbookError):
+    """The panel has too few nodes or periods to fit a trend."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,12 @@ class Lines:
 
 @dataclass(frozen=True)
 class TrendFit:
-    """The structure parameters of a fit, for lines given as intercept at time 0 and slope."""
+    """The result of `fit_trend`: the structure parameters, and each node's line by `nodes`.
+
+    `collective` is the collective line, as its intercept at time 0 and its slope. `within_variance`
+    is the variance about a node's line, per unit of weight. `between_covariance` is the 2 by 2
+    covariance of the nodes' intercepts and slopes.
+    """
 
     collective: Floats
     within_variance: float
@@ -63,10 +68,20 @@ def fit_trend(
     method: Method = "iterative",
     intercept: Intercept = "barycentre",
 ) -> TrendFit:
-    """Fit Hachemeister's model. It needs two nodes with two periods, and one with three.
+    """Fit Hachemeister's regression credibility model: a straight line in time for each node.
+
+    `panel` has a row per node and period. `level`, `time`, `ratio` and `weight` name its columns of
+    labels, times, observations and exposures. It needs two nodes with two periods, and one with
+    three; otherwise this raises `LossbookError`.
 
     With the intercept at the `barycentre` of time, level and slope each get a Z of their own, by
-    any `method`. At the `origin` they are shrunk together, which only `iterative` can estimate.
+    any `method` of `fit_credibility`. At the `origin` they are shrunk together, which only
+    `iterative` can estimate. Nodes that lie exactly on their lines are fully credible:
+
+    >>> panel = pd.DataFrame({"scheme": list("AAABBB"), "period": [1, 2, 3] * 2, "weight": 1})
+    >>> fit = fit_trend(panel.assign(ratio=[1, 2, 3, 2, 4, 6]), "scheme")
+    >>> fit.predict(4)["estimate"].round(6).tolist()
+    [4.0, 8.0]
     """
     labels, node = numbered(panel, [level])
     volume = weights(panel, weight)
@@ -93,7 +108,9 @@ def fit_lines(
     has_line = np.bincount(dated, minlength=count) >= 2
     freedom = np.count_nonzero(weight[has_line[node]]) - 2 * has_line.sum()
     if has_line.sum() < 2 or freedom < 1:
-        raise TooThin("A trend needs two nodes with two periods each, and one with three.")
+        raise TooLittleDataError(
+            "A trend needs two nodes with two periods each, and one with three."
+        )
 
     centre = np.average(time, weights=weight)
     scale = np.sqrt(np.average((time - centre) ** 2, weights=weight))
@@ -109,14 +126,16 @@ def fit_lines(
     within = max(float(squares[has_line[node]].sum() / freedom), floor)
 
     if intercept == "origin":
-        collective, covariance = _jointly(own[has_line], information[has_line], within)
+        collective, covariance = _fit_jointly(own[has_line], information[has_line], within)
     else:
         information[has_line] *= np.eye(2)
-        score[has_line] = _times(information[has_line], own[has_line])
-        collective, covariance = _apart(own[has_line], information[has_line], within, method)
+        score[has_line] = _matrix_times_vector(information[has_line], own[has_line])
+        collective, covariance = _fit_separately(
+            own[has_line], information[has_line], within, method
+        )
     # This form of Z also serves a node with one period, which has no line of its own.
     gain = covariance @ np.linalg.inv(information @ covariance + within * np.eye(2))
-    lines = collective + _times(gain, score - information @ collective)
+    lines = collective + _matrix_times_vector(gain, score - information @ collective)
     to_origin = np.array([[1, -centre / scale], [0, 1 / scale]])
     return Lines(
         collective=to_origin @ collective,
@@ -127,7 +146,7 @@ def fit_lines(
     )
 
 
-def _apart(
+def _fit_separately(
     own: Floats, information: Floats, within: float, method: Method
 ) -> tuple[Floats, Floats]:
     """Bühlmann-Straub on the levels, and again on the slopes."""
@@ -141,23 +160,25 @@ def _apart(
     return collective, np.diag(variances)
 
 
-def _jointly(own: Floats, information: Floats, within: float) -> tuple[Floats, Floats]:
+def _fit_jointly(own: Floats, information: Floats, within: float) -> tuple[Floats, Floats]:
     """De Vylder's iteration for the collective line and the covariance between lines."""
     noise = within * np.linalg.inv(information)
     z = np.tile(np.eye(2), (len(own), 1, 1))
     collective = own.mean(axis=0)
     for _ in range(MAX_ROUNDS):
         gaps = own - collective
-        covariance = _times(z, gaps).T @ gaps / (len(own) - 1)
+        covariance = _matrix_times_vector(z, gaps).T @ gaps / (len(own) - 1)
         sizes, axes = np.linalg.eigh((covariance + covariance.T) / 2)
         covariance = axes * np.maximum(sizes, 0) @ axes.T
         precision = np.linalg.inv(covariance + noise)
-        collective = np.linalg.solve(precision.sum(axis=0), _times(precision, own).sum(axis=0))
+        collective = np.linalg.solve(
+            precision.sum(axis=0), _matrix_times_vector(precision, own).sum(axis=0)
+        )
         z, earlier = covariance @ precision, z
         if np.abs(z - earlier).max() < 1e-10:
             break
     return collective, covariance
 
 
-def _times(matrices: Floats, vectors: Floats) -> Floats:
+def _matrix_times_vector(matrices: Floats, vectors: Floats) -> Floats:
     return np.asarray(np.einsum("nij,nj->ni", matrices, vectors))

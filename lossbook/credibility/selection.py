@@ -8,11 +8,11 @@ import pandas as pd
 from lossbook.credibility.multipliers import NODE, Panel
 from lossbook.settings.assumptions import CredibilitySettings
 
-#: The candidates, and the deviance by which each must beat Bühlmann-Straub. One year is a noisy
-#: judge, so a trend has to win by more than chance would give it one time in a thousand.
-HURDLES = {"buhlmann_straub": 0.0, "jewell": 1e-9, "hachemeister": 10.83}
-#: A raw forecast of no claims at all counts as this many, or one claim would be infinitely wrong.
-LEAST_FORECAST = 0.01
+#: The candidates, and the deviance by which each must beat Bühlmann-Straub. One year's back-test is
+#: noisy, so a trend has to win by more than chance would give it one time in a thousand.
+DEVIANCE_MARGINS = {"buhlmann_straub": 0.0, "jewell": 1e-9, "hachemeister": 10.83}
+#: A raw forecast of no claims counts as this many, or one claim would make the deviance infinite.
+MIN_FORECAST_CLAIMS = 0.01
 SCORE_KEY = ["model", "country", "cover"]
 NAMES = {
     "buhlmann_straub": "Bühlmann-Straub",
@@ -25,7 +25,7 @@ NAMES = {
 }
 
 
-def backtest_deviance(earlier_fits: pd.DataFrame, panel: Panel, year: int) -> pd.DataFrame:
+def backtest_deviance(backtest_fits: pd.DataFrame, panel: Panel, year: int) -> pd.DataFrame:
     """Poisson deviance, over schemes, of the claims of `year` forecast on its real exposure.
 
     A row per model, country and cover that had claims to fit, and exposure to forecast.
@@ -35,19 +35,21 @@ def backtest_deviance(earlier_fits: pd.DataFrame, panel: Panel, year: int) -> pd
         actual=panel.claims[:, held_out].sum(axis=1),
         expected=panel.expected[:, held_out].sum(axis=1),
     )
-    had_claims = earlier_fits.groupby(["country", "cover"])["claim_count"].transform("max") > 0
-    rows = earlier_fits[had_claims].merge(actual[actual["expected"] > 0], on=["scheme_id", "cover"])
-    forecast = np.maximum(rows["multiplier"] * rows["expected"], LEAST_FORECAST)
-    surprise = rows["actual"] * np.log(np.maximum(rows["actual"], 1) / forecast)
-    rows["deviance"] = 2 * (surprise - rows["actual"] + forecast)
+    had_claims = backtest_fits.groupby(["country", "cover"])["claim_count"].transform("max") > 0
+    rows = backtest_fits[had_claims].merge(
+        actual[actual["expected"] > 0], on=["scheme_id", "cover"]
+    )
+    forecast = np.maximum(rows["multiplier"] * rows["expected"], MIN_FORECAST_CLAIMS)
+    log_term = rows["actual"] * np.log(np.maximum(rows["actual"], 1) / forecast)
+    rows["deviance"] = 2 * (log_term - rows["actual"] + forecast)
     return rows.groupby(SCORE_KEY, as_index=False)[["deviance"]].sum()
 
 
 def select(fits: pd.DataFrame, scores: pd.DataFrame, settings: CredibilitySettings) -> pd.DataFrame:
     """The row of `fits` that each node takes, with the `reason` in words."""
-    candidates = scores[scores["model"].isin(list(HURDLES))]
+    candidates = scores[scores["model"].isin(list(DEVIANCE_MARGINS))]
     ranked = candidates.assign(
-        score=candidates["deviance"] + [HURDLES[m] for m in candidates["model"]]
+        score=candidates["deviance"] + [DEVIANCE_MARGINS[m] for m in candidates["model"]]
     )
     best = ranked.sort_values(["score", "model"]).drop_duplicates(["country", "cover"])
     winners = {(row["country"], row["cover"]): row["model"] for row in best.to_dict("records")}
@@ -73,6 +75,7 @@ def select(fits: pd.DataFrame, scores: pd.DataFrame, settings: CredibilitySettin
 
 
 def _default(winner: str | None, settings: CredibilitySettings) -> tuple[str, str]:
+    """The model to use unless `credibility.force` says otherwise, and how it was chosen."""
     if settings.model != "auto":
         return settings.model, "set in book.yaml"
     if winner is None:

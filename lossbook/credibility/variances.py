@@ -11,7 +11,10 @@ Method = Literal["buhlmann-gisler", "ohlsson", "iterative"]
 
 
 def credibility_factor(weight: Floats, within: float, between: float) -> Floats:
-    """Z = w / (w + s2 / a). It is 0 without weight, or without variance between the nodes.
+    """Bühlmann-Straub's credibility factor, Z = w / (w + s2 / a).
+
+    `weight` is the exposure w, `within` the process variance s2, and `between` the variance of the
+    hypothetical means a. Z is 0 where w or a is.
 
     >>> credibility_factor(np.array([518.40, 3252.51, 44096.33]), 0.01416873, 6.68e-6).round(3)
     array([0.196, 0.605, 0.954])
@@ -36,7 +39,7 @@ def between_variance(
     if not (siblings > 1).any():
         return 0.0
     total = sum_by(parent, weight)
-    excess = sum_by(parent, weight * _gaps(mean, weight, parent) ** 2)
+    excess = sum_by(parent, weight * _deviations(mean, weight, parent) ** 2)
     excess = np.where(siblings > 1, excess - (siblings - 1) * within, 0)
     spread = np.where(siblings > 1, total - sum_by(parent, weight**2) / total, 0)
     if method == "buhlmann-gisler":
@@ -49,7 +52,7 @@ def between_variance(
 
 
 def weighted_mean(values: Floats, weight: Floats, group: Ints) -> Floats:
-    """By group. 0 for a group without weight."""
+    """The weighted mean of each group. It is 0 for a group without weight."""
     return quotient(sum_by(group, weight * values), sum_by(group, weight))
 
 
@@ -57,7 +60,7 @@ def sum_by(group: Ints, values: Floats) -> Floats:
     return np.asarray(np.bincount(group, values), dtype=float)
 
 
-def _gaps(mean: Floats, weight: Floats, parent: Ints) -> Floats:
+def _deviations(mean: Floats, weight: Floats, parent: Ints) -> Floats:
     return mean - weighted_mean(mean, weight, parent)[parent]
 
 
@@ -68,11 +71,11 @@ def _fixed_point(mean: Floats, noise: Floats, parent: Ints, freedom: int) -> flo
     left side is convex and decreasing, so Newton's method climbs to the root from 0 in a few.
     """
     if not noise.any():
-        return float((_gaps(mean, np.ones(len(mean)), parent) ** 2).sum() / freedom)
+        return float((_deviations(mean, np.ones(len(mean)), parent) ** 2).sum() / freedom)
     variance = 0.0
     while True:
         precision = 1 / (variance + noise)
-        squares = precision * _gaps(mean, precision, parent) ** 2
+        squares = precision * _deviations(mean, precision, parent) ** 2
         step = float((squares.sum() - freedom) / (precision * squares).sum())
         if not step > 1e-14 * variance:
             return variance

@@ -8,8 +8,8 @@ from lossbook.core.arrays import Floats, Ints
 from lossbook.experience.continuance import Continuance
 from lossbook.experience.smoothing import poisson_whittaker
 
-#: The rate at which claims end is steady between these days: short steps at first, where it moves
-#: fast, then months, and at last years.
+#: The termination rate of claims is constant between these durations, in days: short steps at
+#: first, where it moves fast, then months, and at last years.
 STEPS = np.concatenate(
     [
         [0, 1, 2, 3, 5, 7, 10, 14, 21, 30, 45],
@@ -27,7 +27,7 @@ OUTER_SHARE = 0.02
 def fit_continuance(
     entry: ArrayLike, exit: ArrayLike, ended: ArrayLike, entry_age: ArrayLike | None = None
 ) -> Continuance:
-    """Smooth the daily rate at which claims end by Whittaker-Henderson, and chain it to a curve.
+    """Fit a continuance curve, by smoothing the daily termination rate with Whittaker-Henderson.
 
     Claims are at risk on days `entry < t <= exit`, as for `kaplan_meier`, whose counts of claims
     ended and at risk are the data. With `entry_age`, the rate is smoothed over five-year windows

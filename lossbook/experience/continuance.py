@@ -11,13 +11,20 @@ from lossbook.core.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Continuance:
-    """A curve for each of some entry ages. Nobody is on claim after its last day."""
+    """A continuance table: the share of claims still running, by entry age and duration.
+
+    `ages` are entry ages (at the claim's event), and `days` durations from 0; both rise.
+    `survivors` is [age, day]. Nobody is on claim after the last day. Between two of `days`, a
+    user's table is interpolated linearly. A curve `fitted` to claims, which last whole days, has a
+    constant termination rate instead.
+
+    >>> Continuance.from_months([40], [1000, 500, 250]).at([15, 60, 61]).tolist()
+    [[0.75, 0.25, 0.0]]
+    """
 
     ages: Ints  # rising
     days: Ints  # rising from 0
     survivors: Floats  # [age, day]: the share of claims that last longer
-    #: True for a curve fitted to claims, which last whole days and end at a steady rate between
-    #: two of `days`. False for a table, which is read along straight lines.
     fitted: bool = False
 
     @classmethod
@@ -28,11 +35,11 @@ class Continuance:
         return cls(np.atleast_1d(np.asarray(ages, dtype=int)), days, table / table[:, :1])
 
     def rows(self, ages: ArrayLike) -> Ints:
-        """The row of the nearest entry age, the younger on a tie."""
+        """For each of `ages`, the row of the nearest entry age, the younger on a tie."""
         return np.searchsorted((self.ages[1:] + self.ages[:-1]) / 2, np.asarray(ages))
 
     def at(self, days: ArrayLike) -> Floats:
-        """Survivors after any numbers of days, as [age, day]."""
+        """The share still on claim after each of `days`, as [entry age, day]."""
         when = np.asarray(days, dtype=float)
         if not self.fitted:
             return np.array([np.interp(when, self.days, row, right=0) for row in self.survivors])
@@ -40,12 +47,15 @@ class Continuance:
         return np.exp([np.interp(when, self.days, row, right=-np.inf) for row in logs])
 
     def with_recoveries(self, factor: float) -> "Continuance":
-        """The curve whose claims end at `factor` times the rate."""
+        """The curve with the force of termination (recovery) multiplied by `factor`."""
         return replace(self, survivors=np.where(self.survivors > 0, self.survivors**factor, 0))
 
 
 def reserve_factors(survivors: ArrayLike, rate: float = 0, limit: int | None = None) -> Floats:
-    """The reserve for 1 a month at each duration, from survivors by month along the last axis.
+    """The reserve of a claim in payment, for a benefit of 1 a month, at each duration in months.
+
+    `survivors` is a continuance table `l`, with months along its last axis. `limit` is the duration
+    at which benefits stop, by default the table's last.
 
     At duration `d` it is the sum over `d <= k < limit` of
     `(l[k] v^(k-d) + l[k+1] v^(k+1-d)) / (2 l[d])`, where `v` discounts a month at `rate` a year.
@@ -71,10 +81,16 @@ def sums_to_end(values: Floats) -> Floats:
 def chain_invalidity(
     incapacity: Continuance, passages: Floats, invalidity: Continuance
 ) -> Continuance:
-    """The curve of claimants in incapacity or, after it, in invalidity.
+    """The continuance of claimants in incapacity (temporary disability) or, after it, invalidity.
 
     `passages[age, k]` is the share of `incapacity`'s entrants who become invalid during month `k`.
-    They follow `invalidity` from the end of that month, at the age they have then reached.
+    They follow `invalidity` from the end of that month, at the age they have then reached. If half
+    are still incapacitated after a month, and a tenth have become invalid:
+
+    >>> incapacity = Continuance.from_months([40], [100, 50, 0])
+    >>> invalidity = Continuance.from_months([40], [100, 100, 100])
+    >>> chain_invalidity(incapacity, np.array([[0.1]]), invalidity).at([30, 60]).tolist()
+    [[0.6, 0.1]]
     """
     days = DAYS_A_MONTH * np.arange(MAX_MONTHS + 1)
     on_claim, invalids = incapacity.at(days), invalidity.at(days)

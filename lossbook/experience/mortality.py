@@ -14,14 +14,20 @@ PRIOR_DEATHS = 10
 CENTRAL_DEATHS = (0.025, 0.975)
 #: Ages over which the table passes from the smoothed rates to Brass's.
 JOIN_AGES = 5
-#: A slope outside these would run wild at far ages, and is replaced by 1.
-SLOPES = (0.5, 1.5)
+#: A Brass slope outside this range would give absurd rates at distant ages, and is replaced by 1.
+BRASS_SLOPE_RANGE = (0.5, 1.5)
 #: Deaths after the select years that are needed to measure selection against.
 MIN_ULTIMATE_DEATHS = 30
 
 
 @dataclass(frozen=True)
 class MortalityTable:
+    """A fitted table: `q` by age from 0, and how it was made.
+
+    `method` is a smoother, with its `smoothing` penalty and the `brass` fit that extends it, or
+    "factor", with the `factor` on the reference table.
+    """
+
     q: Floats  # by age from 0
     method: str
     degrees_of_freedom: float = 1
@@ -38,14 +44,14 @@ def force(q: Floats) -> Floats:
 
 
 def credible_factor(deaths: float, expected: float, prior: float = 1) -> float:
-    """Actual over expected, drawn towards `prior` as for a Poisson count with a gamma prior."""
+    """The A/E ratio, shrunk towards `prior` as for a Poisson count with a gamma prior."""
     return (deaths + PRIOR_DEATHS * prior) / (expected + PRIOR_DEATHS)
 
 
 def factor_table(
     deaths: Floats, exposure: Floats, reference: Floats, prior: float = 1
 ) -> MortalityTable:
-    """One factor on the force of a reference table, for deaths too few to have a shape."""
+    """The reference table with one A/E factor on its force, for deaths too few to graduate."""
     factor = credible_factor(deaths.sum(), float(exposure @ force(reference)), prior)
     return MortalityTable(_scaled(force(reference), factor, reference), "factor", factor=factor)
 
@@ -57,9 +63,20 @@ def graduate(
     smoother: str = "p_splines",
     smoothing: float | None = None,
 ) -> MortalityTable:
-    """Smooth the ages that have deaths, and extend to all others by Brass on `reference`.
+    """Graduate a mortality table: smooth the crude rates, and extend them to all ages by Brass.
 
-    Arrays are by age from 0. The table expects as many deaths as there were.
+    `deaths`, central `exposure` in years, and the `reference` table's q are arrays by age from 0.
+    `smoother` is "p_splines" or "whittaker_henderson", and `smoothing` its penalty, by default
+    chosen from the data. Smoothed rates are kept for the ages that hold the central 95% of deaths,
+    and pass over five ages into Brass's model on `reference`. The table is then scaled to expect as
+    many deaths as there were. The result's `q` is the table.
+
+    Deaths at a force of `0.0002 * 1.1 ** age`, twice the reference's, give q = 5.9% at age 60:
+
+    >>> mu, exposure = 0.0001 * 1.1 ** np.arange(80), np.full(80, 10_000.0)
+    >>> table = graduate(2 * mu * exposure, exposure, reference=1 - np.exp(-mu))
+    >>> float(table.q[60].round(3))
+    0.059
     """
     ages = np.arange(len(deaths))
     seen = slice(ages[exposure > 0].min(), ages[exposure > 0].max() + 1)
@@ -74,7 +91,7 @@ def graduate(
 
     weights = exposure[central] * force(smoothed[central])
     brass = fit_brass(smoothed[central], reference[central], weights)
-    if not SLOPES[0] <= brass.slope <= SLOPES[1]:
+    if not BRASS_SLOPE_RANGE[0] <= brass.slope <= BRASS_SLOPE_RANGE[1]:
         gaps = logit(smoothed[central]) - logit(reference[central])
         brass = Brass(float(np.average(gaps, weights=weights)), 1.0)
     extended = logit(brass.rates(reference))
@@ -101,8 +118,8 @@ def selection_factors(
 ) -> Floats:
     """Mortality in each of the first `len(prior)` policy years, over that of the later years.
 
-    Rows are compared within their `stratum`, such as sex and age band, so that a young intake does
-    not pass for selection. `expected` is on an ultimate table. Each factor is drawn towards its
+    Rows are compared within their `stratum`, such as sex and age band, so that young entrants are
+    not mistaken for selection. `expected` is on an ultimate table. Each factor is shrunk to its
     `prior`, which stands if the later years have too few deaths.
     """
     years = len(prior)

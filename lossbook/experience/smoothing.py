@@ -1,4 +1,4 @@
-"""Whittaker-Henderson and P-splines: fits that pay a penalty for roughness."""
+"""Graduation by Whittaker-Henderson and by P-splines: fits with a penalty on roughness."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ MAX_ROUNDS = 100
 
 @dataclass(frozen=True)
 class SmoothRates:
+    """Smoothed `rates`, in events per unit of exposure, and how smooth they are."""
+
     rates: Floats
     #: The penalty along each dimension.
     smoothing: tuple[float, ...]
@@ -30,7 +32,10 @@ def whittaker_henderson(
     smoothing: float | Sequence[float] = 100,
     order: int | Sequence[int] = 2,
 ) -> Floats:
-    """The fit that minimises `sum w (y - fit)^2 + smoothing * sum (difference of order)^2`.
+    """Whittaker-Henderson graduation of equally spaced `values`, in one or two dimensions.
+
+    The fit minimises `sum weights (values - fit)^2 + smoothing * sum (differences of fit)^2`, with
+    differences of the given `order`.
 
     In two dimensions `smoothing` and `order` are pairs, down the rows and then along them, or one
     number for both. A value whose weight is 0 may be missing, and is filled in.
@@ -67,8 +72,13 @@ def poisson_whittaker(
 ) -> SmoothRates:
     """Whittaker-Henderson on the log of a rate, in one or two dimensions, by Poisson likelihood.
 
-    Cells without an event count, and total events are preserved. By default the penalties are
-    chosen by marginal likelihood.
+    `events` and `exposure` have the same shape; `smoothing` and `order` are as for
+    `whittaker_henderson`. Cells with no event are data too, and total events are preserved. By
+    default the penalties are chosen by marginal likelihood. The result has `rates`, the `smoothing`
+    used and the `degrees_of_freedom`. Rates that are already log-linear are unchanged:
+
+    >>> poisson_whittaker([10, 20, 40, 80], [1000] * 4).rates.round(4).tolist()
+    [0.01, 0.02, 0.04, 0.08]
     """
     count, years = np.asarray(events, dtype=float), np.asarray(exposure, dtype=float)
     orders = np.broadcast_to(order, count.ndim)
@@ -88,9 +98,15 @@ def p_splines(
     smoothing: float | None = None,
     knot_spacing: float = 5,
 ) -> SmoothRates:
-    """The force of mortality as cubic B-splines on its log, with second differences penalised.
+    """Graduate the force of mortality by P-splines: cubic B-splines on its log, fitted to deaths.
 
-    Total deaths are preserved. By default the penalty is chosen by marginal likelihood.
+    `exposure` is central, in years, and there is a knot every `knot_spacing` ages. `smoothing` is
+    the penalty on the coefficients' second differences, by default chosen by marginal likelihood.
+    Total deaths are preserved. The result has `rates`, the force at each of `ages`, the `smoothing`
+    used and the `degrees_of_freedom`. A Gompertz force is unchanged:
+
+    >>> p_splines([40, 50, 60, 70], [10, 20, 40, 80], [1000] * 4).rates.round(4).tolist()
+    [0.01, 0.02, 0.04, 0.08]
     """
     position = (np.asarray(ages, dtype=float) - np.min(ages)) / knot_spacing
     distance = np.abs(position[:, None] - np.arange(-1, np.ceil(position.max()) + 2))
@@ -101,7 +117,7 @@ def p_splines(
 
 
 def _product(bases: list[Floats]) -> Floats:
-    """The basis of a grid, from those of its one or two axes."""
+    """The design matrix of a grid: the Kronecker product of those of its one or two axes."""
     return bases[0] if len(bases) == 1 else np.asarray(np.kron(*bases), dtype=float)
 
 
@@ -111,7 +127,7 @@ def _roughness(size: int, order: int) -> Floats:
 
 
 def _modes(size: int, order: int) -> tuple[Floats, Floats]:
-    """A basis in which the penalty is diagonal: its diagonal, and the basis as columns."""
+    """The eigenvalues of the roughness penalty, and its eigenvectors as columns."""
     roughness, modes = np.linalg.eigh(_roughness(size, order))
     roughness[:order] = 0
     return roughness, modes
@@ -141,7 +157,7 @@ def _fit_poisson(
     x, count, years = design[observed], events.ravel()[observed], exposure.ravel()[observed]
     level = np.log(count.sum() / years.sum())
     strengths = np.broadcast_to(100.0 if smoothing is None else smoothing, len(penalties))
-    # A faint pull to the mean rate keeps finite what the data leave open.
+    # A slight ridge penalty, towards the mean rate, keeps undetermined coefficients finite.
     ridge = 1e-6
     beta = np.zeros(design.shape[1])
     for round_ in range(MAX_ROUNDS):

@@ -9,7 +9,7 @@ Z_95 = 1.96
 
 
 def kaplan_meier(entry: ArrayLike, exit: ArrayLike, event: ArrayLike) -> pd.DataFrame:
-    """The product-limit estimate, with left truncation and Greenwood's standard error.
+    """The Kaplan-Meier survival curve, with left truncation and Greenwood's standard error.
 
     A life is at risk at `t` when `entry < t <= exit`; one with `exit <= entry` counts for nothing.
     `event` is false where the exit is censored. The result has a row per time with an event:
@@ -44,9 +44,15 @@ def kaplan_meier(entry: ArrayLike, exit: ArrayLike, event: ArrayLike) -> pd.Data
 
 
 def hoem(deaths: ArrayLike, exposure: ArrayLike) -> pd.DataFrame:
-    """Crude yearly rates: the force `mu = D / E`, `q = 1 - exp(-mu)` and q's 95% interval.
+    """Hoem's crude yearly rates, from deaths `D` and central exposure `E` in years.
 
-    The interval is that of the force, `1.96 sqrt(D) / E`. Without exposure all are NaN.
+    The result has a row per element: the force `mu = D / E`, `q = 1 - exp(-mu)`, and q's 95%
+    interval, `q_lower` to `q_upper`. That is the interval of the force, `1.96 sqrt(D) / E` either
+    side. Without exposure all are NaN.
+
+    >>> hoem([100], [10_000]).round(5)
+         mu        q  q_lower  q_upper
+    0  0.01  0.00995  0.00801  0.01189
     """
     count, years = np.asarray(deaths, dtype=float), np.asarray(exposure, dtype=float)
     years = np.where(years > 0, years, np.nan)

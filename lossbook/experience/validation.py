@@ -1,4 +1,4 @@
-"""Whether a table's expected deaths agree with the actual ones."""
+"""Tests of a graduation: whether a table's expected deaths agree with the actual ones."""
 
 import math
 
@@ -13,7 +13,7 @@ MIN_EXPECTED = 5
 
 
 def residuals(deaths: Floats, expected: Floats) -> pd.DataFrame:
-    """By age: the 95% interval of deaths under the table, and the two kinds of residual."""
+    """By age: the 95% interval of deaths under the table, and response and Pearson residuals."""
     spread = np.sqrt(np.where(expected > 0, expected, np.nan))
     return pd.DataFrame(
         {
@@ -50,11 +50,12 @@ def goodness_of_fit(deaths: Floats, expected: Floats, parameters: float) -> dict
 
 
 def _pool(expected: Floats) -> np.ndarray:
-    group, number, held = np.zeros(len(expected), dtype=int), 0, 0.0
+    """The group of each age, such that each group expects at least `MIN_EXPECTED` deaths."""
+    group, number, pooled = np.zeros(len(expected), dtype=int), 0, 0.0
     for age, deaths in enumerate(expected):
-        group[age], held = number, held + deaths
-        if held >= MIN_EXPECTED:
-            number, held = number + 1, 0.0
+        group[age], pooled = number, pooled + deaths
+        if pooled >= MIN_EXPECTED:
+            number, pooled = number + 1, 0.0
     return np.minimum(group, max(number - 1, 0))
 
 

@@ -13,13 +13,13 @@ from lossbook.contracts.schedule import MARGIN, contract, fill_premiums, unearne
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.compiled import kernel
 from lossbook.core.timescale import MONTH, days, first_days, month_of, position
-from lossbook.projection.threads import Pieces, accumulate, cut
+from lossbook.projection.threads import Batches, accumulate, batch_starts
 
 
 def past_flows(covers: Covers, terms: Terms, valuation_date: date) -> pd.DataFrame:
     """Premiums, exposure and covers in force by segment and month number."""
     segment = terms.segment[covers.cell]
-    begin = cut(segment)
+    begin = batch_starts(segment)
     last = month_of(valuation_date)
     first = position(np.minimum.reduceat(covers.start_date, begin)) // MONTH
     origin = int(first.min(initial=last))
@@ -28,9 +28,9 @@ def past_flows(covers: Covers, terms: Terms, valuation_date: date) -> pd.DataFra
     january = calendar - calendar % 12
     day_share = 1 / (days(first_days(january + 12)) - days(first_days(january)))
 
-    def work(pieces: Pieces, out: Floats) -> None:
+    def work(batches: Batches, out: Floats) -> None:
         scratch = np.empty((3, len(calendar) + MARGIN))
-        _accumulate(covers, terms, pieces, origin, opening_day, day_share, scratch, out)
+        _accumulate(covers, terms, batches, origin, opening_day, day_share, scratch, out)
 
     flows = accumulate(work, segment, begin, first, np.full(len(begin), last))
     return flows.drop(columns=["claim_count", "claims_incurred"])
@@ -40,16 +40,21 @@ def past_flows(covers: Covers, terms: Terms, valuation_date: date) -> pd.DataFra
 def _accumulate(
     covers: Covers,
     terms: Terms,
-    pieces: Pieces,
+    batches: Batches,
     origin: int,
     opening_day: Ints,
     day_share: Floats,
     scratch: Floats,
     out: Floats,
 ) -> None:
+    """Add each cover's past months to `out`.
+
+    From month number `origin`, `opening_day` is each month's first day, and `day_share` the share
+    of its year that one day makes.
+    """
     valuation = opening_day[len(opening_day) - 1] - 1
-    for piece in range(len(pieces.begin)):
-        for i in range(pieces.begin[piece], pieces.stop[piece]):
+    for batch in range(len(batches.begin)):
+        for i in range(batches.begin[batch], batches.stop[batch]):
             start, exit_day = covers.start_date[i], covers.exit_date[i]
             if start > valuation:
                 continue
@@ -58,7 +63,7 @@ def _accumulate(
             last_day = exit_day if exited else covers.last_day[i]
             first = c.start // MONTH
             months = position(max(start, min(last_day, valuation))) // MONTH - first + 1
-            at = pieces.offset[piece] + first - pieces.first_month[piece]
+            at = batches.offset[batch] + first - batches.first_month[batch]
             final = months - 1
 
             due, unearned = scratch[0][:months], scratch[1][: months + 1]
@@ -74,13 +79,13 @@ def _accumulate(
                     out[arrays.REFUNDS, at + final] += refund
 
             written, earned = out[arrays.WRITTEN][at:], out[arrays.EARNED][at:]
-            held, closing = out[arrays.UNEARNED][at:], unearned[1:]
+            upr, closing = out[arrays.UNEARNED][at:], unearned[1:]
             for t in range(months):
                 written[t] += due[t]
                 earned[t] += earned_premium(
                     due[t], refund if t == final else 0.0, unearned[t], closing[t]
                 )
-                held[t] += closing[t]
+                upr[t] += closing[t]
 
             opens, closes = opening_day[first - origin :], opening_day[first - origin + 1 :]
             share, policy_share = day_share[first - origin :], covers.policy_share[i]

@@ -1,4 +1,4 @@
-"""Projecting a portfolio a shard at a time, here or on a Dask cluster."""
+"""Projecting a portfolio one shard (a slice of its covers) at a time, here or on Dask."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -27,14 +27,15 @@ WORKER_SECONDS = 60
 
 
 @dataclass(frozen=True)
-class Job:
-    """All that a shard's projection needs, beside its covers."""
+class ProjectionJob:
+    """The inputs of a projection other than the covers. `run` projects one shard on them."""
 
     terms: Terms
     rates: Rates
     levers: Levers
     valuation_date: date
-    #: For new business, what a cover stands for, by year ahead and cell. None for the run-off.
+    #: For new business, by year ahead and cell: the covers to be sold for each one sold last year.
+    #: None for the run-off.
     volumes: Sequence[Floats] | None = None
 
     def run(self, covers: Covers) -> pd.DataFrame:
@@ -49,8 +50,10 @@ class Job:
         )
 
 
-def project_shards(job: Job, shards: Iterable[Covers], scheduler: str | None) -> pd.DataFrame:
-    """The shards' flows, added in their own order wherever they were projected."""
+def project_shards(
+    job: ProjectionJob, shards: Iterable[Covers], scheduler: str | None
+) -> pd.DataFrame:
+    """The sum of the shards' flows. They are added in shard order, on a cluster too."""
     return add_flows(list(map_shards(job.run, shards, scheduler)))
 
 
@@ -76,7 +79,7 @@ def map_shards(
 
 @dataclass(frozen=True)
 class _Task:
-    """Opaque to Dask, which would otherwise take named tuples apart."""
+    """A shard's work, wrapped so that Dask does not take its named tuples apart."""
 
     run: Callable[[Any], Any]
     shard: Any

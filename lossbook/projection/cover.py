@@ -1,4 +1,4 @@
-"""One cover's future, as rows of a work array: survivors, premiums, benefits and claim rates."""
+"""One cover's projection, as rows of a work array: survivors, premiums, benefits, claim rates."""
 
 from lossbook.contracts.arrays import Covers, Terms
 from lossbook.contracts.schedule import Contract, contract, fill_benefits, fill_premiums
@@ -12,7 +12,9 @@ from lossbook.projection.decrements import deaths, survivors
 from lossbook.projection.levers import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
 from lossbook.projection.rates import Rates, Tables, death_rate, part_of_month
 
-#: The rows of the work array.
+#: The rows of the work array, each by month: covers in force as the month opens, its death and
+#: lapse rates, the share of it that is covered, premium due, opening unearned premium, benefit,
+#: claims per cover in force, months paid per claim, and scratch space.
 ALIVE, DEATH, LAPSE, SHARE, DUE, UNEARNED, BENEFIT, CLAIM_RATE, MONTHS_PAID, SPARE = range(10)
 
 
@@ -25,13 +27,14 @@ def fill_cover(
     i: int,
     shift: int,
     origin: int,
-    select: int,
+    select_years: int,
     tables: Tables,
     work: Floats,
 ) -> tuple[int, int]:
-    """Fill the work rows for cover `i`, from month `origin` or its start if that is later.
+    """Fill the work rows for cover `i`, from month number `origin` or its start if that is later.
 
-    Gives the first month filled and how many are; none if the cover has ended.
+    `shift` moves a cover of new business that many 30E/360 days later, and is 0 for the run-off.
+    Returns the first month filled and the number of months, which is 0 if the cover has ended.
     """
     c, cell = contract(covers, terms, i, shift), covers.cell[i]
     birth = position(covers.birth_date[i]) + shift
@@ -39,19 +42,19 @@ def fill_cover(
     months = max(c.end - 1, c.start) // MONTH - first + 1
     if months <= 0:
         return first, 0
-    dated = levers.dated[levers.plan[cell]]
-    sold = min(first - origin, dated.shape[1] - 1)
+    actions = levers.dated[levers.plan[cell]]
+    sale_month = min(first - origin, actions.shape[1] - 1)
 
-    work[ALIVE, 0] = levers.volume[cell] * (dated[SOLD, sold] if shift else 1.0)
-    _fill_survival(c, birth, first, months, rates, cell, select, tables, work)
+    work[ALIVE, 0] = levers.volume[cell] * (actions[SOLD, sale_month] if shift else 1.0)
+    _fill_survival(c, birth, first, months, rates, cell, select_years, tables, work)
 
     due, unearned = work[DUE][:months], work[UNEARNED][: months + 1]
     fill_premiums(c, first, due, unearned, work[SPARE])
-    price = dated[NEW_PERIODIC if c.period else NEW_SINGLE, sold] if shift else 1.0
+    price = actions[NEW_PERIODIC if c.period else NEW_SINGLE, sale_month] if shift else 1.0
     if c.period:
         price *= 1 - rates.waived[cell]
     if price != 1 or levers.plan[cell]:
-        _reprice(price, dated[RENEWAL][sold:], c.period > 0, due, unearned)
+        _reprice(price, actions[RENEWAL][sale_month:], c.period > 0, due, unearned)
 
     fill_benefits(c, terms.is_monthly[cell], first, work[BENEFIT][:months])
     trend = tables.trend[first - origin :]
@@ -79,25 +82,25 @@ def _fill_survival(
     months: int,
     rates: Rates,
     cell: int,
-    select: int,
+    select_years: int,
     tables: Tables,
     work: Floats,
 ) -> None:
     """The share of each month that is covered, its death and lapse rates, and the survivors."""
     death, lapse, share = work[DEATH], work[LAPSE], work[SHARE]
     age, duration = (first * MONTH - birth) // MONTH, (first * MONTH - c.start) // MONTH
-    opened = 1 if duration < 0 else 0  # the cover starts within its first month
-    if opened:
+    starts_mid_month = 1 if duration < 0 else 0
+    if starts_mid_month:
         death[0] = death_rate(rates, cell, (c.start - birth) // YEAR, 0, first // 12)
         lapse[0] = tables.lapse[0]
     fill(share, 0, months, 1.0)
-    copy(tables.lapse, duration, lapse, opened, months)
-    t = opened
+    copy(tables.lapse, duration, lapse, starts_mid_month, months)
+    t = starts_mid_month
     while t < months:
         year = (duration + t) // 12
         if rates.mortality_trend[cell] == 0:
-            stop = months if year >= select else min(months, 12 * (year + 1) - duration)
-            copy(tables.death[min(year, select)], age, death, t, stop)
+            stop = months if year >= select_years else min(months, 12 * (year + 1) - duration)
+            copy(tables.death[min(year, select_years)], age, death, t, stop)
         else:
             stop = t + 12 - max((age + t) % 12, (duration + t) % 12, (first + t) % 12)
             fill(death, t, stop, death_rate(rates, cell, (age + t) // 12, year, (first + t) // 12))
@@ -131,21 +134,21 @@ def _fill_claims(
     trend: Floats,
     work: Floats,
 ) -> None:
-    """Claims per life opening each month, and the number of benefits that each is paid."""
+    """Expected claims per cover in force as each month opens, and the months paid per claim."""
     rate, paid = work[CLAIM_RATE], work[MONTHS_PAID]
     death, lapse, share = work[DEATH], work[LAPSE], work[SHARE]
     age, duration = (first * MONTH - birth) // MONTH, (first * MONTH - c.start) // MONTH
-    opened = 1 if duration < 0 else 0
+    starts_mid_month = 1 if duration < 0 else 0
     entry_age = (c.start - birth) // MONTH
 
     if terms.is_death[cell]:
         for t in range(0, months, WIDTH):
             store(rate, t, deaths(1.0, load(death, t), load(lapse, t)))
     else:
-        if opened:
+        if starts_mid_month:
             yearly = tables.incidence[entry_age] * tables.selection[0] * trend[0]
             rate[0] = claim_count(1.0, yearly, share[0], lapse[0])
-        for t in range(opened, months, WIDTH):
+        for t in range(starts_mid_month, months, WIDTH):
             frequency = load(tables.incidence, age + t) * load(tables.selection, duration + t)
             store(
                 rate,
@@ -153,6 +156,7 @@ def _fill_claims(
                 claim_count(1.0, frequency * load(trend, t), load(share, t), load(lapse, t)),
             )
 
+    # No claim is accepted during the exclusion period.
     at_risk = c.start + terms.exclusion_days[cell]
     for t in range(min(months, (at_risk - 1) // MONTH - first + 1)):
         stop = min((first + t + 1) * MONTH, c.end)
@@ -162,19 +166,19 @@ def _fill_claims(
     if not terms.is_monthly[cell]:
         fill(paid, 0, months, 1.0)
         return
-    copy(tables.months_paid, age, paid, opened, months)
+    copy(tables.months_paid, age, paid, starts_mid_month, months)
     by_months_left = rates.months_paid[rates.curve[cell]]
     longest = rates.longest[rates.curve[cell]]
-    for t in range(max(opened, months - longest + 1), months):
+    for t in range(max(starts_mid_month, months - longest + 1), months):
         paid[t] = by_months_left[min((age + t) // 12, AGES - 1), months - t - 1]
-    if opened:
+    if starts_mid_month:
         left = min(max(1, -((c.start - c.end) // MONTH)), longest)
         paid[0] = by_months_left[min(entry_age // 12, AGES - 1), left - 1]
 
 
 @inlined
 def _reprice(price: float, renewal: Floats, renews: bool, due: Floats, unearned: Floats) -> None:
-    """Scale each instalment still to fall due, and what it leaves unearned."""
+    """Apply a change of premium rates to the instalments still to fall due, and to their UPR."""
     factor = 1.0
     for t in range(len(due)):
         if due[t] != 0:

@@ -25,11 +25,13 @@ def rate_over(rate: Values, periods: Values) -> Values:
 
 @inlined
 def deaths(in_force: Values, death_rate: Values, lapse_rate: Values) -> Values:
+    """Deaths in the month. Those who lapse are exposed for half of it."""
     return in_force * death_rate * (1 - lapse_rate / 2)
 
 
 @inlined
 def lapses(in_force: Values, death_rate: Values, lapse_rate: Values) -> Values:
+    """Lapses in the month. Those who die are exposed for half of it."""
     return in_force * lapse_rate * (1 - death_rate / 2)
 
 
@@ -41,5 +43,5 @@ def survivors(in_force: Values, death_rate: Values, lapse_rate: Values) -> Value
 
 @inlined
 def exposure_years(opening: Values, closing: Values, months_covered: Values) -> Values:
-    """From the covers in force as the month opens and closes. A whole month covered is 1."""
+    """The mean of the opening and closing covers in force, times the time covered, in years."""
     return (opening + closing) / 2 * months_covered / 12

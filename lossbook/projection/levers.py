@@ -12,13 +12,17 @@ SOLD, NEW_SINGLE, NEW_PERIODIC, RENEWAL = range(4)
 
 
 class Levers(NamedTuple):
-    """What volumes, stresses and management actions change, beside the basis."""
+    """Factors that the projection applies on top of the basis: sales, claim cost and premiums.
 
-    volume: Floats  # [cell], the number that each cover stands for
-    claim_cost: Floats  # [cell]
+    A plan is a set of management actions, each with its start month. Plan 0 has none.
+    """
+
+    volume: Floats  # [cell], the weight of each cover: 1 in the run-off
+    claim_cost: Floats  # [cell], a factor on the cost of each claim
     plan: Ints  # [cell], a row of `dated`
     dated: Floats  # [plan, lever, month of the projection]; the last month repeats
 
     @classmethod
     def neutral(cls, cells: int) -> "Levers":
+        """Levers that change nothing."""
         return cls(np.ones(cells), np.ones(cells), np.zeros(cells, np.int64), np.ones((1, 4, 1)))

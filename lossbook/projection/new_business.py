@@ -1,4 +1,4 @@
-"""How many times each partner's last twelve months of sales are repeated in the years ahead."""
+"""New business volumes: each partner's last twelve months of sales, scaled for each year ahead."""
 
 import numpy as np
 import pandas as pd
@@ -7,7 +7,7 @@ from lossbook.core.errors import LossbookError
 from lossbook.settings.projection import NewBusinessSettings
 
 #: With fewer sales than this in the earlier year, a trend is mostly chance.
-FEWEST_FOR_A_TREND = 30
+MIN_SALES_FOR_TREND = 30
 COLUMNS = {
     "partner": "str",
     "years_ahead": int,
@@ -21,7 +21,7 @@ COLUMNS = {
 
 
 def plan_sales(sales: pd.DataFrame, settings: NewBusinessSettings) -> pd.DataFrame:
-    """A row per partner and year ahead. `volume` is what each cover sold last year stands for.
+    """A row per partner and year ahead. `volume` is that year's sales over the last twelve months'.
 
     `sales` has a row per partner: policies_last_year, policies_year_before, and two_full_years,
     false where the earlier year's sales are not all known or began part of the way through.
@@ -47,7 +47,7 @@ def plan_sales(sales: pd.DataFrame, settings: NewBusinessSettings) -> pd.DataFra
             method, volume = "target", counts / max(sold, 1)
         elif growth is not None:
             method, volume = "growth", (1 + np.asarray(growth)) ** ahead
-        elif not full or before < FEWEST_FOR_A_TREND:
+        elif not full or before < MIN_SALES_FOR_TREND:
             method, volume = "level", np.ones(len(ahead))
         else:
             trend = np.clip(observed, -settings.trend_cap, settings.trend_cap)

@@ -1,6 +1,6 @@
 """A cell's yearly assumptions as monthly tables, so that a cover reads them as slices.
 
-All the powers are taken here, once for a cell, and not in the loops over a cover's months.
+Yearly rates are made monthly here, once for a cell, and not in the loops over a cover's months.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from lossbook.core.codes import AGES, POLICY_YEARS
 from lossbook.core.compiled import inlined
 from lossbook.projection.decrements import rate_over
 
-HIGHEST_MORTALITY = 0.99
+MAX_MORTALITY = 0.99
 
 
 class Rates(NamedTuple):
@@ -71,7 +71,10 @@ class Rates(NamedTuple):
 
 
 class Tables(NamedTuple):
-    """One cell's rates, laid out by month. Death and lapse rates are for a whole month of cover."""
+    """The monthly rates of the cell being projected: scratch arrays that `fill_tables` fills.
+
+    Death and lapse rates are probabilities for a whole month of cover.
+    """
 
     death: Floats  # [policy year, age in months]
     incidence: Floats  # a yearly frequency, by age in months
@@ -95,12 +98,12 @@ def death_rate(r: Rates, cell: int, age: int, policy_year: int, year: int) -> fl
     yearly *= r.mortality_selection[cell, min(policy_year, POLICY_YEARS - 1)]
     if r.mortality_trend[cell] != 0:
         yearly *= (1 + r.mortality_trend[cell]) ** (year - r.year)
-    return rate_over(min(HIGHEST_MORTALITY, yearly), r.mortality_multiplier[cell] / 12)
+    return rate_over(min(MAX_MORTALITY, yearly), r.mortality_multiplier[cell] / 12)
 
 
 @inlined
 def part_of_month(monthly: float, share: float) -> float:
-    """`rate_over(monthly, share)`. For usual rates its series is as exact, and much quicker."""
+    """`rate_over(monthly, share)`. For usual rates a power series is as exact, and much quicker."""
     if monthly > 0.03:
         return rate_over(monthly, share)
     series = 1.0
@@ -111,15 +114,18 @@ def part_of_month(monthly: float, share: float) -> float:
 
 @inlined
 def fill_tables(r: Rates, cell: int, youngest: int, oldest: int, first: int, to: Tables) -> int:
-    """Fill `to` for the ages given, from month `first`. Gives the years of mortality selection."""
-    select = POLICY_YEARS - 1
+    """Fill `to` for the ages given, from month number `first`.
+
+    Returns the select period of mortality, in years.
+    """
+    select_years = POLICY_YEARS - 1
     selection = r.mortality_selection[cell]
-    while select > 0 and selection[select - 1] == selection[select]:
-        select -= 1
+    while select_years > 0 and selection[select_years - 1] == selection[select_years]:
+        select_years -= 1
     paid = r.months_paid[r.curve[cell]]
     for age in range(youngest, oldest + 1):
         begin, stop, capped = 12 * age, 12 * age + 12, min(age, AGES - 1)
-        for policy_year in range(select + 1):
+        for policy_year in range(select_years + 1):
             to.death[policy_year][begin:stop] = death_rate(r, cell, age, policy_year, r.year)
         to.incidence[begin:stop] = r.incidence[cell, capped] * r.incidence_multiplier[cell]
         to.months_paid[begin:stop] = paid[capped, paid.shape[1] - 1]
@@ -136,4 +142,4 @@ def fill_tables(r: Rates, cell: int, youngest: int, oldest: int, first: int, to:
     for january in range(-(first % 12), len(to.trend), 12):
         to.trend[max(january, 0) : january + 12] = factor
         factor *= 1 + r.incidence_trend[cell]
-    return select
+    return select_years

@@ -1,7 +1,7 @@
 """The projection kernel: every cover, month by month, to its end.
 
-A cover's months pass through a few short work arrays that stay in the processor's cache, and are
-added at once to its segment's totals: nothing of covers by months is ever held.
+Each cover is worked out in a few short arrays that stay in the processor's cache, and is added at
+once to its segment's totals. No array of covers by months is ever built.
 """
 
 from datetime import date
@@ -36,7 +36,7 @@ from lossbook.projection.cover import (
 from lossbook.projection.decrements import exposure_years, lapses
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates, Tables, fill_tables
-from lossbook.projection.threads import Pieces, accumulate, cut
+from lossbook.projection.threads import Batches, accumulate, batch_starts
 
 
 def future_flows(
@@ -51,20 +51,21 @@ def future_flows(
 ) -> pd.DataFrame:
     """Expected flows by segment and month number.
 
-    With `years_later`, the covers are sold again that many years on, whatever became of them.
-    `trace` receives the work arrays, which then hold the last cover's calculation.
+    With `years_later`, the covers are projected as new business: sold again that many years later,
+    even those that have exited. `trace` receives the work arrays, which then hold the last cover's
+    calculation.
     """
     segment = terms.segment[covers.cell]
-    begin = cut(segment)
+    begin = batch_starts(segment)
     first, shift = month_of(valuation_date) + 1, years_later * YEAR
     valuation = int(days(valuation_date))
     last = (position(np.maximum.reduceat(covers.last_day, begin)) + shift) // MONTH
     months = int(last.max(initial=first)) - first + 1
     oldest = int((covers.last_day - covers.birth_date).max(initial=0)) // 30 + 2
 
-    def work(pieces: Pieces, out: Floats) -> None:
+    def work(batches: Batches, out: Floats) -> None:
         scratch, tables = aligned_zeros(SPARE + 1, months + MARGIN), Tables.empty(oldest, months)
-        _accumulate(covers, terms, rates, levers, pieces, valuation, shift, tables, scratch, out)
+        _accumulate(covers, terms, rates, levers, batches, valuation, shift, tables, scratch, out)
         if trace is not None:
             trace.append(scratch)
 
@@ -77,27 +78,27 @@ def _accumulate(
     terms: Terms,
     rates: Rates,
     levers: Levers,
-    pieces: Pieces,
+    batches: Batches,
     valuation: int,
     shift: int,
     tables: Tables,
     work: Floats,
     out: Floats,
 ) -> None:
-    for piece in range(len(pieces.begin)):
-        origin, cell, select = pieces.first_month[piece], -1, 0
-        for i in range(pieces.begin[piece], pieces.stop[piece]):
+    for batch in range(len(batches.begin)):
+        origin, cell, select_years = batches.first_month[batch], -1, 0
+        for i in range(batches.begin[batch], batches.stop[batch]):
             if covers.cell[i] != cell:
                 cell = covers.cell[i]
-                youngest, oldest = age_range(covers, i, pieces.stop[piece])
-                select = fill_tables(rates, cell, youngest, oldest, origin, tables)
+                youngest, oldest = age_range(covers, i, batches.stop[batch])
+                select_years = fill_tables(rates, cell, youngest, oldest, origin, tables)
             if shift == 0 and min(covers.exit_date[i], covers.last_day[i]) <= valuation:
                 continue
             first, months = fill_cover(
-                covers, terms, rates, levers, i, shift, origin, select, tables, work
+                covers, terms, rates, levers, i, shift, origin, select_years, tables, work
             )
             if months > 0:
-                at = pieces.offset[piece] + first - origin
+                at = batches.offset[batch] + first - origin
                 refund_rate, cost = terms.refund_rate[cell], levers.claim_cost[cell]
                 _add_flows(work, months, covers.policy_share[i], refund_rate, cost, out, at)
 
@@ -112,6 +113,7 @@ def _add_flows(
     out: Floats,
     at: int,
 ) -> None:
+    """Add one cover's expected flows to `out`, from its work rows, starting at column `at`."""
     for t in range(0, months, WIDTH):
         opening = leading(load(work[ALIVE], t), months - t)
         closing = leading(load(work[ALIVE], t + 1), months - t)
@@ -120,18 +122,22 @@ def _add_flows(
         add(out[arrays.EXPOSURE], at + t, years)
         add(out[arrays.POLICY_YEARS], at + t, years * policy_share)
 
-        due, before, after = (
+        due, opening_upr, closing_upr = (
             load(work[DUE], t),
             load(work[UNEARNED], t),
             load(work[UNEARNED], t + 1),
         )
         lapsed = lapses(opening, load(work[DEATH], t), load(work[LAPSE], t))
-        refunds = lapsed * lapse_refund(refund_rate, unearned_at_mid_month(before, due, after))
-        written, unearned = opening * due, closing * after
+        refunds = lapsed * lapse_refund(
+            refund_rate, unearned_at_mid_month(opening_upr, due, closing_upr)
+        )
+        written, unearned = opening * due, closing * closing_upr
         add(out[arrays.WRITTEN], at + t, written)
         add(out[arrays.REFUNDS], at + t, refunds)
         add(
-            out[arrays.EARNED], at + t, earned_premium(written, refunds, opening * before, unearned)
+            out[arrays.EARNED],
+            at + t,
+            earned_premium(written, refunds, opening * opening_upr, unearned),
         )
         add(out[arrays.UNEARNED], at + t, unearned)
 

@@ -12,42 +12,45 @@ from lossbook.core.timescale import months_of
 from lossbook.projection.levers import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
 from lossbook.settings.scenarios import SCOPE, Shock
 
-#: Changes that the kernel does not see, and those that leave the covers already sold alone.
+#: Changes that affect only the charges, and those that affect only future sales.
 _ON_CHARGES = {"expenses", "commission", "commission_added"}
 _ON_SALES = {"new_business", "close_to_new_business"}
 
 
 @dataclass(frozen=True)
 class Stress:
-    """A scenario on given cells, for a projection that starts in month number `first_month`."""
+    """A scenario's shocks applied to `cells`, in a projection from month number `first_month`."""
 
     shocks: Sequence[Shock]
     cells: pd.DataFrame
     first_month: int
 
     def factor(self, change: str) -> Floats:
-        """By cell, the product of one plus `change` over the shocks that reach it."""
+        """By cell, the product of `1 + change` over the shocks that apply to it."""
         factor = np.ones(len(self.cells))
         for shock in self.shocks:
-            factor[reach(shock, self.cells)] *= 1 + getattr(shock, change)
+            factor[in_scope(shock, self.cells)] *= 1 + getattr(shock, change)
         return factor
 
-    def touched(self, *, new_business: bool) -> Bools:
-        """The cells whose run-off, or whose new business, has to be projected again."""
-        unseen = _ON_CHARGES if new_business else _ON_CHARGES | _ON_SALES
-        touched = np.zeros(len(self.cells), bool)
+    def cells_to_reproject(self, *, new_business: bool) -> Bools:
+        """By cell, whether the scenario changes its projected run-off, or else its new business."""
+        ignored = _ON_CHARGES if new_business else _ON_CHARGES | _ON_SALES
+        affected = np.zeros(len(self.cells), bool)
         for shock in self.shocks:
-            if shock.changes().keys() - unseen:
-                touched |= reach(shock, self.cells)
-        return touched
+            if shock.changes().keys() - ignored:
+                affected |= in_scope(shock, self.cells)
+        return affected
 
     def basis(self, central: Basis) -> Basis:
-        """`central` must already hold `factor("recoveries")`, which reshapes the payment curves."""
+        """The `central` basis with mortality, incidence and lapses shocked.
+
+        `central` must already allow for `factor("recoveries")`, which reshapes the payment curves.
+        """
         cover, mortality = self.cells["cover"].to_numpy(), self.factor("mortality")
         incidence = self.factor("incidence") * np.where(cover == "accidental_death", mortality, 1)
         lapse = central.lapse * self.factor("lapse")[:, None]
         for shock in self.shocks:
-            lapse[reach(shock, self.cells)] += shock.lapse_added
+            lapse[in_scope(shock, self.cells)] += shock.lapse_added
         return replace(
             central,
             mortality=_scaled(central.mortality, mortality),
@@ -56,14 +59,14 @@ class Stress:
         )
 
     def levers(self) -> Levers:
-        """For covers that stand for one each."""
+        """The shocks to claim cost, and the management actions. Every cell's volume is 1."""
         on_death = np.where(self.cells["cover"] == "death", self.factor("incidence"), 1)
         actions = [s for s in self.shocks if s.premium or s.close_to_new_business]
-        # Cells that the same actions reach share a plan. Plan 0 is no action.
-        reached = np.zeros((len(self.cells) + 1, len(actions) + 1), bool)
+        # Cells subject to the same actions share a plan. Plan 0 is no action.
+        applies = np.zeros((len(self.cells) + 1, len(actions) + 1), bool)
         for column, action in enumerate(actions):
-            reached[1:, column] = reach(action, self.cells)
-        plans, plan = np.unique(reached, axis=0, return_inverse=True)
+            applies[1:, column] = in_scope(action, self.cells)
+        plans, plan = np.unique(applies, axis=0, return_inverse=True)
         starts = [self.start(action) - self.first_month for action in actions]
         dated = np.ones((len(plans), 4, max(starts, default=0) + 1))
         for column, (action, start) in enumerate(zip(actions, starts, strict=True)):
@@ -81,6 +84,7 @@ class Stress:
         )
 
     def start(self, shock: Shock) -> int:
+        """The month number from which a management action, or a change in charges, applies."""
         return max(self.first_month, int(months_of(shock.start)) if shock.start else 0)
 
     def charges(self, segments: pd.DataFrame, segment: Ints, month: Ints) -> tuple[Floats, Floats]:
@@ -89,24 +93,24 @@ class Stress:
         expenses = np.ones(len(segment))
         for shock in self.shocks:
             if shock.changes().keys() & _ON_CHARGES:
-                rows = reach(shock, segments)[segment] & (month >= self.start(shock))
+                rows = in_scope(shock, segments)[segment] & (month >= self.start(shock))
                 changed = commission[rows] * (1 + shock.commission) + shock.commission_added
                 commission[rows] = np.maximum(changed, 0)
                 expenses[rows] *= 1 + shock.expenses
         return commission, expenses
 
 
-def reach(shock: Shock, rows: pd.DataFrame) -> Bools:
-    """The rows, of cells or of segments, that the shock is limited to."""
-    reached = np.ones(len(rows), bool)
+def in_scope(shock: Shock, rows: pd.DataFrame) -> Bools:
+    """By row, of cells or of segments, whether the shock applies to it."""
+    applies = np.ones(len(rows), bool)
     for column in SCOPE:
         if names := getattr(shock, column):
-            reached &= rows[column].isin(names).to_numpy()
-    return reached
+            applies &= rows[column].isin(names).to_numpy()
+    return applies
 
 
 def describe(shocks: Sequence[Shock]) -> str:
-    """Such as "incidence +25%, recoveries -25% (disability)"."""
+    """The shocks in words, such as "incidence +25%, recoveries -25% (disability)"."""
 
     def words(shock: Shock) -> str:
         changes = []

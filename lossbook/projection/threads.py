@@ -1,7 +1,7 @@
 """Running a kernel over covers on every core, into totals by segment and month.
 
-Covers are cut into pieces, each within one segment and with its own stretch of the output. The
-cuts depend on the covers alone, so the totals are the same on any number of threads.
+Covers are split into batches, each within one segment and with its own columns of the output. The
+split depends on the covers alone, so the totals are the same on any number of threads.
 """
 
 import os
@@ -17,20 +17,22 @@ from lossbook.contracts.arrays import MEASURES
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.simd import WIDTH, aligned_zeros, whole_lanes
 
-PIECE = 16_384
+BATCH_COVERS = 16_384
 
 
-class Pieces(NamedTuple):
+class Batches(NamedTuple):
+    """Runs of consecutive covers of one segment: an element per batch."""
+
     begin: Ints  # first cover
     stop: Ints
     first_month: Ints
     offset: Ints  # where the first month is in the output
 
 
-def cut(segment: Ints) -> Ints:
-    """Where the pieces begin, given each cover's segment."""
+def batch_starts(segment: Ints) -> Ints:
+    """The index of each batch's first cover, given each cover's segment."""
     changes = np.flatnonzero(segment[1:] != segment[:-1]) + 1
-    return np.union1d(changes, np.arange(0, len(segment), PIECE))
+    return np.union1d(changes, np.arange(0, len(segment), BATCH_COVERS))
 
 
 def thread_count() -> int:
@@ -39,22 +41,22 @@ def thread_count() -> int:
 
 
 def accumulate(
-    work: Callable[[Pieces, Floats], None],
+    work: Callable[[Batches, Floats], None],
     segment: Ints,
     begin: Ints,
     first_month: Ints,
     last_month: Ints,
 ) -> pd.DataFrame:
-    """Call `work(pieces, out)` on all the pieces. Gives flows with `month` as a number."""
-    # With room to spare, so that no piece's lanes run into the next.
+    """Call `work(batches, out)` on all the batches. Gives flows with `month` as a number."""
+    # With room to spare, so that no batch's SIMD overrun reaches the next one's columns.
     months = whole_lanes(np.maximum(last_month - first_month + 1, 0) + WIDTH)
     offset = np.cumsum(months) - months
     stop = np.append(begin[1:], len(segment))[: len(begin)]
-    pieces = Pieces(*(np.array(a, np.int64) for a in (begin, stop, first_month, offset)))
+    batches = Batches(*(np.array(a, np.int64) for a in (begin, stop, first_month, offset)))
     out = aligned_zeros(len(MEASURES), int(months.sum()))
 
-    bounds = np.append(np.flatnonzero(np.diff(begin // PIECE, prepend=-1)), len(begin))
-    tasks = [Pieces(*(a[i:j] for a in pieces)) for i, j in pairwise(bounds)]
+    bounds = np.append(np.flatnonzero(np.diff(begin // BATCH_COVERS, prepend=-1)), len(begin))
+    tasks = [Batches(*(a[i:j] for a in batches)) for i, j in pairwise(bounds)]
     if len(tasks) == 1:
         work(tasks[0], out)
     else:
@@ -78,8 +80,8 @@ def _total(segment: Ints, month: Ints, values: dict[str, Floats]) -> pd.DataFram
     """Sums in order of segment and month, without the months in which nothing happens."""
     first, span = (month.min(), np.ptp(month) + 1) if len(month) else (0, 1)
     key = segment.astype(np.int64) * span + (month - first)
-    busy = np.logical_or.reduce([column != 0 for column in values.values()])
-    keys = np.flatnonzero(np.bincount(key[busy]))
+    nonzero = np.logical_or.reduce([column != 0 for column in values.values()])
+    keys = np.flatnonzero(np.bincount(key[nonzero]))
     row = np.full(key.max(initial=0) + 1, len(keys))
     row[keys] = np.arange(len(keys))
     row = row[key]

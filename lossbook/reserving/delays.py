@@ -1,4 +1,4 @@
-"""How quickly claims are reported."""
+"""Reporting delays: the share of an accident month's claims reported by each later month."""
 
 from dataclasses import dataclass
 
@@ -9,29 +9,33 @@ from lossbook.core.arrays import Floats
 from lossbook.reserving.triangles import ChainLadder, chain_ladder, share_reported, triangle
 from lossbook.settings.experience import ReservingSettings
 
-#: A handful of claims is joined by this many reported at once, so that one slow claim in a young
-#: book cannot multiply its cost.
-PROMPT_CLAIMS = 2
-#: Dated claims that a cover's deferred period needs for a pattern of its own.
+#: Where claims are few, this many notional ones reported at once are added to them, so that one
+#: slow claim in a young book cannot multiply its IBNR.
+PRIOR_PROMPT_CLAIMS = 2
+#: Claims with a reporting date that a cover's deferred period needs for a pattern of its own.
 MIN_DEFERRED_CLAIMS = 100
 
 
 @dataclass(frozen=True)
 class Pattern:
+    """A cumulative reporting pattern, and the evidence that it rests on."""
+
     #: The share of a month's claims reported by the end of that month, of the next, and so on.
     shares: Floats
     #: cover, all_covers, assumed, few_claims or none.
     source: str
 
     def at(self, months_ago: np.ndarray) -> Floats:
+        """The share reported by now, of the accident months `months_ago`."""
         return np.take(self.shares, months_ago, mode="clip")
 
 
 def reporting_pattern(claims: pd.DataFrame, cover: str, settings: ReservingSettings) -> Pattern:
-    """The pattern of one cover, from the best evidence there is.
+    """One cover's reporting pattern, by the chain ladder on claim counts.
 
-    `claims` are those of all covers, with `cover`, `months_ago` and `delay_months`, which is NaN
-    for a claim with no reporting date.
+    With too few claims it falls back on those of all covers, then on `mean_delay_days`, then on the
+    few there are. `claims` are those of all covers, with `cover`, `months_ago` and `delay_months`,
+    which is NaN for a claim with no reporting date.
     """
     dated = claims.dropna(subset="delay_months")
     if settings.ibnr == "none":
@@ -44,7 +48,7 @@ def reporting_pattern(claims: pd.DataFrame, cover: str, settings: ReservingSetti
         return Pattern(shares, "assumed")
     if dated.empty:
         return Pattern(np.ones(1), "none")
-    late = (1 - _shares(dated, settings.max_delay_months)) / (1 + PROMPT_CLAIMS / len(dated))
+    late = (1 - _shares(dated, settings.max_delay_months)) / (1 + PRIOR_PROMPT_CLAIMS / len(dated))
     return Pattern(1 - late, "few_claims")
 
 

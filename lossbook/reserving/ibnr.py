@@ -1,4 +1,4 @@
-"""IBNR: one cover's claims incurred but not reported, by segment and month of the event.
+"""IBNR: one cover's claims incurred but not reported, by segment and accident month.
 
 Arrays are [segment, months ago]: column 0 is the month of the close.
 """
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lossbook.core.arrays import Bools, Floats, quotient
-from lossbook.reserving.delays import PROMPT_CLAIMS
+from lossbook.reserving.delays import PRIOR_PROMPT_CLAIMS
 from lossbook.settings.experience import ReservingSettings
 
 #: Expected claims at which a segment's own experience has half the weight in its prior.
@@ -17,11 +17,18 @@ HALF_WEIGHT_CLAIMS = 10
 
 @dataclass(frozen=True)
 class Unreported:
+    """The IBNR that `unreported_claims` estimates.
+
+    - `count`, `cost`: the number and cost of unreported claims, as [segment, months ago].
+    - `share_reported`: by accident month, the share of all segments' claims expected to have been
+      reported.
+    - `green`: by accident month, true where Bornhuetter-Ferguson is used and false for the chain
+      ladder. A green month is an immature one: too little of it is reported to gross up.
+    """
+
     count: Floats
     cost: Floats
-    #: By month: the share of all segments' claims expected to be reported.
     share_reported: Floats
-    #: By month: true for Bornhuetter-Ferguson, false for the chain ladder.
     green: Bools
 
 
@@ -34,23 +41,43 @@ def unreported_claims(
     settings: ReservingSettings,
     prior_loss_ratio: float | None = None,
 ) -> Unreported:
-    """IBNR from the `count` and `cost` of reported claims, and the share of each `reported`.
+    """One cover's IBNR by segment and accident month, by chain ladder and Bornhuetter-Ferguson.
 
-    In a green month the IBNR is the unreported share of the prior (Bornhuetter-Ferguson). In other
-    months the chain ladder gives the number of claims, and each costs the prior's mean: one large
-    claim says little of those still to come.
+    The `count` and `cost` of reported claims, `exposure` and earned `premium` are arrays of
+    [segment, months ago]. `reported` is the share of claims expected to be reported by now, in that
+    shape or by month alone. The prior is Cape Cod's, from the same data, unless `prior_loss_ratio`
+    gives its cost.
+
+    A month is green (immature) while its share reported is under `settings.green_below`. Its IBNR
+    is the unreported share of the prior (Bornhuetter-Ferguson). In other months the chain ladder
+    gives the number of claims, and each costs the prior's mean: one large claim says little of
+    those still to come.
+
+    With the latest of two months half reported, the prior loss ratio is 6,000 / 15,000 = 40%, and
+    the IBNR half of 40% of 10,000:
+
+    >>> ibnr = unreported_claims(
+    ...     count=np.array([[20.0, 40.0]]),
+    ...     cost=np.array([[2000.0, 4000.0]]),
+    ...     exposure=np.array([[1000.0, 1000.0]]),
+    ...     premium=np.array([[10_000.0, 10_000.0]]),
+    ...     reported=np.array([0.5, 1.0]),
+    ...     settings=ReservingSettings(),
+    ... )
+    >>> ibnr.cost.round(2).tolist(), ibnr.green.tolist()
+    ([[2000.0, 0.0]], [True, False])
     """
     reported = np.broadcast_to(reported, count.shape)
     prior_count, prior_cost = ibnr_prior(count, cost, exposure, premium, reported, settings)
     if prior_loss_ratio is not None:
         prior_cost = np.maximum(premium, 0) * prior_loss_ratio
 
-    expected, whole = (prior_count * reported).sum(axis=0), prior_count.sum(axis=0)
-    share = np.where(whole > 0, quotient(expected, whole), reported.mean(axis=0))
+    expected, prior_total = (prior_count * reported).sum(axis=0), prior_count.sum(axis=0)
+    share = np.where(prior_total > 0, quotient(expected, prior_total), reported.mean(axis=0))
     green = (share < settings.green_below) | (expected == 0)
     green |= settings.ibnr == "bornhuetter_ferguson"
-    lacking = (1 - reported) * np.where(green, 1, quotient(count.sum(axis=0), expected))
-    return Unreported(prior_count * lacking, prior_cost * lacking, share, green)
+    unreported_share = (1 - reported) * np.where(green, 1, quotient(count.sum(axis=0), expected))
+    return Unreported(prior_count * unreported_share, prior_cost * unreported_share, share, green)
 
 
 def ibnr_prior(
@@ -79,12 +106,13 @@ def ibnr_prior(
         for measure in (count, cost, exposure * reported, premium * reported)
     )
     if 0 < claims.sum() < settings.min_claims:
-        # One quick claim on a new cover must not stand for dozens.
-        seen = quotient(used_up_exposure.sum(), exposure.sum())
-        caution = quotient(
-            claims.sum() * seen + PROMPT_CLAIMS, (claims.sum() + PROMPT_CLAIMS) * seen
+        # One claim reported early on a new cover must not be grossed up to dozens.
+        mean_reported = quotient(used_up_exposure.sum(), exposure.sum())
+        damping = quotient(
+            claims.sum() * mean_reported + PRIOR_PROMPT_CLAIMS,
+            (claims.sum() + PRIOR_PROMPT_CLAIMS) * mean_reported,
         )
-        used_up_exposure, used_up_premium = used_up_exposure * caution, used_up_premium * caution
+        used_up_exposure, used_up_premium = used_up_exposure * damping, used_up_premium * damping
     expected_claims = used_up_exposure * quotient(claims.sum(), used_up_exposure.sum())
     z = expected_claims / (expected_claims + HALF_WEIGHT_CLAIMS)
     frequency = _credible_rates(claims, used_up_exposure, z)
@@ -99,11 +127,15 @@ def payment_months(ibnr: Floats, reported: Floats, payments: Floats) -> Floats:
     paid until it is reported, and then all that has fallen due.
     """
     ago = np.arange(ibnr.shape[1])[:, None]
-    age = ago + np.arange(1, max(len(reported), len(payments)) + 1)
-    known_now, known_then = (np.take(reported, months, mode="clip") for months in (ago, age))
-    known = np.where(known_now < 1, quotient(known_then - known_now, 1 - known_now), 1)
+    development = ago + np.arange(1, max(len(reported), len(payments)) + 1)
+    reported_now, reported_later = (
+        np.take(reported, months, mode="clip") for months in (ago, development)
+    )
+    ibnr_reported = np.where(
+        reported_now < 1, quotient(reported_later - reported_now, 1 - reported_now), 1
+    )
     due = np.cumsum(payments) / payments.sum() if payments.any() else np.ones(1)
-    return ibnr @ np.diff(known * np.take(due, age, mode="clip"), axis=1, prepend=0)
+    return ibnr @ np.diff(ibnr_reported * np.take(due, development, mode="clip"), axis=1, prepend=0)
 
 
 def _premium_or_equivalent(premium: Floats, exposure: Floats) -> Floats:
@@ -114,6 +146,6 @@ def _premium_or_equivalent(premium: Floats, exposure: Floats) -> Floats:
 
 
 def _credible_rates(claims: Floats, volume: Floats, z: Floats) -> Floats:
-    """Each segment's claims per volume, drawn towards the cover's, with the same total."""
+    """Each segment's claims over volume, blended with the cover's at `z`. The total is kept."""
     blended = z * quotient(claims, volume) + (1 - z) * quotient(claims.sum(), volume.sum())
     return blended * quotient(claims.sum(), blended @ volume)

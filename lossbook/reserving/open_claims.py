@@ -1,4 +1,4 @@
-"""What claims for a monthly benefit are expected to be paid, under a curve and a scheme's terms."""
+"""Claims in payment: expected monthly benefits, from a continuance curve and a scheme's terms."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,35 +16,40 @@ NEGLIGIBLE = 1e-9
 
 @dataclass(frozen=True)
 class Benefits:
-    """Amounts are in months of benefit, for accepted claims: those that outlast the deferred
-    period. Days count from the event."""
+    """The expected payments on a claim for a monthly benefit: a disabled life annuity, by day.
+
+    Amounts are in months of benefit, for accepted claims: those that outlast the deferred period.
+    Days count from the event.
+    """
 
     curve: Continuance
     terms: BenefitTerms
     survivors: Floats  # [age, day]
-    #: Expected to fall due after each day, per entrant, discounted to the event.
+    #: The benefits expected to fall due after each day, per claim at day 0, discounted to the
+    #: event.
     to_come: Floats  # [age, day]
     daily_discount: float
 
     @classmethod
     def under(cls, curve: Continuance, terms: BenefitTerms, rate: float = 0) -> "Benefits":
+        """The payments under a continuance `curve` and `terms`, discounted at `rate` a year."""
         days = np.arange(terms.last_day + 1)
         discount = (1 + rate) ** (-1 / (12 * DAYS_A_MONTH))
         survivors = curve.at(days)
         before, after = survivors[:, :-1], survivors[:, 1:]
         if curve.fitted:
-            reached = before
+            share_paid = before
         elif terms.deferred_type.endswith("M"):
-            reached = after.copy()
+            share_paid = after.copy()
         else:
-            reached = np.where(after > 0, (before + after) / 2, 0)
+            share_paid = np.where(after > 0, (before + after) / 2, 0)
         if not curve.fitted and terms.deferred_type.startswith("R") and terms.deferred_days:
-            reached[:, terms.deferred_days] = before[:, terms.deferred_days]
-        due = np.diff(terms.months_paid(days)) * reached * discount ** (days[1:] - 0.5)
+            share_paid[:, terms.deferred_days] = before[:, terms.deferred_days]
+        due = np.diff(terms.months_paid(days)) * share_paid * discount ** (days[1:] - 0.5)
         return cls(curve, terms, survivors, sums_to_end(np.pad(due, ((0, 0), (0, 1)))), discount)
 
     def reserve(self, ages: Ints, elapsed: Ints, last_day: Ints) -> Floats:
-        """The value of what falls due after day `elapsed` and by `last_day`, for open claims."""
+        """The reserve of open claims: the value of benefits after day `elapsed`, to `last_day`."""
         rows = self.curve.rows(ages)
         start = np.clip(elapsed, 0, self.terms.last_day)
         end = np.clip(last_day, start, self.terms.last_day)
@@ -54,7 +59,7 @@ class Benefits:
         return np.divide(due, present, out=np.zeros(due.shape), where=present > 1e-250)
 
     def run_off(self, ages: Ints, elapsed: Ints, last_day: Ints) -> Iterator[Floats]:
-        """`reserve`, split by coming month."""
+        """`reserve`, split by the future month in which it falls due."""
         whole, so_far = self.reserve(ages, elapsed, last_day), 0.0 * ages
         for days in range(DAYS_A_MONTH, self.terms.last_day + DAYS_A_MONTH, DAYS_A_MONTH):
             by_then = self.reserve(ages, elapsed, np.minimum(elapsed + days, last_day))
@@ -73,7 +78,7 @@ class Benefits:
 
 @lru_cache(maxsize=1024)
 def steady_continuance(claim_months: float, terms: BenefitTerms) -> Continuance:
-    """The curve whose claims end at one steady rate, and are paid `claim_months` on average.
+    """The exponential continuance curve whose claims are paid `claim_months` on average.
 
     Where the terms allow no such mean, it is the curve that comes nearest.
     """

@@ -15,6 +15,15 @@ from lossbook.core.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class ChainLadder:
+    """The result of `chain_ladder`.
+
+    - By development period: `factors`, the development factors to the next period, Mack's `sigma`,
+      and `factor_std_error`.
+    - By origin period: the `latest` cumulative amount, the `ultimate`, and Mack's `std_error` of
+      the reserve.
+    - `total_std_error`: Mack's standard error of the total reserve.
+    """
+
     factors: Floats  # from each development period to the next
     sigma: Floats
     factor_std_error: Floats
@@ -25,13 +34,18 @@ class ChainLadder:
 
     @property
     def reserve(self) -> Floats:
+        """By origin period, the ultimate less the latest cumulative amount."""
         return self.ultimate - self.latest
 
 
 def triangle(periods_ago: Ints, delay: Ints, values: ArrayLike, max_delay: int) -> Floats:
-    """Add up claims whose event was `periods_ago`, and which were reported `delay` periods later.
+    """The cumulative triangle of claims' `values`, as [origin, development], oldest origin first.
 
-    A delay over `max_delay` counts as that.
+    Each claim occurred `periods_ago` (0 is the latest period), and was reported `delay` periods
+    later. A delay over `max_delay` counts as that. `values=1` counts claims. The future is NaN.
+
+    >>> triangle(np.array([1, 1, 0]), np.array([0, 1, 0]), [100, 50, 120], max_delay=1).tolist()
+    [[100.0, 150.0], [120.0, nan]]
     """
     origins = int(periods_ago.max(initial=0)) + 1
     width = min(origins, max_delay + 1)
@@ -42,9 +56,13 @@ def triangle(periods_ago: Ints, delay: Ints, values: ArrayLike, max_delay: int) 
 
 
 def share_reported(cumulative: Floats) -> Floats:
-    """The chain ladder's share of the ultimate that is known at each development period.
+    """The share of the ultimate that is reported by each development period, by the chain ladder.
 
-    It is 0 up to a period before which nothing was ever reported.
+    It is one over the cumulative development factor, and 0 up to a period before which nothing was
+    ever reported. `cumulative` is as `triangle` gives it.
+
+    >>> share_reported(np.array([[100, 125], [120, np.nan]])).tolist()
+    [0.8, 1.0]
     """
     before, after = _column_sums(cumulative)
     inverse_factors = np.divide(before, after, out=np.ones_like(after), where=after > 0)
@@ -54,32 +72,39 @@ def share_reported(cumulative: Floats) -> Floats:
 def chain_ladder(
     cumulative: ArrayLike, last_sigma: Literal["mack", "log-linear"] = "mack"
 ) -> ChainLadder:
-    """Volume-weighted factors, ultimates and Mack's (1993) errors, with no tail.
+    """The chain ladder: volume-weighted factors, ultimates and Mack's (1993) errors, with no tail.
 
+    `cumulative` is [origin, development], oldest origin first, with NaN for the future.
     `last_sigma` says how a variance with one observation is extrapolated. A column that sums to 0
-    has a factor of 1, and origins still at 0 say nothing of the variance.
+    has a factor of 1, and origins still at 0 are left out of the variance.
+
+    >>> fit = chain_ladder([[100, 150, 165], [110, 165, np.nan], [120, np.nan, np.nan]])
+    >>> fit.factors.tolist(), fit.reserve.round(2).tolist()
+    ([1.5, 1.1], [0.0, 16.5, 78.0])
     """
-    known = np.asarray(cumulative, dtype=float)
-    before, after = _column_sums(known)
+    amounts = np.asarray(cumulative, dtype=float)
+    before, after = _column_sums(amounts)
     factors = np.divide(after, before, out=np.ones_like(after), where=before > 0)
-    variance = _variances(known, factors, last_sigma)
+    variance = _variances(amounts, factors, last_sigma)
     factor_variance = np.divide(variance, before, out=np.zeros_like(before), where=before > 0)
 
-    age = np.isfinite(known).sum(axis=1) - 1
-    latest = known[np.arange(len(known)), age]
-    value, error, total_error = latest.copy(), np.zeros(len(known)), 0.0
+    age = np.isfinite(amounts).sum(axis=1) - 1
+    latest = amounts[np.arange(len(amounts)), age]
+    value, error, total_error = latest.copy(), np.zeros(len(amounts)), 0.0
     for period, factor in enumerate(factors):
-        moving = age <= period
-        process = np.abs(value[moving]) * variance[period]
-        error[moving] = (
-            error[moving] * factor**2 + process + value[moving] ** 2 * factor_variance[period]
+        developing = age <= period
+        process = np.abs(value[developing]) * variance[period]
+        error[developing] = (
+            error[developing] * factor**2
+            + process
+            + value[developing] ** 2 * factor_variance[period]
         )
         total_error = (
             total_error * factor**2
             + process.sum()
-            + value[moving].sum() ** 2 * factor_variance[period]
+            + value[developing].sum() ** 2 * factor_variance[period]
         )
-        value[moving] *= factor
+        value[developing] *= factor
     return ChainLadder(
         factors=factors,
         sigma=np.sqrt(variance),
@@ -97,8 +122,9 @@ def _column_sums(cumulative: Floats) -> tuple[Floats, Floats]:
     return cumulative[:, :-1].sum(axis=0, where=both), cumulative[:, 1:].sum(axis=0, where=both)
 
 
-def _variances(known: Floats, factors: Floats, last_sigma: str) -> Floats:
-    before, after = known[:, :-1], known[:, 1:]
+def _variances(amounts: Floats, factors: Floats, last_sigma: str) -> Floats:
+    """Mack's sigma squared, by development period."""
+    before, after = amounts[:, :-1], amounts[:, 1:]
     usable = np.isfinite(after) & (before > 0)
     squares = np.divide(
         (after - factors * before) ** 2, before, out=np.zeros_like(before), where=usable

@@ -1,1 +1,1 @@
-"""Glue between a close and the mathematics: a module per stage."""
+"""The steps of a close, a package per stage: they read its tables, calculate and write results."""

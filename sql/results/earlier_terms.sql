@@ -1,6 +1,7 @@
--- A row per row of `todays_cells`, on the previous close's terms where it had the scheme and cover.
--- The columns in $kept stay today's, the exchange rate among them, and
--- a scheme's covers share one rate of profit share.
+-- A row per row of `current_cells`, on the previous close's terms where it had the scheme and
+-- cover.
+-- The columns in $kept, the exchange rate among them, stay as in this close.
+-- A scheme's covers share one rate of profit share.
 WITH terms AS (
     SELECT * EXCLUDE (loan_type, currency, fx, profit_share_rate) FROM previous.schemes
     UNION ALL BY NAME
@@ -13,7 +14,7 @@ sharing AS (
 SELECT
     COLUMNS($kept), terms.*,
     coalesce(sharing.rate, c.profit_share_rate) AS profit_share_rate
-FROM todays_cells AS c
+FROM current_cells AS c
 JOIN terms USING (scheme_id, cover)
 LEFT JOIN sharing USING (scheme_id)
 ORDER BY position

@@ -1,7 +1,7 @@
 -- A row per segment and month number: the claims that the previous close should have shown.
--- Those that it knew keep the cost that it gave them, at today's exchange rate. Those that it
--- missed, though already reported or on a scheme and cover that it lacked, come at today's cost.
-WITH known AS (
+-- Those that it had keep the cost that it gave them, at this close's exchange rate. Those that it
+-- missed, though already reported or on a scheme and cover that it lacked, take this close's cost.
+WITH previous_costs AS (
     SELECT
         scheme_id, cover, claim_id,
         count(*) FILTER (status <> 'declined') AS claim_count,
@@ -11,24 +11,24 @@ WITH known AS (
     LEFT JOIN previous.claim_reserves AS r USING (claim_key)
     GROUP BY ALL
 ),
-known_covers AS (
-    SELECT DISTINCT scheme_id, cover, true AS was_there FROM previous.segments
+previous_covers AS (
+    SELECT DISTINCT scheme_id, cover, true AS in_previous_close FROM previous.segments
 ),
 costs AS (
     SELECT
         segment, 12 * year(event_date) + month(event_date) - 1 AS month,
-        count(*) OVER (PARTITION BY scheme_id, cover, claim_id) AS namesakes,
-        coalesce(known.claim_count / namesakes, 1) AS number,
-        coalesce(known.cost * fx / namesakes, paid + r.reserve) AS amount
+        count(*) OVER (PARTITION BY scheme_id, cover, claim_id) AS rows_with_id,
+        coalesce(previous_costs.claim_count / rows_with_id, 1) AS number,
+        coalesce(previous_costs.cost * fx / rows_with_id, paid + r.reserve) AS amount
     FROM claims
     JOIN covers USING (cover_id)
     JOIN cells USING (cell, scheme_id, cover)
     LEFT JOIN claim_reserves AS r USING (claim_key)
-    LEFT JOIN known USING (scheme_id, cover, claim_id)
-    LEFT JOIN known_covers USING (scheme_id, cover)
+    LEFT JOIN previous_costs USING (scheme_id, cover, claim_id)
+    LEFT JOIN previous_covers USING (scheme_id, cover)
     WHERE event_date <= $previous_date AND (
-        known.cost IS NOT NULL
-        OR status <> 'declined' AND (reported_date <= $previous_date OR was_there IS NULL)
+        previous_costs.cost IS NOT NULL
+        OR status <> 'declined' AND (reported_date <= $previous_date OR in_previous_close IS NULL)
     )
 )
 SELECT segment, month, sum(number) AS claim_count, sum(amount ORDER BY amount) AS claims_incurred

@@ -12,7 +12,7 @@ from lossbook.contracts.loans import balance, instalment
 from lossbook.core.codes import AGES, POLICY_YEARS
 from lossbook.core.timescale import position
 from lossbook.projection import actual_flows, project
-from lossbook.projection import threads as pieces
+from lossbook.projection import threads as batching
 from lossbook.projection.actuals import past_flows
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
@@ -163,16 +163,16 @@ def many_covers(count):
 
 
 def test_the_number_of_threads_changes_nothing(monkeypatch):
-    covers, cells = many_covers(3 * pieces.PIECE)
+    covers, cells = many_covers(3 * batching.BATCH_COVERS)
     results = []
     for threads in (1, 3):
-        monkeypatch.setattr(pieces, "thread_count", lambda n=threads: n)
+        monkeypatch.setattr(batching, "thread_count", lambda n=threads: n)
         results.append(project(covers, cells, basis(), VALUATION))
     pd.testing.assert_frame_equal(*results, check_exact=True)
 
 
 def test_covers_projected_together_add_up_to_the_same_projected_apart():
-    covers, cells = many_covers(2 * pieces.PIECE)
+    covers, cells = many_covers(2 * batching.BATCH_COVERS)
     whole = project(covers, cells, basis(), VALUATION)
     parts = [project(part, cells, basis(), VALUATION) for part in (covers[:7], covers[7:])]
     added = pd.concat(parts).groupby(["segment", "month"], as_index=False).sum()

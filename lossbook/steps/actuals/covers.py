@@ -13,6 +13,7 @@ from lossbook.steps.actuals.portfolio import Portfolio
 
 
 def build_covers(close: Close) -> list[Finding]:
+    """Write `cells`, `segments` and `covers`."""
     for table in ("cells", "segments", "covers"):
         close.build(table)
     return restore_premiums_at_issue(Portfolio.of(close))
@@ -28,7 +29,7 @@ def require_known(close: Close, column: str, names: list[str], where: str) -> No
 
 
 def restore_premiums_at_issue(portfolio: Portfolio) -> list[Finding]:
-    """Rewrite the premiums of the partners who send today's instalment."""
+    """For partners who send the current instalment, replace `premium` by the one at issue."""
     close, table = portfolio.close, identifier(portfolio.covers_table)
     if not (partners := close.settings.premiums.current):
         return []
@@ -43,7 +44,7 @@ def restore_premiums_at_issue(portfolio: Portfolio) -> list[Finding]:
                 share_of_first_instalment(covers, portfolio.terms, close.valuation_date),
                 1,
             )
-            for covers in portfolio.everything()
+            for covers in portfolio.all_covers()
         ]
     )
     rows = np.flatnonzero((shares > 0) & (shares != 1))

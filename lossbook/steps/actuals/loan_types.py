@@ -1,4 +1,4 @@
-"""Giving every loan of a close a type, and saying how far to trust it."""
+"""Classifying a close's loans as mortgage or consumer, and measuring the classifier's accuracy."""
 
 from dataclasses import dataclass
 
@@ -30,6 +30,8 @@ _POLICIES_HAVE = "policy has", "policies have"
 
 @dataclass(frozen=True)
 class Training:
+    """The labelled loans, and the forest fitted to them if one was needed and labels sufficed."""
+
     labelled: pd.DataFrame
     forest: Forest | None
     amount_scale: float

@@ -19,7 +19,10 @@ from lossbook.core.timescale import NEVER
 
 @dataclass
 class Portfolio:
-    """Tables shaped like `covers` and `cells`, as of the end of `month`."""
+    """The covers and cells of a close, valued at the end of `month`, and read in shards.
+
+    The two tables may be any that are shaped like `covers` and `cells`.
+    """
 
     close: Close
     month: str
@@ -53,7 +56,7 @@ class Portfolio:
     def terms(self) -> Terms:
         return Terms.from_frame(self.cells)
 
-    def everything(self) -> Iterator[Covers]:
+    def all_covers(self) -> Iterator[Covers]:
         return self._shards()
 
     def in_force(self, cells: Bools | None = None) -> Iterator[Covers]:
@@ -61,6 +64,7 @@ class Portfolio:
         return self._shards(cells, in_force=True)
 
     def sold_last_year(self, cells: Bools | None = None) -> Iterator[Covers]:
+        """The covers started in the twelve months to the valuation date, exited since or not."""
         return self._shards(cells, sold_after=month_end(add_months(self.month, -12)))
 
     def started(self, *, other_exits_lapse: bool) -> Iterator[Covers]:

@@ -11,8 +11,9 @@ from lossbook.steps.actuals.portfolio import Portfolio
 
 def actual_premiums(portfolio: Portfolio) -> pd.DataFrame:
     terms, as_of = portfolio.terms, portfolio.valuation_date
-    return add_flows([past_flows(covers, terms, as_of) for covers in portfolio.everything()])
+    return add_flows([past_flows(covers, terms, as_of) for covers in portfolio.all_covers()])
 
 
 def write_flows(close: Close, table: str, flows: pd.DataFrame) -> None:
+    """Write flows to `table`, with each month number as its first day."""
     close.write(table, dated(flows))

@@ -1,4 +1,4 @@
-"""The last complete calendar year, forecast from what was known when it began."""
+"""The back-test: the last complete calendar year, forecast from what was known when it began."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,7 +21,7 @@ from lossbook.projection.threads import add_flows
 from lossbook.reserving.delays import reporting_pattern
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.basis import standard_inputs
-from lossbook.steps.assumptions.experience import Experience, observe
+from lossbook.steps.assumptions.experience import Experience, run_study
 from lossbook.steps.reserves.claims import accepted_claims
 from lossbook.steps.reserves.continuance import curves_in_use
 from lossbook.steps.reserves.continuance_study import study_continuance
@@ -33,6 +33,7 @@ _KEY = ["country", "partner"]
 
 
 def backtest_year(valuation_date: date) -> int:
+    """The last complete calendar year."""
     return valuation_date.year - (valuation_date.month < 12)
 
 
@@ -43,36 +44,44 @@ def experience_before(close: Close, year: int) -> Iterator[Experience]:
     assumptions = close.settings.assumptions.model_copy(update={"basis": "experience"})
     settings = close.settings.model_copy(update={"assumptions": assumptions})
     with connect() as db:
-        then = Close(close.book, f"{year - 1}-12", settings, db)
+        prior_year_end = Close(close.book, f"{year - 1}-12", settings, db)
         for table, sql in {
             "claims": statement("claims_known_then"),
             "covers": "FROM covers SEMI JOIN claims USING (cover_id)",
             "cells": "FROM cells",
             "schemes": "FROM schemes",
         }.items():
-            values = {"as_of": then.valuation_date} if table == "claims" else None
+            values = {"as_of": prior_year_end.valuation_date} if table == "claims" else None
             rows = close.db.sql(sql, params=values).to_arrow_table()
             db.from_arrow(rows).create(table)
-        claims = accepted_claims(then)
-        covers = sorted(set(then.read("cells")["cover"]))
-        write_patterns(then, {c: reporting_pattern(claims, c, settings.reserving) for c in covers})
-        study_continuance(then)
-        yield observe(close, then, then.read("reporting_pattern"))
+        claims = accepted_claims(prior_year_end)
+        covers = sorted(set(prior_year_end.read("cells")["cover"]))
+        write_patterns(
+            prior_year_end, {c: reporting_pattern(claims, c, settings.reserving) for c in covers}
+        )
+        study_continuance(prior_year_end)
+        yield run_study(close, prior_year_end, prior_year_end.read("reporting_pattern"))
 
 
-def forecast_against_actual(close: Close, earlier: Experience, fits: pd.DataFrame) -> pd.DataFrame:
-    """The `backtest` mart, for the covers in force at the date of `earlier`."""
-    then, cells = earlier.close, earlier.cells
-    year = then.valuation_date.year + 1
-    rates = _rates_by_model(close, earlier, fits)
-    # Without its exits, a snapshot holds only the covers that turned out to stay.
+def forecast_against_actual(
+    close: Close, prior_study: Experience, fits: pd.DataFrame
+) -> pd.DataFrame:
+    """The `backtest` mart, for the covers in force at the date of `prior_study`."""
+    prior_year_end, cells = prior_study.close, prior_study.cells
+    year = prior_year_end.valuation_date.year + 1
+    rates = _rates_by_model(close, prior_study, fits)
+    # An in-force extract lacks earlier exits: testing on it would be survivorship bias.
     usable = ~(cells["observed_from"] > pd.Timestamp(year, 1, 1)).to_numpy()
-    portfolio, levers = Portfolio(close, then.month), Levers.neutral(len(cells))
+    portfolio, levers = Portfolio(close, prior_year_end.month), Levers.neutral(len(cells))
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in ["actual", *rates]}
     for covers in portfolio.in_force(usable):
-        covers = covers.take(np.flatnonzero(covers.start_date <= days(then.valuation_date)))
+        covers = covers.take(
+            np.flatnonzero(covers.start_date <= days(prior_year_end.valuation_date))
+        )
         flows = {
-            model: future_flows(covers, portfolio.terms, of_model, levers, then.valuation_date)
+            model: future_flows(
+                covers, portfolio.terms, of_model, levers, prior_year_end.valuation_date
+            )
             for model, of_model in rates.items()
         }
         flows["actual"] = past_flows(covers, portfolio.terms, date(year, 12, 31))
@@ -97,20 +106,24 @@ def forecast_against_actual(close: Close, earlier: Experience, fits: pd.DataFram
     return rows
 
 
-def _rates_by_model(close: Close, earlier: Experience, fits: pd.DataFrame) -> dict[str, Rates]:
-    """The models differ in their multipliers alone. All but the standard share the rest."""
-    then, cells = earlier.close, earlier.cells
-    inputs = replace(standard_inputs(close), mean_ages=earlier.mean_ages().to_dict())
-    others = earlier.loan_type_factors, *earlier.lapse_factors()
+def _rates_by_model(close: Close, prior_study: Experience, fits: pd.DataFrame) -> dict[str, Rates]:
+    """Each model's projection rates.
+
+    The experience models differ only in their multipliers. The standard one has no adjustment, and
+    no curve fitted to the book.
+    """
+    prior_year_end, cells = prior_study.close, prior_study.cells
+    inputs = replace(standard_inputs(close), mean_ages=prior_study.mean_ages().to_dict())
+    shared_factors = prior_study.loan_type_factors, *prior_study.lapse_factors()
     no_payouts = pd.DataFrame(columns=["country", "cover", "factor"])
     rates = {}
     for model in COMPARED:
-        adjustments = Adjustments(fits[fits["model"] == model], *others, no_payouts)
-        own = model != "standard"
+        adjustments = Adjustments(fits[fits["model"] == model], *shared_factors, no_payouts)
+        on_experience = model != "standard"
         basis = replace(
             inputs,
-            curves=curves_in_use(then, own_curves=own),
-            adjustments=adjustments if own else None,
+            curves=curves_in_use(prior_year_end, own_curves=on_experience),
+            adjustments=adjustments if on_experience else None,
         ).build(cells)
         rates[model] = Rates.from_basis(basis, len(cells))
     return rates

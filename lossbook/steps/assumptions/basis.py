@@ -1,4 +1,4 @@
-"""A close's basis and its inputs, kept in its database and safe from later edits to the book."""
+"""A close's basis and its inputs, stored in its database so that later edits cannot change them."""
 
 import io
 from dataclasses import asdict, fields, replace
@@ -32,11 +32,17 @@ def load_basis(
     recoveries: Floats | None = None,
     standard: bool = False,
 ) -> Basis:
-    """The basis chosen at the close, whatever has since become of book.yaml and tables/.
+    """The basis (set of assumptions) that a close projected with, as stored at that close.
 
-    `cells` may be another month's: a scheme that the close did not know takes its partner's or its
+    Later edits to book.yaml or tables/ do not change it. By default its rows are those of the
+    close's `cells` table, in order of cell.
+
+    `cells` may be another month's: a scheme that the close did not have takes its partner's or its
     country's estimate. `recoveries`, by cell, multiplies the rate at which claims end. `standard`
-    gives the assumptions as written, even where experience was chosen.
+    gives the standard basis, even where the experience basis was chosen.
+
+        with read_close(Book(Path("my-book"))) as close:
+            lapse_rates = load_basis(close).lapse
     """
     if cells is not None or recoveries is not None or standard:
         cells = Portfolio.of(close).cells if cells is None else cells

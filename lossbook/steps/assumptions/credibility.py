@@ -16,18 +16,18 @@ from lossbook.steps.assumptions.experience import Experience
 
 #: Always in the mart. Another model is there only where it was selected.
 PUBLISHED = ["buhlmann_straub", "jewell"]
-#: With this many claims expected, none at all is more likely a gap in the extract than luck.
-TELLING_CLAIMS = 10
+#: With this many claims expected, none at all is more likely a gap in the extract than chance.
+MIN_EXPECTED_CLAIMS_TO_WARN = 10
 
 
 def choose_multipliers(close: Close) -> list[Finding]:
     """Write `multipliers`, and the `credibility` and `backtest` marts."""
     settings, year = close.settings.credibility, backtest_year(close.valuation_date)
     panel = Experience.stored(close).panel
-    with experience_before(close, year) as earlier:
-        earlier_fits = fit_multipliers(earlier.panel, settings)
-        close.write("backtest", forecast_against_actual(close, earlier, earlier_fits))
-    scores = backtest_deviance(earlier_fits, panel, year)
+    with experience_before(close, year) as prior_study:
+        backtest_fits = fit_multipliers(prior_study.panel, settings)
+        close.write("backtest", forecast_against_actual(close, prior_study, backtest_fits))
+    scores = backtest_deviance(backtest_fits, panel, year)
     fits = fit_multipliers(panel, settings)
     chosen = select(fits, scores, settings)
     close.write("multipliers", chosen)
@@ -58,7 +58,7 @@ def _mart(fits: pd.DataFrame, chosen: pd.DataFrame, scores: pd.DataFrame) -> pd.
 def _fallback_findings(chosen: pd.DataFrame) -> list[Finding]:
     countries = chosen[chosen["partner"].isna() & (chosen["model"] != "forced")]
     thin = countries[~countries["fitted_as"].isin(PUBLISHED) & (countries["fallback"] != "")]
-    suspect = (thin["claim_count"] == 0) & (thin["expected_count"] >= TELLING_CLAIMS)
+    suspect = (thin["claim_count"] == 0) & (thin["expected_count"] >= MIN_EXPECTED_CLAIMS_TO_WARN)
     findings = [
         Finding(
             "assumptions",
@@ -83,10 +83,10 @@ def _settings_findings(close: Close, chosen: pd.DataFrame) -> list[Finding]:
     settings, nodes = close.settings.credibility, chosen.to_dict("records")
     findings = []
     for number, rule in enumerate(settings.force, 1):
-        held = [n for n in nodes if rule.where.holds(n) and rule.cover in (None, n["cover"])]
-        if not held:
+        matched = [n for n in nodes if rule.where.holds(n) and rule.cover in (None, n["cover"])]
+        if not matched:
             problem = "matches no cover. Check its spelling against the schemes."
-        elif rule.frequency and not all(node["standard_frequency"] > 0 for node in held):
+        elif rule.frequency and not all(node["standard_frequency"] > 0 for node in matched):
             problem = "cannot scale a standard rate of 0. Give the rate under assumptions."
         else:
             continue

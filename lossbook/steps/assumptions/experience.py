@@ -1,4 +1,4 @@
-"""The experience study of a close."""
+"""The experience study of a close: actual against expected (A/E) claims and lapses."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -23,14 +23,14 @@ from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
 from lossbook.core.timescale import days
-from lossbook.credibility.factors import LEAST_LAPSE_FORCE, lapse_factors, loan_type_factors
+from lossbook.credibility.factors import MIN_LAPSE_FORCE, lapse_factors, loan_type_factors
 from lossbook.credibility.multipliers import LABELS, Panel
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.basis import standard_inputs
 
 LAPSE_MEASURES = ["policy_years", "expected_lapses"]
-#: A partner's years without any claim are suspect when this many were likely.
-TELLING_GAP = 10
+#: A partner's years without any claim raise a warning when at least this many were likely.
+MIN_MISSING_CLAIMS_TO_WARN = 10
 
 
 @dataclass
@@ -44,6 +44,7 @@ class Experience:
 
     @classmethod
     def stored(cls, close: Close) -> "Experience":
+        """The study that `study_experience` wrote."""
         cells = observed_cells(close)
         study = Study(close.read("study_by_duration"), close.read("study_by_age"))
         return cls(close, cells, _expected_rates(close, cells), study)
@@ -56,6 +57,7 @@ class Experience:
 
     @cached_property
     def panel(self) -> Panel:
+        """The claims and exposure by scheme, cover and year that credibility is fitted on."""
         typical = self.cells.assign(typical_frequency=self.basis.incidence.by_age[:, TYPICAL_AGE])
         schemes = typical.groupby(LABELS, as_index=False)[["typical_frequency"]].mean()
         mix = self.loan_type_factors.groupby(["scheme_id", "cover"])["mix"].mean()
@@ -65,17 +67,21 @@ class Experience:
         return Panel.of(schemes, self.rows, self.close.valuation_date, years)
 
     def recent(self, years: int) -> pd.DataFrame:
+        """`rows` of the last `years` calendar years, that of the close included."""
         return self.rows[self.rows["year"] > self.close.valuation_date.year - years]
 
     @cached_property
     def lapse_rows(self) -> pd.DataFrame:
-        """The years that lapse rates are fitted on."""
+        """`rows` of the years that lapse rates are fitted on."""
         return self.recent(self.close.settings.credibility.lapse_years)
 
     def lapse_factors(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """A country in which nobody ever lapses keeps the standard rates: its exits are missing."""
+        """The lapse factors, by policy year and by scheme.
+
+        A country with no lapse at all keeps the standard rates: its exits are taken to be missing.
+        """
         rows = self.lapse_rows
-        expected = np.maximum(rows["expected_lapses"], LEAST_LAPSE_FORCE * rows["policy_years"])
+        expected = np.maximum(rows["expected_lapses"], MIN_LAPSE_FORCE * rows["policy_years"])
         has_lapses = rows.groupby("country")["lapses"].transform("sum") > 0
         return lapse_factors(rows.assign(expected=expected)[has_lapses])
 
@@ -97,7 +103,7 @@ class Experience:
 
 def study_experience(close: Close) -> list[Finding]:
     """Write `study_by_duration`, `study_by_age` and the `experience` mart."""
-    experience = observe(close, close, close.read("reporting_pattern"))
+    experience = run_study(close, close, close.read("reporting_pattern"))
     close.write("study_by_duration", experience.study.by_duration)
     close.write("study_by_age", experience.study.by_age)
     totals = close.query("experience")
@@ -106,42 +112,50 @@ def study_experience(close: Close) -> list[Finding]:
     return _override_findings(experience) + _gap_findings(experience) + _nil_findings(close)
 
 
-def observe(close: Close, known: Close, reporting: pd.DataFrame) -> Experience:
-    """Study the covers of `close` up to the date of `known`, with the claims that it holds."""
+def run_study(close: Close, as_at: Close, reporting: pd.DataFrame) -> Experience:
+    """The study of the covers of `close`, with the valuation date and the claims of `as_at`.
+
+    `as_at` is `close` itself or, for the back-test, a close rebuilt at an earlier date.
+    """
     cells = observed_cells(close)
     basis = _expected_rates(close, cells)
-    window = Window.at(known.valuation_date, cells, basis, reporting)
-    started = Portfolio(close, known.month).started(
+    window = Window.at(as_at.valuation_date, cells, basis, reporting)
+    started = Portfolio(close, as_at.month).started(
         other_exits_lapse=close.settings.credibility.other_exits_lapse
     )
     parts = [exposure_study(Lives.of(covers), window) for covers in started]
 
-    claims = known.query("study_claims")
+    claims = as_at.query("study_claims")
     event_day, end_day = days(claims["event_date"]), days(claims["end_date"])
     claimed = Lives.of(Covers.from_frame(claims))
     parts.append(claims_study(claimed, event_day, window))
     if close.settings.assumptions.exclude_time_on_claim:
-        lasts = cells["cover"].isin(MONTHLY_COVERS).to_numpy()[claimed.cell]
-        parts.append(time_on_claim(claimed.take(lasts), event_day[lasts], end_day[lasts], window))
+        is_monthly = cells["cover"].isin(MONTHLY_COVERS).to_numpy()[claimed.cell]
+        parts.append(
+            time_on_claim(
+                claimed.take(is_monthly), event_day[is_monthly], end_day[is_monthly], window
+            )
+        )
     study = Study.total(parts)
 
     # A snapshot of the policies in force shows no lapse, however many there were.
     lapses = np.bincount(study.by_age["cell"], study.by_age["lapses"], len(cells))
     none_seen = pd.Series(lapses).groupby(cells["partner"]).transform("sum") == 0
-    blind = (cells["observed_from"].notna() & none_seen).to_numpy()
+    lapses_unobserved = (cells["observed_from"].notna() & none_seen).to_numpy()
     for rows in (study.by_duration, study.by_age):
-        rows.loc[blind[rows["cell"]], LAPSE_MEASURES] = 0.0
-    return Experience(known, cells, basis, study)
+        rows.loc[lapses_unobserved[rows["cell"]], LAPSE_MEASURES] = 0.0
+    return Experience(as_at, cells, basis, study)
 
 
 def _expected_rates(close: Close, cells: pd.DataFrame) -> Basis:
-    """The standard rates. A study takes time on claim out of its exposure, and not out of them."""
+    """The standard basis, not reduced for time on claim: a study takes that out of its exposure."""
     inputs = standard_inputs(close)
     settings = inputs.settings.model_copy(update={"exclude_time_on_claim": False})
     return replace(inputs, settings=settings).build(cells)
 
 
 def observed_cells(close: Close) -> pd.DataFrame:
+    """The cells, with the date `observed_from` for schemes whose earlier history is missing."""
     return close.execute(
         "SELECT cells.*, from_date AS observed_from FROM cells "
         "LEFT JOIN observed_from USING (scheme_id) ORDER BY cell"
@@ -174,7 +188,7 @@ def _nil_findings(close: Close) -> list[Finding]:
 
 
 def _gap_findings(experience: Experience) -> list[Finding]:
-    """Claims missing from an extract would pass for good experience, and lower the projection."""
+    """Warn of years without claims: if they are missing, the projection is too low."""
     rows = experience.recent(experience.close.settings.credibility.years)
     totals = rows.groupby(["partner", "year"], as_index=False)[["claims", "expected_claims"]].sum()
     findings = []
@@ -184,7 +198,7 @@ def _gap_findings(experience: Experience) -> list[Finding]:
         level = min(1, peers["claims"].sum() / max(peers["expected_claims"].sum(), 1e-9))
         # Only the years before the first claim or after the last: a cut history, or a missing file.
         gap = years[empty.cummin() | empty[::-1].cummin()[::-1]]
-        if (likely := level * gap["expected_claims"].sum()) >= TELLING_GAP:
+        if (likely := level * gap["expected_claims"].sum()) >= MIN_MISSING_CLAIMS_TO_WARN:
             message = (
                 f"{partner} has no claim in {', '.join(map(str, gap['year']))}, where about "
                 f"{likely:,.0f} were likely. If they are missing from the extract, its frequencies "

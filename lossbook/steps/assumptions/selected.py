@@ -1,4 +1,4 @@
-"""Completing the chosen basis, and setting it beside the standard one and what was observed."""
+"""Storing the chosen basis, and comparing it with the standard basis and with what was observed."""
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,7 @@ from lossbook.steps.reserves.continuance import claim_payment_sources
 
 SCHEME = ["scheme_id", "cover"]
 #: With this many lapses expected, none at all means that the extract leaves them out.
-TELLING_LAPSES = 5
+MIN_EXPECTED_LAPSES_TO_WARN = 5
 
 
 def choose_basis(close: Close) -> list[Finding]:
@@ -56,7 +56,7 @@ def choose_basis(close: Close) -> list[Finding]:
 
 
 def _settled(claims: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
-    """Closed claims, with what their benefit, duration and terms make `due`."""
+    """Closed claims, with their cost (`paid`) and what their benefit and terms imply (`due`)."""
     closed = claims[~claims["is_open"] & (claims["end_day"].notna() | ~claims["monthly"])]
     return closed[["cover"]].assign(
         country=cells["country"].to_numpy()[closed["cell"]],
@@ -79,11 +79,11 @@ def _mart(
     rows["chosen_frequency"] = rows["multiplier"] * rows["standard_frequency"]
 
     rates = zip(cells["cover"], cell_rates(cells, settings), strict=True)
-    words = cells[SCHEME].assign(
+    sources = cells[SCHEME].assign(
         standard_source=[rate_of(*pair).source or "book.yaml" for pair in rates],
         claim_months_source=claim_payment_sources(close, cells),
     )
-    rows = rows.join(words.groupby(SCHEME).agg(lambda texts: "; ".join(sorted(set(texts)))))
+    rows = rows.join(sources.groupby(SCHEME).agg(lambda texts: "; ".join(sorted(set(texts)))))
     payout = adjustments.payout_factor(cells) if settings.basis == "experience" else 1.0
     standard = load_basis(close, cells, standard=True)
     rows = rows.join(_claim_months(experience, standard=standard, chosen=chosen))
@@ -96,7 +96,7 @@ def _mart(
 def _claim_months(experience: Experience, **bases: Basis) -> pd.DataFrame:
     """Mean months paid if the cover lasts, over the ages at which claims are expected."""
     cells, seen = experience.cells, experience.study.by_age
-    # A trace of weight at one age serves the cells that have no exposure.
+    # A tiny weight at one age gives a value to the cells that have no exposure.
     cell = np.append(seen["cell"], np.arange(len(cells))).astype(int)
     age = np.append(seen["age"], np.full(len(cells), TYPICAL_AGE)).astype(int)
     weight = np.append(seen["expected_claims"], np.full(len(cells), 1e-12))
@@ -108,6 +108,7 @@ def _claim_months(experience: Experience, **bases: Basis) -> pd.DataFrame:
 
 
 def _observed_months(close: Close, claims: pd.DataFrame, cells: pd.DataFrame) -> pd.Series:
+    """By scheme and cover, the mean cost of a claim in months of benefit, reserves included."""
     rows = claims[claims["monthly"] & ~claims["is_nil"] & (claims["benefit"] > 0)]
     rows = rows.merge(close.read("claim_reserves")[["claim_key", "reserve"]], on="claim_key")
     rows = rows.assign(scheme_id=cells["scheme_id"].iloc[rows["cell"]].array)
@@ -161,6 +162,6 @@ def _lapse_findings(experience: Experience, adjustments: Adjustments) -> list[Fi
     rows = experience.lapse_rows
     expected = rows.loc[rows["country"].isin(lacking), "expected_lapses"].sum()
     message = f"No lapse is observed in {', '.join(lacking)}: the standard lapse rates are used."
-    if expected >= TELLING_LAPSES:
+    if expected >= MIN_EXPECTED_LAPSES_TO_WARN:
         message += f" {expected:,.0f} were expected: check that the extract keeps lapsed policies."
     return [Finding("assumptions", "no_lapses", message)]

@@ -1,11 +1,12 @@
-"""Giving identifiers back the leading zeros that a spreadsheet took from them."""
+"""Restoring the leading zeros that a spreadsheet dropped from identifiers."""
 
 from lossbook.close import Close
 from lossbook.close.database import statement
 from lossbook.core.findings import Finding
 from lossbook.schema.columns import EXTRACTS
 
-#: The extract that lists each identifier. Schemes come first: other numbers are a scheme's own.
+#: The extract that defines each identifier. Schemes come first, because the other identifiers are
+#: unique only within a scheme.
 _OWNERS = {
     "scheme_id": "schemes",
     "policy_id": "policies",
@@ -31,7 +32,7 @@ def restore_leading_zeros(close: Close) -> list[Finding]:
             for e in users
         )
         close.db.execute(f"CREATE OR REPLACE TEMP VIEW identifiers AS {sources}")
-        # The owner is mended first, and then the files that refer to it.
+        # The owner is corrected first, and then the files that refer to it.
         for extracts in ([owner], [e for e in users if e != owner]):
             close.execute(
                 f"CREATE OR REPLACE TEMP TABLE restored_zeros AS {statement('restored_zeros')}",

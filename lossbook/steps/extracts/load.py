@@ -124,16 +124,19 @@ def _append(close: Close, table: str, rows: pa.Table, *first: str) -> None:
 
 
 def _record(close: Close, file: ExtractFile, row_count: int) -> None:
+    """Add a file to `input_files`. A copy of a file already read is refused."""
     origin = file.origin
     digest = file_digest(origin.path)
-    twin = close.value(
+    duplicate_of = close.value(
         "SELECT file FROM input_files WHERE extract = $extract AND sha256 = $digest",
         extract=origin.extract,
         digest=digest,
     )
-    if twin and row_count and not file.partner:  # partners' defaults can tell twins apart
+    if (
+        duplicate_of and row_count and not file.partner
+    ):  # a partner's defaults can tell copies apart
         raise origin.error(
-            f"it is a copy of {twin}, so every row would count twice", "Remove one of them"
+            f"it is a copy of {duplicate_of}, so every row would count twice", "Remove one of them"
         )
     close.db.execute(
         "INSERT INTO input_files VALUES (?, ?, ?, ?, ?)",

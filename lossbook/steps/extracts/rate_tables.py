@@ -66,6 +66,7 @@ class _Table:
         self.headers = {fold(header): header for header in rows.columns}
 
     def tidy(self, column: str) -> pd.DataFrame:
+        """The table, checked, as a frame of `COLUMNS`. `column`, if given, heads the rates."""
         if "age" not in self.headers:
             raise LossbookError(f'{self.file} has no column "age".\nGive the ages that header.')
         keys = pd.DataFrame({"age": self._whole("age", OLDEST_AGE)})
@@ -96,7 +97,10 @@ class _Table:
         )
 
     def _rates(self, rows: pd.DataFrame, header: str) -> pd.DataFrame:
-        """One run of ages. It may start late or stop early, but have no blank in between."""
+        """The rates by age of one sex, smoker status and deferred period. Survivors (lx) become q.
+
+        Rates may be blank at the youngest or oldest ages, but not in between.
+        """
         given = rows["rate"].notna()
         inside = (given.cummax() & given[::-1].cummax()[::-1]) | ~given.any()
         self._refuse(inside & ~given, header, "is blank", "Give the rate, or 0")

@@ -1,4 +1,4 @@
-"""The previous close's tables, or empty ones like them, for the same SQL at a first close."""
+"""The previous close's tables as views. At a first close they are empty, so the same SQL runs."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,7 +20,10 @@ _COLUMNS = {
 
 @contextmanager
 def earlier(close: Close, *tables: str) -> Iterator[str | None]:
-    """Offer each of `tables` as the view `earlier_TABLE`, and give the previous month, if any."""
+    """Expose each of the previous close's `tables` as the view `earlier_TABLE`.
+
+    Yields the previous month. At a first close it yields None, and the views are empty.
+    """
     with close.previous() as month:
         for table in tables:
             columns = [column.split() for column in _COLUMNS[table].split(", ")]

@@ -17,7 +17,10 @@ from lossbook.steps.projection.flows import run_off_flows
 
 
 def table_effect(portfolio: Portfolio, current: Decrement, fits: dict[str, Fit]) -> pd.DataFrame:
-    """Present values of the run-off on `current`, which is by death cell, and on the `fits`."""
+    """Present values of the death covers' run-off, on the `current` mortality and on the `fits`.
+
+    `current` has a row per death cell.
+    """
     close, is_death = portfolio.close, (portfolio.cells["cover"] == "death").to_numpy()
     fitted = _fitted(
         current, portfolio.cells[is_death], fits, close.settings.assumptions.male_share

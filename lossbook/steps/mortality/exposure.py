@@ -13,19 +13,23 @@ from lossbook.experience.mortality import force
 from lossbook.steps.assumptions.basis import load_basis
 
 SEXES = ("M", "F")
-#: Divisible by 365 and by 366, and fine enough for any share reported.
+#: Exposure is summed in whole ticks. Their number in a year divides by 365 and by 366, and is fine
+#: enough for any share reported.
 TICKS_A_YEAR = 365 * 366 * 10**6
 
 
 @dataclass(frozen=True)
 class MortalityExposure:
-    """A kind of life is a sex and a loan type under one current table."""
+    """The deaths and exposure of a mortality study, and the current (standard) tables.
+
+    A `kind` numbers the lives that share a sex, a loan type and a current table.
+    """
 
     #: The columns of `sql/mortality/life_exposure.sql`, with sex, loan_type, `trend` (the factor
     #: from the year of the close to the row's), `ultimate_deaths` (expected without selection)
     #: and `expected_deaths`.
     rows: pd.DataFrame
-    #: By sex, the current ultimate q of each kind had it that sex, as [kind, age].
+    #: By sex, the current ultimate q that each kind would have if of that sex, as [kind, age].
     ultimate: dict[str, Floats]
     selection: Floats  # [kind, policy year]
     #: The current table of each death cell.
@@ -33,7 +37,7 @@ class MortalityExposure:
 
 
 def measure_exposure(close: Close, cells: pd.DataFrame) -> MortalityExposure:
-    """`cells` are the close's death cells."""
+    """Deaths and exposure by person, with expected deaths. `cells` are the close's death cells."""
     basis = load_basis(
         close, pd.concat([cells, *(cells.assign(sex=s) for s in SEXES)]), standard=True
     )

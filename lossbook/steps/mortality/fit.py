@@ -28,7 +28,10 @@ MIN_AGES = 10
 
 @dataclass(frozen=True)
 class Fit:
-    """Tables are ultimate, and for the year of the close."""
+    """Fitted and current mortality tables by sex, and their selection factors by policy year.
+
+    Tables are ultimate, and for the year of the close.
+    """
 
     tables: dict[str, MortalityTable]
     current: dict[str, Floats]
@@ -48,7 +51,11 @@ def fit_tables(
     others: pd.DataFrame,
     settings: MortalityTableSettings,
 ) -> Fit:
-    """Fit `rows` of `lives`. A thin table leans on the other sex, and on the `others`."""
+    """Fit a table for each sex to `rows` of `lives`.
+
+    With too few deaths it is one factor on the current table, shrunk towards the A/E of the other
+    sex and of `others`, the rows of the other loan types.
+    """
     mix = np.bincount(rows["kind"], rows["exposure_years"], len(lives.selection))
     current_selection = mix @ lives.selection[:, : settings.select_years] / mix.sum()
     selection = selection_factors(
@@ -87,5 +94,5 @@ def _selected(rows: pd.DataFrame, selection: Floats) -> Floats:
 
 
 def _ultimate_exposure(rows: pd.DataFrame, selection: Floats) -> Floats:
-    """Exposure, weighted so that it bears the ultimate rates of the year of the close."""
+    """Exposure times selection and trend, to go with the ultimate rates of the close's year."""
     return (rows["exposure_years"] * rows["trend"]).to_numpy() * _selected(rows, selection)

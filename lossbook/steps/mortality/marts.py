@@ -12,7 +12,7 @@ from lossbook.steps.mortality.fit import Fit, by_age
 
 
 def study_rows(rows: pd.DataFrame) -> pd.DataFrame:
-    """Actual over expected deaths, along each dimension in turn."""
+    """The A/E of deaths by calendar year, issue year, policy year, sex and loan type."""
     levels = {
         "calendar_year": rows["year"],
         "issue_year": rows["issue_year"],

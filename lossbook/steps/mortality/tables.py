@@ -14,7 +14,7 @@ from lossbook.steps.mortality.marts import selection_rows, study_rows, table_row
 
 MARTS = [f"mortality_{name}" for name in ("study", "tables", "validation", "selection", "effect")]
 #: A table whose chi-square test has a smaller p-value is reported.
-POOR_FIT = 0.01
+POOR_FIT_P_VALUE = 0.01
 
 
 def build_mortality_tables(close: Close) -> list[Finding]:
@@ -117,9 +117,9 @@ def _findings(close: Close, validation: pd.DataFrame, rows: pd.DataFrame) -> lis
             f"{close.settings.experience.mortality.min_deaths} deaths: {', '.join(thin)}."
         )
         findings.append(Finding("claims", "thin_mortality_table", message))
-    if len(poor := names[validation["chi_square_p"] < POOR_FIT]):
+    if len(poor := names[validation["chi_square_p"] < POOR_FIT_P_VALUE]):
         message = (
-            f"These fitted mortality tables fail the chi-square test at {POOR_FIT:.0%}: "
+            f"These fitted mortality tables fail the chi-square test at {POOR_FIT_P_VALUE:.0%}: "
             f"{', '.join(poor)}. Look at their residuals in mortality_tables before using them."
         )
         findings.append(Finding("claims", "poor_mortality_fit", message))

@@ -28,6 +28,7 @@ class Explanation:
 def explain(
     close: Close, policy_id: str, scheme_id: str | None = None, cover: str | None = None
 ) -> list[Explanation]:
+    """The month-by-month calculation of each cover of a policy."""
     rows = close.query("policy_covers", policy_id=policy_id, scheme_id=scheme_id, cover=cover)
     if rows.empty:
         raise LossbookError(

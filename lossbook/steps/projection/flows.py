@@ -13,7 +13,7 @@ from lossbook.assumptions.basis import Basis
 from lossbook.close import Close
 from lossbook.core.arrays import Bools, Floats
 from lossbook.core.timescale import months_of
-from lossbook.projection.cluster import Job, project_shards
+from lossbook.projection.cluster import ProjectionJob, project_shards
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.projection.threads import add_flows
@@ -31,6 +31,7 @@ CENTRAL_FLOW_TABLES = [
 def run_off_flows(
     portfolio: Portfolio, basis: Basis, levers: Levers | None = None, cells: Bools | None = None
 ) -> pd.DataFrame:
+    """The projection of the covers already sold. `cells`, a mask, limits it to some cells."""
     job = _job(portfolio, basis, levers)
     return project_shards(job, portfolio.in_force(cells), _scheduler(portfolio))
 
@@ -42,15 +43,15 @@ def new_business_flows(
     levers: Levers | None = None,
     cells: Bools | None = None,
 ) -> pd.DataFrame:
-    """`volumes` is what `sales_volumes` gives."""
-    # With no year of sales, one of no volume still gives the frame its columns.
+    """The projection of future sales, modelled on the last year's. See `sales_volumes`."""
+    # With no year of sales planned, a year of zero volume still gives the frame its columns.
     volumes = volumes or [np.zeros(len(portfolio.cells))]
     job = replace(_job(portfolio, basis, levers), volumes=volumes)
     return project_shards(job, portfolio.sold_last_year(cells), _scheduler(portfolio))
 
 
 def sales_volumes(plan: pd.DataFrame, cells: pd.DataFrame) -> list[Floats]:
-    """For each year ahead in a `new_business_plan`, what a cover of each cell stands for."""
+    """For each year ahead in a `new_business_plan`, by cell, its sales over the last year's."""
     return [
         np.array(cells["partner"].map(year.set_index("partner")["volume"]).fillna(1), float)
         for _, year in plan.groupby("years_ahead")
@@ -58,7 +59,7 @@ def sales_volumes(plan: pd.DataFrame, cells: pd.DataFrame) -> list[Floats]:
 
 
 def central_flows(close: Close) -> Flows:
-    """What the close has stored, by block, with claims and IBNR in the actuals."""
+    """The close's stored flows under no scenario, by block, with claims and IBNR in the actuals."""
     actual = [_numbered(close.read("actual_flows")), _numbered(close.query("actual_claims"))]
     return {
         "actual": add_flows(actual),
@@ -67,10 +68,12 @@ def central_flows(close: Close) -> Flows:
     }
 
 
-def _job(portfolio: Portfolio, basis: Basis, levers: Levers | None) -> Job:
+def _job(portfolio: Portfolio, basis: Basis, levers: Levers | None) -> ProjectionJob:
     cells = len(portfolio.cells)
     rates = Rates.from_basis(basis, cells)
-    return Job(portfolio.terms, rates, levers or Levers.neutral(cells), portfolio.valuation_date)
+    return ProjectionJob(
+        portfolio.terms, rates, levers or Levers.neutral(cells), portfolio.valuation_date
+    )
 
 
 def _scheduler(portfolio: Portfolio) -> str | None:

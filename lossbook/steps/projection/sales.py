@@ -1,4 +1,4 @@
-"""The plan of future sales, and what the actuary should know about it."""
+"""The new business plan, and the findings on it."""
 
 import pandas as pd
 

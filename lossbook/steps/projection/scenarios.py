@@ -23,7 +23,7 @@ from lossbook.steps.projection.flows import (
 
 
 class Scenarios:
-    """A close's central projection, of which a scenario reruns the segments that it reaches."""
+    """Runs scenarios on a close. Only the segments that a scenario changes are projected again."""
 
     def __init__(self, close: Close) -> None:
         self.close, self.portfolio = close, Portfolio.of(close)
@@ -32,7 +32,7 @@ class Scenarios:
         self.volumes = sales_volumes(close.read("new_business_plan"), self.portfolio.cells)
 
     def charged(self, shocks: Sequence[Shock]) -> pd.DataFrame:
-        """Flows and charges by basis, segment and month number."""
+        """Flows and charges under `shocks`, by block, segment and month number."""
         portfolio, flows = self.portfolio, dict(self.central)
         stress = Stress(shocks, portfolio.cells, self.first_month)
         recoveries = stress.factor("recoveries")
@@ -41,13 +41,13 @@ class Scenarios:
             load_basis(self.close, recoveries=recoveries) if reshaped else self.basis
         )
         levers = stress.levers()
-        if (cells := stress.touched(new_business=False)).any():
-            again = run_off_flows(portfolio, basis, levers, cells)
-            flows["run_off"] = self._replaced(flows["run_off"], cells, again)
-        if (cells := stress.touched(new_business=True)).any():
+        if (cells := stress.cells_to_reproject(new_business=False)).any():
+            reprojected = run_off_flows(portfolio, basis, levers, cells)
+            flows["run_off"] = self._replaced(flows["run_off"], cells, reprojected)
+        if (cells := stress.cells_to_reproject(new_business=True)).any():
             volumes = [volume * stress.factor("new_business") for volume in self.volumes]
-            again = new_business_flows(portfolio, basis, volumes, levers, cells)
-            flows["new_business"] = self._replaced(flows["new_business"], cells, again)
+            reprojected = new_business_flows(portfolio, basis, volumes, levers, cells)
+            flows["new_business"] = self._replaced(flows["new_business"], cells, reprojected)
         return with_charges(flows, portfolio.segments, self.close.settings.accounts, stress)
 
     def query(self, name: str, shocks: Sequence[Shock], **values: object) -> pd.DataFrame:
@@ -55,9 +55,11 @@ class Scenarios:
         with self.close.viewing("charged_flows", self.charged(shocks)):
             return self.close.query(name, **values)
 
-    def _replaced(self, flows: pd.DataFrame, cells: Bools, again: pd.DataFrame) -> pd.DataFrame:
+    def _replaced(
+        self, flows: pd.DataFrame, cells: Bools, reprojected: pd.DataFrame
+    ) -> pd.DataFrame:
         kept = ~flows["segment"].isin(self.portfolio.terms.segment[cells])
-        return pd.concat([flows[kept], again], ignore_index=True)
+        return pd.concat([flows[kept], reprojected], ignore_index=True)
 
 
 def write_scenarios(close: Close) -> None:
@@ -72,7 +74,10 @@ def write_scenarios(close: Close) -> None:
 
 
 def what_if(close: Close, shocks: Sequence[Shock]) -> pd.DataFrame:
-    """A row per partner, then the whole book. The scenario's columns end in `_after`."""
+    """Results before and after `shocks`: a row per partner, then one for the whole book.
+
+    The scenario's columns end in `_after`.
+    """
     _require_known_scope(close, shocks, "The scenario")
     scenarios = Scenarios(close)
     before, after = (_by_partner(scenarios, applied) for applied in ([], shocks))
@@ -93,7 +98,7 @@ def _by_partner(scenarios: Scenarios, shocks: Sequence[Shock]) -> pd.DataFrame:
 
 
 def _require_known_scope(close: Close, shocks: Sequence[Shock], where: str) -> None:
-    """A misspelt partner must not pass for a scenario that changes nothing."""
+    """Refuse an unknown name: a misspelt partner would give a scenario that changes nothing."""
     for shock in shocks:
         for column in ("country", "partner", "scheme_id"):
             if names := getattr(shock, column):

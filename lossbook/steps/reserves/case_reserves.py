@@ -1,4 +1,4 @@
-"""Reserves for reported claims: as given, else estimated."""
+"""Case reserves, for reported claims: as the extract gives them, or else estimated."""
 
 from collections.abc import Iterator
 
@@ -50,15 +50,17 @@ class CaseReserves:
     def payments(self, segments: int) -> Floats:
         """When the reserves will be paid, as [segment, month], from the month after the close.
 
-        A monthly benefit's follows its claim's expected payments. The rest is paid at once.
+        An open monthly benefit's reserve follows its expected payments. The rest is paid at once.
         """
         paid = np.zeros((segments, MAX_MONTHS + 1))
         for claims, benefits in self._groups(self.used, rate=0):
-            future = benefits.reserve(*_state(claims))
+            future = benefits.reserve(*_claim_state(claims))
             expected = _arrears(claims) + claims["benefit"].to_numpy() * future
-            held = (self.reserve[claims.index] * claims["benefit"]).to_numpy()
-            scale = np.divide(held, expected, out=np.zeros(len(claims)), where=expected > 0)
-            for month, due in enumerate(benefits.run_off(*_state(claims))):
+            reserve_times_benefit = (self.reserve[claims.index] * claims["benefit"]).to_numpy()
+            scale = np.divide(
+                reserve_times_benefit, expected, out=np.zeros(len(claims)), where=expected > 0
+            )
+            for month, due in enumerate(benefits.run_off(*_claim_state(claims))):
                 if month:
                     later = np.bincount(claims["segment"], scale * due, segments)
                     paid[:, min(month, MAX_MONTHS)] += later
@@ -69,12 +71,15 @@ class CaseReserves:
         """Benefits fallen due and not yet paid, plus those expected to come."""
         estimate = pd.Series(0.0, self.open.index)
         for claims, benefits in self._groups(curves, self.rate):
-            future = claims["benefit"].to_numpy() * benefits.reserve(*_state(claims))
+            future = claims["benefit"].to_numpy() * benefits.reserve(*_claim_state(claims))
             estimate[claims.index] = _arrears(claims) + future
         return estimate
 
     def _groups(self, curves: Curves, rate: float) -> Iterator[tuple[pd.DataFrame, Benefits]]:
-        """Open claims that share a curve and terms. A cover not in `curves` takes its mean."""
+        """Open claims, grouped by curve and terms, with each group's expected payments.
+
+        A cover not in `curves` takes an exponential curve with its mean duration.
+        """
         by_cover = {cover: curve for (cover, _), curve in curves.items()}
         kinds = list(
             zip(self.cells["cover"], benefit_terms(self.cells), self.claim_months, strict=True)
@@ -111,7 +116,7 @@ class CaseReserves:
         return frames
 
 
-def _state(claims: pd.DataFrame) -> tuple[Ints, Ints, Ints]:
+def _claim_state(claims: pd.DataFrame) -> tuple[Ints, Ints, Ints]:
     """Entry age, days since the event, and the last day that can be paid."""
     last_day = np.fmin(claims["last_covered_day"], claims["end_day"])
     age, elapsed = claims["entry_age"], claims["elapsed_days"]
@@ -119,5 +124,6 @@ def _state(claims: pd.DataFrame) -> tuple[Ints, Ints, Ints]:
 
 
 def _arrears(claims: pd.DataFrame) -> Floats:
+    """Benefits that have fallen due and are not yet paid."""
     due = due_by(claims, claims[["elapsed_days", "end_day"]].min(axis=1))
     return np.maximum(due - claims["paid"], 0).to_numpy()

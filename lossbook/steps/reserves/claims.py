@@ -11,7 +11,7 @@ from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.core.timescale import MONTH, days, position
 
 #: Lenders differ by a day on whether an end date is the last day on claim or the day after it.
-SLACK_DAYS = 1
+END_DATE_TOLERANCE_DAYS = 1
 
 
 def accepted_claims(close: Close) -> pd.DataFrame:
@@ -32,10 +32,10 @@ def due_by(claims: pd.DataFrame, day: pd.Series) -> pd.Series:
 
 
 def spells(claims: pd.DataFrame) -> pd.DataFrame:
-    """Each claim's days at risk of ending: `entry`, `exit` and whether it then `ended`.
+    """Each claim's observed duration, for Kaplan-Meier: days `entry` to `exit`, and if it `ended`.
 
-    A claim stopped by the benefit limit or by the end of its cover did not end: it is censored.
-    A closed claim with no end date has a duration `inferred` from its cost, or else no `exit`.
+    A claim stopped by the benefit limit or by the end of its cover did not end: it is censored. A
+    closed claim with no end date has a duration `inferred` from its cost, or else no `exit`.
     """
     terms = claims["deferred_days"], claims["deferred_type"]
     inferred = ~claims["is_open"] & claims["end_day"].isna()
@@ -46,7 +46,9 @@ def spells(claims: pd.DataFrame) -> pd.DataFrame:
     unpaid = np.where(claims["deferred_type"].isin(["EM", "RM"]), DAYS_A_MONTH // 2, 0)
     end = np.where(inferred, duration_paid(paid_for.round() + unpaid, *terms), claims["end_day"])
     elapsed, covered = claims["elapsed_days"], claims["last_covered_day"]
-    stopped = (end >= limit - SLACK_DAYS) | ((end - covered).abs() <= SLACK_DAYS)
+    stopped = (end >= limit - END_DATE_TOLERANCE_DAYS) | (
+        (end - covered).abs() <= END_DATE_TOLERANCE_DAYS
+    )
     stopped |= inferred & (end > covered)
     # An open claim says nothing of the days after its cover's end.
     seen = np.where(claims["is_open"] & np.isnan(end), np.minimum(elapsed, covered), elapsed)
@@ -54,7 +56,9 @@ def spells(claims: pd.DataFrame) -> pd.DataFrame:
         {
             "entry": claims["deferred_days"],
             "exit": np.where(
-                inferred & np.isnan(end), np.nan, np.fmin(np.fmin(end, seen), limit - SLACK_DAYS)
+                inferred & np.isnan(end),
+                np.nan,
+                np.fmin(np.fmin(end, seen), limit - END_DATE_TOLERANCE_DAYS),
             ),
             "ended": ((end <= elapsed) | inferred) & ~stopped,
             "entry_age": claims["entry_age"],

@@ -1,4 +1,4 @@
-"""What the actuary should know of the evidence behind a continuance curve."""
+"""Findings on the data behind a continuance curve."""
 
 import numpy as np
 import pandas as pd
@@ -12,10 +12,11 @@ from lossbook.steps.reserves.claims import due_by
 
 #: Findings are made when this share of a claim's cost lies past the durations observed, when a
 #: table stops with this share of claimants left, and when payments are this far from the terms.
-NOTABLE = 0.15
+MATERIAL_SHARE = 0.15
 
 
 def duration_findings(cover: str, durations: pd.DataFrame) -> list[Finding]:
+    """Warn of closed claims that have no end date."""
     inferred = int((durations["inferred"] & durations["exit"].notna()).sum())
     unknown = int(durations["exit"].isna().sum())
     if not inferred + unknown:
@@ -31,13 +32,14 @@ def duration_findings(cover: str, durations: pd.DataFrame) -> list[Finding]:
 def curve_findings(
     cover: str, curve: Continuance, observed: pd.DataFrame, schemes: pd.DataFrame
 ) -> list[Finding]:
+    """Warn if much of a claim's cost lies past the durations observed."""
     horizon = int(observed["exit"].nlargest(MIN_AT_RISK).min())
     longest = max(benefit_terms(schemes), key=lambda terms: terms.last_day)
     age = np.full(2, int(observed["entry_age"].median()))
     seen, whole = Benefits.under(curve, longest).reserve(
         age, np.zeros(2, dtype=int), np.array([horizon, longest.last_day])
     )
-    if seen >= (1 - NOTABLE) * whole:
+    if seen >= (1 - MATERIAL_SHARE) * whole:
         return []
     message = (
         f"Few {cover} claims have been seen past day {horizon}, where up to {1 - seen / whole:.0%} "
@@ -48,11 +50,11 @@ def curve_findings(
 
 
 def payment_findings(cover: str, claims: pd.DataFrame) -> list[Finding]:
-    """Costs come from durations, so closed claims should have been paid what their terms say."""
+    """Warn if closed claims were not paid what their terms imply: costs come from durations."""
     closed = claims[~claims["is_open"] & claims["end_day"].notna()]
     due = due_by(closed, closed["end_day"]).sum()
     paid = closed["paid"].sum() + closed["given_reserve"].sum()
-    if due <= 0 or abs(paid / due - 1) <= NOTABLE:
+    if due <= 0 or abs(paid / due - 1) <= MATERIAL_SHARE:
         return []
     message = (
         f"Closed {cover} claims cost {paid / due:.0%} of what their durations, benefits and "
@@ -63,12 +65,13 @@ def payment_findings(cover: str, claims: pd.DataFrame) -> list[Finding]:
 
 
 def table_findings(cover: str, curve: Continuance, schemes: pd.DataFrame) -> list[Finding]:
+    """Warn if a user's table stops with many claimants left, and schemes pay for longer."""
     end = int(curve.days[-1])
     cut_short = [
         terms
         for terms in benefit_terms(schemes)
         if terms.last_day > end
-        and curve.at([end]).mean() >= NOTABLE * curve.at([terms.deferred_days]).mean()
+        and curve.at([end]).mean() >= MATERIAL_SHARE * curve.at([terms.deferred_days]).mean()
     ]
     if not cut_short or end >= DAYS_A_MONTH * MAX_MONTHS:
         return []

@@ -1,4 +1,4 @@
-"""What the actuary should know of the evidence behind the IBNR."""
+"""Findings on the data behind the IBNR."""
 
 import pandas as pd
 

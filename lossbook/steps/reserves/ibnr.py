@@ -1,4 +1,4 @@
-"""A close's reserves: for reported claims, for unreported ones, and when both will be paid."""
+"""A close's claim reserves: case reserves, IBNR, and when both will be paid."""
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ from lossbook.steps.reserves.claims import accepted_claims
 from lossbook.steps.reserves.continuance import curves_in_use
 from lossbook.steps.reserves.findings import ibnr_findings
 
-#: The entry age at which IBNR is paid out, for a cover with no claims to give one.
+#: The claimant's age assumed for timing IBNR payments, for a cover that has no claims.
 USUAL_AGE = 45
 
 
@@ -53,7 +53,7 @@ def hold_reserves(close: Close) -> list[Finding]:
         segments, claim_months[portfolio.first_cells], curves_in_use(close)
     )
     deferred = segments["deferred_days"].fillna(0).to_numpy(int)
-    patterns, monthly, summaries, finer = {}, [], [], []
+    patterns, monthly, summaries, deferred_pattern_rows = {}, [], [], []
     for cover, rows in segments.groupby("cover").indices.items():
         own = claims[claims["cover"] == cover]
         pattern = patterns[cover] = reporting_pattern(claims, cover, settings)
@@ -61,7 +61,9 @@ def hold_reserves(close: Close) -> list[Finding]:
         shares = np.array(
             [by_deferred.get(d, pattern).at(np.arange(months)) for d in deferred[rows]]
         )
-        finer += [_pattern_rows(cover, p).assign(deferred_days=d) for d, p in by_deferred.items()]
+        deferred_pattern_rows += [
+            _pattern_rows(cover, p).assign(deferred_days=d) for d, p in by_deferred.items()
+        ]
         unreported = unreported_claims(
             count[rows],
             cost[rows],
@@ -85,7 +87,7 @@ def hold_reserves(close: Close) -> list[Finding]:
     _write_by_month(close, "ibnr", now - np.arange(months), ibnr=ibnr, ibnr_count=ibnr_count)
     _write_by_month(close, "reserve_payments", now + 1 + np.arange(paid.shape[1]), amount=paid)
     write_patterns(close, patterns)
-    close.write_if_any("deferred_reporting_pattern", finer)
+    close.write_if_any("deferred_reporting_pattern", deferred_pattern_rows)
     close.write_if_any("ibnr_by_month", monthly)
     close.write_if_any("ibnr_by_cover", summaries)
     close.build("reporting_triangle")
@@ -94,6 +96,7 @@ def hold_reserves(close: Close) -> list[Finding]:
 
 
 def _by_month(count: Floats, cost: Floats, unreported: Unreported, now: int) -> pd.DataFrame:
+    """One cover's rows of `ibnr_by_month`: the accident months not yet fully reported."""
     rows = pd.DataFrame(
         {
             "month": first_days(now - np.arange(count.shape[1])),
@@ -111,19 +114,20 @@ def _by_month(count: Floats, cost: Floats, unreported: Unreported, now: int) -> 
 def _summary(
     close: Close, claims: pd.DataFrame, pattern: Pattern, unreported: Unreported
 ) -> pd.DataFrame:
+    """One cover's row of `ibnr_by_cover`, with the plain chain ladder's IBNR for comparison."""
     dated = claims.dropna(subset="delay_months")
-    plain, error = np.nan, np.nan
+    chain_ladder_ibnr, mack_error = np.nan, np.nan
     if pattern.source == "cover":
         fit = quarterly_chain_ladder(dated, close.settings.reserving.max_delay_months)
-        plain, error = fit.reserve.sum(), fit.total_std_error
+        chain_ladder_ibnr, mack_error = fit.reserve.sum(), fit.total_std_error
     row = {
         "pattern_source": pattern.source,
         "dated_count": len(dated),
         "mean_delay_days": dated["delay_days"].mean(),
         "ibnr_count": unreported.count.sum(),
         "ibnr": unreported.cost.sum(),
-        "chain_ladder_ibnr": plain,
-        "mack_std_error": error,
+        "chain_ladder_ibnr": chain_ladder_ibnr,
+        "mack_std_error": mack_error,
     }
     return pd.DataFrame([row])
 

@@ -20,7 +20,7 @@ from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.reserves.ibnr import reported_shares
 
-#: A segment's claims are paid on the mean of its curve over these ages. It moves no total.
+#: A segment's payment pattern is the mean over these ages. It affects timing only, not totals.
 WORKING_AGES = slice(25, 65)
 _MONTH_NUMBER = "12 * year(month) + month(month) - 1 AS month"
 
@@ -28,9 +28,11 @@ _MONTH_NUMBER = "12 * year(month) + month(month) - 1 AS month"
 def write_projected_accounts(close: Close) -> None:
     portfolio, first = Portfolio.of(close), month_of(close.valuation_date) + 1
     segments, patterns = portfolio.segments, payment_patterns(portfolio, load_basis(close))
-    held = close.execute(f"SELECT segment, {_MONTH_NUMBER}, amount FROM reserve_payments").df()
+    reserve_payments = close.execute(
+        f"SELECT segment, {_MONTH_NUMBER}, amount FROM reserve_payments"
+    ).df()
     accounts = []
-    for block, incurred in (("run_off", held), ("new_business", held[:0])):
+    for block, incurred in (("run_off", reserve_payments), ("new_business", reserve_payments[:0])):
         flows = close.execute(
             f"SELECT segment, {_MONTH_NUMBER}, unearned_premium, {', '.join(ACCOUNT_FLOWS)} "
             "FROM performance WHERE basis = $block",
@@ -57,6 +59,7 @@ def coming_year(close: Close) -> pd.DataFrame:
 
 
 def write_repricing(close: Close) -> None:
+    """Write `repricing`: by scheme, the premium change that reaches the target combined ratio."""
     schemes, target = coming_year(close), close.settings.thresholds.aim
     earned, fixed, proportional, rate = (
         schemes[name].to_numpy(float)
@@ -80,6 +83,7 @@ def write_repricing(close: Close) -> None:
 
 
 def write_bulk_schemes(close: Close) -> list[Finding]:
+    """Write `bulk_schemes` (ledger business that has no policies) and `projection_coverage`."""
     close.build("bulk_schemes")
     close.build("projection_coverage")
     bulk = close.read("projection_coverage").query("bulk_premium != 0").tail(1)
@@ -96,7 +100,7 @@ def write_bulk_schemes(close: Close) -> list[Finding]:
 
 
 def payment_patterns(portfolio: Portfolio, basis: Basis) -> list[Floats]:
-    """By segment, the share of a month's claims that is paid in each month from it."""
+    """By segment, the share of an accident month's claims paid in that month and each later one."""
     close, segments = portfolio.close, portfolio.segments
     accruing = basis.payments[:, WORKING_AGES].mean(axis=1)
     reported = reported_shares(close)

@@ -1,6 +1,15 @@
-"""The year's flows as they stand after each step from the previous close to this one.
+"""The steps of the bridge (analysis of change) from the previous close to this one.
 
-Each state changes one thing in the state before it, and is projected in full: none is a remainder.
+Each step replaces one input of the previous close with this close's, and the year's flows are
+worked out again in full: no step is a balancing item. In order:
+
+- `exchange_rates`: the previous close's flows, at this close's exchange rates.
+- `data_corrections`: this close's extracts, read as at the previous valuation date.
+- `claims_development`: the claims of months already closed, at this close's cost and IBNR.
+- `experience`: actual in place of projected flows since then, on the covers already started.
+- `new_business`: actual sales since then, and this close's sales plan.
+- `scheme_terms`: this close's scheme terms.
+- `assumptions`: this close's basis and account settings.
 """
 
 from collections.abc import Iterator
@@ -28,7 +37,7 @@ from lossbook.steps.projection.flows import (
 )
 
 SEGMENT_KEY = ["scheme_id", "cover", "loan_type"]
-_PLACE = ["segment", "month"]
+_FLOW_KEY = ["segment", "month"]
 _CLAIMS = ["claim_count", "claims_incurred", "ibnr"]
 _AMOUNTS = ["earned_premium", "claims_incurred", "ibnr"]
 #: Terms that only the charges use, so that changing them needs no new projection.
@@ -41,8 +50,8 @@ _PREMIUM_TERMS = ["earning_rule", "refund_rate", "premium_basis"]
 
 
 @dataclass(frozen=True)
-class State:
-    """Flows, with the terms and settings on which to charge them."""
+class BridgeState:
+    """The flows after one step of the bridge, with the terms and settings for their charges."""
 
     flows: Flows
     segments: pd.DataFrame
@@ -50,95 +59,121 @@ class State:
 
 
 @dataclass
-class Walk:
-    """From `earlier`, which is attached to `close` as `previous`, to `close`."""
+class Bridge:
+    """The bridge from the `previous` close to `close`, whose database has it attached."""
 
     close: Close
-    earlier: Close
+    previous: Close
 
     @cached_property
     def segments(self) -> pd.DataFrame:
         """This close's segments, followed by those that only the previous one had."""
-        both = pd.concat([self._now.segments, self._then.segments]).drop_duplicates(SEGMENT_KEY)
+        both = pd.concat([self._portfolio.segments, self._previous_portfolio.segments])
+        both = both.drop_duplicates(SEGMENT_KEY)
         return both.reset_index(drop=True).assign(segment=np.arange(len(both)))
 
     def renumbered(self, flows: pd.DataFrame) -> pd.DataFrame:
         """The previous close's flows under the numbers of `segments`."""
         keys = pd.MultiIndex.from_frame(self.segments[SEGMENT_KEY])
-        numbers = keys.get_indexer(pd.MultiIndex.from_frame(self._then.segments[SEGMENT_KEY]))
+        numbers = keys.get_indexer(
+            pd.MultiIndex.from_frame(self._previous_portfolio.segments[SEGMENT_KEY])
+        )
         return flows.assign(segment=numbers[flows["segment"].to_numpy()])
 
-    def states(self) -> Iterator[tuple[str, State]]:
-        close, then_accounts = self.close, self.earlier.settings.accounts
-        then_segments = self._on_earlier_terms(self.segments)
-        known = {name: self._revalued(flows) for name, flows in central_flows(self.earlier).items()}
-        yield "exchange_rates", State(known, then_segments, then_accounts)
+    def states(self) -> Iterator[tuple[str, BridgeState]]:
+        """Each step's name, and the state after it, in order."""
+        close, previous_accounts = self.close, self.previous.settings.accounts
+        previous_segments = self._on_previous_terms(self.segments)
+        previous_flows = {
+            block: self._revalued(flows) for block, flows in central_flows(self.previous).items()
+        }
+        yield "exchange_rates", BridgeState(previous_flows, previous_segments, previous_accounts)
 
-        stored = central_flows(close)
-        then_cells = self._on_earlier_terms(self._now.cells)
-        with close.viewing("earlier_cells", then_cells), self._sold_since("covers") as sold:
-            rerun = _Rerun(close, load_basis(self.earlier, then_cells), "earlier_cells", sold)
-            actual = stored["actual"]
-            if not then_cells[_PREMIUM_TERMS].equals(self._now.cells[_PREMIUM_TERMS]):
-                actual = add_flows([actual[_PLACE + _CLAIMS], actual_premiums(rerun.whole())])
-            for step, flows in self._on_earlier_basis(rerun, known, actual):
-                yield step, State(flows, then_segments, then_accounts)
-
-        if not then_cells.drop(columns=_CHARGE_TERMS).equals(
-            self._now.cells.drop(columns=_CHARGE_TERMS)
+        current_flows = central_flows(close)
+        previous_cells = self._on_previous_terms(self._portfolio.cells)
+        with (
+            close.viewing("earlier_cells", previous_cells),
+            self._sold_since_previous("covers") as sold,
         ):
-            rerun = _Rerun(close, load_basis(self.earlier, self._now.cells), "cells", "")
-            flows = rerun.future() | {"actual": stored["actual"]}
-        yield "scheme_terms", State(flows, self.segments, then_accounts)
-        yield "assumptions", State(stored, self.segments, close.settings.accounts)
+            reprojection = _Reprojection(
+                close, load_basis(self.previous, previous_cells), "earlier_cells", sold
+            )
+            actual = current_flows["actual"]
+            if not previous_cells[_PREMIUM_TERMS].equals(self._portfolio.cells[_PREMIUM_TERMS]):
+                actual = add_flows(
+                    [actual[_FLOW_KEY + _CLAIMS], actual_premiums(reprojection.all_covers())]
+                )
+            for step, flows in self._data_steps(reprojection, previous_flows, actual):
+                yield step, BridgeState(flows, previous_segments, previous_accounts)
 
-    def _on_earlier_basis(
-        self, rerun: "_Rerun", known: Flows, actual: pd.DataFrame
+        if not previous_cells.drop(columns=_CHARGE_TERMS).equals(
+            self._portfolio.cells.drop(columns=_CHARGE_TERMS)
+        ):
+            reprojection = _Reprojection(
+                close, load_basis(self.previous, self._portfolio.cells), "cells", ""
+            )
+            flows = reprojection.future_flows() | {"actual": current_flows["actual"]}
+        yield "scheme_terms", BridgeState(flows, self.segments, previous_accounts)
+        yield "assumptions", BridgeState(current_flows, self.segments, close.settings.accounts)
+
+    def _data_steps(
+        self, reprojection: "_Reprojection", previous_flows: Flows, actual: pd.DataFrame
     ) -> Iterator[tuple[str, Flows]]:
-        """Today's data takes the place of what was `known`, one part after another."""
-        close, then = self.close, self.earlier.month
-        last = month_of(self.earlier.valuation_date)
-        past = actual[actual["month"] <= last]
-        was_there, is_there = self._among(self._then), self._among(self._now)
-        with self._sold_since("previous.covers") as table:
-            ahead = Portfolio(close, then, table, "previous.cells")
-            presold = self._revalued(run_off_flows(ahead, load_basis(self.earlier)))
-        presold, planned, held = (
-            flows[is_there[flows["segment"]]]
-            for flows in (presold, known["new_business"], known["actual"])
+        """The four steps that replace the previous close's data with this close's.
+
+        All keep the previous close's basis and scheme terms.
+        """
+        close, previous_month = self.close, self.previous.month
+        last_closed = month_of(self.previous.valuation_date)
+        past = actual[actual["month"] <= last_closed]
+        in_previous_close = self._has_scheme_and_cover(self._previous_portfolio)
+        in_this_close = self._has_scheme_and_cover(self._portfolio)
+        # Covers that the previous close had as sold with a future start stay as it projected them,
+        # until the step `new_business`.
+        with self._sold_since_previous("previous.covers") as table:
+            future_starts = Portfolio(close, previous_month, table, "previous.cells")
+            presold = self._revalued(run_off_flows(future_starts, load_basis(self.previous)))
+        presold, previous_plan, previous_actual = (
+            flows[in_this_close[flows["segment"]]]
+            for flows in (presold, previous_flows["new_business"], previous_flows["actual"])
         )
 
         def state(past: pd.DataFrame, run_off: pd.DataFrame) -> Flows:
             run_off = add_flows([run_off, presold])
-            return {"actual": past, "run_off": run_off, "new_business": planned}
+            return {"actual": past, "run_off": run_off, "new_business": previous_plan}
 
-        as_of = {"previous_date": self.earlier.valuation_date}
-        ibnr = pd.concat([held, past[~was_there[past["segment"]]]])[[*_PLACE, "ibnr"]]
+        as_of = {"previous_date": self.previous.valuation_date}
+        on_added_schemes = past[~in_previous_close[past["segment"]]]
+        ibnr = pd.concat([previous_actual, on_added_schemes])[[*_FLOW_KEY, "ibnr"]]
         restated = [
             past.drop(columns=_CLAIMS),
             close.query("restated_claims", **as_of),
             ibnr.assign(claims_incurred=ibnr["ibnr"]),
         ]
-        run_off = rerun.without_sales(run_off_flows(rerun.whole(then), rerun.basis), then)
+        run_off = reprojection.without_sales(
+            run_off_flows(reprojection.all_covers(previous_month), reprojection.basis),
+            previous_month,
+        )
         yield "data_corrections", state(add_flows(restated), run_off)
         yield "claims_development", state(past, run_off)
 
-        future = rerun.future()
-        sales = actual_premiums(rerun.sales())
+        future = reprojection.future_flows()
+        sales = actual_premiums(reprojection.sales())
         sales = [sales, close.query("claims_on_sales", **as_of), _share_of_ibnr(sales, actual)]
-        earlier_sales = _less(actual, add_flows(sales))
-        yield "experience", state(earlier_sales, rerun.without_sales(future["run_off"]))
+        actual_without_sales = _subtract(actual, add_flows(sales))
+        run_off = reprojection.without_sales(future["run_off"])
+        yield "experience", state(actual_without_sales, run_off)
         yield "new_business", future | {"actual": actual}
 
     @cached_property
-    def _now(self) -> Portfolio:
+    def _portfolio(self) -> Portfolio:
         return Portfolio.of(self.close)
 
     @cached_property
-    def _then(self) -> Portfolio:
-        return Portfolio.of(self.earlier)
+    def _previous_portfolio(self) -> Portfolio:
+        return Portfolio.of(self.previous)
 
-    def _among(self, portfolio: Portfolio) -> np.ndarray:
+    def _has_scheme_and_cover(self, portfolio: Portfolio) -> np.ndarray:
         """By segment, whether `portfolio` has its scheme and cover."""
         ours, theirs = (
             pd.MultiIndex.from_frame(frame[SEGMENT_KEY[:2]])
@@ -147,36 +182,36 @@ class Walk:
         return ours.isin(theirs)
 
     def _revalued(self, flows: pd.DataFrame) -> pd.DataFrame:
-        """The previous close's flows, renumbered, at today's exchange rates."""
-        rates = self._now.segments.groupby("scheme_id")["fx"].first()
-        then = self._then.segments
-        change = (then["scheme_id"].map(rates) / then["fx"]).fillna(1).to_numpy(float)
+        """The previous close's flows, renumbered, at this close's exchange rates."""
+        rates = self._portfolio.segments.groupby("scheme_id")["fx"].first()
+        segments = self._previous_portfolio.segments
+        change = (segments["scheme_id"].map(rates) / segments["fx"]).fillna(1).to_numpy(float)
         amounts = flows.filter(_AMOUNTS).mul(change[flows["segment"].to_numpy()], axis=0)
         return self.renumbered(flows.assign(**amounts))
 
-    def _on_earlier_terms(self, cells: pd.DataFrame) -> pd.DataFrame:
+    def _on_previous_terms(self, cells: pd.DataFrame) -> pd.DataFrame:
         """`cells`, or segments, with the previous close's scheme terms."""
         kept = list(
             cells.filter(["cell", "segment", "loan_type", "sex", "smoker", "currency", "fx"])
         )
-        with self.close.viewing("todays_cells", cells.assign(position=np.arange(len(cells)))):
+        with self.close.viewing("current_cells", cells.assign(position=np.arange(len(cells)))):
             return self.close.query("earlier_terms", kept=kept)[cells.columns].astype(cells.dtypes)
 
     @contextmanager
-    def _sold_since(self, covers: str) -> Iterator[str]:
+    def _sold_since_previous(self, covers: str) -> Iterator[str]:
         """A table of those of `covers` that start after the previous close."""
         table = f"sold_{covers.replace('.', '_')}"
         self.close.execute(
             f"CREATE OR REPLACE TEMP TABLE {table} AS FROM {covers} WHERE start_date > $day",
-            day=self.earlier.valuation_date,
+            day=self.previous.valuation_date,
         )
         yield table
         self.close.execute(f"DROP TABLE {table}")
 
 
 @dataclass(frozen=True)
-class _Rerun:
-    """Today's covers on the previous close's basis."""
+class _Reprojection:
+    """Projects this close's covers on the previous close's basis."""
 
     close: Close
     basis: Basis
@@ -184,31 +219,32 @@ class _Rerun:
     #: The covers that start after the previous close.
     sales_table: str
 
-    def whole(self, month: str | None = None) -> Portfolio:
+    def all_covers(self, month: str | None = None) -> Portfolio:
         return Portfolio(self.close, month or self.close.month, "covers", self.cells_table)
 
     def sales(self, month: str | None = None) -> Portfolio:
         return Portfolio(self.close, month or self.close.month, self.sales_table, self.cells_table)
 
     def without_sales(self, run_off: pd.DataFrame, month: str | None = None) -> pd.DataFrame:
-        return _less(run_off, run_off_flows(self.sales(month), self.basis))
+        """`run_off`, less that of the covers that start after the previous close."""
+        return _subtract(run_off, run_off_flows(self.sales(month), self.basis))
 
-    def future(self) -> Flows:
-        """The year ends within the first year of the sales plan."""
-        whole = self.whole()
-        volumes = sales_volumes(self.close.read("new_business_plan"), whole.cells)[:1]
+    def future_flows(self) -> Flows:
+        """The run-off and one year of new business: the bridge's year ends within that."""
+        portfolio = self.all_covers()
+        volumes = sales_volumes(self.close.read("new_business_plan"), portfolio.cells)[:1]
         return {
-            "run_off": run_off_flows(whole, self.basis),
-            "new_business": new_business_flows(whole, self.basis, volumes),
+            "run_off": run_off_flows(portfolio, self.basis),
+            "new_business": new_business_flows(portfolio, self.basis, volumes),
         }
 
 
-def _less(flows: pd.DataFrame, part: pd.DataFrame) -> pd.DataFrame:
-    return add_flows([flows, part.assign(**-part.drop(columns=_PLACE))])
+def _subtract(flows: pd.DataFrame, part: pd.DataFrame) -> pd.DataFrame:
+    return add_flows([flows, part.assign(**-part.drop(columns=_FLOW_KEY))])
 
 
 def _share_of_ibnr(part: pd.DataFrame, actual: pd.DataFrame) -> pd.DataFrame:
     """The IBNR of some of the covers, in proportion to their exposure."""
-    rows = part[[*_PLACE, "exposure_years"]].merge(actual, on=_PLACE, suffixes=("_part", ""))
+    rows = part[[*_FLOW_KEY, "exposure_years"]].merge(actual, on=_FLOW_KEY, suffixes=("_part", ""))
     ibnr = (rows["ibnr"] * rows["exposure_years_part"] / rows["exposure_years"]).fillna(0)
-    return rows[_PLACE].assign(ibnr=ibnr, claims_incurred=ibnr)
+    return rows[_FLOW_KEY].assign(ibnr=ibnr, claims_incurred=ibnr)

@@ -18,6 +18,7 @@ _PUBLISHED = [
 
 
 def write_performance(close: Close) -> None:
+    """Write `performance`, and its yearly ratios by partner, scheme and cover."""
     charged = with_charges(
         central_flows(close), Portfolio.of(close).segments, close.settings.accounts
     )
