@@ -31,7 +31,7 @@ def loan_types(close: Close) -> dg.MaterializeResult:
 
 @close_asset(reads=["schemes", "policies", "loan_types"], writes=["covers", "cells", "segments"])
 def covers(close: Close) -> dg.MaterializeResult:
-    """Every checked cover with its dates, premium and loan, grouped by the terms that it shares."""
+    """Every checked cover with its dates, premium and loan, grouped into cells and segments."""
     close.report("covers", build_covers(close))
     return materialised(close, "covers", "cells", "segments")
 

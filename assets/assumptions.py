@@ -15,7 +15,7 @@ from lossbook.steps.assumptions.selected import choose_basis
     writes=["standard_tables", "study_by_duration", "study_by_age", "experience"],
 )
 def experience(close: Close) -> dg.MaterializeResult:
-    """Claims and lapses against what the standard assumptions expected, with 95% intervals."""
+    """Actual against expected (A/E) claims and lapses on the standard basis, with 95% intervals."""
     close.report("experience", store_rate_tables(close) + study_experience(close))
     ratios = close.execute(
         "SELECT risk || ' actual to expected', round(actual_to_expected, 3) FROM experience "

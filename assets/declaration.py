@@ -22,6 +22,7 @@ Supervise = Callable[[str, Work, Close], dg.MaterializeResult]
 
 
 def unsupervised(name: str, work: Work, close: Close) -> dg.MaterializeResult:
+    """The default `Supervise`: run the work, and record its time and row count in `run_steps`."""
     started = time.perf_counter()
     result = work(close)
     close.db.execute(statement("run_steps"))
@@ -39,11 +40,11 @@ def close_asset(
     checks: Mapping[str, str] | None = None,
     group: str | None = None,
 ) -> Callable[[Work], dg.AssetsDefinition]:
-    """Make a function of the close an asset, timed in `run_steps`.
+    """Turn a function of a `Close` into a Dagster asset, timed in `run_steps`.
 
     It runs after the assets that write what it `reads`, and it alone may change what it `writes`.
     `checks` are its Dagster checks, by name, with their descriptions. Its group is its stage,
-    unless it was released in another: users select assets by group.
+    unless `group` keeps the one that it was released in: users select assets by group.
     """
 
     def decorate(work: Work) -> dg.AssetsDefinition:

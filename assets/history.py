@@ -14,6 +14,6 @@ from quality.movements import trace_movements
     group="quality",
 )
 def movements(close: Close) -> dg.MaterializeResult:
-    """From the covers and premium in force at the previous close to those in force at this one."""
+    """Movements in covers and premium in force, from the previous close to this one."""
     checks = [check_result("follows_previous_close", trace_movements(close))]
     return materialised(close, "movements", "movement_details", checks=checks)

@@ -32,7 +32,7 @@ from quality.reject_files import write_reject_files
     checks={f"{name}_suite": f"The Great Expectations suite on {name}." for name in EXTRACTS},
 )
 def checked_extracts(close: Close) -> dg.MaterializeResult:
-    """The rows that pass the rules, in the book's currency. The others are set aside."""
+    """The rows that pass the quality rules, in the book's currency. The others are rejected."""
     findings = check_extracts(close)
     write_reject_files(close)
     checks = [
@@ -70,7 +70,7 @@ def checked_extracts(close: Close) -> dg.MaterializeResult:
     group="actuals",
 )
 def reconciliation(close: Close) -> dg.MaterializeResult:
-    """Each line of the ledger against the extracts, at its own grain and on its own basis."""
+    """Each ledger line against the extracts, at the ledger's level of detail and on its terms."""
     findings = reconcile(close)
     return materialised(
         close, "reconciliation", checks=[check_result("agrees_with_ledger", findings)]

@@ -34,7 +34,7 @@ def continuance(close: Close) -> dg.MaterializeResult:
     ],
 )
 def reserves(close: Close) -> dg.MaterializeResult:
-    """Reserves for open claims that come without one, and for claims not yet reported."""
+    """Case reserves, estimated for open claims that come without one, and IBNR."""
     close.report("reserves", hold_reserves(close))
     totals = {
         name: round(close.value(f"SELECT coalesce(sum({name}), 0) FROM reserves"), 2)

@@ -69,6 +69,6 @@ def watchlist(close: Close) -> dg.MaterializeResult:
     writes=TABLES,
 )
 def bridge(close: Close) -> dg.MaterializeResult:
-    """The year's expected result from the previous close to this one, cause by cause."""
+    """Analysis of change in the year's expected result, from the previous close to this one."""
     write_bridge(close)
     return materialised(close, *TABLES)

@@ -1,4 +1,5 @@
--- A row per scheme, cover, loan type, sex and smoker status that has a cover, with its terms.
+-- A row per cell: a scheme, cover, loan type, sex and smoker status that has policies, with its
+-- terms.
 WITH kinds AS (
     SELECT DISTINCT scheme_id, cover, coalesce(t.loan_type, 'none') AS loan_type, sex, smoker
     FROM policies LEFT JOIN loan_types AS t USING (scheme_id, policy_id)

@@ -1,4 +1,5 @@
--- A row per claim reported by $as_of, open if it had not ended by then.
+-- A row per claim reported by $as_of, as it stood then, for the back-test: open if it had not
+-- ended.
 SELECT * REPLACE (
     CASE WHEN end_date <= $as_of THEN end_date END AS end_date,
     CASE WHEN end_date > $as_of AND status <> 'declined' THEN 'open' ELSE status::VARCHAR END AS status,

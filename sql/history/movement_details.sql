@@ -1,4 +1,4 @@
--- A row per cover or claim that this close tells differently from the previous one. Holds personal data.
+-- A row per cover or claim that this close's extracts restate or lack. Holds personal data.
 -- The amount is a year's premium, or the change in a claim's cost.
 WITH sending_partners AS (
     SELECT DISTINCT partner

@@ -1,6 +1,6 @@
--- A row per scheme and cover: covers and yearly premium in force, from the previous close to this one.
--- No term is a remainder. Corrections are the opening as this snapshot tells it, less the opening
--- as the previous close told it.
+-- A row per scheme and cover: covers and yearly premium in force, from the previous close to this.
+-- No movement is a balancing item. Corrections are the opening position in this close's extracts,
+-- less the one in the previous close's.
 WITH now AS (
     SELECT
         scheme_id, cover,
@@ -10,7 +10,7 @@ WITH now AS (
             WHEN exit_reason IS NULL THEN 'expired'
             WHEN exit_reason = 'death' THEN 'died'
             ELSE 'lapsed'
-        END AS fate,
+        END AS outcome,
         count(*) AS covers,
         sum(yearly_premium) AS premium
     FROM cover_states('policies')
@@ -38,7 +38,7 @@ entries AS (
         ELSE 'corrections'
     END, covers, premium FROM now
     UNION ALL
-    SELECT scheme_id, cover, fate, covers, premium FROM now
+    SELECT scheme_id, cover, outcome, covers, premium FROM now
     UNION ALL
     SELECT scheme_id, cover, unnest([counted_as, 'corrections']), covers, premium FROM assumed
 ),

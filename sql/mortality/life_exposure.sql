@@ -1,4 +1,5 @@
--- A row per kind of life, source of its loan type, age, calendar year, issue year and policy year.
+-- A row per kind of life (a sex, loan type and current table), source of its loan type, age,
+-- calendar year, issue year and policy year: deaths and central exposure.
 -- A person counts once on any day, under the oldest death cover then at risk, and dies once.
 -- Recent days count for the share of their deaths that should have been reported by now.
 WITH deaths AS (
@@ -36,7 +37,7 @@ years AS (
     FROM spells
     WHERE first_day <= last_day
 ),
-turning_days AS (
+year_boundaries AS (
     SELECT
         kind, source, died_on, year, year(birth_date) AS birth_year, year(start_date) AS issue_year,
         greatest(first_day, make_date(year, 1, 1)) AS opens,
@@ -55,7 +56,7 @@ pieces AS (
         least(closes, CASE piece
             WHEN 1 THEN least(birthday, anniversary) WHEN 2 THEN greatest(birthday, anniversary)
         END) AS ends
-    FROM turning_days, (VALUES (1), (2), (3)) AS thirds (piece)
+    FROM year_boundaries, (VALUES (1), (2), (3)) AS thirds (piece)
 )
 SELECT
     kind,

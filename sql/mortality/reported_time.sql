@@ -1,5 +1,6 @@
--- A row per day up to the one after the close: the time before it, each day weighted by the share
--- of its deaths reported. Time is in whole ticks, so that sums do not depend on their order.
+-- A row per day up to the one after the close: cumulative exposure before that day, each day
+-- weighted by the share of its deaths reported. It is in whole ticks (fractions of a year), so that
+-- sums do not depend on their order.
 WITH days AS (
     SELECT unnest(generate_series(
         least(min(start_date), $valuation_date::DATE), $valuation_date::DATE + 1, INTERVAL 1 DAY

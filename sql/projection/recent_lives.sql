@@ -1,4 +1,5 @@
--- A row per life and policy sold in the last $years years, in a fixed order, for a tender to imitate.
+-- A row per life and policy sold in the last $years years, in a fixed order: the model for a
+-- tender's synthetic portfolio.
 -- A filter that is NULL matches everything. Rows hold no identifier and no date.
 WITH covers_in_scope AS (
     SELECT p.*, coalesce(t.loan_type, 'none') AS known_type

@@ -1,4 +1,4 @@
--- A row per basis, year, scheme and cover, for one scenario.
+-- A row per block (the column `basis`), year, scheme and cover, for one scenario.
 SELECT
     $scenario AS scenario, basis::VARCHAR AS basis, month // 12 AS year,
     country, partner, scheme_id, cover,

@@ -1,4 +1,4 @@
--- A row per segment and month of event: accepted claims, at paid plus reserve, and IBNR.
+-- A row per segment and accident month: accepted claims, at paid plus case reserve, and IBNR.
 WITH amounts AS (
     SELECT segment, date_trunc('month', event_date)::DATE AS month,
         1 AS claim_count, paid + r.reserve AS claims_incurred, 0.0::DOUBLE AS ibnr

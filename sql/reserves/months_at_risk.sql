@@ -1,4 +1,4 @@
--- A row per segment and past month, with what unreported claims are measured against.
+-- A row per segment and accident month: the exposure and earned premium that IBNR is based on.
 SELECT
     segment,
     date_diff('month', month, $valuation_date::DATE) AS months_ago,

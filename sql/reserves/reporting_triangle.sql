@@ -1,4 +1,4 @@
--- A row per cover, month of the event and months until the report, for dated accepted claims.
+-- A row per cover, accident month and reporting delay, for accepted claims with a reporting date.
 SELECT
     cover,
     date_trunc('month', event_date)::DATE AS month,

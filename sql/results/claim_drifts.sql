@@ -1,5 +1,6 @@
--- A row per scheme and cover whose claims exceed the standard assumptions beyond chance.
--- The multiplier is a credibility model's, even where the projection was told to use another.
+-- A row per scheme and cover whose A/E of claims is significantly above 1.
+-- credible_multiplier is a credibility model's, even where the settings make the projection use
+-- another.
 WITH credible AS (
     SELECT scheme_id, cover, first(multiplier ORDER BY selected DESC, model) AS credible_multiplier
     FROM credibility

@@ -1,4 +1,4 @@
--- Gives `restatements` the first report of each month that an earlier close has reported.
+-- Rewrites `restatements` with each month's figures as first reported, where an earlier close did.
 -- A row that only one of the two reports has is 0 in the other.
 CREATE OR REPLACE TABLE restatements AS
 WITH earlier AS (

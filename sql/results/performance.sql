@@ -1,4 +1,4 @@
--- A row per basis, month, scheme, cover and loan type.
+-- A row per block (the column `basis`), month, scheme, cover and loan type.
 SELECT
     basis::VARCHAR AS basis, make_date(f.month // 12, f.month % 12 + 1, 1) AS month,
     country, partner, product, scheme_id, cover, loan_type,

@@ -1,5 +1,5 @@
 -- A row per scheme: the coming twelve months beside the last twelve, its lapses, the scenario that
--- hurts it most, and the ledger lines in break that concern it.
+-- hurts it most, and the reconciliation breaks that concern it.
 WITH listed AS (
     SELECT scheme_id, min(country) AS country, min(partner) AS partner, min(product) AS product
     FROM schemes GROUP BY ALL
