@@ -60,6 +60,9 @@ def _prepare(close: Close) -> None:
     close.execute("SET VARIABLE currency = $currency", currency=close.settings.currency)
     close.execute("SET VARIABLE covers = $covers", covers=list(COVERS))
     close.execute("SET VARIABLE lump_sum_covers = $covers", covers=list(LUMP_SUM_COVERS))
+    instalment(
+        1.0, 0.0, 1, 0, False, 0
+    )  # compiled here, and not by two of DuckDB's threads at once
     close.db.create_function(
         "level_instalment",
         _level_instalment,

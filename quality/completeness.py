@@ -4,7 +4,7 @@ from lossbook.close import Close
 from lossbook.close.database import statement
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
-from lossbook.steps.history.previous_close import earlier
+from lossbook.steps.history.previous_close import previous_tables
 from quality.findings import finding
 from quality.rules.rule import QualityRule
 
@@ -26,7 +26,7 @@ def observe_history(close: Close, rule: QualityRule) -> list[Finding]:
             f'book.yaml, quality.history: "{unknown[0]}" is not a partner.\n'
             f"Use {', '.join(sorted(partners))}."
         )
-    with earlier(close, "observed_from"):
+    with previous_tables(close, "observed_from"):
         close.build(
             "observed_from",
             complete=[partner for partner, kind in stated.items() if kind == "complete"],

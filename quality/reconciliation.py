@@ -9,14 +9,14 @@ from lossbook.core.messages import counted
 from lossbook.steps.actuals.covers import restore_premiums_at_issue
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.actuals.premiums import actual_premiums, write_flows
-from lossbook.steps.history.previous_close import earlier
+from lossbook.steps.history.previous_close import previous_tables
 
 MAX_LINES_NAMED = 3
 
 
 def reconcile(close: Close) -> list[Finding]:
     """Write `reconciliation`, and `claim_history` for later closes, and report the gaps."""
-    with earlier(close, "schemes", "claims", "claim_history"):
+    with previous_tables(close, "schemes", "claims", "claim_history"):
         close.build("claim_history")
     _write_rejected_flows(close)
     settings = close.settings.reconciliation.model_dump()

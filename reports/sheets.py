@@ -11,7 +11,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 from xlsxwriter.utility import quote_sheetname
 
-from lossbook.book.files import whole_file
+from lossbook.book.files import atomic_write
 from reports.layout import PALETTE, TEXT_FORMATS, Chart, Format, Section, Table
 
 NUMBER_FORMATS: dict[Format, str] = {
@@ -41,7 +41,7 @@ def write_workbook(
     path: Path, title: str, subtitle: str, sections: Sequence[Section], signers: Sequence[str] = ()
 ) -> None:
     """Write `sections`, whole or not at all, with a line to sign for each of `signers`."""
-    with whole_file(path) as draft:
+    with atomic_write(path) as draft:
         book = _Workbook(draft)
         book.file.set_properties({"title": title, "subject": subtitle})
         front = book.sheet(FRONT_SHEET, title, subtitle)

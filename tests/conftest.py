@@ -15,6 +15,13 @@ settings.load_profile("seeded")
 REPOSITORY = Path(__file__).resolve().parent.parent
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if isinstance(item, pytest.DoctestItem):
+            item.add_marker("quick")
+
+
 @pytest.fixture(scope="session")
 def public_cases():
     """Other people's data, which the repository never holds."""

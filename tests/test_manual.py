@@ -1,3 +1,4 @@
+import doctest
 import re
 from pathlib import Path
 
@@ -29,6 +30,29 @@ def test_links_lead_to_a_file_and_a_heading(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", text(linked))
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+@pytest.mark.quick
+def test_the_examples_of_the_library_reference_run_as_printed():
+    entries = text(README.parent / "docs" / "library.md").replace("```", "\n").split("\n### ")
+    runner, parser = doctest.DocTestRunner(), doctest.DocTestParser()
+    for entry in entries:
+        runner.run(parser.get_doctest(entry.replace("\npycon", ""), {}, entry.split()[0], None, 0))
+    assert runner.failures == 0
+    assert runner.tries > 100
+
+
+def test_a_link_to_a_formula_leads_to_the_file_that_defines_it():
+    links = [
+        (name, page.parent / target)
+        for page in PAGES
+        for names, target in re.findall(r"\[(`[\w`, ]+`)\]\(([^)]+\.py)\)", text(page))
+        for name in re.findall(r"\w+", names)
+    ]
+    assert {"rule_of_78", "ibnr_prior", "combined_ratio"} <= {name for name, _ in links}
+    assert [
+        name for name, path in links if not re.search(rf"(?m)^(def |class )?{name}\b", text(path))
+    ] == []
 
 
 def test_the_readme_lists_every_page():

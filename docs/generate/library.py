@@ -1,5 +1,7 @@
 """The reference of the library's public names, from their signatures and docstrings."""
 
+import ast
+import doctest
 import importlib
 import inspect
 import pkgutil
@@ -19,6 +21,9 @@ SHOWN_IN_THE_MANUAL = [
     "lossbook.close.opening.read_close",
     "lossbook.core.errors.LossbookError",
     "lossbook.experience.mortality.graduate",
+    "lossbook.settings.assumptions.AssumptionSettings",
+    "lossbook.settings.experience.ReservingSettings",
+    "lossbook.settings.loan_types.LoanTypeSettings",
     "lossbook.steps.assumptions.basis.load_basis",
     "lossbook.steps.basis.load_basis",
     "lossbook.steps.pricing.price_file",
@@ -108,4 +113,26 @@ def _text(value: Any) -> str:
     text = inspect.cleandoc(value.__doc__ or "")
     if text.startswith(f"{getattr(value, '__name__', '')}("):  # what a dataclass writes for itself
         return ""
+    text = text.replace(">>> ", "".join(f">>> {line}\n" for line in _imports(value)) + ">>> ", 1)
     return re.sub(r"(?m)^>>> .*(\n.+)*", lambda example: f"```pycon\n{example[0]}\n```", text)
+
+
+def _imports(value: Any) -> list[str]:
+    """What its examples take from its module, and a reader who copies them has to import."""
+    examples = doctest.DocTestParser().get_examples(inspect.cleandoc(value.__doc__ or ""))
+    if not examples:
+        return []
+    nodes = list(ast.walk(ast.parse("".join(example.source for example in examples))))
+    own = {node.asname or node.name for node in nodes if isinstance(node, ast.alias)}
+    own |= {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
+    used = {node.id for node in nodes if isinstance(node, ast.Name)} - own
+    module = inspect.getmodule(getattr(value, "fget", value))
+    public = {id(found): path.rpartition(".")[0] for path, found in reversed([*public_names()])}
+    lines = []
+    for name in used & vars(module).keys():
+        found = getattr(module, name)
+        if inspect.ismodule(found):
+            lines.append(f"import {found.__name__} as {name}")
+        else:
+            lines.append(f"from {public.get(id(found)) or found.__module__} import {name}")
+    return sorted(lines, key=lambda line: (line.startswith("from"), line))

@@ -40,7 +40,7 @@ def rank_schemes(
         return schemes["scheme_id"].map(costs).astype(float).fillna(0)
 
     ratio, earned = schemes["combined_ratio"].astype(float), schemes["earned_premium"]
-    shortfall = (earned * (ratio - thresholds.aim)).fillna(0)
+    shortfall = (earned * (ratio - thresholds.target_ratio)).fillna(0)
     unprojected_drift, drift_cost = cost_above(drifts["projected_multiplier"]), cost_above(1)
     central, worst = schemes["central_ratio"].astype(float), schemes["worst_ratio"].astype(float)
     limit = thresholds.unacceptable
@@ -54,7 +54,7 @@ def rank_schemes(
         money_at_stake=np.maximum(shortfall + unprojected_drift, drift_cost),
         shortfall=shortfall.clip(lower=0),
         drift_cost=drift_cost,
-        target_ratio=thresholds.aim,
+        target_ratio=thresholds.target_ratio,
         tipping_scenario=schemes["worst_scenario"].astype("str").where(turns_unacceptable),
     )
     of_scheme = {scheme: list(rows.itertuples()) for scheme, rows in drifts.groupby("scheme_id")}

@@ -38,11 +38,6 @@ class Lives(NamedTuple):
     lapsed: Bools
     policy_share: Floats
 
-    @classmethod
-    def of(cls, covers: Covers) -> "Lives":
-        """The columns of the projection's covers that an experience study needs."""
-        return cls._make(getattr(covers, name) for name in cls._fields)
-
     def take(self, rows: np.ndarray) -> "Lives":
         """The covers at `rows`, which are indices or a mask."""
         return Lives(*(column[rows] for column in self))
@@ -119,6 +114,11 @@ class Window:
         return int(position(self.valuation_day + 1))
 
 
+def as_lives(covers: Covers) -> Lives:
+    """The columns of the projection's covers that an experience study needs."""
+    return Lives._make(getattr(covers, name) for name in Lives._fields)
+
+
 def exposure_study(covers: Lives, window: Window) -> Study:
     """Exposure, expected claims, and actual and expected lapses. `claims` is left at 0.
 
@@ -129,9 +129,11 @@ def exposure_study(covers: Lives, window: Window) -> Study:
     >>> cells = pd.DataFrame({"cover": ["unemployment"], "exclusion_days": 0})
     >>> settings = AssumptionSettings(covers={"unemployment": {"frequency": 0.02}})
     >>> window = Window.at(date(2025, 12, 31), cells, standard_basis(cells, settings, None, 2025))
-    >>> cover = dict(cell=0, birth_date="1985-01-01", start_date="2024-01-01")
-    >>> cover |= dict(last_day="2030-12-31", premium=10, premium_months=1)
-    >>> study = exposure_study(Lives.of(Covers.from_frame(pd.DataFrame([cover]))), window)
+    >>> dates = np.array([["1985-01-01"], ["2024-01-01"], ["2030-12-31"]], "datetime64[D]")
+    >>> birth, start, last = dates.astype(int)
+    >>> no_exit = {"exit_date": np.array([2**30]), "lapsed": np.array([False])}
+    >>> cover = Lives(np.array([0]), birth, start, last, **no_exit, policy_share=np.ones(1))
+    >>> study = exposure_study(cover, window)
     >>> study.by_age[["age", "exposure_at_risk", "expected_claims"]]
        age  exposure_at_risk  expected_claims
     0   39               1.0             0.02

@@ -25,7 +25,7 @@ def rates_for(cell: Mapping[Any, Any], settings: AssumptionSettings) -> Rates:
     """The rates that apply to a cell. `settings` must have been through `with_defaults`."""
     rates: Rates = settings
     for override in settings.overrides:
-        if override.where.holds(cell):
+        if override.where.matches(cell):
             rates = _overlay(rates, override)
     return rates
 

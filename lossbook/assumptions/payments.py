@@ -9,7 +9,7 @@ from lossbook.contracts.deferred_period import benefit_terms
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.codes import AGES
 from lossbook.experience import Continuance
-from lossbook.reserving.open_claims import Benefits
+from lossbook.reserving.open_claims import ClaimAnnuity
 
 
 def mean_duration_payments(
@@ -50,7 +50,7 @@ def claim_payments(
         if keys[cell] not in row_of_key:
             cover, terms, factor = keys[cell]
             row_of_key[keys[cell]] = len(rows)
-            benefits = Benefits.under(curves[cover].with_recoveries(factor), terms)
+            benefits = ClaimAnnuity.under(curves[cover].with_recoveries(factor), terms)
             rows.append(benefits.by_calendar_month(np.arange(AGES)))
         row_of[cell] = row_of_key[keys[cell]]
     payments = np.zeros((len(rows), AGES, max((row.shape[1] for row in rows), default=1)))

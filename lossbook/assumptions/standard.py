@@ -79,7 +79,7 @@ def cell_rates(cells: pd.DataFrame, settings: AssumptionSettings) -> list[Rates]
     shared: dict[tuple[bool, ...], Rates] = {}
     rates = []
     for row in _rows(cells):
-        matched = tuple(override.where.holds(row) for override in settings.overrides)
+        matched = tuple(override.where.matches(row) for override in settings.overrides)
         if matched not in shared:
             shared[matched] = rates_for(row, settings)
         rates.append(shared[matched])

@@ -21,9 +21,6 @@ class Book:
     `root` is a `Path`. Creating a `Book` reads and writes nothing; its methods give paths, and say
     which months have extracts or a finished close. A month is written `YYYY-MM`. To read a close's
     tables, pass the book to `lossbook.close.opening.read_close`.
-
-    >>> Book(Path("my-book")).close_file("2025-09").as_posix()
-    'my-book/closes/2025-09/close.duckdb'
     """
 
     root: Path

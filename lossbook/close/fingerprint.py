@@ -22,7 +22,9 @@ def settings_used(settings: Settings) -> str:
     return settings.model_dump_json(by_alias=True, exclude=EXCLUDED_SETTINGS)
 
 
-def take_inputs(book: Book, month: str, settings: Settings, cached: Inputs | None = None) -> Inputs:
+def fingerprint_inputs(
+    book: Book, month: str, settings: Settings, cached: Inputs | None = None
+) -> Inputs:
     """Fingerprint the month's inputs. A file with the same stamp in `cached` is not read again."""
     previous = book.month_before(month)
     previous_record = record_of(book, previous) if previous else None

@@ -16,7 +16,7 @@ def memory_gb(extract_bytes: float) -> float:
     return round(min(1.5 * max(extract_bytes / 350e6, 1) ** 0.6, 8), 1)
 
 
-def limit_memory(close: Close) -> None:
+def set_database_limits(close: Close) -> None:
     """Set DuckDB's memory limit, and reduce its threads to fit.
 
     The limit is `compute.database_memory_gb`, or else `memory_gb` of the extracts, in which a

@@ -18,8 +18,8 @@ from lossbook.book.locks import locked
 from lossbook.book.records import Inputs, Record, record_of
 from lossbook.close import Close
 from lossbook.close.database import Connection, attach, connect, discard, statement
-from lossbook.close.fingerprint import take_inputs
-from lossbook.close.memory import limit_memory
+from lossbook.close.fingerprint import fingerprint_inputs
+from lossbook.close.memory import set_database_limits
 from lossbook.close.migrations import format_of, in_current_format, mark_format, migrate_additions
 from lossbook.close.stored_settings import store_settings, stored_settings
 from lossbook.core.errors import LossbookError
@@ -36,7 +36,7 @@ def open_close(book: Book, month: str, *, resume: bool = False) -> Iterator[Clos
     settings = load_settings(book)
     with locked(book, month):
         _refuse_newer_book(book, month)
-        inputs, path = take_inputs(book, month, settings), book.draft_file(month)
+        inputs, path = fingerprint_inputs(book, month, settings), book.draft_file(month)
         if resume:
             _prepare_to_resume(book, month, inputs)
         else:
@@ -44,7 +44,7 @@ def open_close(book: Book, month: str, *, resume: bool = False) -> Iterator[Clos
         close = Close(book, month, settings, connect(path), inputs)
         try:
             restrict(path)
-            limit_memory(close)
+            set_database_limits(close)
             mark_format(close.db)
             store_settings(close.db, settings)
             close.db.execute(
@@ -74,7 +74,7 @@ def open_finished(book: Book, month: str) -> Iterator[Close]:
                 name: getattr(current, name) for name in ("compute", "operations", "studies")
             }
             close.settings = stored_settings(close.db).model_copy(update=sections)
-            limit_memory(close)
+            set_database_limits(close)
             yield close
         finally:
             close.db.close()
@@ -94,7 +94,7 @@ def read_close(book: Book, month: str | None = None) -> Iterator[Close]:
     record = record_of(book, month)
     with in_current_format(book.close_file(month)) as path, connect(path, read_only=True) as db:
         close = Close(book, month, stored_settings(db), db, record.inputs if record else None, True)
-        limit_memory(close)
+        set_database_limits(close)
         yield close
 
 
@@ -120,7 +120,7 @@ def finish(close: Close, record: Record) -> None:
         replace(new_marker, marker)
     remove(book.attempt_file(month))
     close.db, close.finished = _with_additions(book, month, final), True
-    limit_memory(close)
+    set_database_limits(close)
 
 
 def _refuse_newer_book(book: Book, month: str) -> None:

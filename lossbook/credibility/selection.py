@@ -63,7 +63,7 @@ def select(fits: pd.DataFrame, scores: pd.DataFrame, settings: CredibilitySettin
         model, how = _default(winners.get((node["country"], node["cover"])), settings)
         frequency = None
         for rule in settings.force:
-            if rule.where.holds(node) and rule.cover in (None, node["cover"]):
+            if rule.where.matches(node) and rule.cover in (None, node["cover"]):
                 model, frequency, how = rule.model or model, rule.frequency, "set in book.yaml"
         row = models[model]
         if frequency is not None and row["standard_frequency"] > 0:

@@ -22,7 +22,7 @@ from lossbook.extracts.grid import NUMBER_MARK, Grid, HeaderScore
 from lossbook.extracts.labels import CodeValues, IdentifierValues, TextValues
 from lossbook.extracts.origin import Origin, quoted
 from lossbook.extracts.parquet import open_parquet
-from lossbook.extracts.prefetch import ahead
+from lossbook.extracts.prefetch import prefetched
 from lossbook.extracts.rows import RowFilter, Rows
 from lossbook.extracts.typed_columns import DateValues, NumberValues, PeriodValues
 from lossbook.extracts.values import Context, Values
@@ -102,7 +102,7 @@ class Reader:
     def batches(self) -> Iterator[TypedRows]:
         with SpooledTemporaryFile(_SPOOL_BYTES) as spool:
             count = 0
-            for batch in ahead(self.grid.batches(set(self.positions.values()))):
+            for batch in prefetched(self.grid.batches(set(self.positions.values()))):
                 if batch.lines.max(initial=0) > limits.ROWS:
                     problem = f"it has more than {limits.ROWS:,} rows, the limit"
                     raise self.origin.error(problem, "Split it")

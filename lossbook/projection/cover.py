@@ -10,7 +10,7 @@ from lossbook.core.timescale import MONTH, YEAR, position
 from lossbook.projection.claim_cost import claim_count
 from lossbook.projection.decrements import deaths, survivors
 from lossbook.projection.levers import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
-from lossbook.projection.rates import Rates, Tables, death_rate, part_of_month
+from lossbook.projection.rates import MonthlyRates, Rates, death_rate, part_of_month
 
 #: The rows of the work array, each by month: covers in force as the month opens, its death and
 #: lapse rates, the share of it that is covered, premium due, opening unearned premium, benefit,
@@ -28,7 +28,7 @@ def fill_cover(
     shift: int,
     origin: int,
     select_years: int,
-    tables: Tables,
+    tables: MonthlyRates,
     work: Floats,
 ) -> tuple[int, int]:
     """Fill the work rows for cover `i`, from month number `origin` or its start if that is later.
@@ -83,7 +83,7 @@ def _fill_survival(
     rates: Rates,
     cell: int,
     select_years: int,
-    tables: Tables,
+    tables: MonthlyRates,
     work: Floats,
 ) -> None:
     """The share of each month that is covered, its death and lapse rates, and the survivors."""
@@ -130,7 +130,7 @@ def _fill_claims(
     terms: Terms,
     rates: Rates,
     cell: int,
-    tables: Tables,
+    tables: MonthlyRates,
     trend: Floats,
     work: Floats,
 ) -> None:

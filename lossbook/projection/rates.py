@@ -70,8 +70,8 @@ class Rates(NamedTuple):
         )
 
 
-class Tables(NamedTuple):
-    """The monthly rates of the cell being projected: scratch arrays that `fill_tables` fills.
+class MonthlyRates(NamedTuple):
+    """The monthly rates of the cell being projected: work arrays that `fill_monthly_rates` fills.
 
     Death and lapse rates are probabilities for a whole month of cover.
     """
@@ -84,7 +84,7 @@ class Tables(NamedTuple):
     trend: Floats  # of incidence, by month of the projection
 
     @classmethod
-    def empty(cls, oldest_months: int, months: int) -> "Tables":
+    def empty(cls, oldest_months: int, months: int) -> "MonthlyRates":
         size = 12 * (oldest_months // 12 + 3)
         return cls._make(
             (np.zeros((POLICY_YEARS, size)), *np.zeros((4, size)), np.zeros(months + 12))
@@ -113,7 +113,9 @@ def part_of_month(monthly: float, share: float) -> float:
 
 
 @inlined
-def fill_tables(r: Rates, cell: int, youngest: int, oldest: int, first: int, to: Tables) -> int:
+def fill_monthly_rates(
+    r: Rates, cell: int, youngest: int, oldest: int, first: int, to: MonthlyRates
+) -> int:
     """Fill `to` for the ages given, from month number `first`.
 
     Returns the select period of mortality, in years.

@@ -35,7 +35,7 @@ from lossbook.projection.cover import (
 )
 from lossbook.projection.decrements import exposure_years, lapses
 from lossbook.projection.levers import Levers
-from lossbook.projection.rates import Rates, Tables, fill_tables
+from lossbook.projection.rates import MonthlyRates, Rates, fill_monthly_rates
 from lossbook.projection.threads import Batches, accumulate, batch_starts
 
 
@@ -64,7 +64,10 @@ def future_flows(
     oldest = int((covers.last_day - covers.birth_date).max(initial=0)) // 30 + 2
 
     def work(batches: Batches, out: Floats) -> None:
-        scratch, tables = aligned_zeros(SPARE + 1, months + MARGIN), Tables.empty(oldest, months)
+        scratch, tables = (
+            aligned_zeros(SPARE + 1, months + MARGIN),
+            MonthlyRates.empty(oldest, months),
+        )
         _accumulate(covers, terms, rates, levers, batches, valuation, shift, tables, scratch, out)
         if trace is not None:
             trace.append(scratch)
@@ -81,7 +84,7 @@ def _accumulate(
     batches: Batches,
     valuation: int,
     shift: int,
-    tables: Tables,
+    tables: MonthlyRates,
     work: Floats,
     out: Floats,
 ) -> None:
@@ -91,7 +94,7 @@ def _accumulate(
             if covers.cell[i] != cell:
                 cell = covers.cell[i]
                 youngest, oldest = age_range(covers, i, batches.stop[batch])
-                select_years = fill_tables(rates, cell, youngest, oldest, origin, tables)
+                select_years = fill_monthly_rates(rates, cell, youngest, oldest, origin, tables)
             if shift == 0 and min(covers.exit_date[i], covers.last_day[i]) <= valuation:
                 continue
             first, months = fill_cover(

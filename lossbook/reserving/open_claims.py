@@ -15,7 +15,7 @@ NEGLIGIBLE = 1e-9
 
 
 @dataclass(frozen=True)
-class Benefits:
+class ClaimAnnuity:
     """The expected payments on a claim for a monthly benefit: a disabled life annuity, by day.
 
     Amounts are in months of benefit, for accepted claims: those that outlast the deferred period.
@@ -31,7 +31,7 @@ class Benefits:
     daily_discount: float
 
     @classmethod
-    def under(cls, curve: Continuance, terms: BenefitTerms, rate: float = 0) -> "Benefits":
+    def under(cls, curve: Continuance, terms: BenefitTerms, rate: float = 0) -> "ClaimAnnuity":
         """The payments under a continuance `curve` and `terms`, discounted at `rate` a year."""
         days = np.arange(terms.last_day + 1)
         discount = (1 + rate) ** (-1 / (12 * DAYS_A_MONTH))
@@ -77,7 +77,7 @@ class Benefits:
 
 
 @lru_cache(maxsize=1024)
-def steady_continuance(claim_months: float, terms: BenefitTerms) -> Continuance:
+def exponential_continuance(claim_months: float, terms: BenefitTerms) -> Continuance:
     """The exponential continuance curve whose claims are paid `claim_months` on average.
 
     Where the terms allow no such mean, it is the curve that comes nearest.

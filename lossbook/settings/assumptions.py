@@ -34,7 +34,7 @@ class Scope(Section):
     scheme_id: Labels = None
     """Schemes."""
 
-    def holds(self, row: Mapping[Any, Any]) -> bool:
+    def matches(self, row: Mapping[Any, Any]) -> bool:
         """Whether `row`, a mapping with this scope's keys, is within the scope."""
         return all(wanted is None or row.get(key) in wanted for key, wanted in self)
 

@@ -86,7 +86,7 @@ class Thresholds(Section):
         return self
 
     @property
-    def aim(self) -> float:
+    def target_ratio(self) -> float:
         """The target combined ratio of repricing."""
         return self.target or self.profitable
 

@@ -9,8 +9,8 @@ from lossbook.settings.section import Rate, Section, Share, as_list
 
 Sex = Literal["M", "F"]
 Factor = Annotated[Rate, Field(ge=0, le=100)]
-HIGHEST_FREQUENCY = 5
-Frequency = Annotated[Rate, Field(ge=0, le=HIGHEST_FREQUENCY)]
+MAX_FREQUENCY = 5
+Frequency = Annotated[Rate, Field(ge=0, le=MAX_FREQUENCY)]
 Age = Annotated[int, Field(ge=0, le=120)]
 
 #: The keys that each give a rate on their own. The others only adjust it.

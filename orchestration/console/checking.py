@@ -6,7 +6,7 @@ from pathlib import Path
 from lossbook.book import Book
 from lossbook.close import Close
 from lossbook.close.database import connect, statement
-from lossbook.close.memory import limit_memory
+from lossbook.close.memory import set_database_limits
 from lossbook.core.errors import LossbookError
 from lossbook.core.messages import counted
 from lossbook.settings import load_settings
@@ -33,7 +33,7 @@ def check_month(book: Book, month: str, rows_shown: int) -> None:
         connect(Path(scratch) / "check.duckdb") as db,
     ):
         close = Close(book, month, settings, db)
-        limit_memory(close)
+        set_database_limits(close)
         close.report("extracts", load_extracts(close))
         findings = check_extracts(close)
         _show_accounting(close)

@@ -10,7 +10,7 @@ from lossbook.book.files import files_in
 from lossbook.book.locks import is_busy
 from lossbook.book.paths import months_in
 from lossbook.book.records import Attempt, Inputs, Record, Signature, record_of, signature_in_force
-from lossbook.close.fingerprint import take_inputs
+from lossbook.close.fingerprint import fingerprint_inputs
 from lossbook.core.errors import LossbookError
 from lossbook.core.months import add_months
 from lossbook.extracts.files import find_files
@@ -95,7 +95,9 @@ def month_status(
     """The month's status. With `quick`, a file with the same size and times is not rehashed."""
     record, inputs = record_of(book, month), None
     if settings and book.extracts_folder(month).is_dir():
-        inputs = take_inputs(book, month, settings, record.inputs if record and quick else None)
+        inputs = fingerprint_inputs(
+            book, month, settings, record.inputs if record and quick else None
+        )
     return MonthStatus(
         month,
         record,

@@ -15,7 +15,7 @@ import pandas as pd
 from markupsafe import Markup
 
 import lossbook
-from lossbook.book.files import whole_file
+from lossbook.book.files import atomic_write
 from reports.layout import PALETTE, Chart, Section, Table
 
 _FOLDER = Path(__file__).parent
@@ -61,7 +61,7 @@ def write_page(
         data=Markup(packed),
         **values,
     )
-    with whole_file(path) as draft:
+    with atomic_write(path) as draft:
         draft.write_text(page, encoding="utf-8", newline="\n")
 
 

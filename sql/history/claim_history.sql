@@ -8,7 +8,7 @@ WITH now AS (
 ),
 was AS (
     SELECT scheme_id, claim_id, paid / fx AS paid, if(status = 'open', reserve, coalesce(reserve, 0)) / fx AS reserve
-    FROM earlier_claims JOIN earlier_schemes USING (scheme_id, cover)
+    FROM previous_claims JOIN previous_schemes USING (scheme_id, cover)
     WHERE status <> 'declined'
 ),
 entries AS (
@@ -23,7 +23,7 @@ changes AS (
     FROM entries GROUP BY scheme_id
 ),
 carried AS (
-    FROM earlier_claim_history WHERE scheme_id IN (SELECT scheme_id FROM schemes)
+    FROM previous_claim_history WHERE scheme_id IN (SELECT scheme_id FROM schemes)
 ),
 beginnings AS (
     SELECT

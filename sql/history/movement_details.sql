@@ -2,12 +2,12 @@
 -- The amount is a year's premium, or the change in a claim's cost.
 WITH sending_partners AS (
     SELECT DISTINCT partner
-    FROM (SELECT scheme_id, partner FROM schemes UNION SELECT scheme_id, partner FROM earlier_schemes)
+    FROM (SELECT scheme_id, partner FROM schemes UNION SELECT scheme_id, partner FROM previous_schemes)
     WHERE scheme_id IN (SELECT scheme_id FROM typed_policies)
 ),
 changes AS (
     SELECT
-        was.cover_id AS earlier_id,
+        was.cover_id AS previous_id,
         now.cover_id,
         was.start_date <= $opening_date AND was.last_covered > $opening_date AS was_in_force,
         was.last_day <= $valuation_date AS was_due_to_expire,
@@ -26,9 +26,9 @@ changes AS (
                 THEN 'changed_premium'
         END AS rule
     FROM (FROM cover_states('policies') WHERE $previous_month::VARCHAR IS NOT NULL) now
-    FULL JOIN cover_states('earlier_policies') was ON was.cover_key = now.cover_key
+    FULL JOIN cover_states('previous_policies') was ON was.cover_key = now.cover_key
     LEFT JOIN schemes s ON (s.scheme_id, s.cover) = (now.scheme_id, now.cover)
-    LEFT JOIN earlier_schemes e ON (e.scheme_id, e.cover) = (was.scheme_id, was.cover)
+    LEFT JOIN previous_schemes e ON (e.scheme_id, e.cover) = (was.scheme_id, was.cover)
     WHERE rule IS NOT NULL
 ),
 gone AS (
@@ -41,8 +41,8 @@ gone AS (
         END AS kind,
         e.partner, p.scheme_id, p.cover, p.policy_id, p.insured_id, amount, was_due_to_expire
     FROM changes c
-    JOIN earlier_policies p ON p.cover_id = c.earlier_id
-    JOIN earlier_schemes e USING (scheme_id, cover)
+    JOIN previous_policies p ON p.cover_id = c.previous_id
+    JOIN previous_schemes e USING (scheme_id, cover)
     LEFT JOIN observed_from o ON o.scheme_id = p.scheme_id
     LEFT JOIN (
         SELECT DISTINCT scheme_id, policy_id FROM rejected_rows
@@ -60,8 +60,8 @@ claim_changes AS (
             WHEN now.claim_id IS NULL AND was.status <> 'declined' THEN 'vanished_claim'
             WHEN was.status <> 'open' AND (now.status = 'open' OR amount > 0.01) THEN 'reopened_claim'
         END AS rule
-    FROM earlier_claims was
-    JOIN earlier_schemes e ON (e.scheme_id, e.cover) = (was.scheme_id, was.cover)
+    FROM previous_claims was
+    JOIN previous_schemes e ON (e.scheme_id, e.cover) = (was.scheme_id, was.cover)
     LEFT JOIN schemes s ON (s.scheme_id, s.cover) = (was.scheme_id, was.cover)
     LEFT JOIN claims now ON now.scheme_id = was.scheme_id AND now.claim_id = was.claim_id
 )

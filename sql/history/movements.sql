@@ -19,7 +19,7 @@ WITH now AS (
 ),
 was AS (
     SELECT scheme_id, cover, count(*) AS covers, sum(yearly_premium) AS premium
-    FROM cover_states('earlier_policies')
+    FROM cover_states('previous_policies')
     WHERE start_date <= $opening_date AND last_covered > $opening_date
     GROUP BY ALL
 ),
@@ -57,5 +57,5 @@ SELECT
     round(coalesce(COLUMNS('.*_premium$'), 0), 6) + 0.0 AS "\0"
 FROM totals
 LEFT JOIN schemes s USING (scheme_id, cover)
-LEFT JOIN earlier_schemes e USING (scheme_id, cover)
+LEFT JOIN previous_schemes e USING (scheme_id, cover)
 ORDER BY scheme_id, cover

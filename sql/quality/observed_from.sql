@@ -10,7 +10,7 @@ WITH partners AS (
     GROUP BY partner
 ),
 earlier AS (
-    SELECT partner, min(from_date) AS from_date FROM earlier_observed_from GROUP BY partner
+    SELECT partner, min(from_date) AS from_date FROM previous_observed_from GROUP BY partner
 ),
 judged AS (
     SELECT

@@ -9,6 +9,9 @@ from lossbook.contracts.arrays import MEASURES
 from lossbook.core.discounting import discount_factors
 from lossbook.settings.projection import AccountSettings
 
+pytestmark = pytest.mark.quick
+
+
 JANUARY = 12 * 2025
 SEGMENTS = pd.DataFrame(
     {

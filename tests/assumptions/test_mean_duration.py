@@ -1,6 +1,10 @@
 import numpy as np
+import pytest
 
 from lossbook.assumptions.payments import mean_duration_payments
+
+pytestmark = pytest.mark.quick
+
 
 NAN = np.nan
 

@@ -9,6 +9,8 @@ from lossbook.core.errors import LossbookError
 from lossbook.settings.assumptions import AssumptionSettings
 from lossbook.steps.extracts.rate_tables import rate_tables
 
+pytestmark = pytest.mark.quick
+
 
 def basis(cells, folder=None, **settings):
     tables = folder and rate_tables(folder)

@@ -19,6 +19,9 @@ from lossbook.credibility.factors import lapse_factors, loan_type_factors
 from lossbook.credibility.payouts import payout_factors
 from lossbook.settings.assumptions import AssumptionSettings
 
+pytestmark = pytest.mark.quick
+
+
 SETTINGS = AssumptionSettings(
     lapse=[0.2, 0.1],
     mortality={"frequency": 0.5},

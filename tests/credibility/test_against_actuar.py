@@ -9,6 +9,9 @@ import pytest
 
 from lossbook.credibility import fit_credibility, fit_trend
 
+pytestmark = pytest.mark.quick
+
+
 CASES = Path(__file__).parent.parent / "cases/credibility"
 METHODS = ["Buhlmann-Gisler", "Ohlsson", "iterative"]
 SIMULATED = [

@@ -7,6 +7,9 @@ from hypothesis import strategies as st
 from lossbook.core.errors import LossbookError
 from lossbook.credibility import fit_credibility, fit_trend
 
+pytestmark = pytest.mark.quick
+
+
 LEVELS = ["country", "partner", "scheme", "cover"]
 METHODS = st.sampled_from(["buhlmann-gisler", "ohlsson", "iterative"])
 

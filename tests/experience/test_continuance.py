@@ -11,7 +11,10 @@ from lossbook.experience import (
     reserve_factors,
 )
 from lossbook.experience.claim_durations import fit_continuance
-from lossbook.reserving.open_claims import Benefits, steady_continuance
+from lossbook.reserving.open_claims import ClaimAnnuity, exponential_continuance
+
+pytestmark = pytest.mark.quick
+
 
 AGE = np.array([40])
 TABLE = Continuance.from_months([40], [1000, 600, 400, 300, 100])
@@ -41,7 +44,7 @@ def test_the_reserve_factor_is_the_discounted_trapezoid_within_the_limit():
     v = 1.05 ** (-1 / 12)
     by_hand = (600 + 400 * v + 400 * v + 300 * v**2) / (2 * 600)
     assert reserve_factors([1000, 600, 400, 300, 100], 0.05, limit=3)[1] == pytest.approx(by_hand)
-    daily = reserve(Benefits.under(TABLE, BenefitTerms(0, "ED", 3), 0.05), elapsed=30)
+    daily = reserve(ClaimAnnuity.under(TABLE, BenefitTerms(0, "ED", 3), 0.05), elapsed=30)
     assert daily == pytest.approx(by_hand, rel=5e-4)  # discounted day by day
 
 
@@ -55,13 +58,13 @@ def test_the_reserve_factor_is_the_discounted_trapezoid_within_the_limit():
     ],
 )
 def test_an_accepted_claim_costs_what_follows_the_deferred_period(kind, months):
-    benefits = Benefits.under(TABLE, BenefitTerms(30, kind))
+    benefits = ClaimAnnuity.under(TABLE, BenefitTerms(30, kind))
     assert benefits.by_calendar_month(AGE).sum() == pytest.approx(months, rel=1e-4)
 
 
 def test_payments_start_when_the_deferred_period_ends_and_stop_with_the_cover():
     forever = Continuance.from_months([40], np.ones(25))
-    benefits = Benefits.under(forever, BenefitTerms(60, "ED", 3))
+    benefits = ClaimAnnuity.under(forever, BenefitTerms(60, "ED", 3))
     assert benefits.by_calendar_month(AGE)[0] == pytest.approx([0, 0, 0.5, 1, 1, 0.5])
     assert reserve(benefits, elapsed=70, last_day=100) == pytest.approx(1)
     assert reserve(benefits, elapsed=400) == 0
@@ -75,12 +78,14 @@ def test_halving_recoveries_takes_the_root_of_survival():
 @pytest.mark.parametrize("limit", [12, 600])
 def test_the_steady_curve_pays_the_mean_duration_within_the_limit(kind, limit):
     terms = BenefitTerms(30, kind, limit)
-    assert reserve(Benefits.under(steady_continuance(5.5, terms), terms)) == pytest.approx(5.5)
+    assert reserve(ClaimAnnuity.under(exponential_continuance(5.5, terms), terms)) == pytest.approx(
+        5.5
+    )
 
 
 def test_a_mean_beyond_the_limit_pays_up_to_the_limit():
     terms = BenefitTerms(30, "ED", 6)
-    benefits = Benefits.under(steady_continuance(9.0, terms), terms)
+    benefits = ClaimAnnuity.under(exponential_continuance(9.0, terms), terms)
     assert reserve(benefits, elapsed=90) == pytest.approx(4)
 
 
@@ -106,20 +111,20 @@ def true_months(scale, deferred, limit):
 
 def test_a_fitted_curve_undoes_truncation_and_censoring():
     entry, exit_, ended, _ = censored_claims(20_000, lambda ages: 150)
-    benefits = Benefits.under(fit_continuance(entry, exit_, ended), BenefitTerms(30, "ED", 24))
+    benefits = ClaimAnnuity.under(fit_continuance(entry, exit_, ended), BenefitTerms(30, "ED", 24))
     assert reserve(benefits) == pytest.approx(true_months(150, 30, 24), rel=0.025)
 
 
 def test_a_curve_by_age_finds_that_older_claimants_stay_longer():
     curve = fit_continuance(*censored_claims(30_000, lambda ages: 4.0 * ages))
-    benefits = Benefits.under(curve, BenefitTerms(90, "ED", 12))
+    benefits = ClaimAnnuity.under(curve, BenefitTerms(90, "ED", 12))
     for age in (30, 42, 55):
         assert reserve(benefits, age=age) == pytest.approx(true_months(4 * age, 90, 12), rel=0.04)
 
 
 def test_claims_that_all_last_alike_give_a_sane_curve():
     curve = fit_continuance(np.zeros(60), np.full(60, 90), np.ones(60))
-    assert 2.4 < reserve(Benefits.under(curve, BenefitTerms())) < 3.3
+    assert 2.4 < reserve(ClaimAnnuity.under(curve, BenefitTerms())) < 3.3
 
 
 def test_smoothing_real_claims_keeps_kaplan_meiers_cost(public_cases):
@@ -129,5 +134,5 @@ def test_smoothing_real_claims_keeps_kaplan_meiers_cost(public_cases):
     curve = fit_continuance(claims["entry"], claims["exit"], claims["event"])
     for deferred in (0, 30, 90):
         months = survival[deferred : deferred + 720].sum() / survival[deferred] / 30
-        benefits = Benefits.under(curve, BenefitTerms(deferred, "ED", 24))
+        benefits = ClaimAnnuity.under(curve, BenefitTerms(deferred, "ED", 24))
         assert reserve(benefits) == pytest.approx(months, rel=0.02)

@@ -6,6 +6,9 @@ from lossbook.experience import fit_brass
 from lossbook.experience.mortality import factor_table, graduate, selection_factors
 from lossbook.experience.validation import goodness_of_fit, residuals
 
+pytestmark = pytest.mark.quick
+
+
 AGES = np.arange(121)
 REFERENCE = 1 - np.exp(-(4e-4 + 2e-5 * np.exp(0.095 * AGES)))
 ODDS = np.exp(-0.9) * (REFERENCE / (1 - REFERENCE)) ** 0.9

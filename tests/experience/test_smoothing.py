@@ -8,6 +8,9 @@ from scipy.optimize import minimize
 
 from lossbook.experience import p_splines, poisson_whittaker, whittaker_henderson
 
+pytestmark = pytest.mark.quick
+
+
 AGES = np.arange(30, 81)
 
 

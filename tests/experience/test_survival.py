@@ -4,6 +4,8 @@ import pytest
 
 from lossbook.experience import hoem, kaplan_meier
 
+pytestmark = pytest.mark.quick
+
 
 def test_a_late_entrant_is_at_risk_only_after_entry_and_a_censored_life_until_its_exit():
     fit = kaplan_meier([0, 0, 2, 0, 7], [2, 3, 5, 5, 7], [1, 0, 1, 0, 1])

@@ -2,12 +2,16 @@ import re
 from collections import Counter
 from pathlib import Path
 
+import pytest
 import yaml
 
 from lossbook.extracts.labels import code_key
 from lossbook.schema.columns import EXTRACTS
 from lossbook.schema.names import header_keys
 from lossbook.settings import Settings
+
+pytestmark = pytest.mark.quick
+
 
 PAGE = (Path(__file__).parents[2] / "docs" / "extracts.md").read_text(encoding="utf-8")
 

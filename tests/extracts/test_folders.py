@@ -9,6 +9,9 @@ from lossbook.core.errors import LossbookError
 from lossbook.extracts.files import find_files
 from lossbook.settings.extracts import ExtractSettings
 
+pytestmark = pytest.mark.quick
+
+
 PAYMENT = "claim_id,payment_date,amount\nC1,2025-01-13,5\n"
 
 

@@ -1,9 +1,13 @@
 import re
 
+import pytest
+
 from lossbook.book import Book
 from lossbook.settings import Settings, load_settings
 from orchestration.cli import main
 from tests.books import MONTH, copy_book, worked, write_book
+
+pytestmark = pytest.mark.quick
 
 
 def test_a_new_books_settings_change_no_default(tmp_path):

@@ -5,6 +5,8 @@ from lossbook.core.errors import LossbookError
 from lossbook.extracts.tables import read_table
 from lossbook.settings.extracts import Formats
 
+pytestmark = pytest.mark.quick
+
 
 @pytest.fixture
 def table(tmp_path):

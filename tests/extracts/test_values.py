@@ -7,6 +7,9 @@ import pytest
 from lossbook.core.errors import LossbookError
 from lossbook.extracts import delimited
 
+pytestmark = pytest.mark.quick
+
+
 DAY = date(2020, 12, 31)
 
 

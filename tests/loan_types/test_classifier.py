@@ -12,6 +12,9 @@ from lossbook.loan_types import (
 )
 from lossbook.settings.loan_types import LoanTypeSettings
 
+pytestmark = pytest.mark.quick
+
+
 QUICK = LoanTypeSettings(trees=20)
 
 

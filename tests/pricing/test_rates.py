@@ -21,6 +21,9 @@ from lossbook.pricing import (
 from lossbook.projection import project
 from lossbook.settings.assumptions import AssumptionSettings
 
+pytestmark = pytest.mark.quick
+
+
 LOAN = {"entry_age": 40, "term_months": 240, "loan_rate": 0.01}
 FLAT = pd.Series(0.01, index=range(121))
 

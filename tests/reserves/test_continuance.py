@@ -7,7 +7,7 @@ from lossbook.book import Book
 from lossbook.close import Close
 from lossbook.core.errors import LossbookError
 from lossbook.experience import BenefitTerms, reserve_factors
-from lossbook.reserving.open_claims import Benefits
+from lossbook.reserving.open_claims import ClaimAnnuity
 from lossbook.settings import Settings
 from lossbook.settings.experience import ContinuanceTable
 from lossbook.steps.reserves.claims import spells
@@ -118,7 +118,7 @@ def test_bcac_reserves_follow_the_formula_and_invalidity_adds_to_them(public_cas
     state = np.array([45]), np.array([180]), np.array([10**5])
     alone, chained = read(folder, table=files["table"]), read(folder, **files)
     assert reserve_factors(left)[6] == pytest.approx(by_hand)
-    assert Benefits.under(alone, BenefitTerms()).reserve(*state) == pytest.approx(by_hand)
+    assert ClaimAnnuity.under(alone, BenefitTerms()).reserve(*state) == pytest.approx(by_hand)
 
     # At month 48, all who are left are invalids.
     invalids = sum(
@@ -127,4 +127,4 @@ def test_bcac_reserves_follow_the_formula_and_invalidity_adds_to_them(public_cas
         for k in range(36)
     )
     assert chained.at([48 * 30])[chained.rows(45), 0] == pytest.approx(invalids / 1e8)
-    assert Benefits.under(chained, BenefitTerms()).reserve(*state) > 1.5 * by_hand
+    assert ClaimAnnuity.under(chained, BenefitTerms()).reserve(*state) > 1.5 * by_hand

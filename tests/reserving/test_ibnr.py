@@ -7,6 +7,9 @@ from lossbook.reserving.delays import deferred_patterns, exponential_pattern, re
 from lossbook.reserving.ibnr import payment_months
 from lossbook.settings.experience import ReservingSettings
 
+pytestmark = pytest.mark.quick
+
+
 SETTINGS = ReservingSettings()
 REPORTED = np.array([0.1, 0.9, 1.0])
 COUNT = np.array([[0.0, 108, 92]])

@@ -6,6 +6,9 @@ import pytest
 
 from lossbook.reserving import chain_ladder, share_reported, triangle
 
+pytestmark = pytest.mark.quick
+
+
 NAN = np.nan
 
 

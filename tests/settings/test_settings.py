@@ -4,6 +4,8 @@ from lossbook.book import Book
 from lossbook.core.errors import LossbookError
 from lossbook.settings import load_settings
 
+pytestmark = pytest.mark.quick
+
 
 def load(folder, text, name="book.yaml", encoding="utf-8"):
     (folder / name).write_text(text, encoding=encoding)

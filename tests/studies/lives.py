@@ -12,7 +12,7 @@ from lossbook.contracts.arrays import Terms
 from lossbook.core.codes import AGES, MONTHLY_COVERS
 from lossbook.experience import BenefitTerms, Continuance
 from lossbook.projection.rates import Rates
-from lossbook.reserving.open_claims import Benefits
+from lossbook.reserving.open_claims import ClaimAnnuity
 from lossbook.studies.simulation.draws import root_key
 from lossbook.studies.simulation.lives import DeterministicProjection, LivesShard
 from lossbook.studies.simulation.paths import simulate
@@ -44,13 +44,13 @@ COVER = {
 def halving(months, **terms):
     """Benefits for claims of which half end every `months` months."""
     curve = Continuance.from_months([40], 0.5 ** (np.arange(121) / months))
-    return Benefits.under(curve, BenefitTerms(**terms))
+    return ClaimAnnuity.under(curve, BenefitTerms(**terms))
 
 
 def lasting(months):
     """Benefits for claims that all last until their limit."""
     curve = Continuance.from_months([40], np.ones(121))
-    return Benefits.under(curve, BenefitTerms(max_benefit_months=months))
+    return ClaimAnnuity.under(curve, BenefitTerms(max_benefit_months=months))
 
 
 @dataclass
@@ -59,7 +59,7 @@ class Book:
 
     cells: pd.DataFrame
     covers: pd.DataFrame
-    benefits: Benefits = field(default_factory=lambda: halving(4))
+    benefits: ClaimAnnuity = field(default_factory=lambda: halving(4))
     valuation: date = date(2025, 12, 31)
     reported: dict = field(default_factory=dict)
 

@@ -14,6 +14,9 @@ from lossbook.studies.simulation.spells import Spells
 from lossbook.studies.value.results import expected_flows
 from tests.studies.lives import Book, errors_from, halving, lasting
 
+pytestmark = pytest.mark.quick
+
+
 DISABILITY = {"cover": "disability", "incidence": 0.3}
 TEN_YEARS = {"last_day": date(2035, 12, 31)}
 

@@ -15,6 +15,9 @@ from lossbook.studies.simulation.draws import root_key
 from lossbook.studies.simulation.spells import Spells
 from tests.studies.lives import halving
 
+pytestmark = pytest.mark.quick
+
+
 RISK = {"cell": 0, "age": 40, "left": 500, "count": 0.02, "size": 1.0, "slot": 0, "retained": 1.0}
 
 

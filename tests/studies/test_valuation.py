@@ -15,6 +15,9 @@ from lossbook.studies.value.inflation import Inflation, fit_inflation
 from lossbook.studies.value.results import Charges
 from lossbook.studies.value.valuation import Valuer, opening_result, standard_error
 
+pytestmark = pytest.mark.quick
+
+
 DECEMBER = date(2025, 12, 31)
 TERMS = {
     "scheme_id": "S1",

@@ -7,6 +7,9 @@ from lossbook.core.errors import LossbookError
 from lossbook.settings import Settings
 from lossbook.steps.studies.value_inputs import inflation, yield_curve
 
+pytestmark = pytest.mark.quick
+
+
 #: Each year's gap to 2% is half the last one's.
 RATES = 0.02 + 0.08 * 0.5 ** np.arange(12)
 

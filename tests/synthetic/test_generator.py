@@ -20,6 +20,9 @@ from lossbook.synthetic import (
 from lossbook.synthetic.fitting import as_numbers
 from lossbook.synthetic.norta import nearest_correlation_matrix
 
+pytestmark = pytest.mark.quick
+
+
 GRID = (np.arange(400_000) + 0.5) / 400_000
 COIN = Discrete({0: 0.5, 1: 0.5})
 

@@ -83,7 +83,7 @@ def _settings_findings(close: Close, chosen: pd.DataFrame) -> list[Finding]:
     settings, nodes = close.settings.credibility, chosen.to_dict("records")
     findings = []
     for number, rule in enumerate(settings.force, 1):
-        matched = [n for n in nodes if rule.where.holds(n) and rule.cover in (None, n["cover"])]
+        matched = [n for n in nodes if rule.where.matches(n) and rule.cover in (None, n["cover"])]
         if not matched:
             problem = "matches no cover. Check its spelling against the schemes."
         elif rule.frequency and not all(node["standard_frequency"] > 0 for node in matched):

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from lossbook.actual_expected import (
-    Lives,
     Study,
     Window,
     actual_to_expected,
@@ -15,6 +14,7 @@ from lossbook.actual_expected import (
     exposure_study,
     time_on_claim,
 )
+from lossbook.actual_expected.exposure import as_lives
 from lossbook.assumptions.basis import Basis
 from lossbook.assumptions.on_claim import TYPICAL_AGE
 from lossbook.close import Close
@@ -123,11 +123,11 @@ def run_study(close: Close, as_at: Close, reporting: pd.DataFrame) -> Experience
     started = Portfolio(close, as_at.month).started(
         other_exits_lapse=close.settings.credibility.other_exits_lapse
     )
-    parts = [exposure_study(Lives.of(covers), window) for covers in started]
+    parts = [exposure_study(as_lives(covers), window) for covers in started]
 
     claims = as_at.query("study_claims")
     event_day, end_day = days(claims["event_date"]), days(claims["end_date"])
-    claimed = Lives.of(Covers.from_frame(claims))
+    claimed = as_lives(Covers.from_frame(claims))
     parts.append(claims_study(claimed, event_day, window))
     if close.settings.assumptions.exclude_time_on_claim:
         is_monthly = cells["cover"].isin(MONTHLY_COVERS).to_numpy()[claimed.cell]
@@ -173,7 +173,7 @@ def _override_findings(experience: Experience) -> list[Finding]:
             f"{override.where.model_dump(exclude_none=True)}. Check its spelling.",
         )
         for number, override in enumerate(experience.close.settings.assumptions.overrides, 1)
-        if not any(override.where.holds(cell) for cell in cells)
+        if not any(override.where.matches(cell) for cell in cells)
     ]
 
 

@@ -15,7 +15,7 @@ from lossbook.core.messages import listed
 from lossbook.extracts.files import ExtractFile, find_files
 from lossbook.extracts.headers import header_score, locate
 from lossbook.extracts.labels import IdentifierValues
-from lossbook.extracts.prefetch import ahead
+from lossbook.extracts.prefetch import prefetched
 from lossbook.extracts.reader import Reader, TypedRows, open_grid, readable
 from lossbook.extracts.values import Context
 from lossbook.schema.columns import EXTRACTS
@@ -85,7 +85,7 @@ def _load(close: Close, file: ExtractFile) -> int:
     positions = locate(origin, extract, grid.header, settings)
     context = Context(origin, settings, close.valuation_date, grid.epoch, close.settings.currency)
     reader, count = Reader(grid, extract.columns, positions, context), 0
-    for rows in ahead(_in_row_groups(reader.batches())):
+    for rows in prefetched(_in_row_groups(reader.batches())):
         _append(close, f"typed_{extract.name}", rows.table, origin.name)
         for values in rows.unreadable:
             _append(close, "unreadable_values", values, extract.name, origin.name)

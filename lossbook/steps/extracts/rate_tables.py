@@ -13,7 +13,7 @@ from lossbook.extracts.tables import read_table
 from lossbook.schema import codes
 from lossbook.schema.names import fold
 from lossbook.settings.extracts import Formats
-from lossbook.settings.rates import HIGHEST_FREQUENCY
+from lossbook.settings.rates import MAX_FREQUENCY
 
 KEYS = ["sex", "smoker", "deferred_days"]
 #: Headers that say which column holds the rates, where a table has others too.
@@ -114,7 +114,7 @@ class _Table:
             self._refuse(rate.isna() & rate.isna().all(), header, "gives no rate", "Add more ages")
             rows = rows.assign(rate=rate).dropna()
         remedy = "Write rates as fractions, or with % or ‰; head a column of survivors lx"
-        self._refuse(~rows["rate"].between(0, HIGHEST_FREQUENCY), header, "is not a rate", remedy)
+        self._refuse(~rows["rate"].between(0, MAX_FREQUENCY), header, "is not a rate", remedy)
         return rows
 
     def _whole(self, key: str, most: int) -> pd.Series | int:

@@ -19,8 +19,8 @@ _COLUMNS = {
 
 
 @contextmanager
-def earlier(close: Close, *tables: str) -> Iterator[str | None]:
-    """Expose each of the previous close's `tables` as the view `earlier_TABLE`.
+def previous_tables(close: Close, *tables: str) -> Iterator[str | None]:
+    """Expose each of the previous close's `tables` as the view `previous_TABLE`.
 
     Yields the previous month. At a first close it yields None, and the views are empty.
     """
@@ -32,9 +32,9 @@ def earlier(close: Close, *tables: str) -> Iterator[str | None]:
                 if month
                 else f"SELECT {', '.join(f'NULL::{t} AS {name}' for name, t in columns)} LIMIT 0"
             )
-            close.execute(f"CREATE OR REPLACE TEMP VIEW earlier_{table} AS {source}")
+            close.execute(f"CREATE OR REPLACE TEMP VIEW previous_{table} AS {source}")
         try:
             yield month
         finally:
             for table in tables:
-                close.execute(f"DROP VIEW earlier_{table}")
+                close.execute(f"DROP VIEW previous_{table}")

@@ -10,7 +10,7 @@ from lossbook.contracts.deferred_period import MAX_MONTHS, benefit_terms
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
-from lossbook.reserving.open_claims import Benefits, steady_continuance
+from lossbook.reserving.open_claims import ClaimAnnuity, exponential_continuance
 from lossbook.steps.reserves.claims import due_by
 from lossbook.steps.reserves.continuance import Curves, stored_curves
 
@@ -75,7 +75,7 @@ class CaseReserves:
             estimate[claims.index] = _arrears(claims) + future
         return estimate
 
-    def _groups(self, curves: Curves, rate: float) -> Iterator[tuple[pd.DataFrame, Benefits]]:
+    def _groups(self, curves: Curves, rate: float) -> Iterator[tuple[pd.DataFrame, ClaimAnnuity]]:
         """Open claims, grouped by curve and terms, with each group's expected payments.
 
         A cover not in `curves` takes an exponential curve with its mean duration.
@@ -88,8 +88,8 @@ class CaseReserves:
         alike = np.array([first_alike.setdefault(kind, cell) for cell, kind in enumerate(kinds)])
         for cell, claims in self.open.groupby(alike[self.open["cell"]]):
             cover, terms, months = kinds[cell]
-            curve = by_cover.get(cover) or steady_continuance(float(months), terms)
-            yield claims, Benefits.under(curve, terms, rate)
+            curve = by_cover.get(cover) or exponential_continuance(float(months), terms)
+            yield claims, ClaimAnnuity.under(curve, terms, rate)
 
     def _comparison(self) -> list[pd.DataFrame]:
         """The open claims of each cover, reserved under every curve that it has."""

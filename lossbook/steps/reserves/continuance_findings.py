@@ -7,7 +7,7 @@ from lossbook.contracts.deferred_period import DAYS_A_MONTH, MAX_MONTHS, benefit
 from lossbook.core.findings import Finding
 from lossbook.experience import Continuance
 from lossbook.experience.claim_durations import MIN_AT_RISK
-from lossbook.reserving.open_claims import Benefits
+from lossbook.reserving.open_claims import ClaimAnnuity
 from lossbook.steps.reserves.claims import due_by
 
 #: Findings are made when this share of a claim's cost lies past the durations observed, when a
@@ -36,7 +36,7 @@ def curve_findings(
     horizon = int(observed["exit"].nlargest(MIN_AT_RISK).min())
     longest = max(benefit_terms(schemes), key=lambda terms: terms.last_day)
     age = np.full(2, int(observed["entry_age"].median()))
-    seen, whole = Benefits.under(curve, longest).reserve(
+    seen, whole = ClaimAnnuity.under(curve, longest).reserve(
         age, np.zeros(2, dtype=int), np.array([horizon, longest.last_day])
     )
     if seen >= (1 - MATERIAL_SHARE) * whole:

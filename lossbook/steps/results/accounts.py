@@ -60,7 +60,7 @@ def coming_year(close: Close) -> pd.DataFrame:
 
 def write_repricing(close: Close) -> None:
     """Write `repricing`: by scheme, the premium change that reaches the target combined ratio."""
-    schemes, target = coming_year(close), close.settings.thresholds.aim
+    schemes, target = coming_year(close), close.settings.thresholds.target_ratio
     earned, fixed, proportional, rate = (
         schemes[name].to_numpy(float)
         for name in ("earned_premium", "fixed_costs", "proportional_costs", "profit_share_rate")

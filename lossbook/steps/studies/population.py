@@ -18,7 +18,7 @@ from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.core.months import add_months, month_end
 from lossbook.experience import BenefitTerms, Continuance
 from lossbook.projection.rates import Rates
-from lossbook.reserving.open_claims import Benefits, steady_continuance
+from lossbook.reserving.open_claims import ClaimAnnuity, exponential_continuance
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.reserves.claims import accepted_claims
@@ -66,7 +66,7 @@ class Population:
 
     def benefits(
         self, curves: Mapping[str, Continuance], recoveries: float = 1
-    ) -> list[Benefits | None]:
+    ) -> list[ClaimAnnuity | None]:
         """By cell, the expected benefits of a claim on `curves`; None for a lump sum.
 
         A cover with no curve has a constant recovery rate. `recoveries` multiplies the rates.
@@ -75,9 +75,9 @@ class Population:
         means = standard_claim_months(cells, self.close.settings.assumptions)
 
         @cache
-        def under(cover: str, terms: BenefitTerms, months: float) -> Benefits:
-            curve = curves.get(cover) or steady_continuance(months, terms)
-            return Benefits.under(curve.with_recoveries(recoveries), terms)
+        def under(cover: str, terms: BenefitTerms, months: float) -> ClaimAnnuity:
+            curve = curves.get(cover) or exponential_continuance(months, terms)
+            return ClaimAnnuity.under(curve.with_recoveries(recoveries), terms)
 
         return [
             under(cover, terms, 0 if cover in curves else months)
@@ -105,7 +105,7 @@ class Population:
         amount = np.minimum(to_come, running["reserve"].clip(lower=0))
         return running.assign(open_amount=amount).filter(regex="^(claim_key|cell|segment|open_.*)$")
 
-    def reserve_change(self, benefits: list[Benefits | None]) -> Floats:
+    def reserve_change(self, benefits: list[ClaimAnnuity | None]) -> Floats:
         """By segment, the change in open claims' reserves if they were valued on `benefits`."""
         claims = self.open_claims
         now, then = _remaining(claims, self.spells), _remaining(claims, Spells.of(benefits))

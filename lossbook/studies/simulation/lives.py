@@ -16,7 +16,7 @@ from lossbook.core.timescale import MONTH, YEAR, days, month_of, position
 from lossbook.projection import cover
 from lossbook.projection.cover import age_range, fill_cover
 from lossbook.projection.levers import Levers
-from lossbook.projection.rates import Rates, Tables, fill_tables
+from lossbook.projection.rates import MonthlyRates, Rates, fill_monthly_rates
 
 #: The rows of `CoverMonths.values`. All but ALIVE are for a cover that is in force as the month
 #: opens.
@@ -97,7 +97,10 @@ class DeterministicProjection:
         longest = int((first + count).max(initial=1))
         oldest = int((covers.last_day - covers.birth_date).max(initial=0)) // 30 + 2
         levers = Levers.neutral(len(self.terms.segment))
-        tables, work = Tables.empty(oldest, longest), np.empty((cover.SPARE + 1, longest + MARGIN))
+        tables, work = (
+            MonthlyRates.empty(oldest, longest),
+            np.empty((cover.SPARE + 1, longest + MARGIN)),
+        )
         _fill(covers, self.terms, self.rates, levers, origin, shift, tables, work, months)
         return months
 
@@ -121,7 +124,7 @@ def _fill(
     levers: Levers,
     origin: int,
     shift: int,
-    tables: Tables,
+    tables: MonthlyRates,
     work: Floats,
     months: CoverMonths,
 ) -> None:
@@ -130,7 +133,7 @@ def _fill(
         if covers.cell[i] != cell:
             cell = covers.cell[i]
             youngest, oldest = age_range(covers, i, len(covers.cell))
-            select = fill_tables(rates, cell, youngest, oldest, origin, tables)
+            select = fill_monthly_rates(rates, cell, youngest, oldest, origin, tables)
         if months.length[i] == 0:
             continue
         fill_cover(covers, terms, rates, levers, i, shift, origin, select, tables, work)

@@ -12,7 +12,7 @@ from lossbook.contracts.deferred_period import DAYS_A_MONTH
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.codes import AGES
 from lossbook.core.compiled import inlined
-from lossbook.reserving.open_claims import NEGLIGIBLE, Benefits
+from lossbook.reserving.open_claims import NEGLIGIBLE, ClaimAnnuity
 from lossbook.studies.simulation.draws import first_above
 
 
@@ -30,7 +30,7 @@ class Spells(NamedTuple):
     mean_months: Floats  # [row], mean number of month ends spent on claim
 
     @classmethod
-    def of(cls, benefits: Sequence[Benefits | None]) -> "Spells":
+    def of(cls, benefits: Sequence[ClaimAnnuity | None]) -> "Spells":
         """From each cell's benefits, None for a lump sum. Cells alike should share one object."""
         parts = [np.array([[[1.0]], [[0.0]], [[1.0]]])]
         first_row, rows = {id(None): 0}, 1
@@ -59,7 +59,7 @@ class Spells(NamedTuple):
         return np.divide(to_come, open_share, out=np.zeros(len(row)), where=open_share > NEGLIGIBLE)
 
 
-def _tables(benefits: Benefits) -> Floats:
+def _tables(benefits: ClaimAnnuity) -> Floats:
     """`ended`, `accrued` and `final`, by the curve's entry ages."""
     terms = benefits.terms
     due = benefits.by_calendar_month(benefits.curve.ages)
