@@ -11,7 +11,7 @@ from lossbook.steps.actuals.premiums import actual_premiums, write_flows
 
 
 @close_asset(
-    reads=["schemes", "policies", "loans"],
+    reads=["schemes", "policies", "loans", "exchange_rates"],
     writes=[
         "loan_types",
         "loan_type_sources",
@@ -29,7 +29,10 @@ def loan_types(close: Close) -> dg.MaterializeResult:
     return materialised(close, "loan_types", **accuracies)
 
 
-@close_asset(reads=["schemes", "policies", "loan_types"], writes=["covers", "cells", "segments"])
+@close_asset(
+    reads=["schemes", "policies", "loan_types", "scheme_versions"],
+    writes=["covers", "cells", "segments"],
+)
 def covers(close: Close) -> dg.MaterializeResult:
     """Every checked cover with its dates, premium and loan, grouped into cells and segments."""
     close.report("covers", build_covers(close))

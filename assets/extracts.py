@@ -7,7 +7,16 @@ from lossbook.close import Close
 from lossbook.steps.extracts.load import TYPED_TABLES, load_extracts
 
 
-@close_asset(writes=[*TYPED_TABLES, "unreadable_values", "input_files", "input_columns"])
+@close_asset(
+    writes=[
+        *TYPED_TABLES,
+        "unreadable_values",
+        "input_files",
+        "input_columns",
+        "dated_rates",
+        "exchange_rates",
+    ]
+)
 def extracts(close: Close) -> dg.MaterializeResult:
     """Every row of the month's files, mapped to our columns and typed, with its file and line."""
     close.report("extracts", load_extracts(close))

@@ -4,6 +4,7 @@ import dagster as dg
 
 from assets.declaration import close_asset, materialised
 from lossbook.close import Close
+from lossbook.steps.actuals.portfolio import CHARGE_TERM_TABLES
 from lossbook.steps.assumptions.basis import BASIS_INPUT_TABLES
 from lossbook.steps.assumptions.incidence_tables import build_incidence_tables
 from lossbook.steps.mortality.tables import MARTS, build_mortality_tables
@@ -17,11 +18,11 @@ from lossbook.steps.mortality.tables import MARTS, build_mortality_tables
         "loan_types",
         "covers",
         "cells",
-        "segments",
         "reporting_pattern",
         "study_by_age",
         "chosen_basis",
         *BASIS_INPUT_TABLES,
+        *CHARGE_TERM_TABLES,
     ],
     writes=[*MARTS, "incidence_tables"],
     group="assumptions",

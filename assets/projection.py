@@ -4,7 +4,7 @@ import dagster as dg
 
 from assets.declaration import close_asset, materialised
 from lossbook.close import Close
-from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.actuals.portfolio import CHARGE_TERM_TABLES, Portfolio
 from lossbook.steps.actuals.premiums import write_flows
 from lossbook.steps.assumptions.basis import BASIS_INPUT_TABLES, load_basis
 from lossbook.steps.projection.flows import (
@@ -45,7 +45,7 @@ def new_business(close: Close) -> dg.MaterializeResult:
         "new_business_plan",
         *BASIS_INPUT_TABLES,
         *CENTRAL_FLOW_TABLES,
-        "segments",
+        *CHARGE_TERM_TABLES,
     ],
     writes=["scenario_results", "scenarios"],
 )

@@ -12,7 +12,7 @@ from quality.reject_files import write_reject_files
 
 
 @close_asset(
-    reads=[*TYPED_TABLES, "unreadable_values", "input_columns"],
+    reads=[*TYPED_TABLES, "unreadable_values", "input_columns", "dated_rates", "exchange_rates"],
     writes=[
         "schemes",
         "policies",
@@ -20,7 +20,6 @@ from quality.reject_files import write_reject_files
         "payments",
         "ledger",
         "loans",
-        "exchange_rates",
         "observed_from",
         "rule_failures",
         "rejected_rows",
@@ -28,6 +27,7 @@ from quality.reject_files import write_reject_files
         "rejected_payments",
         "row_accounting",
         "check_errors",
+        "scheme_versions",
     ],
     checks={f"{name}_suite": f"The Great Expectations suite on {name}." for name in EXTRACTS},
 )
@@ -56,8 +56,10 @@ def checked_extracts(close: Close) -> dg.MaterializeResult:
         "rejected_covers",
         "rejected_payments",
         "loan_types",
-        "segments",
         "actual_flows",
+        "cells",
+        "scheme_versions",
+        "dated_rates",
     ],
     writes=[
         "reconciliation",

@@ -4,18 +4,23 @@ import dagster as dg
 
 from assets.declaration import close_asset, materialised
 from lossbook.close import Close
+from lossbook.steps.actuals.portfolio import CHARGE_TERM_TABLES
 from lossbook.steps.projection.flows import CENTRAL_FLOW_TABLES
 from lossbook.steps.results.accounts import (
     write_bulk_schemes,
     write_projected_accounts,
     write_repricing,
 )
+from lossbook.steps.results.booked import write_booked
 from lossbook.steps.results.bridge import TABLES, write_bridge
 from lossbook.steps.results.performance import RATIO_LEVELS, write_performance
 from lossbook.steps.results.watchlist import write_watchlist
 
 
-@close_asset(reads=["segments", *CENTRAL_FLOW_TABLES], writes=["performance", *RATIO_LEVELS])
+@close_asset(
+    reads=[*CENTRAL_FLOW_TABLES, *CHARGE_TERM_TABLES],
+    writes=["performance", *RATIO_LEVELS, "segment_performance"],
+)
 def performance(close: Close) -> dg.MaterializeResult:
     """Premiums, claims and charges by month, past and projected, and their ratios."""
     write_performance(close)
@@ -27,11 +32,12 @@ def performance(close: Close) -> dg.MaterializeResult:
         "ledger",
         "covers",
         "cells",
-        "segments",
         "reporting_pattern",
         "reserve_payments",
         "chosen_basis",
         "performance",
+        *CHARGE_TERM_TABLES,
+        "segment_performance",
     ],
     writes=["projected_accounts", "repricing", "bulk_schemes", "projection_coverage"],
 )
@@ -46,7 +52,6 @@ def accounts(close: Close) -> dg.MaterializeResult:
 @close_asset(
     reads=[
         "schemes",
-        "segments",
         "reconciliation",
         "experience",
         "credibility",
@@ -54,6 +59,8 @@ def accounts(close: Close) -> dg.MaterializeResult:
         "scenario_results",
         "performance",
         "repricing",
+        *CHARGE_TERM_TABLES,
+        "segment_performance",
     ],
     writes=["watchlist"],
 )
@@ -65,10 +72,24 @@ def watchlist(close: Close) -> dg.MaterializeResult:
 
 
 @close_asset(
-    reads=["schemes", "segments", "new_business_plan", "performance", *CENTRAL_FLOW_TABLES],
+    reads=[
+        "schemes",
+        "new_business_plan",
+        "performance",
+        *CENTRAL_FLOW_TABLES,
+        *CHARGE_TERM_TABLES,
+        "segment_performance",
+    ],
     writes=TABLES,
 )
 def bridge(close: Close) -> dg.MaterializeResult:
     """Analysis of change in the year's expected result, from the previous close to this one."""
-    write_bridge(close)
+    close.report("bridge", write_bridge(close))
     return materialised(close, *TABLES)
+
+
+@close_asset(reads=["schemes", "performance"], writes=["booked"])
+def booked(close: Close) -> dg.MaterializeResult:
+    """The accounting view: what each close added, by year of origin. No later close changes it."""
+    close.report("booked", write_booked(close))
+    return materialised(close, "booked")

@@ -5,6 +5,7 @@ import dagster as dg
 from assets.declaration import close_asset, materialised
 from lossbook.close import Close
 from lossbook.core.errors import LossbookError
+from lossbook.steps.actuals.portfolio import CHARGE_TERM_TABLES
 from lossbook.steps.assumptions.basis import BASIS_INPUT_TABLES
 from reports.build import build_reports
 from reports.marts.publication import publish_reports, publish_tables
@@ -23,13 +24,13 @@ VALUE_MARTS = ["embedded_value", "book_value", "value_bands", "value_swaps"]
         "claims",
         "covers",
         "cells",
-        "segments",
         "claim_reserves",
         "chosen_basis",
         *BASIS_INPUT_TABLES,
         "new_business_plan",
-        "performance",
         "study_by_age",
+        *CHARGE_TERM_TABLES,
+        "segment_performance",
     ],
     writes=REINSURANCE_MARTS,
     group="reinsurance_study",
@@ -53,7 +54,6 @@ def reinsurance_marts(close: Close) -> dg.MaterializeResult:
         "claims",
         "covers",
         "cells",
-        "segments",
         "claim_reserves",
         "chosen_basis",
         *BASIS_INPUT_TABLES,
@@ -62,6 +62,10 @@ def reinsurance_marts(close: Close) -> dg.MaterializeResult:
         "reporting_pattern",
         "reserve_payments",
         "run_off_flows",
+        *CHARGE_TERM_TABLES,
+        "actual_flows",
+        "new_business_flows",
+        "ibnr",
     ],
     writes=VALUE_MARTS,
     group="value_study",

@@ -2,7 +2,6 @@
 
 import duckdb
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 from duckdb.func import PythonUDFType
 
@@ -11,6 +10,7 @@ from lossbook.close.database import statement
 from lossbook.contracts.loans import instalment
 from lossbook.core.codes import COVERS, LUMP_SUM_COVERS
 from lossbook.core.findings import Finding
+from lossbook.core.timescale import ALWAYS
 from lossbook.schema.columns import EXTRACTS
 from quality.completeness import observe_history, stale_snapshots
 from quality.expectations import CheckError
@@ -53,16 +53,14 @@ def _prepare(close: Close) -> None:
     close.execute(statement("rule_failures"))
     close.execute("CREATE OR REPLACE TABLE check_errors (message VARCHAR)")
     close.build("rejected_rows", extract=None)
-    rates = close.settings.exchange_rates
-    close.write("exchange_rates", pd.DataFrame({"currency": list(rates), "fx": rates.values()}))
     # Views take no parameters, so they read these.
     close.execute("SET VARIABLE valuation_date = $valuation_date")
+    close.execute("SET VARIABLE always = $always", always=ALWAYS)
     close.execute("SET VARIABLE currency = $currency", currency=close.settings.currency)
     close.execute("SET VARIABLE covers = $covers", covers=list(COVERS))
     close.execute("SET VARIABLE lump_sum_covers = $covers", covers=list(LUMP_SUM_COVERS))
-    instalment(
-        1.0, 0.0, 1, 0, False, 0
-    )  # compiled here, and not by two of DuckDB's threads at once
+    # Compiled here, and not by two of DuckDB's threads at once.
+    instalment(1.0, 0.0, 1, 0, False, 0)
     close.db.create_function(
         "level_instalment",
         _level_instalment,
@@ -86,10 +84,11 @@ def _level_instalment(amount: pa.Array, monthly_rate: pa.Array, instalments: pa.
 #: partner that a rejected row goes back to, and `stake`, the amount that the row stands for in the
 #: book's currency, by which findings and rejections are measured.
 _STATEMENTS = {
-    "schemes": (["TABLE scheme_facts"], ["schemes"]),
+    "schemes": (["TABLE scheme_facts"], ["scheme_versions", "schemes"]),
     "policies": (
         [
             "TABLE listed_schemes",
+            "TABLE terms_by_start",
             "TABLE scheme_terms",
             "TABLE policy_duplicates",
             "TABLE person_conflicts",

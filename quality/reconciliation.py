@@ -2,10 +2,12 @@
 
 import pandas as pd
 
+from lossbook.accounts.terms import ChargeTerms
 from lossbook.close import Close
 from lossbook.close.database import statement
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
+from lossbook.core.timescale import months_of
 from lossbook.steps.actuals.covers import restore_premiums_at_issue
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.actuals.premiums import actual_premiums, write_flows
@@ -19,12 +21,33 @@ def reconcile(close: Close) -> list[Finding]:
     with previous_tables(close, "schemes", "claims", "claim_history"):
         close.build("claim_history")
     _write_rejected_flows(close)
+    premiums = [
+        _premiums(close, "actual_flows", "cells"),
+        _premiums(close, "rejected_flows", "rejected_cells"),
+    ]
     settings = close.settings.reconciliation.model_dump()
-    close.build("period_accounts", **settings)
+    with (
+        close.viewing("accepted_premiums", premiums[0]),
+        close.viewing("rejected_premiums", premiums[1]),
+    ):
+        close.build("period_accounts", currency=close.settings.currency, **settings)
     close.build("reconciliation", currency=close.settings.currency, **settings)
     findings = _findings(close)
     close.report("reconciliation", findings)
     return findings
+
+
+def _premiums(close: Close, flows_table: str, cells_table: str) -> pd.DataFrame:
+    """Premiums by segment and month, with their scheme and that month's rate of commission."""
+    flows, segments = close.read(flows_table), close.read(cells_table).drop_duplicates("segment")
+    segments = segments.sort_values("segment", ignore_index=True)
+    terms = ChargeTerms.of(segments, close.read("scheme_versions"), close.read("dated_rates"))
+    segment = flows["segment"].to_numpy()
+    rates = terms.mean_rates(segment, months_of(flows["month"]))
+    return flows.assign(
+        scheme_id=segments["scheme_id"].to_numpy()[segment],
+        commission_rate=rates["commission_rate"],
+    )
 
 
 def _write_rejected_flows(close: Close) -> None:

@@ -5,47 +5,61 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from lossbook.accounts.ratios import result_before_profit_share
-from lossbook.core.arrays import Bools, Floats, Ints
+from lossbook.accounts.profit_share import accrued_profit_share, with_inherited_losses, year_to_date
+from lossbook.accounts.ratios import FLOWS, result_before_profit_share
+from lossbook.accounts.terms import ChargeTerms
+from lossbook.core.arrays import Floats, Ints
 from lossbook.projection.scenarios import Stress
 from lossbook.settings.projection import AccountSettings, ExpenseSettings
 
 #: The blocks of business, which the marts name in their column `basis`.
 BLOCKS = ["actual", "run_off", "new_business"]
+#: The columns of flows that are amounts of money.
+AMOUNTS = ["written_premium", "refunds", "unearned_premium", "ibnr", *FLOWS]
+_CHARGES = [name for name in FLOWS if name not in ("earned_premium", "claims_incurred")]
+
+Columns = dict[str, np.ndarray]
 
 
 def with_charges(
     flows: Mapping[str, pd.DataFrame],
-    segments: pd.DataFrame,
+    terms: ChargeTerms,
     accounts: AccountSettings,
     stress: Stress | None = None,
 ) -> pd.DataFrame:
     """The flows of each block, stacked, with the charges. The column `basis` names the block.
 
-    `month` is a month number, and row `s` of `segments` holds the terms of segment `s`.
+    `month` is a month number. Flows come at the close's exchange rates, so that charges and profit
+    share are in effect worked out in the scheme's currency. They leave at their own month's rate.
     """
     stacked = pd.concat(flows.values(), ignore_index=True)
     rows = {name: stacked[name].to_numpy(na_value=0) for name in stacked}
     rows["basis"] = np.repeat([BLOCKS.index(b) for b in flows], [len(f) for f in flows.values()])
-    segment, earned, claims = rows["segment"], rows["earned_premium"], rows["claims_incurred"]
-
-    def term(name: str) -> Floats:
-        return segments[name].to_numpy(float)[segment]
-
-    commission_rate, expense_factor = (
-        stress.charges(segments, segment, rows["month"]) if stress else (term("commission_rate"), 1)
-    )
-    rows["commission"] = commission_rate * earned
-    rows["expenses"] = expense_factor * (
-        term("expense_rate") * earned
-        + unit_expenses(accounts.expenses, rows["policy_years"], rows["claim_count"], claims)
-    )
-    rows["ceded_premium"] = term("quota_share") * earned
-    rows["ceded_claims"] = term("quota_share") * claims
-    rows["reinsurance_commission"] = term("reinsurance_commission_rate") * rows["ceded_premium"]
-    rows = _with_profit_share(rows, segments, accounts.carry_losses_forward)
+    pieces = _charged_pieces(rows, terms, accounts, stress)
+    pieces["profit_share"], extra = _profit_share(pieces, terms, accounts.carry_losses_forward)
+    for name in _CHARGES:
+        rows[name] = np.bincount(pieces["row"], pieces[name], len(stacked)).astype(float)
+    if extra:
+        zeros = np.zeros(len(extra["month"]))
+        rows = {name: np.append(values, extra.get(name, zeros)) for name, values in rows.items()}
+    to_month_rate = terms.to_month_rate(rows["segment"], rows["month"])
+    rows |= {name: rows[name] * to_month_rate for name in AMOUNTS if name in rows}
     block = pd.Categorical.from_codes(rows.pop("basis"), BLOCKS)
     return pd.DataFrame({"basis": block, **rows}, copy=False)
+
+
+def account_balances(
+    actual: pd.DataFrame, terms: ChargeTerms, accounts: AccountSettings, month: int
+) -> Floats:
+    """By profit-share account, the year-to-date result as `month` opens, with any loss carried.
+
+    `actual` holds the flows before that month, and both are at the close's exchange rates.
+    """
+    rows = {name: actual[name].to_numpy(na_value=0) for name in actual}
+    pieces = _charged_pieces(rows | {"basis": np.zeros(len(actual), int)}, terms, accounts, None)
+    grid = _Grid(np.append(pieces["month"], month), terms, accounts.carry_losses_forward)
+    results = grid.results(pieces, result_before_profit_share(pieces), before=month)
+    return year_to_date(results, grid.carry)[:, -1, -1]
 
 
 def unit_expenses(
@@ -59,68 +73,98 @@ def unit_expenses(
     )
 
 
-def accrued_profit_share(results: Floats, carry_losses_forward: bool = False) -> Floats:
-    """Each month's change in the year-to-date profit, floored at 0, on which profit share is due.
+def _charged_pieces(
+    rows: Columns, terms: ChargeTerms, accounts: AccountSettings, stress: Stress | None
+) -> Columns:
+    """The rows with all charges but profit share. A month in which rates change is cut by days."""
+    row, period, share = terms.split_months(rows["segment"], rows["month"])
+    segment, month = rows["segment"][row], rows["month"][row]
+    earned, claims = rows["earned_premium"][row] * share, rows["claims_incurred"][row] * share
+    # Expenses per policy and per claim are in the book's currency of their own month.
+    units = share / terms.to_month_rate(segment, month)
+    policy_years, claim_count = rows["policy_years"][row] * units, rows["claim_count"][row] * units
 
-    `results` is the result before profit share, as [scheme, year, month].
-    """
-    to_date = np.cumsum(results, axis=2)
-    if carry_losses_forward:
-        for year in range(1, to_date.shape[1]):
-            to_date[:, year] += np.minimum(to_date[:, year - 1, -1:], 0)
-    return np.diff(np.maximum(to_date, 0), axis=2, prepend=0)
+    def rate(name: str) -> Floats:
+        return terms.periods[name].to_numpy(float)[period]
+
+    commission_rate, expense_factor = (
+        stress.charges(terms.periods, period, month) if stress else (rate("commission_rate"), 1)
+    )
+    others = unit_expenses(accounts.expenses, policy_years, claim_count, claims)
+    return {
+        "row": row,
+        "basis": rows["basis"][row],
+        "month": month,
+        "account": terms.periods["account"].to_numpy()[period],
+        "earned_premium": earned,
+        "claims_incurred": claims,
+        "commission": commission_rate * earned,
+        "expenses": expense_factor * (rate("expense_rate") * earned + others),
+        "ceded_premium": rate("quota_share") * earned,
+        "ceded_claims": rate("quota_share") * claims,
+        "reinsurance_commission": rate("reinsurance_commission_rate")
+        * (rate("quota_share") * earned),
+    }
 
 
-def _with_profit_share(
-    rows: dict[str, np.ndarray], segments: pd.DataFrame, carry: bool
-) -> dict[str, np.ndarray]:
-    """`rows` with `profit_share`, which accrues by scheme and calendar year.
+class _Grid:
+    """The profit-share accounts by calendar year and month, over the years of some `months`."""
+
+    def __init__(self, months: Ints, terms: ChargeTerms, carry: bool) -> None:
+        self.accounts, self.inheritances, self.carry = terms.accounts, terms.inheritances, carry
+        self.january = months.min() // 12 * 12
+        self.months = (months.max() // 12 + 1) * 12 - self.january
+
+    def slots(self, pieces: Columns) -> Ints:
+        return pieces["account"] * self.months + pieces["month"] - self.january
+
+    def results(self, pieces: Columns, amounts: Floats, before: float = np.inf) -> Floats:
+        """As [account, year, month], with the losses inherited `before` a month."""
+        totals = np.bincount(self.slots(pieces), amounts, len(self.accounts) * self.months)
+        inheritances = [
+            ((month - self.january) // 12, month % 12, closed, heir)
+            for month, closed, heir in self.inheritances
+            if month < before
+        ]
+        by_month = totals.astype(float).reshape(len(self.accounts), -1, 12)
+        return with_inherited_losses(by_month, inheritances, self.carry)
+
+
+def _profit_share(pieces: Columns, terms: ChargeTerms, carry: bool) -> tuple[Floats, Columns]:
+    """Each piece's profit share, and rows for the months in which new business has no piece.
 
     The run-off continues the year from the actuals. New business bears what it adds to their total.
     """
-    rows["profit_share"] = np.zeros(len(rows["month"]))
-    if not len(rows["month"]):
-        return rows
-    _, first_segment, scheme = np.unique(
-        segments["scheme_id"].to_numpy(str), return_index=True, return_inverse=True
-    )
-    rate = segments["profit_share_rate"].to_numpy(float)[first_segment]
-    january = rows["month"].min() // 12 * 12
-    months = (rows["month"].max() // 12 + 1) * 12 - january
-    scheme_month = scheme[rows["segment"]] * months + rows["month"] - january
-    result = result_before_profit_share(rows)
+    shared = np.zeros(len(pieces["month"]))
+    if not len(shared):
+        return shared, {}
+    grid, result = _Grid(pieces["month"], terms, carry), result_before_profit_share(pieces)
+    slot, rates = grid.slots(pieces), grid.accounts["profit_share_rate"].to_numpy(float)
 
-    def accrued(among: Bools) -> Floats:
-        totals = np.bincount(scheme_month, result * among, len(rate) * months).astype(np.float64)
-        shared = accrued_profit_share(totals.reshape(len(rate), -1, 12), carry)
-        return (shared * rate[:, None, None]).ravel()
+    def accrued(results: Floats) -> Floats:
+        profit = accrued_profit_share(grid.results(pieces, results), carry)
+        return (profit * rates[:, None, None]).ravel()
 
-    new = rows["basis"] == BLOCKS.index("new_business")
-    existing = accrued(~new)
-    added = accrued(np.ones_like(new)) - existing
+    new = pieces["basis"] == BLOCKS.index("new_business")
+    existing = accrued(result * ~new)
+    added = accrued(result) - existing
     for among, amounts in ((~new, existing), (new, added)):
-        rows["profit_share"][among] = _spread(
-            amounts, scheme_month[among], rows["earned_premium"][among]
-        )
+        shared[among] = _spread(amounts, slot[among], pieces["earned_premium"][among])
 
-    # New business can change the profit share of a month in which it has no row: add one.
-    added[scheme_month[new]] = 0
-    without_rows = np.flatnonzero(np.abs(added) > 1e-9)
-    if not len(without_rows):
-        return rows
-    filled = {
-        "basis": np.full(len(without_rows), BLOCKS.index("new_business")),
-        "segment": first_segment[without_rows // months],
-        "month": without_rows % months + january,
-        "profit_share": added[without_rows],
+    added[slot[new]] = 0
+    alone = np.flatnonzero(np.abs(added) > 1e-9)
+    extra = {
+        "basis": np.full(len(alone), BLOCKS.index("new_business")),
+        "segment": grid.accounts["segment"].to_numpy()[alone // grid.months],
+        "month": alone % grid.months + grid.january,
+        "profit_share": added[alone],
     }
-    zeros = np.zeros(len(without_rows))
-    return {name: np.append(values, filled.get(name, zeros)) for name, values in rows.items()}
+    return shared, extra if len(alone) else {}
 
 
-def _spread(amounts: Floats, scheme_month: Ints, earned: Floats) -> Floats:
-    """Spread a scheme's amount for a month over its rows by earned premium, or equally if nil."""
-    total = np.bincount(scheme_month, earned, len(amounts))[scheme_month]
-    share = 1 / np.bincount(scheme_month, minlength=len(amounts))[scheme_month]
+def _spread(amounts: Floats, slot: Ints, earned: Floats) -> Floats:
+    """Spread an account's amount for a month over its pieces by earned premium, or else equally."""
+    total = np.bincount(slot, earned, len(amounts))[slot]
+    share = 1 / np.bincount(slot, minlength=len(amounts))[slot]
     np.divide(earned, total, out=share, where=np.abs(total) > 1e-9)
-    return amounts[scheme_month] * share
+    return amounts[slot] * share

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.accounts.ratios import FLOWS, net_of_reinsurance, result
+from lossbook.accounts.terms import ChargeTerms
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.discounting import discount_factors
 from lossbook.settings.projection import AccountSettings
@@ -39,7 +40,7 @@ def yearly_accounts(
     flows: pd.DataFrame,
     reserve_payments: pd.DataFrame,
     patterns: list[Floats],
-    segments: pd.DataFrame,
+    terms: ChargeTerms,
     first_month: int,
     settings: AccountSettings,
 ) -> pd.DataFrame:
@@ -48,7 +49,7 @@ def yearly_accounts(
     `reserve_payments` (segment, month, amount) is the run-off of the claim reserves held at the
     close, and `patterns` has each segment's `payment_pattern`.
     """
-    january = first_month // 12 * 12
+    segments, january = terms.segments, first_month // 12 * 12
     last = max(flows["month"].max() + max(map(len, patterns)) if len(flows) else 0, first_month)
     last = int(reserve_payments["month"].to_numpy().max(initial=last))
     months = (last // 12 + 1) * 12 - january
@@ -58,8 +59,11 @@ def yearly_accounts(
         totals = np.bincount(slot, rows[column].to_numpy(float), len(segments) * months)
         return totals.astype(float).reshape(-1, months)
 
+    every_segment, every_month = np.divmod(np.arange(len(segments) * months), months)
+    rates = terms.mean_rates(every_segment, january + every_month)
+
     def term(name: str) -> Floats:
-        return segments[name].to_numpy(float)[:, None]
+        return rates[name].to_numpy().reshape(-1, months)
 
     monthly = {name: grid(flows, name) for name in ACCOUNT_FLOWS}
     paid_from_reserves = grid(reserve_payments, "amount")

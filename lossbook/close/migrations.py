@@ -15,7 +15,7 @@ from typing import Any
 
 import lossbook
 from lossbook.book import formats
-from lossbook.close.database import Connection, connect
+from lossbook.close.database import Connection, connect, statement
 
 #: Starts the name of a migrated copy's folder.
 COPY_PREFIX = ".migrated-"
@@ -23,19 +23,18 @@ COPY_PREFIX = ".migrated-"
 ABANDONED_SECONDS = 24 * 3600
 
 
-def _keep_settings_once(db: Connection) -> None:
-    """Format 1 had the assumptions a second time, with their defaults, in `standard_settings`."""
-    [(given, inputs, assumptions)] = db.execute(
-        "SELECT s.json, s.inputs, a.settings FROM settings AS s, standard_settings AS a"
+def _from_format_1(db: Connection) -> None:
+    # The assumptions were kept a second time, with their defaults, in `standard_settings`.
+    [(given, assumptions)] = db.execute(
+        "SELECT s.json, a.settings FROM settings AS s, standard_settings AS a"
     ).fetchall()
     settings = json.loads(given) | {"assumptions": json.loads(assumptions)}
-    db.execute("CREATE OR REPLACE TABLE settings AS SELECT ? AS json", [json.dumps(settings)])
-    db.execute("CREATE TABLE inputs AS SELECT ? AS json", [inputs])
-    db.execute("DROP TABLE standard_settings")
+    db.execute("UPDATE settings SET json = ?", [json.dumps(settings)])
+    db.execute(statement("migration_from_format_1"))
 
 
 #: Of `close.duckdb`. A step names tables and columns itself, and calls nothing that may change.
-TABLE_MIGRATIONS: formats.Migrations[Connection] = {1: _keep_settings_once}
+TABLE_MIGRATIONS: formats.Migrations[Connection] = {1: _from_format_1}
 #: Of the stored settings, as a dictionary: for a key that is renamed, or a default that changes.
 SETTINGS_MIGRATIONS: formats.Migrations[dict[str, Any]] = {}
 #: Of `additions.duckdb`, which holds the studies. It is no part of a signed copy.

@@ -16,6 +16,8 @@ def store_settings(db: Connection, settings: Settings) -> None:
     db.execute("CREATE OR REPLACE TABLE settings AS SELECT ? AS json", [text])
 
 
-def stored_settings(db: Connection) -> Settings:
-    [(text,)] = db.execute("SELECT json FROM settings").fetchall()
+def stored_settings(db: Connection, attached_as: str | None = None) -> Settings:
+    """Those of the close that `db` has open or, by its name, has attached."""
+    table = f"{attached_as}.settings" if attached_as else "settings"
+    [(text,)] = db.execute(f"SELECT json FROM {table}").fetchall()
     return Settings.model_validate_json(text)

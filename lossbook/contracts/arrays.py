@@ -11,7 +11,7 @@ import pandas as pd
 
 from lossbook.core.arrays import Bools, Floats, Ints
 from lossbook.core.codes import MONTHLY_COVERS
-from lossbook.core.timescale import NEVER, days
+from lossbook.core.timescale import NEVER, YEAR, days, position
 
 #: What a kernel accumulates by segment and month: the rows of its output, in order.
 MEASURES = [
@@ -107,6 +107,9 @@ class Terms(NamedTuple):
     earning_rule: Ints  # of a single premium: 12, 45 or 78
     refund_rate: Floats
     exclusion_days: Ints
+    #: The 30E/360 position from which new covers are sold on the terms of the cell `successor`.
+    sold_until: Ints
+    successor: Ints
 
     @classmethod
     def from_frame(cls, cells: pd.DataFrame) -> "Terms":
@@ -115,6 +118,7 @@ class Terms(NamedTuple):
             raise ValueError("cells must be in order, numbered from 0")
         if not cells["earning_rule"].isin([12, 45, 78]).all():
             raise ValueError("earning_rule is 12, 45 or 78")
+        sold_until, successor = _successors(cells)
         return cls(
             segment=np.array(cells["segment"], np.int32),
             is_death=np.array(cells["cover"] == "death"),
@@ -123,4 +127,26 @@ class Terms(NamedTuple):
             earning_rule=np.array(cells["earning_rule"], np.int32),
             refund_rate=np.array(cells["refund_rate"], np.float64),
             exclusion_days=np.array(cells["exclusion_days"], np.int32),
+            sold_until=sold_until,
+            successor=successor,
         )
+
+    def cell_when_sold_again(self, cell: Ints, start_date: Ints, years_later: int) -> Ints:
+        """The cell of each cover, had it started so many years later, on the terms of that day."""
+        start, cell = position(start_date) + years_later * YEAR, np.array(cell, np.int32)
+        while (moves := start >= self.sold_until[cell]).any():
+            cell[moves] = self.successor[cell[moves]]
+        return cell
+
+
+def _successors(cells: pd.DataFrame) -> tuple[Ints, Ints]:
+    """By cell, when the next generation of terms opens, and the matching cell in that one."""
+    sold_until, successor = np.full(len(cells), NEVER), np.arange(len(cells), dtype=np.int32)
+    if "terms_from" in cells and cells["terms_from"].nunique() > 1:
+        alike = [
+            cells[key].to_numpy() for key in ("scheme_id", "cover", "loan_type", "sex", "smoker")
+        ]
+        following = pd.Series(successor).groupby(alike).shift(-1).dropna().astype(int)
+        successor[following.index] = following
+        sold_until[following.index] = position(days(cells["terms_from"]))[following]
+    return sold_until, successor

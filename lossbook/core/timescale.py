@@ -16,6 +16,8 @@ MONTH = 30
 YEAR = 12 * MONTH
 #: Stands for a missing date: later than any real one.
 NEVER = 2**30
+#: The date from which a rate or a term holds when it has always held.
+ALWAYS = date(1900, 1, 1)
 _EPOCH_MONTH = 12 * 1970
 
 

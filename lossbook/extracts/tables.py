@@ -12,6 +12,7 @@ import pyarrow as pa
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
 from lossbook.core.messages import listed
+from lossbook.extracts.dates import read_period
 from lossbook.extracts.grid import COMPLETE_HEADER_SCORE, Row
 from lossbook.extracts.origin import Origin, quoted
 from lossbook.extracts.reader import Reader, open_grid, readable
@@ -21,6 +22,8 @@ from lossbook.schema.names import fold
 from lossbook.settings.extracts import FileSettings, Formats
 
 _COMMENT = re.compile("comment|remar|note|source")
+#: The day, in an ISO date that stands for its month.
+_DAY = re.compile(r"(?<=^\d{4}[-/]\d\d)[-/]\d\d([ T]00:00:00)?$")
 _NUMBER = re.compile(r"[-+(]?[\d.,][\d.,'\s]*([eE][-+]?\d+)?\s*[%‰)]?")
 
 
@@ -65,6 +68,17 @@ def read_table(
     if findings is not None:
         findings += origin.findings
     return frame.set_axis(pd.Index(table[0].to_numpy(), name="line"))
+
+
+def read_months(name: str, cells: pd.Series, *, years: bool) -> pd.Series:
+    """A column of text as YYYY-MM or, if `years` are allowed, YYYY. A date stands for its month."""
+    periods = cells.fillna("").map(lambda text: read_period(_DAY.sub("", text)))
+    if years:
+        refuse_cells(name, periods.isna(), "this is not a period", "Write it as 2024 or 2024-06")
+    else:
+        wrong = periods.fillna("").map(len) < len("YYYY-MM")
+        refuse_cells(name, wrong, "this is not a month", "Write it as 2024-06")
+    return periods
 
 
 def refuse_cells(name: str, wrong: pd.Series | pd.DataFrame, problem: str, remedy: str) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from lossbook.accounts.charges import accrued_profit_share
+from lossbook.accounts.profit_share import accrued_profit_share
 from lossbook.accounts.ratios import (
     combined_ratio,
     loss_ratio,

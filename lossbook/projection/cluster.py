@@ -39,15 +39,15 @@ class ProjectionJob:
     volumes: Sequence[Floats] | None = None
 
     def run(self, covers: Covers) -> pd.DataFrame:
-        common = covers, self.terms, self.rates
+        terms, rates, day = self.terms, self.rates, self.valuation_date
         if self.volumes is None:
-            return future_flows(*common, self.levers, self.valuation_date)
-        return add_flows(
-            [
-                future_flows(*common, self.levers._replace(volume=v), self.valuation_date, year)
-                for year, v in enumerate(self.volumes, start=1)
-            ]
-        )
+            return future_flows(covers, terms, rates, self.levers, day)
+        by_year = []
+        for year, volume in enumerate(self.volumes, start=1):
+            cell = terms.cell_when_sold_again(covers.cell, covers.start_date, year)
+            sold, levers = covers._replace(cell=cell).checked(), self.levers._replace(volume=volume)
+            by_year.append(future_flows(sold, terms, rates, levers, day, year))
+        return add_flows(by_year)
 
 
 def project_shards(

@@ -87,13 +87,13 @@ class Stress:
         """The month number from which a management action, or a change in charges, applies."""
         return max(self.first_month, int(months_of(shock.start)) if shock.start else 0)
 
-    def charges(self, segments: pd.DataFrame, segment: Ints, month: Ints) -> tuple[Floats, Floats]:
-        """For rows of flows, the commission rate and the factor on expenses."""
-        commission = segments["commission_rate"].to_numpy()[segment]
-        expenses = np.ones(len(segment))
+    def charges(self, periods: pd.DataFrame, period: Ints, month: Ints) -> tuple[Floats, Floats]:
+        """For flows charged on rows of `periods`, the commission rate and a factor on expenses."""
+        commission = periods["commission_rate"].to_numpy(float)[period]
+        expenses = np.ones(len(period))
         for shock in self.shocks:
             if shock.changes().keys() & _ON_CHARGES:
-                rows = in_scope(shock, segments)[segment] & (month >= self.start(shock))
+                rows = in_scope(shock, periods)[period] & (month >= self.start(shock))
                 changed = commission[rows] * (1 + shock.commission) + shock.commission_added
                 commission[rows] = np.maximum(changed, 0)
                 expenses[rows] *= 1 + shock.expenses

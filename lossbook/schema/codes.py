@@ -74,4 +74,7 @@ PREMIUM_BASIS = _codes(
     level="capital initial, CI, constante",
     outstanding_balance="capital restant dû, CRD",
 )
+APPLIES_TO = _codes(
+    all="tous, tout, stock", new_business="new, affaires nouvelles, nouvelle production"
+)
 DEFERRED_TYPE = _codes(ED="", EM="", RD="", RM="")

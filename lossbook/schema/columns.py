@@ -100,7 +100,7 @@ _LOAN_RATE = "interest rate, taux prêt, taux intérêt, taux nominal, taux cré
 _LOAN_TERM = "durée prêt, durée prêt mois, durée crédit"
 
 # fmt: off
-SCHEMES = Extract("schemes", "a row per scheme and cover", (
+SCHEMES = Extract("schemes", "a row per scheme and cover, and another for each change of terms", (
     _column("scheme_id*", "identifier", "The group contract.", _SCHEME),
     _column("cover*", codes.COVER, "What is insured.", _COVER),
     _column("partner*", "text", "The lender that sells the scheme.", _PARTNER),
@@ -123,6 +123,8 @@ SCHEMES = Extract("schemes", "a row per scheme and cover", (
     _column("max_benefit_months", "integer", "Most months paid on one claim; no limit if blank.", "durée max indemnisation"),
     _column("max_age", "integer", "Cover ends the day before this birthday.", "âge max, âge maximum, âge limite", 110),
     _column("loan_type", codes.LOAN_TYPE, "For the scheme's policies that give none.", _LOAN_TYPE),
+    _column("valid_from", "date", "The day from which the row's terms hold; always, if blank.", "début validité, date début validité"),
+    _column("applies_to", codes.APPLIES_TO, "Whether the row's charge rates are for all covers from that day, or for life on those that start from it.", "", "all"),
 ), required=True, file_names=spellings("scheme, programmes, conventions"))
 
 POLICIES = Extract("policies", "a row per policy and cover, or per policy", (

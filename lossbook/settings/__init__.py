@@ -2,13 +2,14 @@
 
 import re
 
-from pydantic import Field, PositiveFloat, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from lossbook.book import Book
 from lossbook.core.errors import LossbookError
 from lossbook.settings.assumptions import AssumptionSettings, CredibilitySettings
 from lossbook.settings.experience import ExperienceSettings, ReservingSettings
 from lossbook.settings.extracts import ExtractSettings
+from lossbook.settings.fx import Fx
 from lossbook.settings.loading import load_yaml
 from lossbook.settings.loan_types import LoanTypeSettings
 from lossbook.settings.operations import OperationSettings
@@ -28,8 +29,10 @@ from lossbook.settings.studies import StudySettings
 class Settings(Section):
     currency: str = Field("EUR", pattern="^[A-Za-z]{3}$")
     """The currency of the marts."""
-    fx: dict[str, PositiveFloat] = {}
-    """Book currency per unit of each other currency, such as {SEK: 0.09}."""
+    fx: Fx = {}
+    """Book currency per unit of each other currency: one rate, {SEK: 0.09}; rates from a month on,
+    {SEK: {2025-01: 0.09, 2026-01: 0.095}}; or a file, for one currency or for all, such as
+    tables/fx.csv."""
     seed: int = Field(0, ge=0, lt=2**32)
     """Seed of everything random in a close."""
     extracts: ExtractSettings = ExtractSettings()
@@ -62,21 +65,11 @@ class Settings(Section):
     def _capital_currency(cls, currency: str) -> str:
         return currency.upper()
 
-    @field_validator("fx")
-    @classmethod
-    def _capital_fx(cls, fx: dict[str, float]) -> dict[str, float]:
-        return {currency.upper(): rate for currency, rate in fx.items()}
-
     @model_validator(mode="after")
     def _own_currency_is_worth_one(self) -> "Settings":
-        if self.fx.get(self.currency, 1) != 1:
+        if isinstance(self.fx, dict) and self.fx.get(self.currency, 1) != 1:
             raise ValueError(f"fx.{self.currency} must be 1: it is the book's own currency")
         return self
-
-    @property
-    def exchange_rates(self) -> dict[str, float]:
-        """Book currency per unit, the book's own included."""
-        return self.fx | {self.currency: 1.0}
 
 
 def load_settings(book: Book) -> Settings:

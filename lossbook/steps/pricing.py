@@ -22,6 +22,7 @@ from lossbook.settings.assumptions import AssumptionSettings
 from lossbook.settings.loading import load_yaml
 from lossbook.settings.tender import Tender
 from lossbook.steps.assumptions.basis import load_basis
+from lossbook.steps.extracts.exchange_rates import closing_rates
 from lossbook.steps.extracts.rate_tables import rate_tables
 
 #: A portfolio is fitted to the lives sold in the last RECENT_YEARS years. It needs MIN_LIVES of
@@ -164,6 +165,6 @@ def _recent_lives(tender: Tender, close: Close) -> pd.DataFrame:
             f"only {len(lives)} lives of that part of the book and of the tender's loan_type were "
             f"insured in the last {RECENT_YEARS} years: widen it to {MIN_LIVES} or more",
         )
-    if tender.currency not in close.settings.exchange_rates:
+    if tender.currency not in closing_rates(close):
         raise TenderError("currency", "the book has no exchange rate for it: use one that it has")
-    return lives.assign(amount=lives["amount"] / close.settings.exchange_rates[tender.currency])
+    return lives.assign(amount=lives["amount"] / closing_rates(close)[tender.currency])

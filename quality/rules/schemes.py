@@ -17,7 +17,7 @@ RULES = [
         "conflicting_duplicate",
         "blocking",
         "the scheme and cover are on several rows that differ",
-        "Keep one row for each scheme and cover.",
+        "Keep one row for each scheme and cover, or date each change of terms in valid_from.",
         {"scheme_id": "versions > 1"},
         unusable=True,
     ),
@@ -25,7 +25,8 @@ RULES = [
         "inconsistent_scheme",
         "blocking",
         "the covers of a scheme disagree on something that they must share",
-        "Give the same value on every row of the scheme.",
+        "Give the same value on every row of the scheme. A new profit_share_rate needs a row for "
+        "each cover, with the same valid_from.",
         each("partner country currency profit_share_rate", "{0}_varies"),
         unusable=True,
     ),
@@ -52,7 +53,8 @@ RULES = [
         each(_RATES, "{0} < 0")
         | each("exclusion_days deferred_days", "{0} NOT BETWEEN 0 AND 3660")
         | {"max_benefit_months": "max_benefit_months < 1"}
-        | {"max_age": "max_age NOT BETWEEN 1 AND 130"},
+        | {"max_age": "max_age NOT BETWEEN 1 AND 130"}
+        | {"valid_from": "year(valid_from) NOT BETWEEN 1900 AND 2200"},
         unusable=True,
     ),
     QualityRule(

@@ -67,6 +67,31 @@ bridge_by_scheme:
     reinsurance_commission:
     result: *result
     net_result: *net_result
+prior_years:
+  comment: >-
+    What this close changes in the actuals of earlier years, by step of the bridge, year, scheme,
+    cover and loan type. It adds up to the prior-year development in this close's month of booked.
+  columns:
+    previous_month: *previous
+    step: [VARCHAR, "The step of the bridge, from exchange_rates to assumptions."]
+    step_order: *order
+    origin_year: [INTEGER, "The year in which the premium was earned, or of the claim's event."]
+    country:
+    partner:
+    product:
+    scheme_id:
+    cover:
+    loan_type:
+    earned_premium:
+    claims_incurred:
+    commission:
+    expenses:
+    profit_share:
+    ceded_premium:
+    ceded_claims:
+    reinsurance_commission:
+    result: *result
+    net_result: *net_result
 restatements:
   comment: The last 24 months as first reported and as now known, by scheme, cover and loan type. Gross.
   columns:

@@ -24,6 +24,32 @@ performance:
     ceded_premium:
     ceded_claims:
     reinsurance_commission:
+booked:
+  comment: >-
+    The accounting view: a row per month of booking, year of origin, scheme and cover. Each close
+    keeps the earlier closes' rows and adds its own, so that they add up to the actuals of
+    performance. Rows whose origin_year is before their month's year are prior-year development.
+  columns:
+    month: [DATE, First day of the month in which the amount was booked.]
+    origin_year: [INTEGER, "The year in which the premium was earned, or of the claim's event."]
+    country:
+    partner:
+    product:
+    scheme_id:
+    cover:
+    exposure_years:
+    written_premium:
+    refunds:
+    earned_premium:
+    claim_count:
+    claims_incurred:
+    ibnr: [DOUBLE, The part of claims_incurred that is a change in IBNR.]
+    commission:
+    expenses:
+    profit_share:
+    ceded_premium:
+    ceded_claims:
+    reinsurance_commission:
 ratios_by_partner:
   comment: A row per block (`basis`), year and partner.
   columns:

@@ -42,6 +42,7 @@ def dashboard_data(published: Published) -> dict[str, Any]:
         "flows": (flows, ["basis", "first", *FLOWS]),
         "previous": (totals[totals["is_previous"]], ["period", *FLOWS]),
         "bridge": (bridge, ["step", *FLOWS]),
+        "priorYears": (published.table("prior_years"), ["step", *FLOWS]),
         "restated": (restated, ["month", *_RESTATED]),
     }
     segments = pd.concat(frame[LEVELS] for frame, _ in by_segment.values()).drop_duplicates()

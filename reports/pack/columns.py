@@ -17,7 +17,7 @@ _FORMATS: dict[Format, str] = {
     "change": "premium_change gap_ratio claim_count_error claims_incurred_error",
     "points": "combined_ratio_change net_combined_ratio_change",
     "rate": "standard_frequency observed_frequency chosen_frequency crude_q q current_q",
-    "signed": "gap result_change",
+    "signed": "gap result_change prior_years_claims prior_years_result",
 }
 _FORMAT_OF = {key: kind for kind, keys in _FORMATS.items() for key in keys.split()}
 _LABELS = {
@@ -34,6 +34,8 @@ _LABELS = {
     "lower_95": "95% interval, from",
     "upper_95": "95% interval, to",
     "past_combined_ratio": "Combined ratio, last 12 months",
+    "prior_years_claims": "Claims of earlier years",
+    "prior_years_result": "Result of earlier years",
     "first_close": "First reported at",
 }
 

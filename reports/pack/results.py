@@ -111,10 +111,25 @@ def ratios_section(published: Published) -> Section:
     )
 
 
+def _booked_by_year(published: Published) -> pd.DataFrame:
+    booked = published.table("booked")
+    booked["year"] = booked["month"].dt.year
+    prior = ratios_by(booked[booked["origin_year"] < booked["year"]], "year").set_index("year")
+    years = ratios_by(booked, "year")
+    return years.assign(
+        prior_years_claims=years["year"].map(prior["claims_incurred"]).fillna(0),
+        prior_years_result=years["year"].map(prior["result"]).fillna(0),
+    )
+
+
 def change_section(published: Published) -> Section:
     bridge = published.table("bridge").sort_values("step_order")
     names = pd.DataFrame([STEPS[step] for step in bridge["step"]], bridge.index, ["step", "holds"])
-    bridge = bridge.assign(**names)
+    prior = published.table("prior_years").groupby("step")["result"].sum()
+    on_prior_years = bridge["step"].map({**prior, "closing": prior.sum()}).fillna(0)
+    bridge = bridge.assign(
+        **names, prior_years_result=on_prior_years.mask(bridge["step"] == "opening")
+    )
     restated = published.table("restatements")
     restated["month"] = restated["month"].dt.strftime("%Y-%m")
     restated = restated.groupby(["month", "first_close"], as_index=False).sum(numeric_only=True)
@@ -135,11 +150,19 @@ def change_section(published: Published) -> Section:
                 bridge,
                 columns(
                     "step earned_premium claims_incurred result combined_ratio_change "
-                    "combined_ratio net_result net_combined_ratio_change net_combined_ratio holds"
+                    "combined_ratio net_result net_combined_ratio_change net_combined_ratio "
+                    "prior_years_result holds"
                 ),
                 f"{published.year}, from the close of {month_name(since)} to this one."
                 if since
                 else "This is the first close: the bridge starts with the next.",
+            ),
+            Table(
+                "As booked",
+                _booked_by_year(published),
+                columns(f"year {_FIGURES} prior_years_claims prior_years_result"),
+                "The accounting view: what the closes of each year booked, prior-year development "
+                "included. The last two columns are the part that is on earlier years.",
             ),
             Table(
                 "Months as first reported",

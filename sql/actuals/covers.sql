@@ -24,5 +24,6 @@ LEFT JOIN loan_types AS t USING (scheme_id, policy_id)
 JOIN cells AS c
     ON (c.scheme_id, c.cover, c.sex, c.smoker) = (p.scheme_id, p.cover, p.sex, p.smoker)
     AND c.loan_type = coalesce(t.loan_type, 'none')
+    AND p.start_date >= c.terms_from AND p.start_date < c.terms_until
 -- Sorting by months left helps the processor's branch prediction in the kernel's loops.
 ORDER BY c.cell, p.exit_date IS NULL, premium_months, last_day(p.last_day), p.cover_id

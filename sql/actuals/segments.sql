@@ -1,2 +1,2 @@
--- A row per segment: a scheme, cover and loan type that has policies, with its terms.
+-- A row per segment: a scheme, cover, loan type and generation of terms.
 SELECT DISTINCT * EXCLUDE (cell, sex, smoker) FROM cells ORDER BY segment

@@ -2,7 +2,10 @@
 SELECT
     v.*, c.* EXCLUDE (cell), p.insured_id, p.premium_type, p.file, p.line,
     (
-        SELECT coalesce(sum(paid + r.reserve), 0)
+        SELECT coalesce(sum((paid + r.reserve) * (
+            SELECT arg_max(x.fx, from_month) FROM dated_rates AS x
+            WHERE x.currency = c.currency AND from_month <= event_date
+        ) / c.fx), 0)
         FROM claims JOIN claim_reserves AS r USING (claim_key)
         WHERE claims.cover_id = v.cover_id AND status <> 'declined'
     ) AS claims_to_date

@@ -1,6 +1,6 @@
--- A row per period of the ledger, scheme and account: the amount from the extracts, as the ledger
--- defines it, and what rejected rows would add, in the book's currency. If the extracts cannot give
--- the amount, `note` says why.
+-- A row per period and currency of the ledger, scheme and account: the amount from the extracts, as
+-- the ledger defines it, and what rejected rows would add. Each month is converted at its own rates.
+-- If the extracts cannot give the amount, `note` says why.
 WITH periods AS (
     SELECT DISTINCT
         period,
@@ -9,14 +9,31 @@ WITH periods AS (
     FROM ledger
 ),
 scheme_partners AS (
-    SELECT DISTINCT scheme_id, partner, fx FROM schemes
+    SELECT DISTINCT scheme_id, partner, currency, fx FROM schemes
+),
+currencies AS (
+    SELECT currency AS in_currency FROM ledger UNION SELECT $currency
+),
+-- What turns a scheme's amount at the close's rate into a currency at a month's rates.
+conversions AS (
+    SELECT scheme_id, month, in_currency, own.fx / s.fx / wanted.fx AS factor, s.fx
+    FROM (
+        FROM scheme_partners, currencies, (
+            SELECT DISTINCT unnest(generate_series(first_month, last_month, INTERVAL 1 MONTH))::DATE AS month
+            FROM periods
+        )
+    ) AS s
+    ASOF JOIN dated_rates AS own ON own.currency = s.currency AND month >= own.from_month
+    ASOF JOIN dated_rates AS wanted ON wanted.currency = in_currency AND month >= wanted.from_month
 ),
 premiums AS (
-    SELECT false AS is_rejected, scheme_id, month, commission_rate, written_premium, refunds, earned_premium
-    FROM actual_flows JOIN segments USING (segment)
-    UNION ALL
-    SELECT true, scheme_id, month, commission_rate, written_premium, refunds, earned_premium
-    FROM rejected_flows JOIN (SELECT DISTINCT segment, scheme_id, commission_rate FROM rejected_cells) USING (segment)
+    SELECT is_rejected, scheme_id, month::DATE AS month, commission_rate,
+        written_premium, refunds, earned_premium
+    FROM (
+        SELECT false AS is_rejected, * REPLACE (scheme_id::VARCHAR AS scheme_id) FROM accepted_premiums
+        UNION ALL BY NAME
+        SELECT true AS is_rejected, * REPLACE (scheme_id::VARCHAR AS scheme_id) FROM rejected_premiums
+    )
 ),
 paid_out AS (
     SELECT scheme_id, date_trunc('month', payment_date)::DATE AS month, sum(amount) AS amount
@@ -57,29 +74,34 @@ monthly AS (
 ),
 sums AS (
     SELECT
-        period, scheme_id, account,
-        sum(amount) FILTER (NOT is_rejected) AS amount,
-        sum(amount) FILTER (is_rejected) AS rejected_amount
-    FROM monthly JOIN periods ON month BETWEEN first_month AND last_month
+        period, scheme_id, account, in_currency,
+        sum(amount * factor) FILTER (NOT is_rejected) AS amount,
+        sum(amount * factor) FILTER (is_rejected) AS rejected_amount
+    FROM monthly
+    JOIN conversions USING (scheme_id, month)
+    JOIN periods ON month BETWEEN first_month AND last_month
     GROUP BY ALL
 ),
 between_closes AS (
     SELECT
-        period, scheme_id,
+        period, h.scheme_id, in_currency,
         bool_or(from_month < first_month OR to_month > last_month) AS straddles,
         count(reserve_change) < count(*) AS lacks_reserves,
-        sum(paid) AS paid,
-        sum(reserve_change) AS reserve_change
-    FROM claim_history JOIN periods ON from_month <= last_month AND to_month >= first_month
+        -- These are in the scheme's currency, and take the rates of the close that saw them.
+        sum(paid * fx * factor) AS paid,
+        sum(reserve_change * fx * factor) AS reserve_change
+    FROM claim_history AS h
+    JOIN periods ON from_month <= last_month AND to_month >= first_month
+    JOIN conversions AS c ON c.scheme_id = h.scheme_id AND c.month = least(to_month, last_month)
     GROUP BY ALL
 ),
 accounts AS (
     SELECT
-        period, scheme_id, account,
+        period, scheme_id, account, in_currency,
         starts_with(account, 'claims') AS is_claims,
         coalesce(known_from <= first_month, false) AS has_payments,
-        if(is_claims AND NOT has_payments, coalesce(paid, 0) * fx, coalesce(sums.amount, 0))
-            + if(account = 'claims_incurred', coalesce(reserve_change, 0) * fx, 0) AS total,
+        if(is_claims AND NOT has_payments, coalesce(paid, 0), coalesce(sums.amount, 0))
+            + if(account = 'claims_incurred', coalesce(reserve_change, 0), 0) AS total,
         coalesce(rejected_amount, 0) AS rejected_amount,
         CASE
             WHEN from_date > first_month
@@ -93,11 +115,12 @@ accounts AS (
         END AS note
     FROM periods
     CROSS JOIN scheme_partners
+    CROSS JOIN currencies
     CROSS JOIN (SELECT DISTINCT account FROM ledger)
-    LEFT JOIN sums USING (period, scheme_id, account)
-    LEFT JOIN between_closes USING (period, scheme_id)
+    LEFT JOIN sums USING (period, scheme_id, account, in_currency)
+    LEFT JOIN between_closes USING (period, scheme_id, in_currency)
     LEFT JOIN payment_records USING (partner)
     LEFT JOIN (SELECT scheme_id, from_date FROM observed_from) USING (scheme_id)
 )
-SELECT period, scheme_id, account, if(note IS NULL, total, NULL) AS amount, rejected_amount, note
+SELECT period, scheme_id, account, in_currency, if(note IS NULL, total, NULL) AS amount, rejected_amount, note
 FROM accounts

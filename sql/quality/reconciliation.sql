@@ -15,7 +15,7 @@ extracts AS (
 pairs AS (
     SELECT l.*, e.scheme_id AS matched_scheme, e.amount, e.rejected_amount, e.note
     FROM lines l
-    LEFT JOIN extracts e ON e.period = l.period AND e.account = l.account
+    LEFT JOIN extracts e ON e.period = l.period AND e.account = l.account AND e.in_currency = l.currency
         AND coalesce(e.country = l.country, true)
         AND coalesce(e.partner = l.partner, true)
         AND coalesce(e.scheme_id = l.scheme_id, true)
@@ -37,8 +37,8 @@ compared AS (
         if(count(matched_scheme) > 0, 'both', 'ledger_only') AS side,
         if(left($close_month, len(period)) < period, 'The period is after the close.', min(note))
             AS incomparable_reason,
-        coalesce(sum(amount), 0) / fx AS total,
-        coalesce(sum(rejected_amount), 0) / fx AS rejected
+        coalesce(sum(amount), 0) AS total,
+        coalesce(sum(rejected_amount), 0) AS rejected
     FROM pairs
     GROUP BY period, account, country, partner, scheme_id, currency, fx, ledger_amount
     UNION ALL
@@ -47,7 +47,7 @@ compared AS (
         if(by_scheme, scheme_id, NULL), $currency, 1, 0, 'extracts_only', NULL, sum(amount), sum(rejected_amount)
     FROM extracts e
     JOIN grains USING (period, account)
-    WHERE NOT EXISTS (
+    WHERE in_currency = $currency AND NOT EXISTS (
         FROM pairs p WHERE p.period = e.period AND p.account = e.account AND p.matched_scheme = e.scheme_id
     )
     GROUP BY 1, 2, 3, 4, 5

@@ -16,12 +16,10 @@ unreported AS (
 )
 SELECT
     country, partner, scheme_id, cover, loan_type,
-    coalesce(open_count, 0) AS open_count,
-    coalesce(given_reserve, 0) AS given_reserve,
-    coalesce(estimated_reserve, 0) AS estimated_reserve,
-    coalesce(ibnr_count, 0) AS ibnr_count,
-    coalesce(ibnr, 0) AS ibnr
+    coalesce(sum(open_count), 0)::BIGINT AS open_count,
+    coalesce(sum(COLUMNS(['given_reserve', 'estimated_reserve', 'ibnr_count', 'ibnr'])), 0)
 FROM segments
 LEFT JOIN reported USING (segment)
 LEFT JOIN unreported USING (segment)
-ORDER BY segment
+GROUP BY ALL
+ORDER BY scheme_id, cover, loan_type

@@ -1,20 +1,13 @@
--- A row per row of `current_cells`, on the previous close's terms where it had the scheme and
--- cover.
--- The columns in $kept, the exchange rate among them, stay as in this close.
--- A scheme's covers share one rate of profit share.
-WITH terms AS (
-    SELECT * EXCLUDE (loan_type, currency, fx, profit_share_rate) FROM previous.schemes
-    UNION ALL BY NAME
-    SELECT * EXCLUDE (loan_type, currency, fx, profit_share_rate)
-    FROM schemes ANTI JOIN previous.schemes USING (scheme_id, cover)
-),
-sharing AS (
-    SELECT scheme_id, max(profit_share_rate) AS rate FROM previous.schemes GROUP BY ALL
+-- A row per row of `current_cells`, with the names and contract terms that the previous close gave
+-- to covers starting when its generation did. A scheme or cover that is new keeps this close's.
+WITH known AS (
+    SELECT c.cell, v.* EXCLUDE (loan_type, currency, fx, terms_from)
+    FROM current_cells AS c
+    ASOF JOIN previous.scheme_versions AS v
+        ON v.scheme_id = c.scheme_id AND v.cover = c.cover AND c.terms_from::DATE >= v.valid_from
 )
-SELECT
-    COLUMNS($kept), terms.*,
-    coalesce(sharing.rate, c.profit_share_rate) AS profit_share_rate
-FROM current_cells AS c
-JOIN terms USING (scheme_id, cover)
-LEFT JOIN sharing USING (scheme_id)
-ORDER BY position
+SELECT known.*, loan_type, sex, smoker, segment, currency, fx, terms_from, terms_until
+FROM known JOIN current_cells USING (cell)
+UNION ALL BY NAME
+FROM current_cells ANTI JOIN known USING (cell)
+ORDER BY cell

@@ -1,7 +1,7 @@
--- A row per block (the column `basis`), month, scheme, cover and loan type.
+-- A row per block (the column `basis`), month, scheme, cover and loan type: generations added up.
 SELECT
-    basis::VARCHAR AS basis, make_date(f.month // 12, f.month % 12 + 1, 1) AS month,
-    country, partner, product, scheme_id, cover, loan_type,
-    f.* EXCLUDE (basis, month)
-FROM charged_flows AS f JOIN segments USING (segment)
-ORDER BY f.basis, segment, f.month
+    basis, month, country, partner, product, scheme_id, cover, loan_type,
+    sum(COLUMNS(* EXCLUDE (basis, month, country, partner, product, scheme_id, cover, loan_type, segment)))
+FROM segment_performance
+GROUP BY basis, month, country, partner, product, scheme_id, cover, loan_type
+ORDER BY list_position(['actual', 'run_off', 'new_business'], basis), scheme_id, cover, loan_type, month

@@ -2,7 +2,7 @@
 SELECT segment, coalesce(fsum(COLUMNS($flows) ORDER BY basis, month), 0)
 FROM segments
 LEFT JOIN (
-    FROM performance WHERE date_diff('month', $valuation_date, month) BETWEEN 1 AND 12
+    FROM segment_performance WHERE date_diff('month', $valuation_date, month) BETWEEN 1 AND 12
 ) USING (segment)
 GROUP BY segment
 ORDER BY segment

@@ -8,20 +8,21 @@ from lossbook.accounts.repricing import premium_change
 from lossbook.contracts.arrays import MEASURES
 from lossbook.core.discounting import discount_factors
 from lossbook.settings.projection import AccountSettings
+from tests.accounts.terms import charge_terms
 
 pytestmark = pytest.mark.quick
 
 
 JANUARY = 12 * 2025
-SEGMENTS = pd.DataFrame(
+TERMS = charge_terms(
     {
-        "scheme_id": ["A", "A"],
         "commission_rate": 0.2,
         "expense_rate": 0.1,
         "profit_share_rate": 0.5,
         "quota_share": 0.4,
         "reinsurance_commission_rate": 0.25,
-    }
+    },
+    segments=[{}, {}],
 )
 
 
@@ -33,7 +34,7 @@ def flows(*rows, **others):
 
 
 def profit_share(settings=None, **bases):
-    charged = with_charges(bases, SEGMENTS, AccountSettings(**settings or {}))
+    charged = with_charges(bases, TERMS, AccountSettings(**settings or {}))
     return charged["profit_share"].tolist()
 
 
@@ -60,7 +61,7 @@ def test_new_business_carries_what_it_adds_even_in_a_month_when_it_has_ended():
     # Alone: -30 then +40 to date. With new business: +40 then +110.
     charged = with_charges(
         {"run_off": flows((0, 0, 100, 100), (0, 1, 100, 0)), "new_business": flows((0, 0, 100, 0))},
-        SEGMENTS,
+        TERMS,
         AccountSettings(),
     )
     assert charged["basis"].tolist() == ["run_off", "run_off", "new_business", "new_business"]
@@ -70,7 +71,7 @@ def test_new_business_carries_what_it_adds_even_in_a_month_when_it_has_ended():
 def test_expenses_add_a_cost_per_policy_per_claim_and_on_claims():
     settings = AccountSettings(expenses={"per_policy": 6, "per_claim": 25, "share_of_claims": 0.02})
     actual = flows((0, 0, 1000, 500), policy_years=3.0, claim_count=2.0)
-    charged = with_charges({"actual": actual}, SEGMENTS, settings)
+    charged = with_charges({"actual": actual}, TERMS, settings)
     assert charged["expenses"].item() == pytest.approx(100 + 18 + 50 + 10)
 
 
@@ -89,10 +90,10 @@ def test_later_payments_are_thinned_by_the_covers_that_will_have_ended():
 def test_accounts_run_off_old_and_new_claims_and_split_the_result_into_margins():
     settings = AccountSettings(investment_yield=0.12, discount=0.1, expense_loading=0.15)
     december = flows((0, 11, 100, 40), written_premium=100.0)
-    charged = with_charges({"run_off": december}, SEGMENTS, settings)
+    charged = with_charges({"run_off": december}, TERMS, settings)
     held = pd.DataFrame({"segment": 0, "month": [JANUARY + 11, JANUARY + 12], "amount": [6.0, 4.0]})
     patterns = [np.array([0.25, 0.75])] * 2
-    years = yearly_accounts(charged, held, patterns, SEGMENTS, JANUARY + 11, settings)
+    years = yearly_accounts(charged, held, patterns, TERMS, JANUARY + 11, settings)
 
     interest = [0.01 * (10 + 34) / 2, 0.01 * 34 / 2]
     result = [100 - 40 - 20 - 10 - 15 + interest[0], interest[1]]

@@ -46,6 +46,8 @@ def assert_same_marts(found, expected, corrected=None):
             left_out = OF_THE_RUN + (corrected or {}).get(mart, [])
             released = released.drop(columns=left_out, errors="ignore")
             today = ours.execute(f"FROM {mart}").df()[released.columns]
+            if mart == "run_steps":  # there may be more assets now
+                today = today[today["step"].isin(released["step"])]
             order = [*released.select_dtypes(exclude=float), *released.select_dtypes(float)]
             frames = (f.sort_values(order, ignore_index=True) for f in (today, released))
             pd.testing.assert_frame_equal(*frames, rtol=1e-6, atol=1e-6, obj=mart)

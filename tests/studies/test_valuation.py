@@ -1,7 +1,6 @@
 from datetime import date
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
@@ -13,19 +12,14 @@ from lossbook.studies.simulation.timeline import Timeline
 from lossbook.studies.value.bands import bands
 from lossbook.studies.value.inflation import Inflation, fit_inflation
 from lossbook.studies.value.results import Charges
-from lossbook.studies.value.valuation import Valuer, opening_result, standard_error
+from lossbook.studies.value.terms import YearlyTerms
+from lossbook.studies.value.valuation import Valuer, standard_error
+from tests.accounts.terms import charge_terms
 
 pytestmark = pytest.mark.quick
 
 
 DECEMBER = date(2025, 12, 31)
-TERMS = {
-    "scheme_id": "S1",
-    "commission_rate": 0.0,
-    "expense_rate": 0.0,
-    "quota_share": 0.0,
-    "reinsurance_commission_rate": 0.0,
-}
 NO_CAPITAL = CapitalSettings(of_premium=0, of_reserves=0)
 
 
@@ -38,7 +32,10 @@ def results(claims, prices=1.0, expenses=None, inflate=False, **terms):
     flows.claims[0, ..., state.INCURRED] = flows.claims[0, ..., state.PV_INCURRED] = claims
     flows.claims[..., [state.HANDLED, state.PV_HANDLED]] = 3
     prices = np.broadcast_to(prices, claims.shape)
-    charges = Charges(pd.DataFrame([TERMS | terms]), expenses or ExpenseSettings(), prices, inflate)
+    yearly = YearlyTerms.of(
+        charge_terms(terms), np.array([0]), Timeline.after(DECEMBER, 12 * claims.shape[1], 0.0)
+    )
+    charges = Charges(yearly, expenses or ExpenseSettings(), prices, inflate)
     return charges.results(np.array([0]), flows)
 
 
@@ -73,8 +70,6 @@ def test_profit_share_continues_the_year_and_may_carry_losses():
     )
     # What was accrued before the close comes back if the year turns bad.
     assert valued(results([[150]]), 0.5, opening=10)["pv_profit_share"][0] == pytest.approx(-5)
-    past = np.array([[40.0, -25, 10, -5]])
-    assert (opening_result(past, False), opening_result(past, True)) == (-5, -20)
 
 
 def test_charges_and_the_quota_share_come_off_the_result():

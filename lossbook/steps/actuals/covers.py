@@ -8,7 +8,7 @@ from lossbook.close.database import identifier
 from lossbook.contracts.issue_premiums import share_of_first_instalment
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
-from lossbook.core.messages import suggestion
+from lossbook.core.messages import counted, listed, suggestion
 from lossbook.steps.actuals.portfolio import Portfolio
 
 
@@ -16,7 +16,20 @@ def build_covers(close: Close) -> list[Finding]:
     """Write `cells`, `segments` and `covers`."""
     for table in ("cells", "segments", "covers"):
         close.build(table)
-    return restore_premiums_at_issue(Portfolio.of(close))
+    return _earlier_than_terms(close) + restore_premiums_at_issue(Portfolio.of(close))
+
+
+def _earlier_than_terms(close: Close) -> list[Finding]:
+    early = close.query("covers_before_terms")
+    if early.empty:
+        return []
+    count = int(early["covers"].sum())
+    message = (
+        f"{counted(count, 'cover')} of {listed(list(early['scheme_id']))} started before the "
+        "scheme's first valid_from, and the terms of that first row are used for them. Add a row "
+        "with the earlier terms, or leave the first valid_from blank."
+    )
+    return [Finding("schemes", "covers_before_terms", message, row_count=count)]
 
 
 def require_known(close: Close, column: str, names: list[str], where: str) -> None:

@@ -20,6 +20,7 @@ from lossbook.loan_types import (
 )
 from lossbook.loan_types.rule import CONSUMER_MAX_EUROS
 from lossbook.loan_types.scores import TYPES
+from lossbook.steps.extracts.exchange_rates import closing_rates
 
 BATCH_COVERS = 2_000_000
 #: The forest is reported as worse than the rule when its accuracy is lower by this much.
@@ -53,7 +54,7 @@ def classify_loans(close: Close) -> list[Finding]:
 
 def _rule(close: Close) -> Rule:
     settings = close.settings.loan_types
-    legal_limit = CONSUMER_MAX_EUROS * close.settings.exchange_rates.get("EUR", np.inf)
+    legal_limit = CONSUMER_MAX_EUROS * closing_rates(close).get("EUR", np.inf)
     return Rule(settings.consumer_max_amount or legal_limit, settings.consumer_max_months)
 
 

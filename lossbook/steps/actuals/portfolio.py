@@ -9,12 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lossbook.accounts.terms import ChargeTerms
 from lossbook.close import Close
 from lossbook.close.database import identifier, statement
 from lossbook.contracts.arrays import Covers, Terms
 from lossbook.core.arrays import Bools, Ints
 from lossbook.core.months import add_months, month_end
-from lossbook.core.timescale import NEVER
+from lossbook.core.timescale import NEVER, month_of
+
+#: What `Portfolio.charge_terms` reads.
+CHARGE_TERM_TABLES = ["segments", "scheme_versions", "dated_rates"]
 
 
 @dataclass
@@ -51,6 +55,19 @@ class Portfolio:
     def first_cells(self) -> Ints:
         """By segment, its first cell. A segment's cells share their terms and claim durations."""
         return np.unique(self.cells["segment"], return_index=True)[1]
+
+    @cached_property
+    def charge_terms(self) -> ChargeTerms:
+        close = self.close
+        return ChargeTerms.of(
+            self.segments, close.read("scheme_versions"), close.read("dated_rates")
+        )
+
+    def coming_rates(self) -> pd.DataFrame:
+        """By segment, its mean charge rates over the twelve months after the valuation date."""
+        segments = self.segments["segment"].to_numpy()
+        rates = self.charge_terms.mean_rates(segments, month_of(self.valuation_date) + 1, 12)
+        return rates.assign(segment=segments)
 
     @cached_property
     def terms(self) -> Terms:

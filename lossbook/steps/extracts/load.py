@@ -19,6 +19,7 @@ from lossbook.extracts.prefetch import prefetched
 from lossbook.extracts.reader import Reader, TypedRows, open_grid, readable
 from lossbook.extracts.values import Context
 from lossbook.schema.columns import EXTRACTS
+from lossbook.steps.extracts.exchange_rates import write_exchange_rates
 from lossbook.steps.extracts.leading_zeros import restore_leading_zeros
 
 TYPED_TABLES = [f"typed_{name}" for name in EXTRACTS]
@@ -35,7 +36,7 @@ def load_extracts(close: Close) -> list[Finding]:
         with readable(file.origin):
             _record(close, file, _load(close, file))
         findings += file.origin.findings
-    return _merged(findings) + restore_leading_zeros(close)
+    return _merged(findings) + restore_leading_zeros(close) + write_exchange_rates(close)
 
 
 def _folder_findings(close: Close, files: list[ExtractFile], ignored: list[str]) -> list[Finding]:

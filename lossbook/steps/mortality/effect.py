@@ -32,7 +32,7 @@ def table_effect(portfolio: Portfolio, current: Decrement, fits: dict[str, Fit])
     for name, rates in {"current": current, "fitted": fitted}.items():
         mortality = Decrement(*(values[row] for values in vars(rates).values()))
         flows = run_off_flows(portfolio, replace(basis, mortality=mortality), cells=is_death)
-        flows = with_charges({"run_off": flows}, portfolio.segments, close.settings.accounts)
+        flows = with_charges({"run_off": flows}, portfolio.charge_terms, close.settings.accounts)
         terms = portfolio.segments.iloc[flows["segment"]].set_index(flows.index)
         years = (flows["month"] - month_of(close.valuation_date) - 0.5) / 12
         discount = discount_factors(close.settings.accounts.discount, years)

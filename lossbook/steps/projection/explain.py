@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from lossbook.accounts.charges import AMOUNTS
 from lossbook.close import Close
 from lossbook.contracts.arrays import Covers
 from lossbook.core.errors import LossbookError
@@ -45,6 +46,10 @@ def explain(
         decrement = "mortality" if facts["cover"] == "death" else "incidence"
         facts["multiplier"] = getattr(rates, f"{decrement}_multiplier")[facts["cell"]]
         actual = past_flows(one, terms, close.valuation_date)
+        to_month_rate = portfolio.charge_terms.to_month_rate(
+            actual["segment"].to_numpy(), actual["month"].to_numpy()
+        )
+        actual = actual.assign(**actual.filter(AMOUNTS).mul(to_month_rate, axis=0))
         run_off = traced_flows(one, terms, rates, close.valuation_date)
         explanations.append(Explanation(facts, dated(actual), dated(run_off)))
     return explanations

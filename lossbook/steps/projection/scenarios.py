@@ -48,7 +48,7 @@ class Scenarios:
             volumes = [volume * stress.factor("new_business") for volume in self.volumes]
             reprojected = new_business_flows(portfolio, basis, volumes, levers, cells)
             flows["new_business"] = self._replaced(flows["new_business"], cells, reprojected)
-        return with_charges(flows, portfolio.segments, self.close.settings.accounts, stress)
+        return with_charges(flows, portfolio.charge_terms, self.close.settings.accounts, stress)
 
     def query(self, name: str, shocks: Sequence[Shock], **values: object) -> pd.DataFrame:
         """`sql/NAME.sql`, in which `charged_flows` is the result under `shocks`."""

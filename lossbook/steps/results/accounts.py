@@ -16,6 +16,7 @@ from lossbook.close import Close
 from lossbook.core.arrays import Floats
 from lossbook.core.findings import Finding
 from lossbook.core.timescale import month_of
+from lossbook.projection import dated
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.reserves.ibnr import reported_shares
@@ -27,7 +28,7 @@ _MONTH_NUMBER = "12 * year(month) + month(month) - 1 AS month"
 
 def write_projected_accounts(close: Close) -> None:
     portfolio, first = Portfolio.of(close), month_of(close.valuation_date) + 1
-    segments, patterns = portfolio.segments, payment_patterns(portfolio, load_basis(close))
+    terms, patterns = portfolio.charge_terms, payment_patterns(portfolio, load_basis(close))
     reserve_payments = close.execute(
         f"SELECT segment, {_MONTH_NUMBER}, amount FROM reserve_payments"
     ).df()
@@ -35,12 +36,10 @@ def write_projected_accounts(close: Close) -> None:
     for block, incurred in (("run_off", reserve_payments), ("new_business", reserve_payments[:0])):
         flows = close.execute(
             f"SELECT segment, {_MONTH_NUMBER}, unearned_premium, {', '.join(ACCOUNT_FLOWS)} "
-            "FROM performance WHERE basis = $block",
+            "FROM segment_performance WHERE basis = $block",
             block=block,
         ).df()
-        yearly = yearly_accounts(
-            flows, incurred, patterns, segments, first, close.settings.accounts
-        )
+        yearly = yearly_accounts(flows, incurred, patterns, terms, first, close.settings.accounts)
         accounts.append(yearly.assign(basis=block))
     with close.viewing("segment_accounts", pd.concat(accounts, ignore_index=True)):
         close.build("projected_accounts")
@@ -51,7 +50,11 @@ def coming_year(close: Close) -> pd.DataFrame:
 
     A scheme that earns no premium in them has no result and no ratios.
     """
-    schemes = close.query("coming_year", flows=FLOWS)
+    terms, first = Portfolio.of(close).charge_terms, month_of(close.valuation_date) + 1
+    segment, month = np.divmod(np.arange(12 * len(terms.segments)), 12)
+    rates = terms.mean_rates(segment, first + month).assign(segment=segment, month=first + month)
+    with close.viewing("coming_rates", dated(rates)):
+        schemes = close.query("coming_year", flows=FLOWS)
     profit = result_before_profit_share(schemes).clip(lower=0)
     schemes = with_ratios(schemes.assign(profit_share=schemes["profit_share_rate"] * profit))
     schemes.loc[schemes["earned_premium"] <= 0, ["result", "loss_ratio", "combined_ratio"]] = np.nan

@@ -10,26 +10,38 @@ from lossbook.accounts.ratios import FLOWS, with_ratios
 from lossbook.close import Close
 from lossbook.close.database import statement
 from lossbook.close.stored_settings import stored_settings
-from lossbook.steps.results.bridge_states import Bridge, BridgeState
+from lossbook.core.findings import Finding
+from lossbook.core.timescale import months_of
+from lossbook.steps.results.bridge_states import Bridge
+from lossbook.steps.results.restated import restatement_findings
 
-TABLES = ("bridge", "bridge_by_scheme", "restatements")
+TABLES = ("bridge", "bridge_by_scheme", "prior_years", "restatements")
 #: How many past months `restatements` compares with their first report.
 RESTATED_MONTHS = 24
+_GRAIN = ["scheme_id", "cover", "loan_type"]
 
 
-def write_bridge(close: Close) -> None:
-    """Write `bridge`, `bridge_by_scheme` and `restatements`.
+def write_bridge(close: Close) -> list[Finding]:
+    """Write TABLES, and report the changes of terms or exchange rates that restate the past.
 
     At a first close the bridge has no rows, and every month is reported for the first time.
     """
     with _previous_close(close) as previous:
         _write_restatements(close, previous)
-        steps = _steps(Bridge(close, previous)) if previous else _no_steps(close)
+        if previous:
+            steps, past = _steps(Bridge(close, previous))
+        else:
+            steps = past = _no_steps(close)
+    values = {"previous_month": previous and previous.month, "flows": FLOWS}
+    with close.viewing("past_steps", with_ratios(past)):
+        close.build("prior_years", **values)
+        restated = close.query("restated_by_step", currency=close.settings.currency, **values)
     with close.viewing("bridge_steps", with_ratios(steps)):
-        close.build("bridge_by_scheme", previous_month=previous and previous.month, flows=FLOWS)
+        close.build("bridge_by_scheme", **values)
         totals = close.query("bridge_totals", flows=FLOWS)
     with close.viewing("bridge_ratios", _with_running_ratios(totals)):
-        close.build("bridge", previous_month=previous and previous.month)
+        close.build("bridge", **values)
+    return restatement_findings(restated, close.settings.currency)
 
 
 def _write_restatements(close: Close, previous: Close | None) -> None:
@@ -61,42 +73,50 @@ def _previous_close(close: Close) -> Iterator[Close | None]:
             yield Close(close.book, month, stored_settings(db), db)
 
 
-def _steps(bridge: Bridge) -> pd.DataFrame:
-    """The change in the year's flows, by step and segment. Opening and closing are as published."""
-    year = bridge.close.valuation_date.year
+def _steps(bridge: Bridge) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """What each step changes: in the year's flows, and in the actuals of each past month.
 
-    def by_segment(flows: pd.DataFrame) -> pd.DataFrame:
-        totals = flows.groupby("segment")[FLOWS].sum()
-        return totals.reindex(bridge.segments.index, fill_value=0.0)
+    The year's opening and closing are as published.
+    """
+    year = bridge.close.valuation_date.year
+    labels = bridge.segments.groupby(_GRAIN).head(1).drop(columns="segment").set_index(_GRAIN)
+
+    def totals(rows: pd.DataFrame, *more: str) -> pd.DataFrame:
+        keys = bridge.segments[_GRAIN].iloc[rows["segment"]].set_index(rows.index)
+        return rows.groupby([*(keys[key] for key in _GRAIN), *more])[FLOWS].sum()
+
+    def of_year(rows: pd.DataFrame) -> pd.DataFrame:
+        return totals(rows[rows["month"] // 12 == year]).reindex(labels.index, fill_value=0.0)
+
+    def of_past(rows: pd.DataFrame) -> pd.DataFrame:
+        return totals(rows[rows["basis"] == "actual"], "month")
 
     def published(close: Close) -> pd.DataFrame:
-        return close.execute("FROM performance WHERE year(month) = $year", year=year).df()
+        rows = close.execute("FROM segment_performance WHERE year(month) <= $year", year=year).df()
+        return rows.assign(month=months_of(rows["month"]))
 
-    before = by_segment(bridge.renumbered(published(bridge.previous)))
-    steps = {"opening": before}
+    opening = bridge.renumbered(published(bridge.previous))
+    before, past_before = of_year(opening), of_past(opening)
+    steps, past_steps = {"opening": before}, {}
     for step, state in bridge.states():
-        after = by_segment(_charged(state, year))
-        steps[step], before = after - before, after
-    steps["closing"] = by_segment(published(bridge.close))
-    return pd.concat(
-        bridge.segments.join(amounts).assign(step=step, step_order=order)
-        for order, (step, amounts) in enumerate(steps.items())
-    )
+        flows = {block: rows[rows["month"] // 12 <= year] for block, rows in state.flows.items()}
+        charged = with_charges(flows, state.terms, state.accounts)
+        after, past_after = of_year(charged), of_past(charged)
+        steps[step], past_steps[step] = after - before, past_after.sub(past_before, fill_value=0)
+        before, past_before = after, past_after
+    steps["closing"] = of_year(published(bridge.close))
 
+    def stacked(by_step: dict[str, pd.DataFrame]) -> pd.DataFrame:
+        return pd.concat(
+            amounts.reset_index()
+            .join(labels, on=_GRAIN)
+            .assign(step=step, step_order=[*steps].index(step))
+            for step, amounts in by_step.items()
+        )
 
-def _charged(state: BridgeState, year: int) -> pd.DataFrame:
-    """The flows of `year`, with their charges.
-
-    Earlier years are charged too only if their losses are carried into this year's profit share.
-    """
-    first = 0 if state.accounts.carry_losses_forward else 12 * year
-    flows = {
-        block: rows[rows["month"].between(first, 12 * year + 11)]
-        for block, rows in state.flows.items()
-    }
-    charged = with_charges(flows, state.segments, state.accounts)
-    return charged[charged["month"] >= 12 * year]
+    return stacked(steps), stacked(past_steps)
 
 
 def _no_steps(close: Close) -> pd.DataFrame:
-    return close.execute("SELECT *, '' AS step, 0 AS step_order FROM performance LIMIT 0").df()
+    sql = "SELECT * REPLACE (0 AS month), '' AS step, 0 AS step_order FROM performance LIMIT 0"
+    return close.execute(sql).df()

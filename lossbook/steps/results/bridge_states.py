@@ -20,6 +20,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from lossbook.accounts.terms import ChargeTerms
 from lossbook.assumptions.basis import Basis
 from lossbook.close import Close
 from lossbook.core.timescale import month_of
@@ -36,15 +37,10 @@ from lossbook.steps.projection.flows import (
     sales_volumes,
 )
 
-SEGMENT_KEY = ["scheme_id", "cover", "loan_type"]
+SEGMENT_KEY = ["scheme_id", "cover", "loan_type", "terms_from"]
 _FLOW_KEY = ["segment", "month"]
 _CLAIMS = ["claim_count", "claims_incurred", "ibnr"]
 _AMOUNTS = ["earned_premium", "claims_incurred", "ibnr"]
-#: Terms that only the charges use, so that changing them needs no new projection.
-_CHARGE_TERMS = [
-    *("commission_rate", "expense_rate", "profit_share_rate", "tax_rate"),
-    *("quota_share", "reinsurance_commission_rate"),
-]
 #: What decides how a premium is earned.
 _PREMIUM_TERMS = ["earning_rule", "refund_rate", "premium_basis"]
 
@@ -54,7 +50,7 @@ class BridgeState:
     """The flows after one step of the bridge, with the terms and settings for their charges."""
 
     flows: Flows
-    segments: pd.DataFrame
+    terms: ChargeTerms
     accounts: AccountSettings
 
 
@@ -70,7 +66,9 @@ class Bridge:
         """This close's segments, followed by those that only the previous one had."""
         both = pd.concat([self._portfolio.segments, self._previous_portfolio.segments])
         both = both.drop_duplicates(SEGMENT_KEY)
-        return both.reset_index(drop=True).assign(segment=np.arange(len(both)))
+        both = both.reset_index(drop=True).assign(segment=np.arange(len(both)))
+        # A scheme that is still there has this close's exchange rate in all its segments.
+        return both.assign(**both.groupby("scheme_id")[["currency", "fx"]].transform("first"))
 
     def renumbered(self, flows: pd.DataFrame) -> pd.DataFrame:
         """The previous close's flows under the numbers of `segments`."""
@@ -83,11 +81,13 @@ class Bridge:
     def states(self) -> Iterator[tuple[str, BridgeState]]:
         """Each step's name, and the state after it, in order."""
         close, previous_accounts = self.close, self.previous.settings.accounts
-        previous_segments = self._on_previous_terms(self.segments)
+        versions, previous_versions = (c.read("scheme_versions") for c in (close, self.previous))
+        terms = self._charge_terms(versions, previous_versions)
+        previous_terms = self._charge_terms(previous_versions, versions)
         previous_flows = {
             block: self._revalued(flows) for block, flows in central_flows(self.previous).items()
         }
-        yield "exchange_rates", BridgeState(previous_flows, previous_segments, previous_accounts)
+        yield "exchange_rates", BridgeState(previous_flows, previous_terms, previous_accounts)
 
         current_flows = central_flows(close)
         previous_cells = self._on_previous_terms(self._portfolio.cells)
@@ -104,17 +104,15 @@ class Bridge:
                     [actual[_FLOW_KEY + _CLAIMS], actual_premiums(reprojection.all_covers())]
                 )
             for step, flows in self._data_steps(reprojection, previous_flows, actual):
-                yield step, BridgeState(flows, previous_segments, previous_accounts)
+                yield step, BridgeState(flows, previous_terms, previous_accounts)
 
-        if not previous_cells.drop(columns=_CHARGE_TERMS).equals(
-            self._portfolio.cells.drop(columns=_CHARGE_TERMS)
-        ):
+        if not previous_cells.equals(self._portfolio.cells):
             reprojection = _Reprojection(
                 close, load_basis(self.previous, self._portfolio.cells), "cells", ""
             )
             flows = reprojection.future_flows() | {"actual": current_flows["actual"]}
-        yield "scheme_terms", BridgeState(flows, self.segments, previous_accounts)
-        yield "assumptions", BridgeState(current_flows, self.segments, close.settings.accounts)
+        yield "scheme_terms", BridgeState(flows, terms, previous_accounts)
+        yield "assumptions", BridgeState(current_flows, terms, close.settings.accounts)
 
     def _data_steps(
         self, reprojection: "_Reprojection", previous_flows: Flows, actual: pd.DataFrame
@@ -190,12 +188,21 @@ class Bridge:
         return self.renumbered(flows.assign(**amounts))
 
     def _on_previous_terms(self, cells: pd.DataFrame) -> pd.DataFrame:
-        """`cells`, or segments, with the previous close's scheme terms."""
-        kept = list(
-            cells.filter(["cell", "segment", "loan_type", "sex", "smoker", "currency", "fx"])
-        )
-        with self.close.viewing("current_cells", cells.assign(position=np.arange(len(cells)))):
-            return self.close.query("earlier_terms", kept=kept)[cells.columns].astype(cells.dtypes)
+        """`cells`, with the names and contract terms that the previous close gave them."""
+        with self.close.viewing("current_cells", cells):
+            return self.close.query("earlier_terms")[cells.columns].astype(cells.dtypes)
+
+    def _charge_terms(self, versions: pd.DataFrame, others: pd.DataFrame) -> ChargeTerms:
+        """One close's `scheme_versions`, at this close's exchange rates.
+
+        A cover that it lacks takes the `others`, but shares its scheme's rate of profit share.
+        """
+        key = SEGMENT_KEY[:2]
+        lacking = others[~others.set_index(key).index.isin(versions.set_index(key).index)]
+        shared = lacking["scheme_id"].map(versions.groupby("scheme_id")["profit_share_rate"].last())
+        lacking = lacking.assign(profit_share_rate=shared.fillna(lacking["profit_share_rate"]))
+        rates = self.close.read("dated_rates")
+        return ChargeTerms.of(self.segments, pd.concat([versions, lacking]), rates)
 
     @contextmanager
     def _sold_since_previous(self, covers: str) -> Iterator[str]:

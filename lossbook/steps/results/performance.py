@@ -20,10 +20,11 @@ _PUBLISHED = [
 def write_performance(close: Close) -> None:
     """Write `performance`, and its yearly ratios by partner, scheme and cover."""
     charged = with_charges(
-        central_flows(close), Portfolio.of(close).segments, close.settings.accounts
+        central_flows(close), Portfolio.of(close).charge_terms, close.settings.accounts
     )
     with close.viewing("charged_flows", charged):
-        close.build("performance")
+        close.build("segment_performance")
+    close.build("performance")
     for table, levels in RATIO_LEVELS.items():
         yearly = with_ratios(close.query("yearly_flows", levels=levels, flows=FLOWS))
         close.write(table, yearly[["basis", "year", *levels, *_PUBLISHED]])

@@ -12,10 +12,12 @@ from lossbook.assumptions import standard_claim_months
 from lossbook.assumptions.basis import Basis
 from lossbook.close import Close
 from lossbook.close.database import statement
+from lossbook.contracts.arrays import Terms
 from lossbook.contracts.deferred_period import benefit_terms
 from lossbook.core.arrays import Floats
 from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.core.months import add_months, month_end
+from lossbook.core.timescale import days
 from lossbook.experience import BenefitTerms, Continuance
 from lossbook.projection.rates import Rates
 from lossbook.reserving.open_claims import ClaimAnnuity, exponential_continuance
@@ -127,7 +129,7 @@ class Population:
             sql = f"CREATE OR REPLACE TEMP TABLE {table} AS\n{statement('simulated_covers')}"
             close.execute(sql, sold_after=year_ago, lives=SHARD_LIVES)
         try:
-            yield Shards(close, table)
+            yield Shards(close, table, self.portfolio.terms if new_business else None)
         finally:
             close.execute(f"DROP TABLE {table}")
 
@@ -138,6 +140,8 @@ class Shards:
 
     close: Close
     table: str
+    #: Given for covers that are sold again a year later, and so may join a later generation.
+    resold_on: Terms | None
 
     def lives_by_partner(self) -> dict[str, int]:
         sql = f"SELECT partner, count(DISTINCT person_id) FROM {self.table} GROUP BY ALL"
@@ -155,7 +159,13 @@ class Shards:
         ).fetchall()
         for owner, begin, stop in bounds:
             sql = f"FROM {self.table} WHERE rowid >= $begin AND rowid < $stop"
-            yield owner, LivesShard.from_frame(self.close.execute(sql, begin=begin, stop=stop).df())
+            rows = self.close.execute(sql, begin=begin, stop=stop).df()
+            if self.resold_on:
+                start = days(rows["start_date"])
+                rows["cell"] = self.resold_on.cell_when_sold_again(
+                    rows["cell"].to_numpy(), start, 1
+                )
+            yield owner, LivesShard.from_frame(rows)
 
 
 def _remaining(claims: pd.DataFrame, spells: Spells) -> Floats:

@@ -43,7 +43,8 @@ class ComingYear:
     def segments(self) -> pd.DataFrame:
         """Each segment's terms and projected flows, and `slot`, its index within its partner."""
         flows = self.population.close.query("coming_year_by_segment", flows=FLOWS)
-        segments = self.population.portfolio.segments.merge(flows, on="segment")
+        portfolio = self.population.portfolio
+        segments = portfolio.segments.merge(portfolio.coming_rates()).merge(flows, on="segment")
         return segments.assign(slot=segments.groupby("partner").cumcount())
 
     @cached_property
@@ -141,12 +142,11 @@ def _net_years(segments: pd.DataFrame, claims: Floats, over_retention: Floats) -
         "claims_incurred": claims,
         "ceded_claims": claims * segments["quota_share"].to_numpy(),
     }
-    by_scheme = result_before_profit_share(flows) @ pd.get_dummies(segments["scheme_id"]).to_numpy(
-        float
-    )
-    rates = segments.groupby("scheme_id")["profit_share_rate"].max().to_numpy(float)
+    account = segments.groupby(["scheme_id", "profit_share_rate"]).ngroup()
+    by_account = result_before_profit_share(flows) @ pd.get_dummies(account).to_numpy(float)
+    rates = segments.groupby(account)["profit_share_rate"].first().to_numpy(float)
     totals = {name: amounts.sum(axis=-1) for name, amounts in flows.items()}
-    net = net_of_reinsurance(totals | {"profit_share": np.maximum(by_scheme, 0) @ rates})
+    net = net_of_reinsurance(totals | {"profit_share": np.maximum(by_account, 0) @ rates})
     return SimulatedYears(
         net["earned_premium"], net["claims_incurred"], result(net), over_retention
     )

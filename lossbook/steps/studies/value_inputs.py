@@ -1,6 +1,5 @@
 """The yield curve and the inflation that a book is valued on, from its settings and files."""
 
-import re
 from dataclasses import replace
 
 import pandas as pd
@@ -8,16 +7,13 @@ import pandas as pd
 from lossbook.close import Close
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
-from lossbook.extracts.dates import read_period
-from lossbook.extracts.tables import read_table, refuse_cells
+from lossbook.extracts.tables import read_months, read_table, refuse_cells
 from lossbook.schema.names import fold
 from lossbook.studies.simulation.timeline import YieldCurve
 from lossbook.studies.value.inflation import Inflation, fit_inflation
 
 ILLUSTRATIVE = Inflation(mean=0.02, reversion=0.3, volatility=0.01, start=0.02)
 PERIOD_HEADERS = ("period", "year", "month", "date")
-#: The day, in an ISO date that stands for its month.
-_DAY = re.compile(r"(?<=^\d{4}[-/]\d\d)[-/]\d\d([ T]00:00:00)?$")
 _AS_FRACTIONS = "Write rates as fractions, such as 0.021, or with a %"
 
 
@@ -68,8 +64,7 @@ def _series(close: Close, name: str, findings: list[Finding]) -> tuple[pd.Series
             f"{name} is not a series of inflation.\nHead one column period, and another either "
             "rate (inflation over twelve months) or index (the price level)."
         )
-    periods = rows[period].fillna("").map(lambda text: read_period(_DAY.sub("", text)))
-    refuse_cells(name, periods.isna(), "this is not a period", "Write it as 2024 or 2024-06")
+    periods = read_months(name, rows[period], years=True)
     month = periods.map(lambda text: 12 * int(text[:4]) + int(text[5:] or 1) - 1)
     month = month.sort_values(kind="stable")
     gaps = month.diff().iloc[1:]

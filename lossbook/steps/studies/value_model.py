@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from lossbook.accounts.ratios import FLOWS, result_before_profit_share
+from lossbook.accounts.charges import account_balances
 from lossbook.close import Close
 from lossbook.core.arrays import Floats
 from lossbook.core.timescale import month_of, months_of
+from lossbook.steps.projection.flows import central_flows
 from lossbook.steps.reserves.ibnr import reported_shares
 from lossbook.steps.results.accounts import payment_patterns
 from lossbook.steps.studies.population import Population
@@ -26,7 +27,8 @@ from lossbook.studies.value.results import (
     opening_reserve_flows,
 )
 from lossbook.studies.value.shards import Simulation
-from lossbook.studies.value.valuation import Valuer, opening_result
+from lossbook.studies.value.terms import YearlyTerms
+from lossbook.studies.value.valuation import Valuer
 
 ByPartner = dict[str, PartnerResults]
 
@@ -76,7 +78,7 @@ class ValueModel:
 
     @cached_property
     def charges(self) -> dict[str, Charges]:
-        settings, segments = self.close.settings, self.population.portfolio.segments
+        settings, terms = self.close.settings, self.population.portfolio.charge_terms
         value = settings.studies.value
         prices = self.inflation.prices(
             self.model.timeline.lengths,
@@ -85,32 +87,36 @@ class ValueModel:
         )
         expenses, indexed = settings.accounts.expenses, value.inflation.on_expense_rate
         return {
-            partner: Charges(own, expenses, prices, indexed)
-            for partner, own in segments.set_index("segment").groupby("partner")
+            partner: Charges(
+                YearlyTerms.of(terms, own, self.model.timeline), expenses, prices, indexed
+            )
+            for partner, own in terms.segments.groupby("partner").indices.items()
         }
 
     @cached_property
     def valuers(self) -> dict[str, Valuer]:
         settings, timeline = self.close.settings, self.model.timeline
-        carry, past = (
-            settings.accounts.carry_losses_forward,
-            self.close.query("past_years", flows=FLOWS),
+        terms, first_month = (
+            self.population.portfolio.charge_terms,
+            month_of(self.close.valuation_date) + 1,
         )
-        past["result"] = result_before_profit_share(past)
-        by_year = past.pivot(index="scheme_id", columns="year", values="result")
-        years = sorted({*by_year.columns, timeline.first_year})
+        opening = account_balances(
+            central_flows(self.close)["actual"], terms, settings.accounts, first_month
+        )
         claim_reserves = self.reserve_payments.groupby("segment")["amount"].sum()
         value, valuers = settings.studies.value, {}
         for partner, charges in self.charges.items():
-            results = by_year.reindex(index=charges.schemes.index, columns=years).fillna(0)
+            own = charges.terms
+            retained = pd.Series(1 - own.rates["quota_share"][:, 0], own.segments)
             valuers[partner] = Valuer(
                 timeline,
-                charges.schemes["profit_share_rate"].to_numpy(float),
-                opening_result(results.to_numpy(float), carry),
-                carry,
-                float((claim_reserves * (1 - charges.segments["quota_share"])).sum()),
+                terms.accounts["profit_share_rate"].to_numpy(float)[own.accounts],
+                opening[own.accounts],
+                settings.accounts.carry_losses_forward,
+                float((claim_reserves * retained).sum()),
                 value.tax_rate,
                 value.capital,
+                own.inheritances,
             )
         return valuers
 
@@ -119,7 +125,7 @@ class ValueModel:
         """By partner, the run-off of the claim reserves held at the close, as one path."""
         return {
             partner: charges.on_average().results(
-                own := charges.segments.index.to_numpy(),
+                own := charges.terms.segments.to_numpy(),
                 opening_reserve_flows(self.reserve_payments, own, self.model),
             )
             for partner, charges in self.charges.items()
@@ -142,7 +148,7 @@ class ValueModel:
         """By partner, the PVFP of a deterministic run-off, whose months count from the close."""
         values = {}
         for partner, charges in self.charges.items():
-            own = charges.segments.index.to_numpy()
+            own = charges.terms.segments.to_numpy()
             expected = expected_flows(flows, self.patterns, own, self.model)
             results = charges.on_average().results(own, expected) + self.reserve_run_off[partner]
             values[partner] = self.valuers[partner].value(results)["pvfp"].item()

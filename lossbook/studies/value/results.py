@@ -12,6 +12,7 @@ from lossbook.core.arrays import Floats, Ints
 from lossbook.settings.projection import ExpenseSettings
 from lossbook.studies.simulation import state
 from lossbook.studies.simulation.state import SimulatedFlows, SimulationModel
+from lossbook.studies.value.terms import YearlyTerms
 
 #: What makes up the result before profit share and tax, with its sign.
 ITEMS = {
@@ -28,7 +29,7 @@ ITEMS = {
 class PartnerResults:
     """One partner's accounts before profit share. Paths are the first axis of every array."""
 
-    shareable: Floats  # [path, scheme, year], premium less claims, commission and expenses
+    shareable: Floats  # [path, account, year], premium less claims, commission and expenses
     present: Floats  # [path, item], present values of ITEMS
     earned: Floats  # [path, year]
     pv_earned: Floats
@@ -59,14 +60,10 @@ class PartnerResults:
 class Charges:
     """One partner's commission, expense and quota share terms, which turn flows into results."""
 
-    segments: pd.DataFrame  # the partner's, indexed by segment
+    terms: YearlyTerms
     expenses: ExpenseSettings
     prices: Floats  # [path, year], the price index of expenses
     inflate_expense_rate: bool
-
-    @property
-    def schemes(self) -> pd.DataFrame:
-        return self.segments.drop_duplicates("scheme_id").set_index("scheme_id")
 
     def on_paths(self, paths: range) -> Self:
         return replace(self, prices=self.prices[paths.start : paths.stop])
@@ -80,19 +77,19 @@ class Charges:
 
     def results(self, segments: Ints, flows: SimulatedFlows) -> PartnerResults:
         paths, years = self.prices.shape
-        schemes = self.schemes.index
-        shareable, present = np.zeros((paths, len(schemes), years)), np.zeros((paths, len(ITEMS)))
+        shareable = np.zeros((paths, len(self.terms.accounts), years))
+        present = np.zeros((paths, len(ITEMS)))
         totals = np.zeros((5, paths, years))
-        rows = self.segments.loc[segments].to_dict("records")
-        for terms, premiums, claims in zip(rows, flows.premiums, flows.claims, strict=True):
+        places = self.terms.segments.get_indexer(segments)
+        for place, premiums, claims in zip(places, flows.premiums, flows.claims, strict=True):
+            terms = {name: by_year[place] for name, by_year in self.terms.rates.items()}
             earned, pv_earned, policies, pv_policies, income = np.moveaxis(premiums, 2, 0)
             incurred, pv_incurred, handled, pv_handled, claim_income, reserves = np.moveaxis(
                 claims, 2, 0
             )
             commission, ceded = terms["commission_rate"], terms["quota_share"]
             expenses = self._expenses(terms["expense_rate"], earned, policies, handled, incurred)
-            scheme = schemes.get_loc(terms["scheme_id"])
-            shareable[:, scheme] += result_before_profit_share(
+            result = result_before_profit_share(
                 {
                     "earned_premium": earned,
                     "claims_incurred": incurred,
@@ -100,6 +97,9 @@ class Charges:
                     "expenses": expenses,
                 }
             )
+            shares = self.terms.account_shares[place]
+            for account in np.flatnonzero(shares.any(axis=1)):
+                shareable[:, account] += result * shares[account]
 
             income = income + claim_income
             kept_by_reinsurer = pv_earned * (1 - terms["reinsurance_commission_rate"])
@@ -121,7 +121,7 @@ class Charges:
         )
 
     def _expenses(
-        self, rate: float, earned: Floats, policies: Floats, handled: Floats, incurred: Floats
+        self, rate: Floats, earned: Floats, policies: Floats, handled: Floats, incurred: Floats
     ) -> Floats:
         amounts = unit_expenses(self.expenses, policies, handled, incurred)
         on_premium = rate * earned * (self.prices if self.inflate_expense_rate else 1)

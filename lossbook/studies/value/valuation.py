@@ -1,11 +1,12 @@
 """PVFP (present value of future profits), and the costs deducted from it to give VIF."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from lossbook.accounts.charges import accrued_profit_share
+from lossbook.accounts.profit_share import accrued_profit_share, with_inherited_losses
 from lossbook.core.arrays import Floats
 from lossbook.settings.studies import CapitalSettings
 from lossbook.studies.simulation.timeline import Timeline
@@ -20,23 +21,24 @@ class Valuer:
     """Computes one partner's PVFP, costs of capital and value in force (VIF) from its results."""
 
     timeline: Timeline
-    share_rates: Floats  # [scheme]
-    #: By scheme, the year-to-date result before profit share, with any loss carried forward.
+    share_rates: Floats  # [profit-share account]
+    #: By account, the year-to-date result before profit share, with any loss carried forward.
     opening_result: Floats
     carry_losses_forward: bool
     opening_net_reserves: float
     tax_rate: float
     capital: CapitalSettings
+    #: As in `YearlyTerms`.
+    inheritances: Sequence[tuple[int, int, int]] = ()
 
     def profit_share(self, shareable: Floats) -> Floats:
-        """Profit share as [path, year], from results before it as [path, scheme, year]."""
-        paths, schemes, years = shareable.shape
-        before_and_after = np.zeros((paths, schemes, years, 2))
-        before_and_after[:, :, 0, 0], before_and_after[..., 1] = self.opening_result, shareable
-        accrued = accrued_profit_share(
-            before_and_after.reshape(-1, years, 2), self.carry_losses_forward
-        )
-        return np.einsum("psy,s->py", accrued[..., 1].reshape(shareable.shape), self.share_rates)
+        """Profit share as [path, year], from results before it as [path, account, year]."""
+        # Each year has two steps: what came before the close, and what comes after it.
+        results, carry = np.zeros((*shareable.shape, 2)), self.carry_losses_forward
+        results[:, :, 0, 0], results[..., 1] = self.opening_result, shareable
+        inheritances = [(year, 1, closed, heir) for year, closed, heir in self.inheritances]
+        accrued = accrued_profit_share(with_inherited_losses(results, inheritances, carry), carry)
+        return np.einsum("pay,a->py", accrued[..., 1], self.share_rates)
 
     def value(self, results: PartnerResults) -> pd.DataFrame:
         """A row per path; the column means are the values. Partners' rows add up to the book's.
@@ -88,11 +90,3 @@ class Valuer:
 def standard_error(by_path: pd.Series) -> float:
     """The Monte Carlo standard error of the mean of `by_path`."""
     return float(by_path.std() / np.sqrt(len(by_path)))
-
-
-def opening_result(by_year: Floats, carry_losses_forward: bool) -> Floats:
-    """`Valuer.opening_result`, from past results as [scheme, year], the last being year 0."""
-    carried = np.zeros(len(by_year))
-    for result in by_year.T:
-        carried = result + (np.minimum(carried, 0) if carry_losses_forward else 0)
-    return carried

@@ -2,20 +2,21 @@
 WITH offers AS (
     -- The covers that a row stands for, by band of entry age: the cover that it names or, if it
     -- names none ('*'), all the scheme's covers whose max_age it is under, sharing the premium.
-    SELECT scheme_id, cover AS named, cover, max_age, 0 AS from_age, max_age AS to_age,
+    SELECT scheme_id, starts_from, cover AS named, cover, max_age, 0 AS from_age, max_age AS to_age,
         1.0::DOUBLE AS share, true AS is_first_cover
-    FROM schemes
+    FROM terms_by_start
     UNION ALL
-    SELECT s.scheme_id, '*', s.cover, s.max_age, b.from_age, b.to_age,
+    SELECT scheme_id, starts_from, '*', s.cover, s.max_age, b.from_age, b.to_age,
         coalesce(s.premium_share / nullif(sum(s.premium_share) OVER band, 0), 1 / count(*) OVER band),
         s.cover = min(s.cover) OVER band
-    FROM schemes s
+    FROM terms_by_start s
     JOIN (
-        SELECT scheme_id, max_age AS to_age,
-            lag(max_age, 1, 0) OVER (PARTITION BY scheme_id ORDER BY max_age) AS from_age
-        FROM (SELECT DISTINCT scheme_id, max_age FROM schemes)
-    ) b ON b.scheme_id = s.scheme_id AND b.to_age <= s.max_age
-    WINDOW band AS (PARTITION BY s.scheme_id, b.to_age)
+        SELECT scheme_id, starts_from, max_age AS to_age,
+            lag(max_age, 1, 0) OVER (PARTITION BY scheme_id, starts_from ORDER BY max_age) AS from_age
+        FROM (SELECT DISTINCT scheme_id, starts_from, max_age FROM terms_by_start WHERE on_sale)
+    ) b USING (scheme_id, starts_from)
+    WHERE s.on_sale AND b.to_age <= s.max_age
+    WINDOW band AS (PARTITION BY scheme_id, starts_from, b.to_age)
 )
 SELECT
     p.scheme_id, policy_id, insured_id, o.cover,
@@ -56,5 +57,5 @@ SELECT
         ELSE owner
     END AS issuer
 FROM policy_facts p
-JOIN offers o ON o.scheme_id = p.scheme_id AND o.named = coalesce(p.cover, '*')
-    AND age_at_start >= o.from_age AND age_at_start < o.to_age
+JOIN offers o ON o.scheme_id = p.scheme_id AND o.starts_from = p.starts_from
+    AND o.named = coalesce(p.cover, '*') AND age_at_start >= o.from_age AND age_at_start < o.to_age

@@ -25,8 +25,9 @@ cover_terms AS (
         least(greatest(loan_rate, 0), 1) / 12 AS monthly_rate,
         greatest(loan_term_months - deferral_months, 1) AS instalments
     FROM policies
-    JOIN schemes USING (scheme_id, cover)
+    JOIN terms_by_start USING (scheme_id, cover)
     WHERE cover_id IN (SELECT cover_id FROM claim_matches)
+        AND start_date >= starts_from AND start_date < starts_until
 ),
 paid_out AS (
     SELECT

@@ -31,7 +31,7 @@ SELECT
     s.scheme_id IS NOT NULL AS scheme_is_listed,
     s.is_faulty AS scheme_is_faulty,
     t.scheme_id IS NOT NULL AS has_terms,
-    t.* EXCLUDE (scheme_id, cover, on_balance),
+    t.* EXCLUDE (scheme_id, cover, on_balance, starts_until),
     t.on_balance AND premium_type <> 'single' AS follows_balance,
     coalesce(loan_amount > 0 AND sold_end IS NOT NULL, false) AS has_loan,
     benefit_amount IS NULL
@@ -55,6 +55,8 @@ SELECT
 FROM dated p
 LEFT JOIN listed_schemes s ON s.scheme_id = p.scheme_id
 LEFT JOIN scheme_terms t ON t.scheme_id = p.scheme_id AND t.cover = coalesce(p.cover, '*')
+    AND coalesce(p.start_date, getvariable('valuation_date')) >= t.starts_from
+    AND (coalesce(p.start_date, getvariable('valuation_date')) < t.starts_until OR year(t.starts_until) = 9999)
 LEFT JOIN policy_duplicates d ON d.row_id = p.row_id
 LEFT JOIN person_conflicts c ON c.person = CASE
     WHEN insured_id IS NULL THEN hash(p.scheme_id, policy_id, 0) ELSE hash(s.partner, insured_id)

@@ -10,9 +10,11 @@ const noBridge = () =>
       : "This is the first close: the bridge starts with the next.";
 
 // Each step with its own result, and the year's result and ratio once it is taken.
-function bridgeSteps(rows = ofSegments(data.bridge)) {
+// `prior` is what it changes in the results of earlier years, which the closing adds up.
+function bridgeSteps(rows = ofSegments(data.bridge), priorRows = ofSegments(data.priorYears)) {
   if (!rows.length) return [];
-  const byStep = groupBy(rows, (row) => row.step);
+  const [byStep, priorByStep] = [rows, priorRows].map((own) => groupBy(own, (row) => row.step));
+  priorByStep.set("closing", priorRows);
   let [soFar, before] = [[], null];
   return data.steps.map((step) => {
     const own = byStep.get(step.step) ?? [];
@@ -22,7 +24,9 @@ function bridgeSteps(rows = ofSegments(data.bridge)) {
     const combined = Math.abs(after.premium) < 0.5 ? null : after.combined;
     const change = isEnd(step) ? null : difference(combined, before);
     before = combined;
-    return { ...step, result: figures(own).result, resultAfter: after.result, combined, change };
+    const prior = step.step === "opening" ? null : figures(priorByStep.get(step.step) ?? []).result;
+    const results = { result: figures(own).result, resultAfter: after.result, prior };
+    return { ...step, ...results, combined, change };
   });
 }
 
@@ -83,23 +87,28 @@ function waterfall(title, steps, { level, change, formats, worse }) {
 
 function movers() {
   const causes = data.steps.filter((step) => !isEnd(step));
-  const rows = [
-    ...groupBy(ofSegments(data.bridge), (row) => data.segments[row.segment].scheme_id),
-  ].map(([scheme, own]) => {
-    const results = Object.fromEntries(bridgeSteps(own).map(({ step, result }) => [step, result]));
-    return { scheme, ...results, change: results.closing - results.opening };
+  const [ofYear, ofPriorYears] = [data.bridge, data.priorYears].map((own) =>
+    groupBy(ofSegments(own), (row) => data.segments[row.segment].scheme_id),
+  );
+  const rows = [...ofYear].map(([scheme, own]) => {
+    const steps = bridgeSteps(own, ofPriorYears.get(scheme) ?? []);
+    const results = Object.fromEntries(steps.map(({ step, result }) => [step, result]));
+    const change = results.closing - results.opening;
+    return { scheme, ...results, change, prior: steps.at(-1).prior };
   });
+  const size = ({ change, prior }) => Math.abs(change) + Math.abs(prior);
   const used = causes.filter(({ step }) => rows.some((row) => Math.abs(row[step]) >= 0.5));
   return table({
     id: "movers",
     title: "The schemes that moved most",
-    note: "Change in the year's expected result.",
+    note: "Change in the year's expected result and, apart from it, in the results of earlier years.",
     first: 6,
-    rows: rows.sort((a, b) => Math.abs(b.change) - Math.abs(a.change)),
+    rows: rows.sort((a, b) => size(b) - size(a)),
     columns: [
       column("scheme", "Scheme"),
       ...used.map(({ step, name }) => column(step, name, "signed")),
       column("change", "In all", "signed"),
+      column("prior", "Earlier years", "signed"),
     ],
   });
 }
@@ -117,7 +126,11 @@ const bridgeSection = {
       lead:
         `Since the close of ${previous}, the expected result for ${year} has gone from ${money(opening.result)} to ` +
         `${money(closing.result)}, and the combined ratio from ${show(opening.combined, "percent")} to ` +
-        `${show(closing.combined, "percent")}, ${side()}. Each step is measured by projecting the book again.`,
+        `${show(closing.combined, "percent")}, ${side()}. ` +
+        (Math.abs(closing.prior) < 0.5
+          ? ""
+          : `Besides, this close books a ${closing.prior < 0 ? "loss" : "gain"} of ${money(Math.abs(closing.prior))} on earlier years. `) +
+        "Each step is measured by projecting the book again.",
       cards: [
         waterfall(`Combined ratio for ${year}`, steps, {
           level: "combined",
@@ -141,6 +154,7 @@ const bridgeSection = {
             column("result", "Result", "whole"),
             column("change", "Change in ratio", "finePoints"),
             column("combined", "Combined ratio", "finePercent"),
+            column("prior", "Result of earlier years", "signed"),
           ],
         }),
         movers(),

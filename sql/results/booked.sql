@@ -1,0 +1,32 @@
+-- A row per month of booking, year of origin, scheme and cover. The earlier closes' rows stay, and
+-- this close adds its actuals to date less all that they booked. Every row takes the scheme's
+-- latest names, so that a partner who is renamed keeps its history.
+WITH names AS (
+    SELECT scheme_id, cover, country, partner, product
+    FROM (
+        SELECT scheme_id, cover, country, partner, product, DATE '9999-01-01' AS month FROM schemes
+        UNION ALL
+        SELECT scheme_id, cover, country, partner, product, month FROM booked_so_far
+    )
+    QUALIFY row_number() OVER (PARTITION BY scheme_id, cover ORDER BY month DESC) = 1
+),
+differences AS (
+    SELECT origin_year, scheme_id, cover, fsum(COLUMNS($flows))
+    FROM (
+        SELECT year(month) AS origin_year, scheme_id, cover, COLUMNS($flows)
+        FROM performance WHERE basis = 'actual'
+        UNION ALL BY NAME
+        SELECT origin_year, scheme_id, cover, -COLUMNS($flows) AS "\0" FROM booked_so_far
+    )
+    GROUP BY ALL
+),
+entries AS (
+    SELECT month, origin_year, scheme_id, cover, COLUMNS($flows) FROM booked_so_far
+    UNION ALL BY NAME
+    SELECT date_trunc('month', $valuation_date)::DATE AS month, * FROM differences
+    -- What is only the rounding of a sum is not booked.
+    WHERE list_max(list_transform([*COLUMNS($flows)], lambda amount: abs(amount))) > 1e-6
+)
+SELECT month, origin_year::INTEGER AS origin_year, country, partner, product, scheme_id, cover, COLUMNS($flows)
+FROM entries JOIN names USING (scheme_id, cover)
+ORDER BY scheme_id, cover, month, origin_year

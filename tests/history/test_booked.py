@@ -1,0 +1,39 @@
+"""`booked` adds up to the actuals, whatever happens between two closes."""
+
+import pytest
+
+from lossbook.steps.results.booked import BOOKED_FLOWS
+from tests.books import keep_as_finished, rules_found, worked, write_book
+
+SETTINGS = {"assumptions": {"basis": "standard"}, "quality": {"history": {}}}
+
+
+def booked(folder, month, settings=SETTINGS, **extracts):
+    """The close's `booked`, checked against its actuals, and its findings' rules."""
+    with worked(write_book(folder, settings, month, **extracts), "booked", month) as close:
+        keep_as_finished(close)
+        rows, actual = close.read("booked"), close.read("performance").query("basis == 'actual'")
+        assert rows[BOOKED_FLOWS].sum().tolist() == pytest.approx(
+            actual[BOOKED_FLOWS].sum().tolist()
+        )
+        return rows.assign(month=rows["month"].dt.strftime("%Y-%m")), rules_found(close)
+
+
+def test_skipped_months_a_vanished_scheme_and_a_renamed_partner(tmp_path):
+    schemes, policies = [{}, {"scheme_id": "S2"}], [{}, {"scheme_id": "S2", "premium": 7}]
+    first, _ = booked(tmp_path, "2025-10", schemes=schemes, policies=policies)
+    assert first.groupby("month")["earned_premium"].sum().tolist() == [17] * 10
+
+    later, _ = booked(tmp_path, "2026-02", schemes=[{"partner": "New Bank"}])
+    own = later[later["month"] == "2026-02"].set_index(["scheme_id", "origin_year"])
+    expected = {("S1", 2025): 20, ("S1", 2026): 20, ("S2", 2025): -70}
+    assert own["earned_premium"].to_dict() == pytest.approx(expected)
+    assert later.groupby("partner")["earned_premium"].sum().to_dict() == {
+        "New Bank": 140,
+        "Bank": 0,
+    }
+
+    changed = SETTINGS | {"currency": "CHF", "fx": {"EUR": 2}}
+    afresh, rules = booked(tmp_path, "2026-03", changed, schemes=[{"currency": "EUR"}])
+    assert afresh["earned_premium"].tolist() == [20] * 15
+    assert "booked_afresh" in rules
