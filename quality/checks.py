@@ -15,7 +15,7 @@ from lossbook.schema.columns import EXTRACTS
 from quality.completeness import observe_history, stale_snapshots
 from quality.expectations import CheckError
 from quality.findings import book_findings, row_findings
-from quality.quarantine import declare_given, quarantine
+from quality.quarantine import quarantine, view_with_defaults
 from quality.rules import Rules, rules_for
 
 STEP = "checked_extracts"
@@ -105,7 +105,7 @@ _STATEMENTS = {
 
 def _check(close: Close, extract: str, rules: Rules) -> None:
     before, after = _STATEMENTS[extract]
-    declare_given(close, EXTRACTS[extract])
+    view_with_defaults(close, EXTRACTS[extract])
     for step in before:
         _run(close, step)
     row_rules = [rule for rule in rules[extract].values() if rule.tests]

@@ -9,7 +9,7 @@ from quality import expectations
 from quality.rules.rule import QualityRule
 
 
-def declare_given(close: Close, extract: Extract) -> None:
+def view_with_defaults(close: Close, extract: Extract) -> None:
     """Make the view `given_EXTRACT`: typed rows with their defaults, and three more columns.
 
     `row_id` numbers the row, `unreadable` lists the columns that could not be typed, and `content`
@@ -56,7 +56,7 @@ def quarantine(close: Close, extract: Extract, facts: str, rules: Sequence[Quali
 def _record(close: Close, extract: Extract, rule: QualityRule, position: int) -> None:
     """Note which columns of the failing rows are at fault, and what they hold."""
     faults = ", ".join(
-        f"{{{_column_sql(extract, column)}, "
+        f"{{{_name_and_value_sql(extract, column)}, "
         f"'at_fault': {'true' if len(rule.tests) == 1 else test}}}"
         for column, test in rule.tests.items()
     )
@@ -89,8 +89,11 @@ def _record(close: Close, extract: Extract, rule: QualityRule, position: int) ->
     )
 
 
-def _column_sql(extract: Extract, column: str) -> str:
-    """SQL for the name and value of a column, or of the one that the row gives in its place."""
+def _name_and_value_sql(extract: Extract, column: str) -> str:
+    """SQL for a failing column's name and value.
+
+    Where the row may give one of several columns, such as a term or an end date, it is that one.
+    """
     if not column:
         return "'column_name': NULL::VARCHAR, 'value': NULL::VARCHAR"
     group = next((group for group in extract.one_of if column == group[0]), (column,))

@@ -125,12 +125,12 @@ def finish(close: Close, record: Record) -> None:
 
 def _refuse_newer_book(book: Book, month: str) -> None:
     """Stop before any work if a newer release wrote a close that this run would replace or read."""
-    replaced_or_read = month, book.month_before(month)
     for finished in book.finished_months():
         record_of(book, finished)
-        if finished not in replaced_or_read:
-            continue
-        path = book.close_file(finished)
+    paths = [book.close_file(month), book.additions_file(month)]
+    if previous := book.month_before(month):
+        paths.append(book.close_file(previous))
+    for path in filter(Path.exists, paths):
         # One that is damaged or in use is dealt with when it is needed.
         with suppress(duckdb.Error, InUseError), connect(path, read_only=True) as db:
             format_of(db, path)

@@ -34,7 +34,7 @@ def days_paid(
 
 
 def duration_paid(days: ArrayLike, deferred_days: ArrayLike, deferred_type: ArrayLike) -> Floats:
-    """The inverse of `days_paid`: the shortest duration paid `days` days. NaN stays NaN."""
+    """How long a claim must last to be paid `days` days: the inverse of `days_paid`."""
     deferred = np.asarray(deferred_days, dtype=float)
     return np.maximum(
         np.asarray(days, dtype=float) + _never_paid(deferred, deferred_type), deferred + 1

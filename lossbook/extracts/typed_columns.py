@@ -26,7 +26,7 @@ _MIN_SWAPPED_DATES = 5
 _ZERO_DATES = ("0", "\x020", "00000000", "0000-00-00", "00/00/0000", "0000-00-00 00:00:00")
 
 
-def _any(text: pa.Array, pattern: str) -> bool:
+def _any_matches(text: pa.Array, pattern: str) -> bool:
     return bool(pc.any(pc.match_substring_regex(text, pattern)).as_py())
 
 
@@ -55,7 +55,7 @@ class NumberValues(Values):
         return read_numbers(pa.array([text]), self.column.kind, (".",))["."][0].as_py()
 
     def inspect(self, text: pa.Array) -> None:
-        self.met_dash |= self.dash_is_nil and _any(text, _DASH)
+        self.met_dash |= self.dash_is_nil and _any_matches(text, _DASH)
         if self.column.kind == "amount":
             self.currencies |= currencies(text)
         if self.headed_percent:

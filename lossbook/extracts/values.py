@@ -132,6 +132,7 @@ class Values:
         return values.take(cells.index), unreadable[cells.index]
 
     def finish(self, values: pa.Array) -> pa.Array:
+        """Blank the values that are readable but mean "none", such as an end date in 9999."""
         return values
 
     def shown(self, text: str) -> str:

@@ -76,8 +76,10 @@ def unreported_claims(
     share = np.where(prior_total > 0, quotient(expected, prior_total), reported.mean(axis=0))
     green = (share < settings.green_below) | (expected == 0)
     green |= settings.ibnr == "bornhuetter_ferguson"
-    unreported_share = (1 - reported) * np.where(green, 1, quotient(count.sum(axis=0), expected))
-    return Unreported(prior_count * unreported_share, prior_cost * unreported_share, share, green)
+    # The chain ladder scales the prior by the month's actual over expected claims.
+    actual_over_expected = np.where(green, 1, quotient(count.sum(axis=0), expected))
+    to_come = (1 - reported) * actual_over_expected
+    return Unreported(prior_count * to_come, prior_cost * to_come, share, green)
 
 
 def ibnr_prior(
@@ -96,6 +98,10 @@ def ibnr_prior(
         prior loss ratio = cost reported / sum of (earned premium * share reported)
 
     Each segment's own figure is then blended with the whole cover's by credibility.
+
+    With fewer than `min_claims` claims in those months, all months are used. If there are still
+    fewer, say n, then the mean share reported, s, is raised to (n * s + k) / (n + k), where k is
+    `PRIOR_PROMPT_CLAIMS`: one claim reported early on a new cover must not be grossed up to dozens.
     """
     recent = np.arange(count.shape[1]) < settings.prior_months
     if count[:, recent].sum() < settings.min_claims:
@@ -106,7 +112,6 @@ def ibnr_prior(
         for measure in (count, cost, exposure * reported, premium * reported)
     )
     if 0 < claims.sum() < settings.min_claims:
-        # One claim reported early on a new cover must not be grossed up to dozens.
         mean_reported = quotient(used_up_exposure.sum(), exposure.sum())
         damping = quotient(
             claims.sum() * mean_reported + PRIOR_PROMPT_CLAIMS,

@@ -10,12 +10,13 @@ from lossbook.book.locks import is_busy
 from lossbook.book.records import record_of
 from lossbook.core.errors import LossbookError
 from lossbook.settings import load_settings
+from orchestration.console.study_summary import MART_OF_STUDY
 from orchestration.console.summary import show_summary
 from orchestration.console.terminal import say
 from orchestration.run.failures import redacted_message
 from orchestration.run.status import PendingWork, month_status
 from orchestration.run.webhook import notify
-from reports.marts.marts_file import published_closes
+from reports.marts.marts_file import published_closes, read_marts
 from reports.marts.sign_off import require_unsigned
 
 
@@ -51,7 +52,13 @@ def close_month(
         from orchestration.run.graph import asset_graph
 
         steps = asset_graph().publishing if work is PendingWork.FINISH else None
+        studies = _published_studies(book, month) if month in (published or ()) else []
         run_with_progress(book, month, CLOSE_JOB, steps, restate=restate)
+        if studies and work is PendingWork.CLOSE:
+            commands = " and ".join(
+                f"`lossbook study {name} DIR --month {month}`" for name in studies
+            )
+            say(f"The studies of {month} went with the close replaced. Run {commands}.", "yellow")
 
     for other in book.finished_months():  # publish closes that an earlier run could not
         record = record_of(book, other)
@@ -83,6 +90,17 @@ def run_with_progress(
         run_job(book, month, job, steps, progress, restate=restate, instance=instance)
 
 
+def _published_studies(book: Book, month: str) -> list[str]:
+    with read_marts(book) as db:
+        marts = {table for (table,) in db.execute("SHOW TABLES").fetchall()}
+        return [
+            study
+            for study, mart in MART_OF_STUDY.items()
+            if mart in marts
+            and db.execute(f"FROM {mart} WHERE close_month = ?", [month]).fetchall()
+        ]
+
+
 def _publish_if_idle(book: Book, month: str) -> None:
     try:
         if not is_busy(book, month):
@@ -96,7 +114,7 @@ def _warn_if_next_close_is_stale(book: Book, month: str) -> None:
     own, following = record_of(book, month), record_of(book, later) if later else None
     if own and following and following.inputs.previous_digest != own.inputs.digest:
         say(
-            f"\nThe movements and bridge of {later} do not start from this close. "
+            f"\nThe movements, bridge and bookings of {later} do not start from this close. "
             f"To bring them up to date: lossbook run DIR --from {later}",
             "yellow",
         )

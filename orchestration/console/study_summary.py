@@ -11,16 +11,16 @@ from reports.studies.notes import notes
 from reports.studies.reinsurance import WHOLE_BOOK, decisions, needs, treaties
 from reports.studies.value import partner_values
 
+#: Each study's main mart, which is also the step of its findings.
+MART_OF_STUDY = {"reinsurance": "reinsurance_need", "value": "embedded_value"}
+
 
 def show_study(book: Book, month: str, study: str) -> None:
-    step, show = {
-        "reinsurance": ("reinsurance_need", _show_reinsurance),
-        "value": ("embedded_value", _show_value),
-    }[study]
+    show = {"reinsurance": _show_reinsurance, "value": _show_value}[study]
     with read_marts(book) as db:
         published = Published(db, month)
         show(published, published.close["currency"])
-        messages = notes(published, step)["message"]
+        messages = notes(published, MART_OF_STUDY[study])["message"]
     if len(messages):
         say("Notes", "bold")
         for message in messages:

@@ -28,7 +28,6 @@ SELECT
     CASE WHEN earned IS NOT NULL THEN 'earned' WHEN written IS NOT NULL THEN 'written' END AS premium_basis,
     coalesce(incurred, paid) AS claims,
     CASE WHEN incurred IS NOT NULL THEN 'incurred' WHEN paid IS NOT NULL THEN 'paid' END AS claims_basis,
-    commission,
-    claims / nullif(premium, 0) AS loss_ratio
+    commission
 FROM accounts
 ORDER BY ALL

@@ -52,6 +52,7 @@ def test_each_store_says_its_format(book):
         ("close.duckdb", ["run", "--force"]),
         ("close.duckdb", ["sign-off", "--month", MONTH, "--by", "Me"]),
         ("additions.duckdb", ["publish", "--month", MONTH]),
+        ("additions.duckdb", ["run", "--force"]),
         ("finished.json", ["status"]),
         ("finished.json", ["run"]),
         ("finished.json", ["explain", "P1"]),

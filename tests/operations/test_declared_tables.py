@@ -12,7 +12,8 @@ import assets
 from assets.declaration import SHARED_TABLES
 from lossbook.book import Book
 from lossbook.close import Close
-from lossbook.close.database import SQL_FOLDER, attach, connect, discard
+from lossbook.close.database import SQL_FOLDER, attach, connect, discard, statement
+from lossbook.core.findings import Finding
 from lossbook.settings import load_settings
 from orchestration.run.graph import asset_graph, parents_from_tables
 from reports.catalogue import marts
@@ -45,6 +46,14 @@ def tables_of(db, database):
     return {table for (table,) in found.fetchall()}
 
 
+def rows_of_another_step(db):
+    owners = {"quality_findings": "step", "run_steps": "step", "exports": "topic"}
+    return [
+        db.execute(f"FROM {log} WHERE {owners[log]} = 'another'").fetchall()
+        for log in SHARED_TABLES
+    ]
+
+
 def run_alone(work, book, reads, writes, tables):
     """Run `work` with only its `reads` in sight, read-only. Its own tables join `tables`."""
     inputs = book.root / "inputs.duckdb"
@@ -58,8 +67,15 @@ def run_alone(work, book, reads, writes, tables):
         attach(db, inputs, "closed", "READ_ONLY")
         db.execute("SET search_path = 'memory.main,closed.main'")
 
-        work(Confined(book, NEXT, load_settings(book), db, declared=reads | writes))
+        close = Confined(book, NEXT, load_settings(book), db, declared=reads | writes)
+        close.report("another", [Finding("claims", "rule", "message")])
+        close.export("another", {"name": "content"})
+        db.execute(f"{statement('run_steps')}; INSERT INTO run_steps VALUES ('another', 1, 1)")
+        before = rows_of_another_step(db)
 
+        work(close)
+
+        assert rows_of_another_step(db) == before, "another step's rows of a log were changed"
         written = tables_of(db, "memory") - set(SHARED_TABLES)
         assert written <= writes, f"{sorted(written - writes)} are not declared"
         attach(db, tables, "so_far", "TYPE duckdb")
@@ -102,6 +118,7 @@ def test_every_asset_runs_on_its_declared_tables_alone(tmp_path):
         ("CREATE OR REPLACE TABLE given AS FROM given", "'given'] are not declared"),
         ("UPDATE given SET x = 2", "read-only"),
         ("DROP TABLE given", "read-only"),
+        ("DELETE FROM quality_findings", "another step's rows"),
     ],
 )
 def test_an_undeclared_table_or_a_change_in_place_is_caught(tmp_path, sql, complaint):

@@ -31,6 +31,9 @@ def test_studies_add_to_a_close_and_leave_with_its_rerun(small_book, tmp_path, c
 
     assert main(["run", str(book.root), "--force", "--restate"]) == 0
     assert query(book, "FROM embedded_value").empty
+    assert f"`lossbook study value DIR --month {MONTH}`" in " ".join(
+        capsys.readouterr().out.split()
+    )
     assert query(book, "FROM quality_findings WHERE extract = 'studies'").empty
     assert "Treaty to choose" not in page.read_text(encoding="utf-8")
 

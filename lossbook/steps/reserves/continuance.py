@@ -15,7 +15,7 @@ Curves = dict[tuple[str, str], Continuance]
 
 
 def store_curves(close: Close, curves: Curves, used: dict[str, str]) -> None:
-    """Write curves by cover and source, and the source `used` for each cover."""
+    """Write `continuance_curves`. `used` names, by cover, the source that the close relies on."""
     close.execute(
         "CREATE OR REPLACE TABLE continuance_curves (cover VARCHAR, source VARCHAR, "
         "used BOOLEAN, ages INTEGER[], days INTEGER[], survivors DOUBLE[])"
@@ -54,7 +54,11 @@ def curves_in_use(close: Close, *, own_curves: bool = True) -> dict[str, Continu
 
 
 def claim_payment_sources(close: Close, cells: pd.DataFrame) -> np.ndarray:
-    """For each cell, what its claims' payments rest on: table, book, mean or lump_sum."""
+    """For each cell, where the length of its claims comes from.
+
+    That is the user's `table`, the `book`'s own claims or the `mean` duration.
+    A `lump_sum` has no length.
+    """
     used = dict(close.execute("SELECT cover, source FROM continuance_curves WHERE used").fetchall())
     sources = dict.fromkeys(MONTHLY_COVERS, "mean") | used
     return np.array([sources.get(cover, "lump_sum") for cover in cells["cover"]], dtype=object)

@@ -9,7 +9,12 @@ from lossbook.accounts.projected import (
     share_still_covered,
     yearly_accounts,
 )
-from lossbook.accounts.ratios import FLOWS, result_before_profit_share, with_ratios
+from lossbook.accounts.ratios import (
+    FLOWS,
+    result_before_profit_share,
+    share_of_premium,
+    with_ratios,
+)
 from lossbook.accounts.repricing import premium_change
 from lossbook.assumptions.basis import Basis
 from lossbook.close import Close
@@ -88,6 +93,10 @@ def write_repricing(close: Close) -> None:
 def write_bulk_schemes(close: Close) -> list[Finding]:
     """Write `bulk_schemes` (ledger business that has no policies) and `projection_coverage`."""
     close.build("bulk_schemes")
+    lines = close.read("bulk_schemes")
+    close.write(
+        "bulk_schemes", lines.assign(loss_ratio=share_of_premium(lines["claims"], lines["premium"]))
+    )
     close.build("projection_coverage")
     bulk = close.read("projection_coverage").query("bulk_premium != 0").tail(1)
     return [
