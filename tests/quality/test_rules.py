@@ -26,6 +26,7 @@ GOOD_SCHEMES = [
 SCHEMES = {
     "invalid_identifier": [{"product": "#REF!"}],
     "duplicate_row": [{}, {}],
+    "invalid_date": [{"valid_from": "2025-02-31"}],
     "invalid_number": [{"commission_rate": "high"}],
     "unknown_cover": [{"cover": "theft"}],
     "unknown_code": [{"earning_rule": "99"}],
