@@ -30,8 +30,15 @@ def loan_types(close: Close) -> dg.MaterializeResult:
 
 
 @close_asset(
-    reads=["schemes", "policies", "loan_types", "scheme_versions"],
-    writes=["covers", "cells", "segments"],
+    reads=[
+        "schemes",
+        "policies",
+        "cover_versions",
+        "unseen_covers",
+        "loan_types",
+        "scheme_versions",
+    ],
+    writes=["covers", "cells", "segments", "dated_covers", "premium_changes"],
 )
 def covers(close: Close) -> dg.MaterializeResult:
     """Every checked cover with its dates, premium and loan, grouped into cells and segments."""
@@ -39,7 +46,7 @@ def covers(close: Close) -> dg.MaterializeResult:
     return materialised(close, "covers", "cells", "segments")
 
 
-@close_asset(reads=["covers", "cells"], writes=["actual_flows"])
+@close_asset(reads=["covers", "cells", "premium_changes"], writes=["actual_flows"])
 def actuals(close: Close) -> dg.MaterializeResult:
     """Written, refunded, earned and unearned premium, and exposure, by month up to the close."""
     flows = actual_premiums(Portfolio.of(close))

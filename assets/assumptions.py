@@ -11,7 +11,7 @@ from lossbook.steps.assumptions.selected import choose_basis
 
 
 @close_asset(
-    reads=["claims", "observed_from", "covers", "cells", "reporting_pattern"],
+    reads=["claims", "deliveries", "covers", "cells", "reporting_pattern"],
     writes=["standard_tables", "study_by_duration", "study_by_age", "experience"],
 )
 def experience(close: Close) -> dg.MaterializeResult:
@@ -28,8 +28,10 @@ def experience(close: Close) -> dg.MaterializeResult:
     reads=[
         "schemes",
         "claims",
-        "observed_from",
+        "deliveries",
         "covers",
+        "dated_covers",
+        "premium_changes",
         "cells",
         "actual_flows",
         "claim_reserves",
@@ -49,8 +51,9 @@ def credibility(close: Close) -> dg.MaterializeResult:
 @close_asset(
     reads=[
         "claims",
-        "observed_from",
+        "deliveries",
         "covers",
+        "dated_covers",
         "cells",
         "continuance_curves",
         "claim_reserves",

@@ -4,11 +4,11 @@ import dagster as dg
 
 from assets.declaration import check_result, close_asset, materialised
 from lossbook.close import Close
-from quality.movements import trace_movements
+from quality.movements import trace_movements, write_details_file
 
 
 @close_asset(
-    reads=["typed_policies", "schemes", "policies", "claims", "observed_from", "rejected_rows"],
+    reads=["schemes", "migrated_schemes", "policies", "claims", "rejected_rows"],
     writes=["movements", "movement_details"],
     checks={"follows_previous_close": "The past has not been restated."},
     group="quality",
@@ -16,4 +16,5 @@ from quality.movements import trace_movements
 def movements(close: Close) -> dg.MaterializeResult:
     """Movements in covers and premium in force, from the previous close to this one."""
     checks = [check_result("follows_previous_close", trace_movements(close))]
+    write_details_file(close)
     return materialised(close, "movements", "movement_details", checks=checks)

@@ -14,9 +14,10 @@ from lossbook.steps.mortality.tables import MARTS, build_mortality_tables
     reads=[
         "policies",
         "claims",
-        "observed_from",
+        "deliveries",
         "loan_types",
         "covers",
+        "premium_changes",
         "cells",
         "reporting_pattern",
         "study_by_age",

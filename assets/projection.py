@@ -15,9 +15,10 @@ from lossbook.steps.projection.flows import (
 )
 from lossbook.steps.projection.sales import sales_findings, write_sales_plan
 from lossbook.steps.projection.scenarios import write_scenarios
+from lossbook.steps.projection.totals import write_totals_flows
 
 
-@close_asset(reads=["covers", "cells", "chosen_basis"], writes=["run_off_flows"])
+@close_asset(reads=["covers", "cells", "premium_changes", "chosen_basis"], writes=["run_off_flows"])
 def run_off(close: Close) -> dg.MaterializeResult:
     """Every cover already sold, projected month by month to its end."""
     flows = run_off_flows(Portfolio.of(close), load_basis(close))
@@ -26,7 +27,7 @@ def run_off(close: Close) -> dg.MaterializeResult:
 
 
 @close_asset(
-    reads=["schemes", "observed_from", "covers", "cells", "chosen_basis"],
+    reads=["schemes", "deliveries", "covers", "cells", "chosen_basis"],
     writes=["new_business_plan", "new_business_flows"],
 )
 def new_business(close: Close) -> dg.MaterializeResult:
@@ -40,7 +41,21 @@ def new_business(close: Close) -> dg.MaterializeResult:
 
 @close_asset(
     reads=[
+        *("totals_by_month", "deliveries", "covers", "cells", "segments"),
+        *("actual_flows", "claims", "claim_reserves", "ibnr"),
+    ],
+    writes=["totals_flows"],
+)
+def totals_projection(close: Close) -> dg.MaterializeResult:
+    """The schemes known only by their monthly totals: as reported, and projected from those."""
+    close.report("totals_projection", write_totals_flows(close))
+    return materialised(close, "totals_flows")
+
+
+@close_asset(
+    reads=[
         "schemes",
+        "premium_changes",
         "chosen_basis",
         "new_business_plan",
         *BASIS_INPUT_TABLES,

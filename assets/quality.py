@@ -4,11 +4,16 @@ import dagster as dg
 
 from assets.declaration import check_result, close_asset, materialised
 from lossbook.close import Close
+from lossbook.core.findings import Finding
 from lossbook.schema.columns import EXTRACTS
 from lossbook.steps.extracts.load import TYPED_TABLES
 from quality.checks import check_extracts
 from quality.reconciliation import reconcile
 from quality.reject_files import write_reject_files
+
+
+def _suite_of(finding: Finding) -> str:
+    return finding.extract if finding.extract in EXTRACTS else "policies"
 
 
 @close_asset(
@@ -20,7 +25,7 @@ from quality.reject_files import write_reject_files
         "payments",
         "ledger",
         "loans",
-        "observed_from",
+        "deliveries",
         "rule_failures",
         "rejected_rows",
         "rejected_covers",
@@ -28,15 +33,20 @@ from quality.reject_files import write_reject_files
         "row_accounting",
         "check_errors",
         "scheme_versions",
+        "migrated_schemes",
+        "cover_versions",
+        "totals",
+        "totals_by_month",
+        "unseen_covers",
     ],
     checks={f"{name}_suite": f"The Great Expectations suite on {name}." for name in EXTRACTS},
 )
 def checked_extracts(close: Close) -> dg.MaterializeResult:
-    """The rows that pass the quality rules, in the book's currency. The others are rejected."""
+    """The rows that pass the quality rules, added to those that the previous close knew."""
     findings = check_extracts(close)
     write_reject_files(close)
     checks = [
-        check_result(f"{name}_suite", [f for f in findings if f.extract == name])
+        check_result(f"{name}_suite", [f for f in findings if _suite_of(f) == name])
         for name in EXTRACTS
     ]
     # A check that fails to run leaves the later tables unmade.
@@ -46,13 +56,14 @@ def checked_extracts(close: Close) -> dg.MaterializeResult:
 
 @close_asset(
     reads=[
-        "typed_payments",
+        "migrated_schemes",
+        "totals_by_month",
         "schemes",
         "policies",
         "claims",
         "payments",
         "ledger",
-        "observed_from",
+        "deliveries",
         "rejected_covers",
         "rejected_payments",
         "loan_types",
@@ -65,6 +76,7 @@ def checked_extracts(close: Close) -> dg.MaterializeResult:
         "reconciliation",
         "period_accounts",
         "claim_history",
+        "premium_history",
         "rejected_cells",
         "rejected_flows",
     ],

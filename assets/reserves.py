@@ -9,7 +9,7 @@ from lossbook.steps.reserves.ibnr import hold_reserves
 
 
 @close_asset(
-    reads=["schemes", "claims", "covers", "cells"],
+    reads=["schemes", "claims", "covers", "dated_covers", "cells"],
     writes=["continuance_curves", "continuance_estimates", "continuance"],
 )
 def continuance(close: Close) -> dg.MaterializeResult:
@@ -19,7 +19,17 @@ def continuance(close: Close) -> dg.MaterializeResult:
 
 
 @close_asset(
-    reads=["claims", "covers", "cells", "segments", "actual_flows", "continuance_curves"],
+    reads=[
+        "claims",
+        "deliveries",
+        "totals_by_month",
+        "covers",
+        "dated_covers",
+        "cells",
+        "segments",
+        "actual_flows",
+        "continuance_curves",
+    ],
     writes=[
         "claim_reserves",
         "ibnr",

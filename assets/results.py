@@ -18,7 +18,7 @@ from lossbook.steps.results.watchlist import write_watchlist
 
 
 @close_asset(
-    reads=[*CENTRAL_FLOW_TABLES, *CHARGE_TERM_TABLES],
+    reads=["deliveries", *CENTRAL_FLOW_TABLES, *CHARGE_TERM_TABLES],
     writes=["performance", *RATIO_LEVELS, "segment_performance"],
 )
 def performance(close: Close) -> dg.MaterializeResult:
@@ -52,6 +52,7 @@ def accounts(close: Close) -> dg.MaterializeResult:
 @close_asset(
     reads=[
         "schemes",
+        "deliveries",
         "reconciliation",
         "experience",
         "credibility",
@@ -75,6 +76,8 @@ def watchlist(close: Close) -> dg.MaterializeResult:
     reads=[
         "schemes",
         "new_business_plan",
+        "dated_covers",
+        "premium_changes",
         "performance",
         *CENTRAL_FLOW_TABLES,
         *CHARGE_TERM_TABLES,
@@ -88,7 +91,7 @@ def bridge(close: Close) -> dg.MaterializeResult:
     return materialised(close, *TABLES)
 
 
-@close_asset(reads=["schemes", "performance"], writes=["booked"])
+@close_asset(reads=["schemes", "migrated_schemes", "performance"], writes=["booked"])
 def booked(close: Close) -> dg.MaterializeResult:
     """The accounting view: what each close added, by year of origin. No later close changes it."""
     close.report("booked", write_booked(close))

@@ -23,6 +23,8 @@ VALUE_MARTS = ["embedded_value", "book_value", "value_bands", "value_swaps"]
     reads=[
         "claims",
         "covers",
+        "dated_covers",
+        "premium_changes",
         "cells",
         "claim_reserves",
         "chosen_basis",
@@ -53,6 +55,8 @@ def reinsurance_marts(close: Close) -> dg.MaterializeResult:
     reads=[
         "claims",
         "covers",
+        "dated_covers",
+        "premium_changes",
         "cells",
         "claim_reserves",
         "chosen_basis",
@@ -63,6 +67,7 @@ def reinsurance_marts(close: Close) -> dg.MaterializeResult:
         "reserve_payments",
         "run_off_flows",
         *CHARGE_TERM_TABLES,
+        "totals_flows",
         "actual_flows",
         "new_business_flows",
         "ibnr",

@@ -1,18 +1,24 @@
-"""Checking the typed extracts, each against those before it, to build the clean tables."""
+"""Checking each typed extract against those before it, and adding it to what the book knows."""
+
+from collections.abc import Callable
 
 import duckdb
-import numpy as np
-import pyarrow as pa
-from duckdb.func import PythonUDFType
 
 from lossbook.close import Close
 from lossbook.close.database import statement
-from lossbook.contracts.loans import instalment
 from lossbook.core.codes import COVERS, LUMP_SUM_COVERS
 from lossbook.core.findings import Finding
 from lossbook.core.timescale import ALWAYS
 from lossbook.schema.columns import EXTRACTS
-from quality.completeness import observe_history, stale_snapshots
+from lossbook.steps.actuals.loan_formulas import loan_formulas
+from lossbook.steps.history.declared import write_declared_deliveries
+from lossbook.steps.history.premiums_on_balance import keep_premiums_on_schedule
+from lossbook.steps.history.previous_close import VERSION_COLUMNS, previous_tables
+from quality.completeness import (
+    MIN_POLICY_YEARS_WITHOUT_EXIT,
+    carried_schemes,
+    completeness_findings,
+)
 from quality.expectations import CheckError
 from quality.findings import book_findings, row_findings
 from quality.quarantine import quarantine, view_with_defaults
@@ -20,14 +26,88 @@ from quality.rules import Rules, rules_for
 
 STEP = "checked_extracts"
 
+Step = str | Callable[[Close], list[Finding]]
+
+#: For each extract, two lists of steps: those that build its facts (the last of the list is the
+#: facts), and those that merge its accepted rows with the previous close's. A step is a function or
+#: a statement in sql/. A VIEW or TABLE is temporary, RUN is only executed, and a bare name is a
+#: stored table. Policies' facts are a view, so that their rows are not copied.
+#: "Facts" are the extract's rows with what its rules test, and two more columns: `owner`, the
+#: partner that a rejected row goes back to, and `stake`, the amount that the row stands for in the
+#: book's currency, by which findings and rejections are measured.
+_STEPS: dict[str, tuple[list[str], list[Step]]] = {
+    "schemes": (
+        ["migrated_schemes", "TABLE scheme_facts"],
+        ["TABLE carried_terms", carried_schemes, "scheme_versions", "schemes"],
+    ),
+    "policies": (
+        [
+            *("TABLE listed_schemes", "TABLE terms_by_start", "TABLE scheme_terms"),
+            *("VIEW dated_policies", "TABLE policy_duplicates", "TABLE person_conflicts"),
+            "VIEW policy_facts",
+        ],
+        [
+            *("VIEW row_covers", "TABLE delivered_covers", "TABLE superseded_rows"),
+            *("TABLE rate_changes", "VIEW known_covers", "RUN differs", "TABLE cover_matches"),
+            keep_premiums_on_schedule,
+            *("TABLE policy_deliveries", "RUN middle_day", "TABLE absent_covers"),
+            *("VIEW merged_covers", "TABLE cover_numbers", "policies", "cover_versions"),
+            "rejected_covers",
+        ],
+    ),
+    "claims": (
+        ["TABLE claim_matches", "TABLE claim_facts"],
+        ["TABLE known_claims", "TABLE claim_deliveries", "claims", "RUN inferred_exits"],
+    ),
+    "payments": (["TABLE payment_facts"], ["payments", "rejected_payments"]),
+    "totals": (["TABLE total_facts"], ["totals", "totals_by_month", "unseen_covers", "deliveries"]),
+    "ledger": (["TABLE ledger_facts"], ["ledger"]),
+    "loans": (["VIEW loan_facts"], ["loans"]),
+}
+_REMEMBERED = [
+    *("schemes", "scheme_versions", "deliveries", "policies", "cover_versions"),
+    *("claims", "claim_reserves", "payments", "totals"),
+]
+_VALUES = {
+    "version": VERSION_COLUMNS,
+    "min_policy_years": MIN_POLICY_YEARS_WITHOUT_EXIT,
+    "amounts": ["written_premium", "refunds", "claims_paid", "unearned_premium", "claim_reserves"],
+    "counts": ["claim_count", "covers_in_force"],
+}
+
 
 def check_extracts(close: Close) -> list[Finding]:
     """Write the clean tables, `rejected_rows` and `row_accounting`, and report the findings."""
     rules = rules_for(close.settings.quality)
     _prepare(close)
+    with loan_formulas(close.db), previous_tables(close, *_REMEMBERED):
+        try:
+            findings = _check_all(close, rules)
+        finally:
+            _drop_temporary_objects(close)
+    close.report(STEP, findings)
+    return findings
+
+
+def _prepare(close: Close) -> None:
+    close.execute(statement("rule_failures"))
+    close.execute("CREATE OR REPLACE TABLE check_errors (message VARCHAR)")
+    close.execute("CREATE OR REPLACE TABLE migrated_schemes (old_id VARCHAR, new_id VARCHAR)")
+    close.build("rejected_rows", extract=None)
+    write_declared_deliveries(close)
+    # Views take no parameters, so they read these.
+    close.execute("SET VARIABLE valuation_date = $valuation_date")
+    close.execute("SET VARIABLE always = $always", always=ALWAYS)
+    close.execute("SET VARIABLE currency = $currency", currency=close.settings.currency)
+    close.execute("SET VARIABLE covers = $covers", covers=list(COVERS))
+    close.execute("SET VARIABLE lump_sum_covers = $covers", covers=list(LUMP_SUM_COVERS))
+
+
+def _check_all(close: Close, rules: Rules) -> list[Finding]:
+    on_history = []
     try:
         for extract in EXTRACTS:
-            _check(close, extract, rules)
+            on_history += _check(close, extract, rules)
     except (CheckError, duckdb.DataError, duckdb.ProgrammingError) as error:
         # DuckDB's own message may quote a row, and findings are published.
         close.execute("INSERT INTO check_errors VALUES ($text)", text=str(error))
@@ -36,98 +116,41 @@ def check_extracts(close: Close) -> list[Finding]:
             f"The {extract} extract could not be checked ({cause}), so it cannot be trusted. "
             "`lossbook check` shows the cause."
         )
-        findings = [Finding(extract, "check_failed", message, "blocking")]
-    else:
-        close.build("row_accounting")
-        findings = row_findings(close, rules)
-        findings += book_findings(close, rules, findings)
-        findings += observe_history(close, rules["policies"]["incomplete_history"])
-        findings += stale_snapshots(close, rules["policies"]["stale_snapshot"])
-    finally:
-        _drop_temporary_objects(close)
-    close.report(STEP, findings)
-    return findings
+        return [Finding(extract, "check_failed", message, "blocking")]
+    _run(close, "TABLE carried_amounts")
+    close.build("row_accounting")
+    findings = row_findings(close, rules)
+    findings += book_findings(close, rules, findings)
+    return findings + on_history + completeness_findings(close, rules)
 
 
-def _prepare(close: Close) -> None:
-    close.execute(statement("rule_failures"))
-    close.execute("CREATE OR REPLACE TABLE check_errors (message VARCHAR)")
-    close.build("rejected_rows", extract=None)
-    # Views take no parameters, so they read these.
-    close.execute("SET VARIABLE valuation_date = $valuation_date")
-    close.execute("SET VARIABLE always = $always", always=ALWAYS)
-    close.execute("SET VARIABLE currency = $currency", currency=close.settings.currency)
-    close.execute("SET VARIABLE covers = $covers", covers=list(COVERS))
-    close.execute("SET VARIABLE lump_sum_covers = $covers", covers=list(LUMP_SUM_COVERS))
-    # Compiled here, and not by two of DuckDB's threads at once.
-    instalment(1.0, 0.0, 1, 0, False, 0)
-    close.db.create_function(
-        "level_instalment",
-        _level_instalment,
-        ["DOUBLE", "DOUBLE", "BIGINT"],
-        "DOUBLE",
-        type=PythonUDFType.ARROW,
-    )
-
-
-def _level_instalment(amount: pa.Array, monthly_rate: pa.Array, instalments: pa.Array) -> pa.Array:
-    """Lets SQL call the one formula for a loan's instalment."""
-    loans = (np.asarray(column) for column in (amount, monthly_rate, instalments))
-    return pa.array(instalment(*loans, 0, False, 0))
-
-
-#: For each extract, two lists of statements in sql/: those that build its facts (the last of the
-#: list is the facts), and those that build its clean table. A VIEW or TABLE is temporary, RUN is
-#: only executed, and a bare name is a stored table. Policies' facts are a view, so that their rows
-#: are not copied.
-#: "Facts" are the extract's rows with what its rules test, and two more columns: `owner`, the
-#: partner that a rejected row goes back to, and `stake`, the amount that the row stands for in the
-#: book's currency, by which findings and rejections are measured.
-_STATEMENTS = {
-    "schemes": (["TABLE scheme_facts"], ["scheme_versions", "schemes"]),
-    "policies": (
-        [
-            "TABLE listed_schemes",
-            "TABLE terms_by_start",
-            "TABLE scheme_terms",
-            "TABLE policy_duplicates",
-            "TABLE person_conflicts",
-            "VIEW policy_facts",
-        ],
-        ["VIEW row_covers", "TABLE cover_numbers", "policies", "rejected_covers"],
-    ),
-    "claims": (["TABLE claim_matches", "TABLE claim_facts"], ["claims", "RUN exit_reasons"]),
-    "payments": (["TABLE payment_facts"], ["payments", "rejected_payments"]),
-    "ledger": (["TABLE ledger_facts"], ["ledger"]),
-    "loans": (["VIEW loan_facts"], ["loans"]),
-}
-
-
-def _check(close: Close, extract: str, rules: Rules) -> None:
-    before, after = _STATEMENTS[extract]
+def _check(close: Close, extract: str, rules: Rules) -> list[Finding]:
+    before, after = _STEPS[extract]
     view_with_defaults(close, EXTRACTS[extract])
     for step in before:
         _run(close, step)
     row_rules = [rule for rule in rules[extract].values() if rule.tests]
     quarantine(close, EXTRACTS[extract], before[-1].split()[-1], row_rules)
-    for step in after:
-        _run(close, step)
+    return [finding for step in after for finding in _run(close, step)]
 
 
-def _run(close: Close, step: str) -> None:
+def _run(close: Close, step: Step) -> list[Finding]:
+    if callable(step):
+        return step(close)
     kind, _, name = step.rpartition(" ")
     if kind == "RUN":
         close.execute(statement(name))
     elif kind:
-        close.execute(f"CREATE OR REPLACE TEMP {kind} {name} AS\n{statement(name)}")
+        close.execute(f"CREATE OR REPLACE TEMP {kind} {name} AS\n{statement(name)}", **_VALUES)
     else:
-        close.build(name)
+        close.build(name, **_VALUES)
+    return []
 
 
 def _drop_temporary_objects(close: Close) -> None:
-    close.db.remove_function("level_instalment")
-    steps = [step for before, after in _STATEMENTS.values() for step in before + after]
+    steps = [step for both in _STEPS.values() for part in both for step in part]
     steps += [f"{what}_{e}" for e in EXTRACTS for what in ("VIEW given", "TABLE unreadable")]
-    for kind, _, name in (step.rpartition(" ") for step in steps):
+    steps += ["TABLE declared_deliveries", "TABLE carried_amounts"]
+    for kind, _, name in (step.rpartition(" ") for step in steps if isinstance(step, str)):
         if kind in ("VIEW", "TABLE"):
             close.execute(f"DROP {kind} IF EXISTS temp.{name}")

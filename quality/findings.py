@@ -11,7 +11,10 @@ from quality.rules import Rules
 from quality.rules.rule import QualityRule
 
 #: The extracts whose values identify nobody, and so can be quoted in a published message.
-NON_PERSONAL_EXTRACTS = ("schemes", "ledger")
+NON_PERSONAL_EXTRACTS = ("schemes", "totals", "ledger")
+#: Rejected claims block the close if they are worth more than both these shares: of the claims, and
+#: of the premium.
+MAX_CLAIMS_LOST, MAX_PREMIUM_LOST = 0.05, 0.01
 
 
 def place(file: str, line: int, column: str | None) -> str:
@@ -41,7 +44,8 @@ def row_findings(close: Close, rules: Rules) -> list[Finding]:
 def book_findings(close: Close, rules: Rules, by_rule: Sequence[Finding]) -> list[Finding]:
     """Findings on the book as a whole: no policy is left, or too large a share is rejected."""
     accounts = close.read("row_accounting").set_index("extract").to_dict("index")
-    if accounts["policies"]["rows_read"] == 0:
+    is_empty = not close.count("policies") and not close.count("totals")
+    if is_empty and accounts["policies"]["rows_read"] == 0:
         message = "The policies extract has no rows. Ask for the month's full snapshot."
         return [Finding("policies", "no_policies", message, "blocking", 0)]
     if any(f.severity == "blocking" for f in by_rule):
@@ -52,7 +56,7 @@ def book_findings(close: Close, rules: Rules, by_rule: Sequence[Finding]) -> lis
         worst = max(causes, key=lambda f: (f.rule != "duplicate_row", f.row_count or 0))
         return f" Most often: {worst.message[0].lower()}{worst.message[1:]}"
 
-    if accounts["policies"]["rows_kept"] == 0:
+    if is_empty:
         message = "Every row of the policies extract is rejected." + main_cause("policies")
         return [Finding("policies", "no_policies", message, "blocking")]
     findings = []
@@ -64,4 +68,9 @@ def book_findings(close: Close, rules: Rules, by_rule: Sequence[Finding]) -> lis
             detail = f"{share:.1%} against {limit:.1%}"
             found = finding(extract, rules[extract]["rejected_share"], detail, None, None)
             findings.append(replace(found, message=found.message + main_cause(extract)))
+    lost, claims, premium = close.execute(statement("lost_claims")).fetchall()[0]
+    if lost > MAX_CLAIMS_LOST * claims and lost > MAX_PREMIUM_LOST * premium:
+        detail = f"{lost:,.0f} {close.settings.currency}"
+        found = finding("claims", rules["claims"]["lost_claims"], detail, None, None)
+        findings.append(replace(found, message=found.message + main_cause("claims")))
     return findings

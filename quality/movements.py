@@ -13,10 +13,7 @@ MAX_PARTNERS_NAMED = 5
 DETAILS_FILE = "movements.csv"
 
 
-def trace_movements(close: Close) -> list[Finding]:
-    """Write `movements` and `movement_details`, and report what restates the past."""
-    write_movements(close)
-
+def write_details_file(close: Close) -> None:
     path = close.book.close_folder(close.month) / DETAILS_FILE
     remove(path)
     if close.count("movement_details"):
@@ -24,6 +21,10 @@ def trace_movements(close: Close) -> list[Finding]:
         details = "SELECT * REPLACE (round(amount, 2) AS amount) FROM movement_details ORDER BY ALL"
         write_private_csv(path, close.execute(details))
 
+
+def trace_movements(close: Close) -> list[Finding]:
+    """Write `movements` and `movement_details`, and report what restates the past."""
+    write_movements(close)
     rules = rules_for(close.settings.quality)["movements"]
     findings = []
     for name, rows, amount, partners in close.execute(
@@ -34,7 +35,8 @@ def trace_movements(close: Close) -> list[Finding]:
         if len(partners) > MAX_PARTNERS_NAMED:
             named += f" and {counted(len(partners) - MAX_PARTNERS_NAMED, 'other partner')}"
         noun = "claim" if name.endswith("_claim") else "cover"
-        detail = f"{counted(rows, noun)} of {named}, listed in closes/{close.month}/{DETAILS_FILE}"
+        file = f"closes/{close.month}/{DETAILS_FILE}"
+        detail = f"{counted(rows, noun)} of {named}, which a close lists in {file}"
         findings.append(finding("movements", rules[name], detail, rows, amount))
     close.report("movements", findings)
     return findings

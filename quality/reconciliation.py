@@ -8,7 +8,7 @@ from lossbook.close.database import statement
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
 from lossbook.core.timescale import months_of
-from lossbook.steps.actuals.covers import restore_premiums_at_issue
+from lossbook.steps.actuals.covers import listing_covers, restore_premiums_at_issue
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.actuals.premiums import actual_premiums, write_flows
 from lossbook.steps.history.previous_close import previous_tables
@@ -17,19 +17,18 @@ MAX_LINES_NAMED = 3
 
 
 def reconcile(close: Close) -> list[Finding]:
-    """Write `reconciliation`, and `claim_history` for later closes, and report the gaps."""
-    with previous_tables(close, "schemes", "claims", "claim_history"):
-        close.build("claim_history")
-    _write_rejected_flows(close)
-    premiums = [
-        _premiums(close, "actual_flows", "cells"),
-        _premiums(close, "rejected_flows", "rejected_cells"),
-    ]
-    settings = close.settings.reconciliation.model_dump()
+    """Write `reconciliation`, and the two histories for later closes, and report the gaps."""
+    close.execute(statement("with_commission"))
     with (
-        close.viewing("accepted_premiums", premiums[0]),
-        close.viewing("rejected_premiums", premiums[1]),
+        previous_tables(close, "schemes", "claims", "claim_history", "premium_history"),
+        close.viewing("accepted_premiums", _premiums(close, _accepted_flows(close), "cells")),
     ):
+        close.build("claim_history")
+        close.build("premium_history")
+    _write_rejected_flows(close)
+    settings = close.settings.reconciliation.model_dump()
+    rejected = _premiums(close, close.read("rejected_flows"), "rejected_cells")
+    with close.viewing("rejected_premiums", rejected):
         close.build("period_accounts", currency=close.settings.currency, **settings)
     close.build("reconciliation", currency=close.settings.currency, **settings)
     findings = _findings(close)
@@ -37,29 +36,31 @@ def reconcile(close: Close) -> list[Finding]:
     return findings
 
 
-def _premiums(close: Close, flows_table: str, cells_table: str) -> pd.DataFrame:
+def _accepted_flows(close: Close) -> pd.DataFrame:
+    return pd.concat([close.read("actual_flows"), close.query("reported_totals")])
+
+
+def _premiums(close: Close, flows: pd.DataFrame, cells_table: str) -> pd.DataFrame:
     """Premiums by segment and month, with their scheme and that month's rate of commission."""
-    flows, segments = close.read(flows_table), close.read(cells_table).drop_duplicates("segment")
+    segments = close.read(cells_table).drop_duplicates("segment")
     segments = segments.sort_values("segment", ignore_index=True)
     terms = ChargeTerms.of(segments, close.read("scheme_versions"), close.read("dated_rates"))
     segment = flows["segment"].to_numpy()
     rates = terms.mean_rates(segment, months_of(flows["month"]))
     return flows.assign(
         scheme_id=segments["scheme_id"].to_numpy()[segment],
-        commission_rate=rates["commission_rate"],
+        commission_rate=rates["commission_rate"].to_numpy(),
     )
 
 
 def _write_rejected_flows(close: Close) -> None:
     """Write `rejected_flows`: the premiums of rejected covers, computed as for accepted ones."""
-    rejected = "WITH policies AS (FROM rejected_covers)"
-    close.execute(
-        f"CREATE OR REPLACE TABLE rejected_cells AS {rejected} FROM (\n{statement('cells')}\n)"
-    )
-    close.execute(
-        f"CREATE OR REPLACE TABLE rejected_portfolio AS {rejected}, cells AS (FROM rejected_cells) "
-        f"FROM (\n{statement('covers')}\n) ORDER BY cell"
-    )
+    with listing_covers(close, "FROM rejected_covers"):
+        close.execute(f"CREATE OR REPLACE TABLE rejected_cells AS\n{statement('cells')}")
+        close.execute(
+            "CREATE OR REPLACE TABLE rejected_portfolio AS WITH cells AS (FROM rejected_cells) "
+            f"FROM (\n{statement('covers')}\n) ORDER BY cell"
+        )
     if close.count("rejected_portfolio"):
         portfolio = Portfolio(close, close.month, "rejected_portfolio", "rejected_cells")
         restore_premiums_at_issue(portfolio)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lossbook.core.messages import counted
 from lossbook.settings.projection import Thresholds
 
 #: Drift is how far claims or lapses depart from the standard assumptions, as a share of them. A
@@ -71,6 +72,10 @@ def rank_schemes(
 
 def _reasons(scheme: Any, drifts: list[Any], thresholds: Thresholds, year: int) -> list[str]:
     reasons = [_status_sentence(scheme, thresholds)]
+    if scheme.is_estimated:
+        reasons.append(f"Estimated: its files are late, and end on {scheme.known_to:%Y-%m-%d}.")
+    if scheme.is_from_totals:
+        reasons.append("Projected from its monthly totals: it has no policy rows.")
     for drift in sorted(drifts, key=lambda d: -d.standard_claims * (d.credible_multiplier - 1)):
         left_out = drift.projected_multiplier < drift.credible_multiplier - 0.005
         reasons.append(
@@ -86,9 +91,10 @@ def _reasons(scheme: Any, drifts: list[Any], thresholds: Thresholds, year: int) 
         )
     past, expected = scheme.past_combined_ratio, scheme.combined_ratio
     if abs(past - expected) >= MIN_RATIO_GAP and max(past, expected) > thresholds.unacceptable:
-        count = f"{scheme.past_claim_count:,.0f} claim{'' if scheme.past_claim_count == 1 else 's'}"
+        count = f" on {counted(round(scheme.past_claim_count), 'claim')}"
+        count = "" if scheme.is_from_totals and not scheme.past_claim_count else count
         chance = ", with no credible drift" if past > expected and not drifts else ""
-        reasons.append(f"The last 12 months ran at {past:.0%} on {count}{chance}.")
+        reasons.append(f"The last 12 months ran at {past:.0%}{count}{chance}.")
     if scheme.lapses_differ and abs(scheme.lapse_ratio - 1) >= MIN_LAPSE_DRIFT:
         side = "above" if scheme.lapse_ratio > 1 else "below"
         reasons.append(f"Lapses are {abs(scheme.lapse_ratio - 1):.0%} {side} the standard.")

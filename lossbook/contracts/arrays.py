@@ -26,6 +26,8 @@ MEASURES = [
     "claims_incurred",
 ]
 IN_FORCE, EXPOSURE, POLICY_YEARS, WRITTEN, REFUNDS, EARNED, UNEARNED, COUNT, CLAIMS = range(9)
+#: The reasons of the exits on which unearned premium is refunded.
+REFUNDED_EXITS = ("lapse", "partner_ended")
 
 
 class Covers(NamedTuple):
@@ -68,7 +70,9 @@ class Covers(NamedTuple):
             start_date=days(frame["start_date"]),
             last_day=days(frame["last_day"]),
             exit_date=days(frame["exit_date"]) if exited else column("", np.int32, NEVER),
-            lapsed=np.array(frame["exit_reason"] == "lapse") if exited else column("", bool, False),
+            lapsed=np.array(frame["exit_reason"].isin(REFUNDED_EXITS))
+            if exited
+            else column("", bool, False),
             premium_months=np.array(frame["premium_months"], np.int32),
             premium=np.array(frame["premium"], np.float64),
             benefit_amount=column("benefit_amount", np.float64, np.nan),

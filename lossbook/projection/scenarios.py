@@ -83,6 +83,31 @@ class Stress:
             np.ones(len(self.cells)), self.factor("claim_cost") * on_death, plan[1:], dated
         )
 
+    def totals(self, flows: pd.DataFrame, first_cells: Ints) -> pd.DataFrame:
+        """The flows of schemes known by their totals, with future claims and premiums shocked.
+
+        Totals do not show lapses, recoveries or sales, so changes to those leave them alone.
+        """
+        cell, month = first_cells[flows["segment"].to_numpy(int)], flows["month"].to_numpy()
+        is_death = self.cells["cover"].isin(["death", "accidental_death"])
+        frequency = self.factor("incidence") * np.where(is_death, self.factor("mortality"), 1)
+        count, size = (
+            np.where(month >= self.first_month, factor[cell], 1)
+            for factor in (frequency, self.factor("claim_cost"))
+        )
+        price = np.ones(len(flows))
+        for shock in self.shocks:
+            if shock.premium_on != "new":
+                price[in_scope(shock, self.cells)[cell] & (month >= self.start(shock))] *= (
+                    1 + shock.premium
+                )
+        return flows.assign(
+            claim_count=flows["claim_count"] * count,
+            claims_incurred=flows["claims_incurred"] * count * size,
+            written_premium=flows["written_premium"] * price,
+            earned_premium=flows["earned_premium"] * price,
+        )
+
     def start(self, shock: Shock) -> int:
         """The month number from which a management action, or a change in charges, applies."""
         return max(self.first_month, int(months_of(shock.start)) if shock.start else 0)

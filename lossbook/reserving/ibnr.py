@@ -77,7 +77,10 @@ def unreported_claims(
     green = (share < settings.green_below) | (expected == 0)
     green |= settings.ibnr == "bornhuetter_ferguson"
     # The chain ladder scales the prior by the month's actual over expected claims.
-    actual_over_expected = np.where(green, 1, quotient(count.sum(axis=0), expected))
+    # Where nothing can have been reported, as for a partner whose file is late, the prior stands.
+    actual_over_expected = np.where(
+        green | (reported == 0), 1, quotient(count.sum(axis=0), expected)
+    )
     to_come = (1 - reported) * actual_over_expected
     return Unreported(prior_count * to_come, prior_cost * to_come, share, green)
 

@@ -154,6 +154,7 @@ POLICIES = Extract("policies", "a row per policy and cover, or per policy", (
     _column("deferral_months", "integer", "First months of the loan, in which only interest is paid.", "différé, différé mois, durée différé", 0),
     _column("insured_share", "rate", "The share of the loan that is insured.", "quotité, quotité assurée", 1),
     _column("loan_type", codes.LOAN_TYPE, "If blank, the scheme's, or else predicted.", _LOAN_TYPE),
+    _column("valid_from", "date", "The day from which the row's premium, benefit and loan hold. On or before the start, it corrects the past.", "date avenant, date effet avenant"),
 ), required=True, file_names=spellings("policy, polices, adhésions"), one_of=(("birth_date", "entry_age"),))
 
 CLAIMS = Extract("claims", "a row per claim", (
@@ -177,6 +178,19 @@ PAYMENTS = Extract("payments", "a row per payment on a claim", (
     _column("amount*", "amount", "Negative for a recovery.", "montant, montant payé, montant réglé"),
 ), file_names=spellings("payment, claim payments, claims payments, paiements, règlements"))
 
+TOTALS = Extract("totals", "a row per month and scheme that has no policy rows", (
+    _column("scheme_id*", "identifier", "The scheme.", _SCHEME),
+    _column("period*", "period", "The month, `YYYY-MM`.", "month, mois, période"),
+    _column("cover", codes.COVER, "Without it, the row is shared among the scheme's covers.", _COVER),
+    _column("written_premium*", "amount", "Premium fallen due in the month, without tax.", "primes émises"),
+    _column("refunds", "amount", "Premium returned in the month.", "ristournes"),
+    _column("claims_paid", "amount", "Claims paid in the month.", "sinistres payés, sinistres réglés"),
+    _column("claim_count", "integer", "Claims reported in the month.", "nombre sinistres"),
+    _column("unearned_premium", "amount", "At the month's end; unchanged if blank.", "UPR, PPNA"),
+    _column("claim_reserves", "amount", "At the month's end, IBNR included; unchanged if blank.", "PSAP, provisions sinistres"),
+    _column("covers_in_force", "integer", "At the month's end; unchanged if blank.", "nombre assurés"),
+), file_names=spellings("totaux"))
+
 LEDGER = Extract("ledger", "a row per period, account and whatever the accounts are kept by", (
     _column("period*", "period", "A year, `YYYY`, or a month, `YYYY-MM`.", "période, exercice"),
     _column("account*", codes.ACCOUNT, "What the amount is.", "compte, poste"),
@@ -199,4 +213,4 @@ LOANS = Extract("loans", "a row per labelled loan of an outside sample, for the 
 ), file_names=spellings("prêts"))
 # fmt: on
 
-EXTRACTS = {e.name: e for e in (SCHEMES, POLICIES, CLAIMS, PAYMENTS, LEDGER, LOANS)}
+EXTRACTS = {e.name: e for e in (SCHEMES, POLICIES, CLAIMS, PAYMENTS, TOTALS, LEDGER, LOANS)}

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 from lossbook.book import Book
 from lossbook.core.errors import LossbookError
 from lossbook.settings.assumptions import AssumptionSettings, CredibilitySettings
+from lossbook.settings.deliveries import Delivery
 from lossbook.settings.experience import ExperienceSettings, ReservingSettings
 from lossbook.settings.extracts import ExtractSettings
 from lossbook.settings.fx import Fx
@@ -36,6 +37,9 @@ class Settings(Section):
     seed: int = Field(0, ge=0, lt=2**32)
     """Seed of everything random in a close."""
     extracts: ExtractSettings = ExtractSettings()
+    deliveries: dict[str, Delivery] = {}
+    """By partner, what its files hold: full, in_force or changes. Or each extract apart, such as
+    {policies: changes, claims: full}."""
     premiums: PremiumSettings = PremiumSettings()
     quality: QualitySettings = QualitySettings()
     reconciliation: ReconciliationSettings = ReconciliationSettings()

@@ -85,6 +85,7 @@ class _Kinds(Formats):
     policies: FileSettings = FileSettings()
     claims: FileSettings = FileSettings()
     payments: FileSettings = FileSettings()
+    totals: FileSettings = FileSettings()
     ledger: FileSettings = FileSettings()
     loans: FileSettings = FileSettings()
 

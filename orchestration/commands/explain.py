@@ -48,20 +48,28 @@ def run(args: argparse.Namespace) -> None:
         covers = explain(close, args.policy_id, args.scheme_id, args.cover)
     say(f"Policy {args.policy_id} in the close of {close.month}, in {close.settings.currency}\n")
     for cover in covers:
-        _show_cover_details(cover.facts)
+        _show_cover_details(cover.facts, close.month)
+        _show_versions(cover.versions)
         _show("Actual", cover.actual, _ACTUAL)
         _show("Run-off", cover.run_off, _RUN_OFF)
 
 
-def _show_cover_details(row: dict[str, Any]) -> None:
+def _show_cover_details(row: dict[str, Any], month: str) -> None:
     import pandas as pd
 
     f = {name: value for name, value in row.items() if not pd.isna(value)}
     insured = f", insured {f['insured_id']}" if "insured_id" in f else ""
     say(f"{f['cover']}, scheme {f['scheme_id']} of {f['partner']}{insured}", "bold")
-    say(f"  From {f['file']}, line {f['line']:,}.")
-    ended = f"; left on {f['exit_date']:%Y-%m-%d} ({f['exit_reason']})" if "exit_date" in f else ""
-    say(f"  Covered from {f['start_date']:%Y-%m-%d} to {f['last_day']:%Y-%m-%d}{ended}.")
+    carried = f" of {f['delivered_in']}, carried forward" if f["delivered_in"] != month else ""
+    say(f"  From {f['file']}{carried}, line {f['line']:,}.")
+    ended = ""
+    if "exit_date" in f:
+        why = f["exit_reason"].replace("_", " ")
+        if "missing_at" in f:
+            why += f", inferred: not in the files of {f['missing_at']:%Y-%m}"
+        ended = f"; left on {f['exit_date']:%Y-%m-%d} ({why})"
+    covered = "Renewed" if f["term_number"] else "Covered"
+    say(f"  {covered} from {f['start_date']:%Y-%m-%d} to {f['last_day']:%Y-%m-%d}{ended}.")
     how = (
         f["premium_basis"].replace("_", " ")
         if f["premium_months"]
@@ -80,6 +88,18 @@ def _show_cover_details(row: dict[str, Any]) -> None:
         f"  Sex {f['sex']}; exclusion {f['exclusion_days']} days; multiplier {f['multiplier']:.3f}."
     )
     say(f"  Claims to date {f['claims_to_date']:,.2f}.\n")
+
+
+def _show_versions(versions: "pd.DataFrame") -> None:
+    if len(versions):
+        rows = [
+            [
+                f"{max(v['valid_from'], v['start_date']):%Y-%m-%d}",
+                *(figure(v[name], ",.2f") for name in ("premium", "benefit_amount", "loan_amount")),
+            ]
+            for v in versions.to_dict("records")
+        ]
+        show_table(["Version from", "premium", "benefit", "loan"], rows)
 
 
 def _show(title: str, flows: "pd.DataFrame", columns: dict[str, tuple[str, str, bool]]) -> None:

@@ -1,4 +1,4 @@
-"""`lossbook check`: load and check a month's extracts in a temporary database."""
+"""`lossbook check`: a month's extracts and the previous close, in a temporary database."""
 
 import tempfile
 from pathlib import Path
@@ -8,12 +8,14 @@ from lossbook.close import Close
 from lossbook.close.database import connect, statement
 from lossbook.close.memory import set_database_limits
 from lossbook.core.errors import LossbookError
+from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
 from lossbook.settings import load_settings
 from lossbook.steps.extracts.load import load_extracts
 from orchestration.console.terminal import figure, percent, say, say_item, show_table
 from quality.checks import check_extracts
 from quality.findings import place
+from quality.movements import trace_movements
 from quality.rules import RULES
 
 _HEADINGS = {
@@ -36,6 +38,11 @@ def check_month(book: Book, month: str, rows_shown: int) -> None:
         set_database_limits(close)
         close.report("extracts", load_extracts(close))
         findings = check_extracts(close)
+        if close.has("row_accounting") and close.count("schemes"):
+            findings += trace_movements(close)
+        can_block = settings.reconciliation.block_above is not None
+        if can_block and not any(finding.severity == "blocking" for finding in findings):
+            findings += _reconciled(close)
         _show_accounting(close)
         _show_findings(close, rows_shown)
     if blocking := sum(finding.severity == "blocking" for finding in findings):
@@ -43,6 +50,20 @@ def check_month(book: Book, month: str, rows_shown: int) -> None:
             f"The close of {month} would be blocked by {counted(blocking, 'rule')}."
         )
     say(f"Nothing in the extracts would block the close of {month}.", "bold green")
+
+
+def _reconciled(close: Close) -> list[Finding]:
+    """The findings on the ledger, which need the premiums worked out."""
+    from lossbook.steps.actuals.covers import build_covers
+    from lossbook.steps.actuals.loan_types import classify_loans
+    from lossbook.steps.actuals.portfolio import Portfolio
+    from lossbook.steps.actuals.premiums import actual_premiums, write_flows
+    from quality.reconciliation import reconcile
+
+    classify_loans(close)
+    build_covers(close)
+    write_flows(close, "actual_flows", actual_premiums(Portfolio.of(close)))
+    return reconcile(close)
 
 
 def _show_accounting(close: Close) -> None:

@@ -21,6 +21,7 @@ RULES: Rules = {
         "policies": policies.RULES + whole_book.POLICIES,
         "claims": claims.RULES + whole_book.CLAIMS,
         "payments": accounts.PAYMENTS,
+        "totals": accounts.TOTALS,
         "ledger": accounts.LEDGER,
         "loans": accounts.LOANS,
         "movements": whole_book.MOVEMENTS,

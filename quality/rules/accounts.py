@@ -1,9 +1,11 @@
-"""Rules on payment_facts, ledger_facts and loan_facts, in sql/quality/facts/."""
+"""Rules on payment_facts, total_facts, ledger_facts and loan_facts, in sql/quality/facts/."""
 
 from dataclasses import replace
 
 from lossbook.schema import columns
 from quality.rules.rule import DUPLICATE, QualityRule, column_rules, each
+
+_NO_PREMIUM = "written_premium IS NULL AND NOT has_only_stocks"
 
 PAYMENTS = [
     replace(
@@ -59,6 +61,59 @@ PAYMENTS = [
         "the claim has the same payment twice on one day, and both count",
         "Check that it was paid twice.",
         {"": "is_copy AND NOT adds_up_without_copies"},
+    ),
+]
+
+TOTALS = [
+    DUPLICATE,
+    *(
+        # A row of opening balances needs no written premium.
+        replace(rule, tests={**rule.tests, "written_premium": _NO_PREMIUM})
+        if rule.name == "missing_value"
+        else rule
+        for rule in column_rules(columns.TOTALS)
+    ),
+    QualityRule(
+        "conflicting_duplicate",
+        "rejected",
+        "the scheme, month and cover are on several rows that differ",
+        "Keep one row.",
+        {"period": "is_conflicting"},
+        unusable=True,
+    ),
+    QualityRule(
+        "unknown_scheme",
+        "rejected",
+        "the schemes extract has no accepted row for the scheme and cover",
+        "Add the scheme, or correct the code.",
+        {
+            "scheme_id": "scheme_id IS NOT NULL AND covers IS NULL",
+            "cover": "NOT list_contains(covers, cover)",
+        },
+        unusable=True,
+    ),
+    QualityRule(
+        "not_a_closed_month",
+        "rejected",
+        "the period is a whole year, or is before 1940 or after the close",
+        "Give a row for each month up to the close.",
+        {"period": "len(period) = 4 OR period NOT BETWEEN '1940' AND $close_month"},
+        unusable=True,
+    ),
+    QualityRule(
+        "scheme_has_policies",
+        "rejected",
+        "the scheme has policies, so its totals would count twice",
+        "Put its totals in the ledger extract, to have them reconciled.",
+        {"scheme_id": "has_policies"},
+        unusable=True,
+    ),
+    QualityRule(
+        "shared_equally",
+        "warning",
+        "the row names no cover, and is shared equally among the scheme's",
+        "Give the cover, or give each of the scheme's covers a premium_share.",
+        {"cover": "cover IS NULL AND NOT has_shares"},
     ),
 ]
 

@@ -17,8 +17,9 @@ _REJECTIONS = [
         "unknown_policy",
         "rejected",
         "the policy is not in the policies extract",
-        "Check the number and its leading zeros, and that ended policies are in the snapshot.",
-        {"policy_id": "policy_id IS NOT NULL AND NOT policy_is_listed"},
+        "Check the number and its leading zeros. If the partner sends only policies in force, say "
+        "so under deliveries in book.yaml, and give the claim's scheme_id.",
+        {"policy_id": "policy_id IS NOT NULL AND NOT policy_is_listed AND NOT is_without_policy"},
         unusable=True,
     ),
     QualityRule(
@@ -80,6 +81,14 @@ _REJECTIONS = [
 ]
 
 _WARNINGS = [
+    QualityRule(
+        "claim_without_policy",
+        "warning",
+        "the policy has never been in the partner's files of policies in force, so the claim "
+        "counts in the cost and not in frequencies",
+        "Check the number. If the claim is open, give its reserve, which cannot be estimated.",
+        {"policy_id": "is_without_policy"},
+    ),
     QualityRule(
         "just_after_cover",
         "warning",

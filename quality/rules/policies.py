@@ -12,7 +12,7 @@ _REJECTIONS = [
         "conflicting_duplicate",
         "rejected",
         "the scheme, policy, insured and cover are on several rows that differ",
-        "Keep one row. If these are co-borrowers, give each an insured_id.",
+        "Keep one row. Give co-borrowers each an insured_id, and a cover's versions a valid_from.",
         {"policy_id": "is_conflicting"},
     ),
     QualityRule(
@@ -186,6 +186,14 @@ _WARNINGS = [
         "Check the start date.",
         {"start_date": "start_date - $valuation_date"},
         limits=(None, 366),
+    ),
+    QualityRule(
+        "future_version",
+        "warning",
+        "the row holds from after the close: its premium waits for that day, but its benefit and "
+        "loan are projected from the close",
+        "Check valid_from.",
+        {"valid_from": "valid_from > greatest($valuation_date + 1, start_date)"},
     ),
     QualityRule(
         "cover_over_max_age",

@@ -17,6 +17,20 @@ POLICIES = [
         "Ask for ended policies too, or set quality.history in book.yaml.",
     ),
     QualityRule(
+        "lost_covers",
+        "blocking",
+        "a partner has lost over a fifth of its covers, not by expiry, death or a stated exit",
+        "Ask for the whole file. If it sends only policies in force or changes, say so in "
+        "book.yaml, as in deliveries: {PARTNER: changes}. If the loss is real, set "
+        "deliveries.PARTNER.accept_loss to this month.",
+    ),
+    QualityRule(
+        "changes_skipped",
+        "blocking",
+        "a partner sends only changes, and an earlier month's extracts have not been closed",
+        "Close the months in order: `lossbook run DIR --from MONTH`.",
+    ),
+    QualityRule(
         "stale_snapshot",
         "warning",
         "a partner's policies used to start or exit often, and none does in the close's month",
@@ -32,14 +46,24 @@ CLAIMS = [
         "ratios are understated",
         "Correct them: `lossbook check` shows them.",
     ),
+    QualityRule(
+        "lost_claims",
+        "blocking",
+        "the rejected rows are worth over 5% of the claims and 1% of the premium",
+        "Correct them. If their policies are missing because a partner sends only those in force, "
+        "say so in book.yaml, as in deliveries: {PARTNER: in_force}. To close without them, set "
+        "quality.severity.claims.lost_claims to warning.",
+    ),
 ]
 
 MOVEMENTS = [
     QualityRule(
         "missing_partner",
         "warning",
-        "a partner with covers in force at the previous close has no row in this one",
-        "Add its file to the month's extracts.",
+        "a partner's files are late, so what the previous close knew is carried forward and its "
+        "figures are estimated",
+        "Add its files and run the month again. If it has gone for good, set "
+        "deliveries.PARTNER.ended in book.yaml.",
     ),
     QualityRule(
         "vanished_policy",
@@ -50,13 +74,13 @@ MOVEMENTS = [
     QualityRule(
         "assumed_exit",
         "warning",
-        "covers have left a snapshot of policies in force, and are counted as lapsed or expired",
+        "covers have left a file of policies in force, so their lapse, death or expiry is inferred",
         "Ask for ended policies too, with their exit date and reason.",
     ),
     QualityRule(
         "newly_rejected",
         "warning",
-        "covers that the previous close accepted are now rejected",
+        "covers that the previous close accepted are now rejected, and stay as it knew them",
         "Correct their rows.",
     ),
     QualityRule(
@@ -87,7 +111,8 @@ MOVEMENTS = [
         "changed_premium",
         "warning",
         "covers in force at both closes have another yearly premium",
-        "Check that the extract gives the instalment at issue.",
+        "It applies from valid_from, or else from this close's month. To correct the past, give a "
+        "valid_from on or before the start.",
     ),
     QualityRule(
         "reopened_claim",
@@ -98,7 +123,7 @@ MOVEMENTS = [
     QualityRule(
         "vanished_claim",
         "warning",
-        "claims of the previous close are now absent or rejected, so past loss ratios fall",
-        "Ask for every claim, closed ones included.",
+        "claims of the previous close are no longer in a full file, so past loss ratios fall",
+        "Ask for every claim, closed ones included, or set deliveries.PARTNER.claims in book.yaml.",
     ),
 ]

@@ -11,6 +11,7 @@ reserves:
     estimated_reserve: [DOUBLE, Reserves estimated for open claims that came without one.]
     ibnr_count: &ibnr_count [DOUBLE, Claims expected to have happened and not yet reported.]
     ibnr:
+    is_estimated:
 reporting_triangle:
   comment: Accepted claims with a reporting date, by cover, month of the event and delay. Not cumulative.
   columns:

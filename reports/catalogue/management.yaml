@@ -24,6 +24,7 @@ watchlist:
     ledger_breaks: [INTEGER, "Ledger lines in break that concern the scheme, its partner or its country."]
     reasons: [VARCHAR, "Why it stands where it does, in words, a reason to a line. The first is its combined ratio."]
     action: [VARCHAR, "What to do, in words. Empty if nothing."]
+    is_estimated:
 bridge:
   comment: >-
     A row per step from the previous close's expected result for the year to this close's. The

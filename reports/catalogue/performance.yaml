@@ -24,6 +24,7 @@ performance:
     ceded_premium:
     ceded_claims:
     reinsurance_commission:
+    is_estimated:
 booked:
   comment: >-
     The accounting view: a row per month of booking, year of origin, scheme and cover. Each close
@@ -62,6 +63,7 @@ ratios_by_partner:
     combined_ratio:
     net_loss_ratio:
     net_combined_ratio:
+    is_estimated:
 ratios_by_scheme:
   comment: A row per block (`basis`), year and scheme.
   columns:
@@ -76,6 +78,7 @@ ratios_by_scheme:
     combined_ratio:
     net_loss_ratio:
     net_combined_ratio:
+    is_estimated:
 ratios_by_cover:
   comment: A row per block (`basis`), year and cover.
   columns:
@@ -88,6 +91,7 @@ ratios_by_cover:
     combined_ratio:
     net_loss_ratio:
     net_combined_ratio:
+    is_estimated:
 scenario_results:
   comment: A row per scenario, block (`basis`), year, scheme and cover. Each scenario repeats the actuals, so that a year is a plain sum.
   columns:
@@ -121,11 +125,11 @@ new_business_plan:
   columns:
     partner:
     years_ahead: [INTEGER, 1 for the twelve months after the close.]
-    method: [VARCHAR, "growth or target (from the settings), trend, capped_trend, or level where no trend can be measured."]
-    policies_last_year: [BIGINT, Policies started in the twelve months to the close.]
-    policies_year_before: [BIGINT, Policies started in the twelve months before those.]
+    method: [VARCHAR, "growth or target (from the settings), trend, capped_trend, level where no trend can be measured, or ended."]
+    policies_last_year: [BIGINT, "Policies sold in the twelve months to the close, or to a late partner's last files."]
+    policies_year_before: [BIGINT, Policies sold in the twelve months before those.]
     observed_growth: [DOUBLE, "The growth between the two, before any cap."]
-    volume: [DOUBLE, Sales as a multiple of last year's.]
+    volume: [DOUBLE, Sales as a multiple of those known in the twelve months to the close.]
     policies: [DOUBLE, Policies to be sold.]
 projected_accounts:
   comment: A row per projected block (`basis`), year, scheme and cover. The first year starts at the valuation date.

@@ -52,10 +52,10 @@ movements:
     scheme_id:
     cover:
     opening_covers: [BIGINT, "Covers in force at the previous close, as it reported them."]
-    new_covers: [BIGINT, "Covers that started since."]
+    new_covers: [BIGINT, "Covers sold since."]
     lapsed_covers: [BIGINT, "Covers that lapsed since, or left for a reason other than death."]
     died_covers: [BIGINT, "Covers that ended by death since."]
-    expired_covers: [BIGINT, "Covers that reached their last day since."]
+    expired_covers: [BIGINT, "Covers that reached their last day since, less renewed_covers."]
     corrections_covers: [BIGINT, "Covers that this snapshot adds to the opening, or (negative) takes from it."]
     closing_covers: [BIGINT, "Covers in force at this close."]
     opening_premium: [DOUBLE, "A year's premium of opening_covers."]
@@ -65,3 +65,21 @@ movements:
     expired_premium: [DOUBLE, "A year's premium of expired_covers."]
     corrections_premium: [DOUBLE, "A year's premium of corrections_covers, and changes of premium or exchange rate."]
     closing_premium: [DOUBLE, "A year's premium of closing_covers."]
+    renewed_covers: [BIGINT, "Renewals that started since. They are not new, and are already taken off expired_covers."]
+    renewed_premium: [DOUBLE, "A year's premium of renewed_covers."]
+deliveries:
+  comment: A row per scheme. What its partner's files hold, and up to which day.
+  columns:
+    country:
+    partner:
+    scheme_id:
+    policies: [VARCHAR, "What its policies files hold: full, in_force or changes. totals if it has none."]
+    claims: [VARCHAR, The same for its claims files.]
+    policies_known_to: [DATE, "The valuation date of its latest policies, or totals."]
+    claims_known_to: [DATE, "The valuation date of its latest claims, or totals."]
+    is_estimated: [BOOLEAN, "Whether either is late, so that its figures are carried forward."]
+    observed_from: [DATE, The day from which its experience is used. NULL if its history is complete.]
+    ended_on: [DATE, "The day on which its partner ended, if it has."]
+    covers_carried: [BIGINT, "Covers that come from an earlier close, and not from this month's files."]
+    exits_inferred: [BIGINT, Those of them whose exit is inferred from their leaving a file of policies in force.]
+    claims_carried: [BIGINT, Claims that come from an earlier close.]

@@ -11,7 +11,7 @@ WITH generations AS (
 ),
 sold AS (
     SELECT DISTINCT scheme_id, cover, coalesce(t.loan_type, 'none') AS loan_type, sex, smoker, start_date
-    FROM policies LEFT JOIN loan_types AS t USING (scheme_id, policy_id)
+    FROM all_covers LEFT JOIN loan_types AS t USING (scheme_id, policy_id)
 ),
 kinds AS (
     SELECT DISTINCT scheme_id, cover, sold.loan_type, sex, smoker, terms_from

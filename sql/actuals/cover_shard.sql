@@ -1,5 +1,6 @@
 -- A row per cover among those from $begin to $stop, as `Covers` holds them: no NULL, dates as days.
--- With $sold_after, the covers started since; with $in_force, those to run off; otherwise all.
+-- With $sold_after, the covers sold since; with $in_force, those to run off; otherwise all.
+-- `lapsed` is true of the exits in $lapses.
 -- $cells, if given, has a flag for each cell that is wanted.
 SELECT
     cell,
@@ -7,7 +8,7 @@ SELECT
     (start_date - DATE '1970-01-01')::INTEGER AS start_date,
     (last_day - DATE '1970-01-01')::INTEGER AS last_day,
     coalesce(exit_date - DATE '1970-01-01', $never)::INTEGER AS exit_date,
-    coalesce(exit_reason = 'lapse' OR ($other_exits_lapse AND exit_reason = 'other'), false) AS lapsed,
+    coalesce(list_contains($lapses::VARCHAR[], exit_reason::VARCHAR), false) AS lapsed,
     premium_months,
     premium,
     coalesce(benefit_amount, 'NaN') AS benefit_amount,
@@ -17,6 +18,6 @@ SELECT
     loan_age_months, in_fine, deferral_months, insured_share, policy_share
 FROM {covers} AS c  -- not query_table(), which hides rowid
 WHERE rowid >= $begin AND rowid < $stop
-    AND ($sold_after::DATE IS NULL OR (c.start_date > $sold_after AND c.start_date <= $as_of))
+    AND ($sold_after::DATE IS NULL OR (is_sale AND c.start_date > $sold_after AND c.start_date <= $as_of))
     AND ($cells::BOOLEAN[] IS NULL OR ($cells::BOOLEAN[])[c.cell + 1])
     AND (NOT $in_force OR least(c.exit_date, c.last_day) > $as_of)

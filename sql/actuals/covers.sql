@@ -1,25 +1,20 @@
--- A row per cover, in order of cell, holding only what the kernels need.
+-- A row per cover, in order of cell, holding only what the kernels need. `all_covers` is shaped like
+-- `policies`. A renewal is not a sale, and neither is a stand-in, which has no policy.
 WITH policy_facts AS (
-    SELECT scheme_id, policy_id, 1 / count(*) AS policy_share FROM policies GROUP BY ALL
+    SELECT scheme_id, policy_id, term_number, 1 / count(*) AS policy_share FROM all_covers GROUP BY ALL
 )
 SELECT
     c.cell, p.cover_id, p.person_id, p.birth_date, p.start_date, p.last_day, p.exit_date,
-    p.exit_reason::ENUM ('lapse', 'death', 'other') AS exit_reason,
-    CASE p.premium_type
-        WHEN 'single' THEN 0 WHEN 'monthly' THEN 1 WHEN 'quarterly' THEN 3 WHEN 'annual' THEN 12
-    END AS premium_months,
+    p.exit_reason::ENUM ('lapse', 'death', 'other', 'partner_ended') AS exit_reason,
+    premium_months(p.premium_type) AS premium_months,
     p.premium, p.benefit_amount, p.loan_amount, p.loan_rate, p.loan_term_months,
-    -- Whole months on the 30E/360 scale.
-    coalesce(
-        date_diff('month', p.loan_start_date, p.start_date)
-        - (least(day(p.start_date), 30) < least(day(p.loan_start_date), 30))::INTEGER,
-        0
-    )::INTEGER AS loan_age_months,
+    coalesce(whole_months(p.loan_start_date, p.start_date), 0) AS loan_age_months,
     coalesce(p.repayment = 'in_fine', false) AS in_fine,
     coalesce(p.deferral_months, 0) AS deferral_months,
-    p.insured_share, f.policy_share
-FROM policies AS p
-JOIN policy_facts AS f USING (scheme_id, policy_id)
+    p.insured_share, coalesce(f.policy_share, 0) AS policy_share, p.premium_date,
+    coalesce(term_number = 0, false) AS is_sale
+FROM all_covers AS p
+LEFT JOIN policy_facts AS f USING (scheme_id, policy_id, term_number)
 LEFT JOIN loan_types AS t USING (scheme_id, policy_id)
 JOIN cells AS c
     ON (c.scheme_id, c.cover, c.sex, c.smoker) = (p.scheme_id, p.cover, p.sex, p.smoker)

@@ -3,7 +3,8 @@
 SELECT * REPLACE (
     CASE WHEN end_date <= $as_of THEN end_date END AS end_date,
     CASE WHEN end_date > $as_of AND status <> 'declined' THEN 'open' ELSE status::VARCHAR END AS status,
-    is_nil AND coalesce(end_date <= $as_of, true) AS is_nil
+    is_nil AND coalesce(end_date <= $as_of, true) AS is_nil,
+    least(known_on, $as_of) AS known_on
 )
 FROM claims
 WHERE coalesce(reported_date, event_date) <= $as_of

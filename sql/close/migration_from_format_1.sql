@@ -4,6 +4,46 @@ CREATE TABLE inputs AS SELECT inputs AS json FROM settings;
 CREATE OR REPLACE TABLE settings AS SELECT json FROM settings;
 DROP TABLE standard_settings;
 
+-- Every row came from the month's own files, and each cover had one version.
+SET VARIABLE valuation_date = (SELECT last_day(max(to_month)) FROM claim_history);
+CREATE OR REPLACE TABLE policies AS
+SELECT
+    * EXCLUDE (exit_reason_is_blank), cover_id::BIGINT AS cover_key, 0 AS term_number,
+    exit_date AS stated_exit_date, if(exit_reason_is_blank, NULL, exit_reason) AS stated_exit_reason,
+    NULL::DATE AS missing_at, NULL::DATE AS assumed_lapse_date, getvariable('valuation_date') AS premium_date,
+    strftime(premium_date, '%Y-%m') AS delivered_in
+FROM policies;
+CREATE OR REPLACE TABLE claims AS
+SELECT *, true AS has_policy, getvariable('valuation_date') AS known_on, strftime(known_on, '%Y-%m') AS delivered_in
+FROM claims;
+CREATE OR REPLACE TABLE covers AS SELECT *, getvariable('valuation_date') AS premium_date, true AS is_sale FROM covers;
+CREATE TABLE dated_covers AS SELECT *, NULL::DATE AS valid_from, NULL::DATE AS valid_until FROM covers LIMIT 0;
+CREATE TABLE premium_changes AS SELECT *, NULL::DATE AS changed_on FROM covers LIMIT 0;
+CREATE TABLE totals_flows AS SELECT *, 0.0::DOUBLE AS ibnr FROM run_off_flows LIMIT 0;
+-- The covers that had left a file of policies in force were not kept. So unless the partner had begun
+-- to keep its exits, its history is whole only from the next close.
+CREATE TABLE deliveries AS
+SELECT
+    country, partner, scheme_id, if(from_date IS NULL, 'full', 'in_force') AS policies, 'full' AS claims,
+    getvariable('valuation_date') AS policies_known_to, policies_known_to AS claims_known_to,
+    false AS policies_are_late, false AS claims_are_late, false AS is_estimated, NULL::DATE AS ended_on,
+    from_date AS observed_from,
+    if(partner IN (
+        SELECT o.partner FROM observed_from AS o JOIN policies AS p USING (scheme_id)
+        WHERE p.exit_date >= o.from_date AND p.exit_date < date_trunc('month', getvariable('valuation_date'))
+    ), from_date, policies_known_to + 1) AS remembered_from,
+    0 AS covers_carried, 0 AS exits_inferred, 0 AS claims_carried
+FROM observed_from JOIN (SELECT DISTINCT scheme_id, country FROM schemes) USING (scheme_id);
+DROP TABLE observed_from;
+CREATE TABLE premium_history AS
+UNPIVOT (
+    SELECT
+        scheme_id, month::DATE AS month, sum(COLUMNS('^(written_premium|refunds|earned_premium)$') / fx) AS "\0",
+        sum(commission_rate * COLUMNS('^(written_premium|refunds|earned_premium)$') / fx) AS "commission_on_\0"
+    FROM actual_flows JOIN segments USING (segment)
+    GROUP BY ALL
+) ON COLUMNS(* EXCLUDE (scheme_id, month)) INTO NAME account VALUE amount;
+
 -- One exchange rate, and one set of terms, held for all time.
 CREATE TABLE dated_rates AS SELECT currency, DATE '1900-01-01' AS from_month, fx FROM exchange_rates;
 ALTER TABLE typed_schemes ADD COLUMN valid_from DATE;

@@ -1,8 +1,7 @@
 -- A row per cover of a table shaped like `policies`: when it is covered, and its premium for a year.
 CREATE OR REPLACE TEMP MACRO cover_states(source) AS TABLE
 SELECT
-    cover_id, scheme_id, cover, start_date, last_day, exit_reason,
-    hash(scheme_id, policy_id, insured_id, cover) AS cover_key,
+    cover_id, cover_key, scheme_id, cover, start_date, last_day, exit_reason, missing_at, term_number,
     coalesce(exit_date, last_day) AS last_covered,
     premium * CASE premium_type
         WHEN 'monthly' THEN 12 WHEN 'quarterly' THEN 4 WHEN 'annual' THEN 1

@@ -1,29 +1,22 @@
 -- A row per cover or claim that this close's extracts restate or lack. Holds personal data.
 -- The amount is a year's premium, or the change in a claim's cost.
-WITH sending_partners AS (
-    SELECT DISTINCT partner
-    FROM (SELECT scheme_id, partner FROM schemes UNION SELECT scheme_id, partner FROM previous_schemes)
-    WHERE scheme_id IN (SELECT scheme_id FROM typed_policies)
-),
-changes AS (
+WITH changes AS (
     SELECT
         was.cover_id AS previous_id,
         now.cover_id,
         was.start_date <= $opening_date AND was.last_covered > $opening_date AS was_in_force,
-        was.last_day <= $valuation_date AS was_due_to_expire,
         coalesce(was.yearly_premium, now.yearly_premium) AS amount,
         now.yearly_premium - was.yearly_premium * s.fx / e.fx AS premium_change,
         CASE
-            WHEN now.cover_id IS NULL THEN 'gone'
+            WHEN now.cover_id IS NULL THEN 'vanished_policy'
+            WHEN now.missing_at = $valuation_date THEN 'assumed_exit'
             WHEN now.start_date <= $opening_date AND coalesce(was.start_date > $opening_date, true)
                 THEN 'backdated_start'
             WHEN was_in_force AND now.last_covered <= $opening_date THEN 'backdated_exit'
             WHEN was_in_force AND now.start_date > $opening_date THEN 'postponed_start'
             WHEN was.last_covered <= $opening_date AND now.last_covered > $opening_date
                 THEN 'reinstated_policy'
-            WHEN was_in_force AND abs(premium_change) > 0.005 * abs(amount)
-                AND NOT ($premiums_are_current AND s.premium_basis = 'outstanding_balance')
-                THEN 'changed_premium'
+            WHEN was_in_force AND abs(premium_change) > 0.005 * abs(amount) THEN 'changed_premium'
         END AS rule
     FROM (FROM cover_states('policies') WHERE $previous_month::VARCHAR IS NOT NULL) now
     FULL JOIN cover_states('previous_policies') was ON was.cover_key = now.cover_key
@@ -31,24 +24,12 @@ changes AS (
     LEFT JOIN previous_schemes e ON (e.scheme_id, e.cover) = (was.scheme_id, was.cover)
     WHERE rule IS NOT NULL
 ),
-gone AS (
-    SELECT
-        CASE
-            WHEN r.policy_id IS NOT NULL THEN 'newly_rejected'
-            WHEN e.partner NOT IN (FROM sending_partners) THEN 'missing_partner'
-            WHEN o.from_date IS NULL THEN 'vanished_policy'
-            WHEN was_in_force THEN 'assumed_exit'
-        END AS kind,
-        e.partner, p.scheme_id, p.cover, p.policy_id, p.insured_id, amount, was_due_to_expire
-    FROM changes c
-    JOIN previous_policies p ON p.cover_id = c.previous_id
-    JOIN previous_schemes e USING (scheme_id, cover)
-    LEFT JOIN observed_from o ON o.scheme_id = p.scheme_id
-    LEFT JOIN (
-        SELECT DISTINCT scheme_id, policy_id FROM rejected_rows
-        WHERE extract = 'policies' AND rule <> 'duplicate_row'
-    ) r ON r.scheme_id = p.scheme_id AND r.policy_id = p.policy_id
-    WHERE c.rule = 'gone' AND kind IS NOT NULL
+rejected AS (
+    SELECT cover_id, 'newly_rejected' AS rule, yearly_premium AS amount
+    FROM policies
+    SEMI JOIN (FROM rejected_rows WHERE extract = 'policies' AND rule <> 'duplicate_row') USING (scheme_id, policy_id)
+    JOIN cover_states('policies') USING (cover_id)
+    WHERE delivered_in < $close_month AND policies.missing_at IS NULL
 ),
 claim_changes AS (
     SELECT
@@ -66,13 +47,17 @@ claim_changes AS (
     LEFT JOIN claims now ON now.scheme_id = was.scheme_id AND now.claim_id = was.claim_id
 )
 SELECT
-    kind AS rule, partner, scheme_id, cover, policy_id, insured_id, NULL::VARCHAR AS claim_id, amount,
-    CASE WHEN kind = 'assumed_exit' THEN if(was_due_to_expire, 'expired', 'lapsed') END AS counted_as
-FROM gone
+    rule, partner, scheme_id, cover, policy_id, insured_id, NULL::VARCHAR AS claim_id,
+    if(rule = 'changed_premium', premium_change, amount) AS amount,
+    CASE WHEN rule = 'assumed_exit' THEN
+        CASE coalesce(exit_reason, '') WHEN '' THEN 'expired' WHEN 'death' THEN 'died' ELSE 'lapsed' END
+    END AS counted_as
+FROM (FROM changes UNION ALL BY NAME FROM rejected)
+JOIN policies USING (cover_id) JOIN schemes USING (scheme_id, cover)
 UNION ALL BY NAME
-SELECT
-    rule, partner, scheme_id, cover, policy_id, insured_id,
-    if(rule = 'changed_premium', premium_change, amount) AS amount
-FROM changes JOIN policies USING (cover_id) JOIN schemes USING (scheme_id, cover)
+SELECT rule, partner, scheme_id, cover, policy_id, insured_id, amount
+FROM changes AS c
+JOIN previous_policies AS p ON p.cover_id = c.previous_id JOIN previous_schemes USING (scheme_id, cover)
+WHERE rule = 'vanished_policy'
 UNION ALL BY NAME
 FROM claim_changes WHERE rule IS NOT NULL

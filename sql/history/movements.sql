@@ -1,10 +1,11 @@
 -- A row per scheme and cover: covers and yearly premium in force, from the previous close to this.
 -- No movement is a balancing item. Corrections are the opening position in this close's extracts,
--- less the one in the previous close's.
+-- less the one in the previous close's. A renewal is not new: it is set against the expiries.
 WITH now AS (
     SELECT
         scheme_id, cover,
         start_date <= $opening_date AS had_started,
+        term_number > 0 AS is_renewal,
         CASE
             WHEN last_covered > $valuation_date THEN 'closing'
             WHEN exit_reason IS NULL THEN 'expired'
@@ -23,28 +24,24 @@ was AS (
     WHERE start_date <= $opening_date AND last_covered > $opening_date
     GROUP BY ALL
 ),
-assumed AS (
-    SELECT scheme_id, cover, counted_as, count(*) AS covers, sum(amount) AS premium
-    FROM movement_details WHERE rule = 'assumed_exit' GROUP BY ALL
-),
 entries AS (
     SELECT scheme_id, cover, 'opening' AS movement, covers, premium FROM was
     UNION ALL
     SELECT scheme_id, cover, 'corrections', -covers, -premium FROM was
     UNION ALL
     SELECT scheme_id, cover, CASE
-        WHEN NOT had_started THEN 'new'
+        WHEN NOT had_started THEN if(is_renewal, 'renewed', 'new')
         WHEN $previous_month::VARCHAR IS NULL THEN 'opening'
         ELSE 'corrections'
     END, covers, premium FROM now
     UNION ALL
     SELECT scheme_id, cover, outcome, covers, premium FROM now
     UNION ALL
-    SELECT scheme_id, cover, unnest([counted_as, 'corrections']), covers, premium FROM assumed
+    SELECT scheme_id, cover, 'expired', -covers, -premium FROM now WHERE is_renewal AND NOT had_started
 ),
 totals AS (
     PIVOT entries
-    ON movement IN ('opening', 'new', 'lapsed', 'died', 'expired', 'corrections', 'closing')
+    ON movement IN ('opening', 'new', 'lapsed', 'died', 'expired', 'corrections', 'closing', 'renewed')
     USING sum(covers) AS covers, sum(premium) AS premium
     GROUP BY scheme_id, cover
 )

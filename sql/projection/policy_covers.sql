@@ -1,6 +1,7 @@
 -- A row per cover of the policy $policy_id, with its scheme's terms and its place in the extract.
 SELECT
     v.*, c.* EXCLUDE (cell), p.insured_id, p.premium_type, p.file, p.line,
+    p.delivered_in, p.missing_at, p.term_number,
     (
         SELECT coalesce(sum((paid + r.reserve) * (
             SELECT arg_max(x.fx, from_month) FROM dated_rates AS x

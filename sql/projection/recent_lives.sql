@@ -6,7 +6,7 @@ WITH covers_in_scope AS (
     FROM policies AS p
     JOIN schemes AS s USING (scheme_id, cover)
     LEFT JOIN loan_types AS t USING (scheme_id, policy_id)
-    WHERE p.start_date > $valuation_date::DATE - to_years($years::INTEGER)
+    WHERE p.term_number = 0 AND p.start_date > $valuation_date::DATE - to_years($years::INTEGER)
         AND coalesce(list_contains($country::VARCHAR[], s.country), true)
         AND coalesce(list_contains($partner::VARCHAR[], s.partner), true)
         AND coalesce(list_contains($product::VARCHAR[], s.product), true)

@@ -1,5 +1,6 @@
 -- A row per period and currency of the ledger, scheme and account: the amount from the extracts, as
--- the ledger defines it, and what rejected rows would add. Each month is converted at its own rates.
+-- the ledger defines it, and what rejected rows would add. Premiums are those booked in the period.
+-- Each month is converted at its own rates.
 -- If the extracts cannot give the amount, `note` says why.
 WITH periods AS (
     SELECT DISTINCT
@@ -27,13 +28,12 @@ conversions AS (
     ASOF JOIN dated_rates AS wanted ON wanted.currency = in_currency AND month >= wanted.from_month
 ),
 premiums AS (
-    SELECT is_rejected, scheme_id, month::DATE AS month, commission_rate,
-        written_premium, refunds, earned_premium
-    FROM (
-        SELECT false AS is_rejected, * REPLACE (scheme_id::VARCHAR AS scheme_id) FROM accepted_premiums
-        UNION ALL BY NAME
-        SELECT true AS is_rejected, * REPLACE (scheme_id::VARCHAR AS scheme_id) FROM rejected_premiums
-    )
+    SELECT false AS is_rejected, scheme_id, month, account, amount * fx AS amount
+    FROM premium_history JOIN scheme_partners USING (scheme_id)
+    UNION ALL BY NAME
+    SELECT true AS is_rejected, *
+    FROM (UNPIVOT (FROM with_commission('rejected_premiums')) ON COLUMNS(* EXCLUDE (scheme_id, month))
+        INTO NAME account VALUE amount)
 ),
 paid_out AS (
     SELECT scheme_id, date_trunc('month', payment_date)::DATE AS month, sum(amount) AS amount
@@ -54,19 +54,23 @@ payment_records AS (
         SELECT partner, sum(paid) AS paid FROM claims JOIN scheme_partners USING (scheme_id)
         WHERE status <> 'declined' GROUP BY partner
     ) USING (partner)
-    WHERE EXISTS (FROM typed_payments)
+    WHERE EXISTS (FROM payments)
     GROUP BY partner
 ),
 monthly AS (
-    FROM (
-        SELECT is_rejected, scheme_id, month, written_premium, refunds, earned_premium,
-            commission_rate * CASE $commission_basis
-                WHEN 'earned' THEN earned_premium
-                WHEN 'written' THEN written_premium
-                ELSE written_premium - refunds
-            END AS commission
-        FROM premiums
-    ) UNPIVOT (amount FOR account IN (written_premium, refunds, earned_premium, commission))
+    FROM premiums
+    UNION ALL BY NAME
+    SELECT * REPLACE ('commission' AS account, if(account = 'commission_on_refunds', -amount, amount) AS amount)
+    FROM premiums
+    WHERE list_contains(CASE $commission_basis
+        WHEN 'earned' THEN ['commission_on_earned_premium']
+        WHEN 'written' THEN ['commission_on_written_premium']
+        ELSE ['commission_on_written_premium', 'commission_on_refunds']
+    END, account)
+    UNION ALL BY NAME
+    SELECT false AS is_rejected, scheme_id, month, unnest(['claims_paid', 'claims_incurred']) AS account,
+        unnest([claims_paid, claims_incurred]) AS amount
+    FROM totals_by_month
     UNION ALL BY NAME
     SELECT false AS is_rejected, unnest(['claims_paid', 'claims_incurred']) AS account, * FROM paid_out
     UNION ALL BY NAME
@@ -99,12 +103,13 @@ accounts AS (
     SELECT
         period, scheme_id, account, in_currency,
         starts_with(account, 'claims') AS is_claims,
-        coalesce(known_from <= first_month, false) AS has_payments,
+        coalesce(known_from <= first_month, false) OR delivery = 'totals' AS has_payments,
         if(is_claims AND NOT has_payments, coalesce(paid, 0), coalesce(sums.amount, 0))
             + if(account = 'claims_incurred', coalesce(reserve_change, 0), 0) AS total,
         coalesce(rejected_amount, 0) AS rejected_amount,
         CASE
-            WHEN from_date > first_month
+            WHEN delivery = 'totals' THEN NULL
+            WHEN observed_from > first_month
                 THEN 'A snapshot of policies in force lacks those that ended in the period.'
             WHEN account = 'claims_paid' AND straddles AND NOT has_payments
                 THEN 'Claims paid need a payments extract, or a close at each end of the period.'
@@ -120,7 +125,7 @@ accounts AS (
     LEFT JOIN sums USING (period, scheme_id, account, in_currency)
     LEFT JOIN between_closes USING (period, scheme_id, in_currency)
     LEFT JOIN payment_records USING (partner)
-    LEFT JOIN (SELECT scheme_id, from_date FROM observed_from) USING (scheme_id)
+    LEFT JOIN (SELECT scheme_id, observed_from, policies AS delivery FROM deliveries) USING (scheme_id)
 )
 SELECT period, scheme_id, account, in_currency, if(note IS NULL, total, NULL) AS amount, rejected_amount, note
 FROM accounts

@@ -20,4 +20,5 @@ WHERE latest < date_trunc('month', $valuation_date)
         SELECT partner FROM policies JOIN schemes USING (scheme_id, cover)
         WHERE exit_date IS NULL AND last_day >= date_trunc('month', $valuation_date)
     )
+    AND partner NOT IN (SELECT partner FROM deliveries WHERE policies_are_late OR ended_on NOT NULL)
 ORDER BY partner

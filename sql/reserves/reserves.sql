@@ -11,15 +11,21 @@ WITH reported AS (
     JOIN cells USING (cell)
     GROUP BY segment
 ),
+in_totals AS (
+    SELECT min(segment) AS segment, arg_max(claim_reserves, month) AS given_reserve
+    FROM totals_by_month JOIN segments USING (scheme_id, cover)
+    GROUP BY scheme_id, cover
+),
 unreported AS (
     SELECT segment, sum(ibnr) AS ibnr, sum(ibnr_count) AS ibnr_count FROM ibnr GROUP BY segment
 )
 SELECT
-    country, partner, scheme_id, cover, loan_type,
+    country, partner, scheme_id, cover, loan_type, is_estimated,
     coalesce(sum(open_count), 0)::BIGINT AS open_count,
     coalesce(sum(COLUMNS(['given_reserve', 'estimated_reserve', 'ibnr_count', 'ibnr'])), 0)
 FROM segments
-LEFT JOIN reported USING (segment)
+JOIN (SELECT scheme_id, is_estimated FROM deliveries) USING (scheme_id)
+LEFT JOIN (FROM reported UNION ALL BY NAME FROM in_totals) USING (segment)
 LEFT JOIN unreported USING (segment)
 GROUP BY ALL
 ORDER BY scheme_id, cover, loan_type

@@ -1,12 +1,16 @@
 -- A row per month of booking, year of origin, scheme and cover. The earlier closes' rows stay, and
 -- this close adds its actuals to date less all that they booked. Every row takes the scheme's
--- latest names, so that a partner who is renamed keeps its history.
-WITH names AS (
+-- latest names, so that a partner who is renamed, or a scheme that migrates, keeps its history.
+WITH so_far AS (
+    SELECT b.* REPLACE (coalesce(new_id, scheme_id) AS scheme_id)
+    FROM booked_so_far AS b LEFT JOIN migrated_schemes ON old_id = scheme_id
+),
+names AS (
     SELECT scheme_id, cover, country, partner, product
     FROM (
         SELECT scheme_id, cover, country, partner, product, DATE '9999-01-01' AS month FROM schemes
         UNION ALL
-        SELECT scheme_id, cover, country, partner, product, month FROM booked_so_far
+        SELECT scheme_id, cover, country, partner, product, month FROM so_far
     )
     QUALIFY row_number() OVER (PARTITION BY scheme_id, cover ORDER BY month DESC) = 1
 ),
@@ -16,12 +20,12 @@ differences AS (
         SELECT year(month) AS origin_year, scheme_id, cover, COLUMNS($flows)
         FROM performance WHERE basis = 'actual'
         UNION ALL BY NAME
-        SELECT origin_year, scheme_id, cover, -COLUMNS($flows) AS "\0" FROM booked_so_far
+        SELECT origin_year, scheme_id, cover, -COLUMNS($flows) AS "\0" FROM so_far
     )
     GROUP BY ALL
 ),
 entries AS (
-    SELECT month, origin_year, scheme_id, cover, COLUMNS($flows) FROM booked_so_far
+    SELECT month, origin_year, scheme_id, cover, COLUMNS($flows) FROM so_far
     UNION ALL BY NAME
     SELECT date_trunc('month', $valuation_date)::DATE AS month, * FROM differences
     -- What is only the rounding of a sum is not booked.

@@ -7,6 +7,6 @@ FROM claims
 JOIN claim_reserves AS r USING (claim_key)
 JOIN covers USING (cover_id)
 JOIN cells USING (cell)
-WHERE status <> 'declined' AND least(start_date, event_date) > $previous_date
+WHERE status <> 'declined' AND has_policy AND least(start_date, event_date) > $previous_date
 GROUP BY ALL
 ORDER BY ALL

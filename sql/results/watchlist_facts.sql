@@ -47,7 +47,8 @@ breaks AS (
     GROUP BY ALL
 )
 SELECT
-    listed.*,
+    listed.*, d.is_estimated, d.policies = 'totals' AS is_from_totals,
+    least(d.policies_known_to, d.claims_known_to) AS known_to,
     coalesce(c.earned_premium, 0) AS earned_premium,
     c.result, c.loss_ratio, c.combined_ratio, r.premium_change,
     coalesce(past_earned_premium, 0) AS past_earned_premium,
@@ -56,6 +57,7 @@ SELECT
     central_ratio, worst_scenario, worst_ratio,
     coalesce(ledger_breaks, 0) AS ledger_breaks, largest_break
 FROM listed
+JOIN deliveries AS d USING (scheme_id)
 LEFT JOIN coming AS c USING (scheme_id)
 LEFT JOIN repricing AS r USING (scheme_id)
 LEFT JOIN past USING (scheme_id)

@@ -1,5 +1,5 @@
 -- A row per cover to simulate, in shards of at most $lives lives of one partner.
--- With $sold_after, the covers started since that day; otherwise those to run off or on claim.
+-- With $sold_after, the covers sold since that day; otherwise those to run off or on claim.
 WITH claims_open AS (
     SELECT
         cover_id,
@@ -25,7 +25,7 @@ chosen AS (
     WHERE CASE
         WHEN $sold_after::DATE IS NULL
             THEN least(exit_date, last_day) > $valuation_date OR open_month IS NOT NULL
-        ELSE start_date > $sold_after AND start_date <= $valuation_date
+        ELSE is_sale AND start_date > $sold_after AND start_date <= $valuation_date
     END
 ),
 -- Lives of one scheme go together, so that a shard adds to few segments.

@@ -201,7 +201,7 @@ def test_where_the_system_forbids_a_swap_the_close_waits_ready(closed, capsys, m
     with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", as_on_windows)
         patch.setattr(files, "_exchange", lambda *_: False)
-        patch.setattr(files, "_PAUSES", ())
+        patch.setattr(files, "_RETRY_SECONDS", ())
         assert lossbook("run", deliver(closed, 20)) == 1
     message = capsys.readouterr().err
     assert f"{name} is open in another program" in message

@@ -1,22 +1,51 @@
 """From checked policies to the cells and covers that the kernels read."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 import pandas as pd
 
 from lossbook.close import Close
-from lossbook.close.database import identifier
+from lossbook.close.database import identifier, statement
 from lossbook.contracts.issue_premiums import share_of_first_instalment
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted, listed, suggestion
+from lossbook.core.timescale import days
+from lossbook.steps.actuals.loan_formulas import loan_formulas
 from lossbook.steps.actuals.portfolio import Portfolio
 
 
 def build_covers(close: Close) -> list[Finding]:
-    """Write `cells`, `segments` and `covers`."""
-    for table in ("cells", "segments", "covers"):
-        close.build(table)
-    return _earlier_than_terms(close) + restore_premiums_at_issue(Portfolio.of(close))
+    """Write `cells`, `segments`, `covers`, `dated_covers` and `premium_changes`."""
+    with listing_covers(close, "FROM policies UNION ALL BY NAME FROM unseen_covers"):
+        for table in ("cells", "segments", "covers"):
+            close.build(table)
+    with loan_formulas(close.db):
+        close.build("dated_covers", current=_partners_with_current_premiums(close))
+    findings = restore_premiums_at_issue(Portfolio.of(close))
+    restore_premiums_at_issue(Portfolio(close, close.month, "dated_covers"))
+    close.execute(statement("latest_versions"))
+    close.build("premium_changes")
+    return _earlier_than_terms(close) + findings
+
+
+@contextmanager
+def listing_covers(close: Close, sql: str) -> Iterator[None]:
+    """Make `sql` the view `all_covers`, from which cells.sql and covers.sql are built."""
+    close.execute(statement("cover_macros"))
+    close.execute(f"CREATE OR REPLACE TEMP VIEW all_covers AS {sql}")
+    yield
+    close.execute("DROP VIEW all_covers")
+
+
+def _partners_with_current_premiums(close: Close) -> list[str]:
+    partners = close.settings.premiums.current
+    if partners is True:
+        return list(close.read("schemes")["partner"].unique())
+    require_known(close, "partner", partners or [], "book.yaml, premiums.current")
+    return partners or []
 
 
 def _earlier_than_terms(close: Close) -> list[Finding]:
@@ -44,22 +73,21 @@ def require_known(close: Close, column: str, names: list[str], where: str) -> No
 def restore_premiums_at_issue(portfolio: Portfolio) -> list[Finding]:
     """For partners who send the current instalment, replace `premium` by the one at issue."""
     close, table = portfolio.close, identifier(portfolio.covers_table)
-    if not (partners := close.settings.premiums.current):
+    if not (partners := _partners_with_current_premiums(close)) or not close.count(
+        portfolio.covers_table
+    ):
         return []
-    current = np.ones(len(portfolio.cells), bool)
-    if isinstance(partners, list):
-        require_known(close, "partner", partners, "book.yaml, premiums.current")
-        current = portfolio.cells["partner"].isin(partners).to_numpy()
-    shares = np.concatenate(
-        [
-            np.where(
-                current[covers.cell],
-                share_of_first_instalment(covers, portfolio.terms, close.valuation_date),
-                1,
-            )
-            for covers in portfolio.all_covers()
-        ]
+    current = portfolio.cells["partner"].isin(partners).to_numpy()
+    given_on = days(
+        close.execute(f"SELECT premium_date FROM {table} ORDER BY rowid").df()["premium_date"]
     )
+    by_shard = []
+    for covers in portfolio.all_covers():
+        own, given_on = np.split(given_on, [len(covers.cell)])
+        as_given = covers._replace(exit_date=np.minimum(covers.exit_date, own))
+        share = share_of_first_instalment(as_given, portfolio.terms, close.valuation_date)
+        by_shard.append(np.where(current[covers.cell], share, 1))
+    shares = np.concatenate(by_shard)
     rows = np.flatnonzero((shares > 0) & (shares != 1))
     with close.viewing("current_premiums", pd.DataFrame({"row": rows, "share": shares[rows]})):
         close.execute(

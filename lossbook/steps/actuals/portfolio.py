@@ -1,6 +1,7 @@
 """A close's covers, handed to the kernels in shards of bounded size."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -12,7 +13,7 @@ import pandas as pd
 from lossbook.accounts.terms import ChargeTerms
 from lossbook.close import Close
 from lossbook.close.database import identifier, statement
-from lossbook.contracts.arrays import Covers, Terms
+from lossbook.contracts.arrays import REFUNDED_EXITS, Covers, Terms
 from lossbook.core.arrays import Bools, Ints
 from lossbook.core.months import add_months, month_end
 from lossbook.core.timescale import NEVER, month_of
@@ -25,17 +26,42 @@ CHARGE_TERM_TABLES = ["segments", "scheme_versions", "dated_rates"]
 class Portfolio:
     """The covers and cells of a close, valued at the end of `month`, and read in shards.
 
-    The two tables may be any that are shaped like `covers` and `cells`.
+    The tables may be any that are shaped like `covers`, `cells` and `premium_changes`.
     """
 
     close: Close
     month: str
     covers_table: str = "covers"
     cells_table: str = "cells"
+    changes_table: str | None = None
 
     @classmethod
     def of(cls, close: Close) -> "Portfolio":
-        return cls(close, close.month)
+        return cls(close, close.month, changes_table="premium_changes")
+
+    @classmethod
+    @contextmanager
+    def as_it_stood(cls, close: Close, month: str, cells: str = "cells") -> Iterator["Portfolio"]:
+        """The covers in the versions that they had at the end of an earlier `month`."""
+        day = month_end(month)
+        if not close.value("SELECT count(*) FROM dated_covers WHERE valid_from > $day", day=day):
+            yield cls(close, month, "covers", cells, "premium_changes")
+            return
+        tables = {
+            "covers_then": statement("covers_as_they_stood"),
+            "changes_then": "FROM premium_changes WHERE changed_on <= $day",
+        }
+        for table, sql in tables.items():
+            close.execute(f"CREATE OR REPLACE TEMP TABLE {table} AS\n{sql}", day=day)
+        yield cls(close, month, "covers_then", cells, "changes_then")
+        for table in tables:
+            close.execute(f"DROP TABLE {table}")
+
+    def premium_changes(self) -> "Portfolio | None":
+        """Covers whose premiums, added to these ones', allow for their earlier versions."""
+        if self.changes_table is None or not self.close.count(self.changes_table):
+            return None
+        return Portfolio(self.close, self.month, self.changes_table, self.cells_table)
 
     @property
     def valuation_date(self) -> date:
@@ -81,12 +107,12 @@ class Portfolio:
         return self._shards(cells, in_force=True)
 
     def sold_last_year(self, cells: Bools | None = None) -> Iterator[Covers]:
-        """The covers started in the twelve months to the valuation date, exited since or not."""
+        """The covers sold in the twelve months to the valuation date, exited since or not."""
         return self._shards(cells, sold_after=month_end(add_months(self.month, -12)))
 
-    def started(self, *, other_exits_lapse: bool) -> Iterator[Covers]:
-        """The covers started by the valuation date, for an experience study."""
-        return self._shards(sold_after=date.min, other_exits_lapse=other_exits_lapse)
+    def for_study(self, cells: Bools, *, other_exits_lapse: bool) -> Iterator[Covers]:
+        """The covers of `cells`, with the exits that an experience study counts as lapses."""
+        return self._shards(cells, lapses=("lapse", "other") if other_exits_lapse else ("lapse",))
 
     def _shards(
         self,
@@ -94,7 +120,7 @@ class Portfolio:
         *,
         in_force: bool = False,
         sold_after: date | None = None,
-        other_exits_lapse: bool = False,
+        lapses: Sequence[str] = REFUNDED_EXITS,
     ) -> Iterator[Covers]:
         """At least one shard, which may be empty."""
         size = self.close.settings.compute.shard_covers
@@ -105,7 +131,7 @@ class Portfolio:
             "as_of": self.valuation_date,
             "in_force": in_force,
             "sold_after": sold_after,
-            "other_exits_lapse": other_exits_lapse,
+            "lapses": list(lapses),
             "cells": None if cells is None else cells.tolist(),
             "never": NEVER,
         }

@@ -11,7 +11,16 @@ from lossbook.steps.actuals.portfolio import Portfolio
 
 def actual_premiums(portfolio: Portfolio) -> pd.DataFrame:
     terms, as_of = portfolio.terms, portfolio.valuation_date
-    return add_flows([past_flows(covers, terms, as_of) for covers in portfolio.all_covers()])
+    parts = [past_flows(covers, terms, as_of) for covers in portfolio.all_covers()]
+    if changes := portfolio.premium_changes():
+        parts.append(premiums_only(actual_premiums(changes)))
+    return add_flows(parts)
+
+
+def premiums_only(flows: pd.DataFrame) -> pd.DataFrame:
+    """What counts of the flows of `premium_changes`."""
+    premiums = ["written_premium", "refunds", "earned_premium", "unearned_premium"]
+    return flows.filter(["segment", "month", *premiums])
 
 
 def write_flows(close: Close, table: str, flows: pd.DataFrame) -> None:

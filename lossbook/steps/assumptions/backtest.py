@@ -1,9 +1,10 @@
 """The back-test: the last complete calendar year, forecast from what was known when it began."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ import pandas as pd
 from lossbook.assumptions.adjustments import Adjustments
 from lossbook.close import Close
 from lossbook.close.database import connect, statement
+from lossbook.contracts.arrays import Covers
 from lossbook.core.timescale import days
 from lossbook.projection import dated
 from lossbook.projection.actuals import past_flows
@@ -20,9 +22,10 @@ from lossbook.projection.run_off import future_flows
 from lossbook.projection.threads import add_flows
 from lossbook.reserving.delays import reporting_pattern
 from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.actuals.premiums import premiums_only
 from lossbook.steps.assumptions.basis import standard_inputs
 from lossbook.steps.assumptions.experience import Experience, run_study
-from lossbook.steps.reserves.claims import accepted_claims
+from lossbook.steps.reserves.claims import accepted_claims, as_reported
 from lossbook.steps.reserves.continuance import curves_in_use
 from lossbook.steps.reserves.continuance_study import study_continuance
 from lossbook.steps.reserves.ibnr import write_patterns
@@ -48,13 +51,14 @@ def experience_before(close: Close, year: int) -> Iterator[Experience]:
         for table, sql in {
             "claims": statement("claims_known_then"),
             "covers": "FROM covers SEMI JOIN claims USING (cover_id)",
+            "dated_covers": "FROM dated_covers SEMI JOIN claims USING (cover_id)",
             "cells": "FROM cells",
             "schemes": "FROM schemes",
         }.items():
             values = {"as_of": prior_year_end.valuation_date} if table == "claims" else None
             rows = close.db.sql(sql, params=values).to_arrow_table()
             db.from_arrow(rows).create(table)
-        claims = accepted_claims(prior_year_end)
+        claims = as_reported(accepted_claims(prior_year_end))
         covers = sorted(set(prior_year_end.read("cells")["cover"]))
         write_patterns(
             prior_year_end, {c: reporting_pattern(claims, c, settings.reserving) for c in covers}
@@ -72,21 +76,34 @@ def forecast_against_actual(
     rates = _rates_by_model(close, prior_study, fits)
     # An in-force extract lacks earlier exits: testing on it would be survivorship bias.
     usable = ~(cells["observed_from"] > pd.Timestamp(year, 1, 1)).to_numpy()
-    portfolio, levers = Portfolio(close, prior_year_end.month), Levers.neutral(len(cells))
-    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in ["actual", *rates]}
-    for covers in portfolio.in_force(usable):
-        covers = covers.take(
-            np.flatnonzero(covers.start_date <= days(prior_year_end.valuation_date))
-        )
-        flows = {
-            model: future_flows(
-                covers, portfolio.terms, of_model, levers, prior_year_end.valuation_date
+    usable &= (cells["observed_until"] >= pd.Timestamp(year, 12, 31)).to_numpy()
+    opening, levers = prior_year_end.valuation_date, Levers.neutral(len(cells))
+
+    def of_year(portfolio: Portfolio, flows_of: Callable[[Covers], pd.DataFrame]) -> pd.DataFrame:
+        """The year's flows of the covers in force when it began."""
+        parts = []
+        for covers in portfolio.in_force(usable):
+            rows = flows_of(covers.take(np.flatnonzero(covers.start_date <= days(opening))))
+            parts.append(rows[rows["month"] // 12 == year])
+        if changes := portfolio.premium_changes():
+            parts.append(premiums_only(of_year(changes, flows_of)))
+        return add_flows(parts)
+
+    known_now = replace(Portfolio.of(close), month=prior_year_end.month)
+    terms = known_now.terms
+    premiums = of_year(
+        known_now, partial(past_flows, terms=terms, valuation_date=date(year, 12, 31))
+    )
+    with Portfolio.as_it_stood(close, prior_year_end.month) as known_then:
+        projected = {
+            model: of_year(
+                known_then,
+                partial(
+                    future_flows, terms=terms, rates=own, levers=levers, valuation_date=opening
+                ),
             )
-            for model, of_model in rates.items()
+            for model, own in rates.items()
         }
-        flows["actual"] = past_flows(covers, portfolio.terms, date(year, 12, 31))
-        for name, rows in flows.items():
-            parts[name].append(rows[rows["month"] // 12 == year])
 
     labels = cells[usable].drop_duplicates("segment")[["segment", *_KEY]]
 
@@ -94,10 +111,10 @@ def forecast_against_actual(
         rows = pd.concat([frame.reindex(columns=["segment", *FLOWS]) for frame in frames])
         return rows.merge(labels).groupby(_KEY)[FLOWS].sum().astype(float)
 
-    premiums = dated(add_flows(parts.pop("actual")))
+    premiums = dated(premiums)
     with close.viewing("backtest_flows", premiums):
         actual = by_partner(premiums, close.query("backtest_claims", year=year))
-    forecasts = {model: by_partner(*flows) for model, flows in parts.items()}
+    forecasts = {model: by_partner(flows) for model, flows in projected.items()}
     rows = pd.concat(forecasts, names=["model"]).add_prefix("forecast_").reset_index()
     rows = rows.join(actual.add_prefix("actual_"), on=_KEY).assign(year=year)
     for flow in FLOWS:

@@ -19,6 +19,7 @@ from lossbook.assumptions.basis import Basis
 from lossbook.assumptions.on_claim import TYPICAL_AGE
 from lossbook.close import Close
 from lossbook.contracts.arrays import Covers
+from lossbook.core.arrays import Bools
 from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
@@ -119,23 +120,13 @@ def run_study(close: Close, as_at: Close, reporting: pd.DataFrame) -> Experience
     """
     cells = observed_cells(close)
     basis = _expected_rates(close, cells)
-    window = Window.at(as_at.valuation_date, cells, basis, reporting)
-    started = Portfolio(close, as_at.month).started(
-        other_exits_lapse=close.settings.credibility.other_exits_lapse
-    )
-    parts = [exposure_study(as_lives(covers), window) for covers in started]
-
-    claims = as_at.query("study_claims")
-    event_day, end_day = days(claims["event_date"]), days(claims["end_date"])
-    claimed = as_lives(Covers.from_frame(claims))
-    parts.append(claims_study(claimed, event_day, window))
-    if close.settings.assumptions.exclude_time_on_claim:
-        is_monthly = cells["cover"].isin(MONTHLY_COVERS).to_numpy()[claimed.cell]
-        parts.append(
-            time_on_claim(
-                claimed.take(is_monthly), event_day[is_monthly], end_day[is_monthly], window
-            )
-        )
+    claims, parts = as_at.query("study_claims"), []
+    # A late partner's silence is not experience: its study ends with its last files.
+    until = cells["observed_until"].clip(upper=pd.Timestamp(as_at.valuation_date))
+    for day in sorted(set(until)):
+        window, own = Window.at(day.date(), cells, basis, reporting), (until == day).to_numpy()
+        known = claims[own[claims["cell"]] & (claims["reported_date"] <= day)]
+        parts += _study_parts(close, window, own, known, cells)
     study = Study.total(parts)
 
     # A snapshot of the policies in force shows no lapse, however many there were.
@@ -147,6 +138,27 @@ def run_study(close: Close, as_at: Close, reporting: pd.DataFrame) -> Experience
     return Experience(as_at, cells, basis, study)
 
 
+def _study_parts(
+    close: Close, window: Window, own: Bools, claims: pd.DataFrame, cells: pd.DataFrame
+) -> list[Study]:
+    """The exposure and `claims` of the cells `own`, and their time on claim."""
+    covers = Portfolio.of(close).for_study(
+        own, other_exits_lapse=close.settings.credibility.other_exits_lapse
+    )
+    parts = [exposure_study(as_lives(shard), window) for shard in covers]
+    event_day, end_day = days(claims["event_date"]), days(claims["end_date"])
+    claimed = as_lives(Covers.from_frame(claims))
+    parts.append(claims_study(claimed, event_day, window))
+    if close.settings.assumptions.exclude_time_on_claim:
+        is_monthly = cells["cover"].isin(MONTHLY_COVERS).to_numpy()[claimed.cell]
+        parts.append(
+            time_on_claim(
+                claimed.take(is_monthly), event_day[is_monthly], end_day[is_monthly], window
+            )
+        )
+    return parts
+
+
 def _expected_rates(close: Close, cells: pd.DataFrame) -> Basis:
     """The standard basis, not reduced for time on claim: a study takes that out of its exposure."""
     inputs = standard_inputs(close)
@@ -155,10 +167,11 @@ def _expected_rates(close: Close, cells: pd.DataFrame) -> Basis:
 
 
 def observed_cells(close: Close) -> pd.DataFrame:
-    """The cells, with the date `observed_from` for schemes whose earlier history is missing."""
+    """The cells, with `observed_until`, and `observed_from` if earlier history is missing."""
     return close.execute(
-        "SELECT cells.*, from_date AS observed_from FROM cells "
-        "LEFT JOIN observed_from USING (scheme_id) ORDER BY cell"
+        "SELECT cells.*, observed_from, "
+        "least(policies_known_to, claims_known_to) AS observed_until "
+        "FROM cells JOIN deliveries USING (scheme_id) ORDER BY cell"
     ).df()
 
 

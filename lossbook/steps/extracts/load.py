@@ -41,7 +41,16 @@ def load_extracts(close: Close) -> list[Finding]:
 
 def _folder_findings(close: Close, files: list[ExtractFile], ignored: list[str]) -> list[Finding]:
     findings, found = [], {file.origin.extract for file in files}
-    for name in (e.name for e in EXTRACTS.values() if e.required and e.name not in found):
+    # After a first close, what is missing is carried forward, and its partners are late.
+    needed = {
+        e.name for e in EXTRACTS.values() if e.required and not (found and close.previous_month())
+    }
+    needed -= (
+        {"policies", "claims"}
+        if found <= {"schemes", "totals", "ledger"} and "totals" in found
+        else set()
+    )
+    for name in (name for name in EXTRACTS if name in needed - found):
         remedy = f"Start a file's name with {name}, or list it under extracts.{name}.files"
         if name != "claims":
             others = f" Not recognised: {listed(ignored, 10)}." if ignored else ""

@@ -13,7 +13,6 @@ def write_movements(close: Close) -> None:
         values = {
             "previous_month": month,
             "opening_date": month_end(month or add_months(close.month, -1)),
-            "premiums_are_current": bool(close.settings.premiums.current),
         }
         close.build("movement_details", **values)
         close.build("movements", **values)

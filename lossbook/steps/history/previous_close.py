@@ -5,16 +5,42 @@ from contextlib import contextmanager
 
 from lossbook.close import Close
 
+_VERSION = (
+    "premium_type VARCHAR, premium DOUBLE, premium_date DATE, benefit_amount DOUBLE, "
+    "loan_amount DOUBLE, loan_rate DOUBLE, loan_term_months INTEGER, loan_start_date DATE, "
+    "repayment VARCHAR, deferral_months INTEGER, insured_share DOUBLE"
+)
+#: The columns that make a version of a cover.
+VERSION_COLUMNS = [column.split()[0] for column in _VERSION.split(", ")]
+_SCHEME = "scheme_id VARCHAR, cover VARCHAR, partner VARCHAR, country VARCHAR, fx DOUBLE"
+_ORIGIN = "delivered_in VARCHAR, file VARCHAR, line BIGINT"
 _COLUMNS = {
-    "schemes": "scheme_id VARCHAR, cover VARCHAR, partner VARCHAR, country VARCHAR, fx DOUBLE",
-    "policies": "cover_id INTEGER, scheme_id VARCHAR, policy_id VARCHAR, insured_id VARCHAR, "
-    "cover VARCHAR, start_date DATE, last_day DATE, exit_date DATE, exit_reason VARCHAR, "
-    "premium_type VARCHAR, premium DOUBLE",
-    "claims": "claim_id VARCHAR, scheme_id VARCHAR, cover VARCHAR, status VARCHAR, paid DOUBLE, "
-    "reserve DOUBLE",
-    "observed_from": "partner VARCHAR, from_date DATE",
+    "schemes": _SCHEME,
+    "scheme_versions": f"{_SCHEME}, product VARCHAR, currency VARCHAR, commission_rate DOUBLE, "
+    "expense_rate DOUBLE, profit_share_rate DOUBLE, quota_share DOUBLE, "
+    "reinsurance_commission_rate DOUBLE, tax_rate DOUBLE, earning_rule INTEGER, "
+    "refund_rate DOUBLE, premium_basis VARCHAR, premium_share DOUBLE, exclusion_days INTEGER, "
+    "deferred_days INTEGER, deferred_type VARCHAR, max_benefit_months INTEGER, max_age INTEGER, "
+    "loan_type VARCHAR, states_max_age BOOLEAN, stated_from DATE, applies_to VARCHAR",
+    "deliveries": "scheme_id VARCHAR, policies VARCHAR, policies_known_to DATE, "
+    "claims_known_to DATE, observed_from DATE, remembered_from DATE",
+    "policies": "cover_id INTEGER, cover_key BIGINT, scheme_id VARCHAR, policy_id VARCHAR, "
+    "insured_id VARCHAR, cover VARCHAR, term_number INTEGER, birth_date DATE, sex VARCHAR, "
+    "smoker VARCHAR, start_date DATE, last_day DATE, exit_date DATE, exit_reason VARCHAR, "
+    "stated_exit_date DATE, stated_exit_reason VARCHAR, missing_at DATE, assumed_lapse_date DATE, "
+    f"loan_type VARCHAR, {_VERSION}, {_ORIGIN}",
+    "cover_versions": f"cover_key BIGINT, valid_from DATE, {_VERSION}",
+    "claims": "claim_key INTEGER, claim_id VARCHAR, cover_id INTEGER, scheme_id VARCHAR, "
+    "cover VARCHAR, event_date DATE, reported_date DATE, end_date DATE, status VARCHAR, "
+    f"is_nil BOOLEAN, paid DOUBLE, reserve DOUBLE, {_ORIGIN}",
+    "claim_reserves": "claim_key INTEGER, reserve DOUBLE",
+    "payments": "claim_key INTEGER, payment_date DATE, amount DOUBLE",
+    "totals": "scheme_id VARCHAR, cover VARCHAR, month DATE, written_premium DOUBLE, "
+    "refunds DOUBLE, claims_paid DOUBLE, claim_count DOUBLE, unearned_premium DOUBLE, "
+    "claim_reserves DOUBLE, covers_in_force DOUBLE, delivered_in VARCHAR",
     "claim_history": "scheme_id VARCHAR, from_month DATE, to_month DATE, paid DOUBLE, "
     "reserve_change DOUBLE",
+    "premium_history": "scheme_id VARCHAR, month DATE, account VARCHAR, amount DOUBLE",
 }
 
 
@@ -22,19 +48,33 @@ _COLUMNS = {
 def previous_tables(close: Close, *tables: str) -> Iterator[str | None]:
     """Expose each of the previous close's `tables` as the view `previous_TABLE`.
 
-    Yields the previous month. At a first close it yields None, and the views are empty.
+    A scheme in `migrated_schemes` has its new code. Yields the previous month. At a first close it
+    yields None, and the views are empty.
     """
     with close.previous() as month:
+        stored = close.execute("FROM duckdb_tables() WHERE database_name = 'previous'").df()
         for table in tables:
-            columns = [column.split() for column in _COLUMNS[table].split(", ")]
-            source = (
-                f"SELECT {', '.join(name for name, _ in columns)} FROM previous.{table}"
-                if month
-                else f"SELECT {', '.join(f'NULL::{t} AS {name}' for name, t in columns)} LIMIT 0"
-            )
+            source = _view(table, is_stored=table in set(stored["table_name"]))
             close.execute(f"CREATE OR REPLACE TEMP VIEW previous_{table} AS {source}")
         try:
             yield month
         finally:
             for table in tables:
                 close.execute(f"DROP VIEW previous_{table}")
+
+
+def _view(table: str, *, is_stored: bool) -> str:
+    types = dict(column.split() for column in _COLUMNS[table].split(", "))
+    if not is_stored:
+        return f"SELECT {', '.join(f'NULL::{t} AS {name}' for name, t in types.items())} LIMIT 0"
+    rows = f"SELECT {', '.join(types)} FROM previous.{table}"
+    if "scheme_id" not in types:
+        return rows
+    # Where a scheme migrates into one that was already there, that one's terms stand.
+    terms = "QUALIFY new_id IS NULL OR bool_and(new_id NOT NULL) OVER same_cover"
+    same_cover = "WINDOW same_cover AS (PARTITION BY coalesce(new_id, t.scheme_id), cover)"
+    return (
+        f"SELECT t.* REPLACE (coalesce(new_id, t.scheme_id) AS scheme_id) FROM ({rows}) AS t "
+        "LEFT JOIN migrated_schemes ON old_id = t.scheme_id "
+        + (f"{same_cover} {terms}" if table.startswith("scheme") else "")
+    )

@@ -11,9 +11,12 @@ from lossbook.contracts.arrays import Covers
 from lossbook.core.errors import LossbookError
 from lossbook.projection import dated
 from lossbook.projection.actuals import past_flows
+from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
+from lossbook.projection.run_off import future_flows
 from lossbook.projection.trace import traced_flows
 from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.actuals.premiums import premiums_only
 from lossbook.steps.assumptions.basis import load_basis
 
 
@@ -24,6 +27,8 @@ class Explanation:
     facts: dict[str, Any]
     actual: pd.DataFrame
     run_off: pd.DataFrame
+    #: Its rows of `dated_covers`, if it has several versions.
+    versions: pd.DataFrame
 
 
 def explain(
@@ -45,11 +50,28 @@ def explain(
         one = Covers.from_frame(rows[i : i + 1])
         decrement = "mortality" if facts["cover"] == "death" else "incidence"
         facts["multiplier"] = getattr(rates, f"{decrement}_multiplier")[facts["cell"]]
+        changes, versions = (
+            close.execute(f"FROM {table} WHERE cover_id = $id", id=facts["cover_id"]).df()
+            for table in ("premium_changes", "dated_covers")
+        )
         actual = past_flows(one, terms, close.valuation_date)
+        run_off = traced_flows(one, terms, rates, close.valuation_date)
+        if len(changes):
+            earlier, levers = Covers.from_frame(changes), Levers.neutral(len(terms.segment))
+            actual = _with(actual, past_flows(earlier, terms, close.valuation_date))
+            run_off = _with(
+                run_off, future_flows(earlier, terms, rates, levers, close.valuation_date)
+            )
         to_month_rate = portfolio.charge_terms.to_month_rate(
             actual["segment"].to_numpy(), actual["month"].to_numpy()
         )
         actual = actual.assign(**actual.filter(AMOUNTS).mul(to_month_rate, axis=0))
-        run_off = traced_flows(one, terms, rates, close.valuation_date)
-        explanations.append(Explanation(facts, dated(actual), dated(run_off)))
+        explanations.append(Explanation(facts, dated(actual), dated(run_off), versions))
     return explanations
+
+
+def _with(flows: pd.DataFrame, changes: pd.DataFrame) -> pd.DataFrame:
+    """One cover's flows, with those of its `premium_changes`."""
+    added = premiums_only(changes).drop(columns="segment").set_index("month")
+    added = added.reindex(flows["month"], fill_value=0).set_index(flows.index)
+    return flows.assign(**(flows[added.columns] + added))

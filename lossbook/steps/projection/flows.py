@@ -12,18 +12,19 @@ import pandas as pd
 from lossbook.assumptions.basis import Basis
 from lossbook.close import Close
 from lossbook.core.arrays import Bools, Floats
-from lossbook.core.timescale import months_of
+from lossbook.core.timescale import month_of, months_of
 from lossbook.projection.cluster import ProjectionJob, project_shards
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.projection.threads import add_flows
 from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.actuals.premiums import premiums_only
 
 #: By block of business: actual, run_off or new_business.
 Flows = dict[str, pd.DataFrame]
 #: What `central_flows` reads.
 CENTRAL_FLOW_TABLES = [
-    *("actual_flows", "run_off_flows", "new_business_flows"),
+    *("actual_flows", "run_off_flows", "new_business_flows", "totals_flows"),
     *("claims", "claim_reserves", "ibnr", "covers", "cells"),
 ]
 
@@ -33,7 +34,10 @@ def run_off_flows(
 ) -> pd.DataFrame:
     """The projection of the covers already sold. `cells`, a mask, limits it to some cells."""
     job = _job(portfolio, basis, levers)
-    return project_shards(job, portfolio.in_force(cells), _scheduler(portfolio))
+    parts = [project_shards(job, portfolio.in_force(cells), _scheduler(portfolio))]
+    if changes := portfolio.premium_changes():
+        parts.append(premiums_only(run_off_flows(changes, basis, levers, cells)))
+    return add_flows(parts)
 
 
 def new_business_flows(
@@ -60,11 +64,32 @@ def sales_volumes(plan: pd.DataFrame, cells: pd.DataFrame) -> list[Floats]:
 
 def central_flows(close: Close) -> Flows:
     """The close's stored flows under no scenario, by block, with claims and IBNR in the actuals."""
-    actual = [_numbered(close.read("actual_flows")), _numbered(close.query("actual_claims"))]
+    return with_totals(policy_flows(close), totals_flows(close), month_of(close.valuation_date))
+
+
+def totals_flows(close: Close) -> pd.DataFrame:
+    """The past and projected flows of the schemes that are known only by their totals."""
+    return numbered(close.read("totals_flows"))
+
+
+def with_totals(flows: Flows, totals: pd.DataFrame, last_actual_month: int) -> Flows:
+    """`flows`, with those of `totals` in the actuals and the run-off."""
+    if totals.empty:
+        return flows
+    is_past = totals["month"] <= last_actual_month
+    return flows | {
+        "actual": add_flows([flows["actual"], totals[is_past]]),
+        "run_off": add_flows([flows["run_off"], totals[~is_past].drop(columns="ibnr")]),
+    }
+
+
+def policy_flows(close: Close) -> Flows:
+    """`central_flows`, of the schemes that have policies."""
+    actual = [numbered(close.read("actual_flows")), numbered(close.query("actual_claims"))]
     return {
         "actual": add_flows(actual),
-        "run_off": _numbered(close.read("run_off_flows")),
-        "new_business": _numbered(close.read("new_business_flows")),
+        "run_off": numbered(close.read("run_off_flows")),
+        "new_business": numbered(close.read("new_business_flows")),
     }
 
 
@@ -80,5 +105,5 @@ def _scheduler(portfolio: Portfolio) -> str | None:
     return portfolio.close.settings.compute.dask_scheduler
 
 
-def _numbered(flows: pd.DataFrame) -> pd.DataFrame:
+def numbered(flows: pd.DataFrame) -> pd.DataFrame:
     return flows.assign(month=months_of(flows["month"]))

@@ -14,7 +14,14 @@ def write_sales_plan(close: Close) -> pd.DataFrame:
     for key, given in (("growth", settings.growth), ("target", settings.target)):
         if isinstance(given, dict):
             require_known(close, "partner", list(given), f"book.yaml, new_business.{key}")
-    plan = plan_sales(close.query("recent_sales"), settings)
+    sales = close.query("recent_sales")
+    plan = plan_sales(sales, settings)
+    own = sales.set_index("partner").loc[plan["partner"]].set_index(plan.index)
+    # What a late partner's files do show stands for its whole year of sales.
+    plan["volume"] *= (own["policies_last_year"] / own["policies_modelled"]).where(
+        own["policies_modelled"] > 0, 1
+    )
+    plan.loc[own["has_ended"], ["method", "volume", "policies"]] = "ended", 0.0, 0.0
     close.write("new_business_plan", plan)
     return plan
 

@@ -15,10 +15,12 @@ from lossbook.steps.actuals.covers import require_known
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.projection.flows import (
-    central_flows,
     new_business_flows,
+    policy_flows,
     run_off_flows,
     sales_volumes,
+    totals_flows,
+    with_totals,
 )
 
 
@@ -28,7 +30,8 @@ class Scenarios:
     def __init__(self, close: Close) -> None:
         self.close, self.portfolio = close, Portfolio.of(close)
         self.first_month = month_of(close.valuation_date) + 1
-        self.central, self.basis = central_flows(close), load_basis(close)
+        self.central, self.totals = policy_flows(close), totals_flows(close)
+        self.basis = load_basis(close)
         self.volumes = sales_volumes(close.read("new_business_plan"), self.portfolio.cells)
 
     def charged(self, shocks: Sequence[Shock]) -> pd.DataFrame:
@@ -48,6 +51,8 @@ class Scenarios:
             volumes = [volume * stress.factor("new_business") for volume in self.volumes]
             reprojected = new_business_flows(portfolio, basis, volumes, levers, cells)
             flows["new_business"] = self._replaced(flows["new_business"], cells, reprojected)
+        totals = stress.totals(self.totals, portfolio.first_cells)
+        flows = with_totals(flows, totals, self.first_month - 1)
         return with_charges(flows, portfolio.charge_terms, self.close.settings.accounts, stress)
 
     def query(self, name: str, shocks: Sequence[Shock], **values: object) -> pd.DataFrame:

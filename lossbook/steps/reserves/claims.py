@@ -24,6 +24,11 @@ def accepted_claims(close: Close) -> pd.DataFrame:
     return claims
 
 
+def as_reported(claims: pd.DataFrame) -> pd.DataFrame:
+    """For reporting delays: a late partner's claims have had less time to be reported."""
+    return claims.assign(months_ago=claims["months_ago"] - claims["months_late"])
+
+
 def due_by(claims: pd.DataFrame, day: pd.Series) -> pd.Series:
     """What a monthly benefit's terms owe by `day`. Nothing is owed after the cover's end."""
     terms = claims["deferred_days"], claims["deferred_type"], claims["max_benefit_months"]

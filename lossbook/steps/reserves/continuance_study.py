@@ -25,7 +25,7 @@ def study_continuance(close: Close) -> list[Finding]:
     """Write `continuance_curves` and the marts of continuance."""
     settings = close.settings.experience.continuance
     on_experience = close.settings.assumptions.basis == "experience"
-    all_claims, schemes = accepted_claims(close), close.read("schemes")
+    all_claims, schemes = accepted_claims(close).query("has_policy"), close.read("schemes")
     curves: Curves = {}
     findings: list[Finding] = []
     used, estimates, factors = {}, [], []

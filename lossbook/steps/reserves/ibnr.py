@@ -7,7 +7,7 @@ from lossbook.assumptions import standard_claim_months
 from lossbook.assumptions.payments import claim_payments
 from lossbook.close import Close
 from lossbook.contracts.deferred_period import MAX_MONTHS
-from lossbook.core.arrays import Floats
+from lossbook.core.arrays import Bools, Floats
 from lossbook.core.findings import Finding
 from lossbook.core.timescale import first_days, month_of
 from lossbook.reserving import Unreported, unreported_claims
@@ -18,9 +18,10 @@ from lossbook.reserving.delays import (
     reporting_pattern,
 )
 from lossbook.reserving.ibnr import payment_months
+from lossbook.settings.experience import ReservingSettings
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.reserves.case_reserves import CaseReserves
-from lossbook.steps.reserves.claims import accepted_claims
+from lossbook.steps.reserves.claims import accepted_claims, as_reported
 from lossbook.steps.reserves.continuance import curves_in_use
 from lossbook.steps.reserves.findings import ibnr_findings
 
@@ -53,32 +54,38 @@ def hold_reserves(close: Close) -> list[Finding]:
         segments, claim_months[portfolio.first_cells], curves_in_use(close)
     )
     deferred = segments["deferred_days"].fillna(0).to_numpy(int)
+    deliveries, as_known = close.query("segment_deliveries"), as_reported(claims)
+    late = deliveries["months_late"].to_numpy(int) * (settings.ibnr != "none")
+    is_incomplete = (
+        deliveries["months_complete"].to_numpy(float, na_value=np.inf) < settings.prior_months
+    )
     patterns, monthly, summaries, deferred_pattern_rows = {}, [], [], []
     for cover, rows in segments.groupby("cover").indices.items():
-        own = claims[claims["cover"] == cover]
-        pattern = patterns[cover] = reporting_pattern(claims, cover, settings)
+        own = as_known[as_known["cover"] == cover]
+        pattern = patterns[cover] = reporting_pattern(as_known, cover, settings)
         by_deferred = deferred_patterns(own, settings)
         shares = np.array(
-            [by_deferred.get(d, pattern).at(np.arange(months)) for d in deferred[rows]]
+            [
+                np.append(np.zeros(lag), by_deferred.get(d, pattern).at(np.arange(months)))[:months]
+                for d, lag in zip(deferred[rows], late[rows], strict=True)
+            ]
         )
         deferred_pattern_rows += [
             _pattern_rows(cover, p).assign(deferred_days=d) for d, p in by_deferred.items()
         ]
-        unreported = unreported_claims(
-            count[rows],
-            cost[rows],
-            exposure[rows],
-            premium[rows],
-            shares,
-            settings,
-            settings.prior_loss_ratio.get(cover),
+        measures = count[rows], cost[rows], exposure[rows], premium[rows], shares
+        unreported = _unreported(
+            measures, ~is_incomplete[rows], settings, settings.prior_loss_ratio.get(cover)
         )
         ibnr[rows], ibnr_count[rows] = unreported.cost, unreported.count
         age = int(own["entry_age"].median()) if len(own) else USUAL_AGE
         for c, days in sorted(set(zip(curve[rows], deferred[rows], strict=True))):
             alike = rows[(curve[rows] == c) & (deferred[rows] == days)]
             reported = by_deferred.get(days, pattern).shares
-            due = payment_months(ibnr[alike, : len(reported)], reported, payments[c, age])
+            # A late partner's older claims have been reported to it, and are paid as its latest.
+            pending = ibnr[alike, : len(reported)].copy()
+            pending[:, -1] += ibnr[alike, len(reported) :].sum(axis=1)
+            due = payment_months(pending, reported, payments[c, age])
             np.add.at(paid, (alike[:, None], np.minimum(np.arange(due.shape[1]), MAX_MONTHS)), due)
         if settings.ibnr != "none":
             monthly.append(_by_month(count[rows], cost[rows], unreported, now).assign(cover=cover))
@@ -93,6 +100,25 @@ def hold_reserves(close: Close) -> list[Finding]:
     close.build("reporting_triangle")
     close.build("reserves")
     return findings + (ibnr_findings(claims, patterns, settings) if settings.ibnr != "none" else [])
+
+
+def _unreported(
+    measures: tuple[Floats, ...],
+    is_complete: Bools,
+    settings: ReservingSettings,
+    prior: float | None,
+) -> Unreported:
+    """A cover's IBNR. That of the segments whose history is complete rests on theirs alone."""
+
+    def among(rows: Bools | slice) -> Unreported:
+        count, cost, exposure, premium, shares = (measure[rows] for measure in measures)
+        return unreported_claims(count, cost, exposure, premium, shares, settings, prior)
+
+    unreported = among(slice(None))
+    if is_complete.any() and not is_complete.all():
+        complete = among(is_complete)
+        unreported.count[is_complete], unreported.cost[is_complete] = complete.count, complete.cost
+    return unreported
 
 
 def _by_month(count: Floats, cost: Floats, unreported: Unreported, now: int) -> pd.DataFrame:

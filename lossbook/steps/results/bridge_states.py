@@ -6,7 +6,8 @@ worked out again in full: no step is a balancing item. In order:
 - `exchange_rates`: the previous close's flows, at this close's exchange rates.
 - `data_corrections`: this close's extracts, read as at the previous valuation date.
 - `claims_development`: the claims of months already closed, at this close's cost and IBNR.
-- `experience`: actual in place of projected flows since then, on the covers already started.
+- `experience`: actual in place of projected flows since then, on the covers already started,
+  with their changes of premium, benefit or loan.
 - `new_business`: actual sales since then, and this close's sales plan.
 - `scheme_terms`: this close's scheme terms.
 - `assumptions`: this close's basis and account settings.
@@ -14,7 +15,7 @@ worked out again in full: no step is a balancing item. In order:
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,10 +32,12 @@ from lossbook.steps.actuals.premiums import actual_premiums
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.projection.flows import (
     Flows,
-    central_flows,
     new_business_flows,
+    policy_flows,
     run_off_flows,
     sales_volumes,
+    totals_flows,
+    with_totals,
 )
 
 SEGMENT_KEY = ["scheme_id", "cover", "loan_type", "terms_from"]
@@ -80,16 +83,30 @@ class Bridge:
 
     def states(self) -> Iterator[tuple[str, BridgeState]]:
         """Each step's name, and the state after it, in order."""
+        now, was = totals_flows(self.close), self._revalued(totals_flows(self.previous))
+        this_month, last_closed = (month_of(c.valuation_date) for c in (self.close, self.previous))
+        # A scheme known by its totals keeps its previous projection until the step `experience`.
+        corrected = pd.concat([now[now["month"] <= last_closed], was[was["month"] > last_closed]])
+        earlier = {
+            "exchange_rates": was,
+            "data_corrections": corrected,
+            "claims_development": corrected,
+        }
+        for step, state in self._policy_states():
+            totals = (earlier[step], last_closed) if step in earlier else (now, this_month)
+            yield step, replace(state, flows=with_totals(state.flows, *totals))
+
+    def _policy_states(self) -> Iterator[tuple[str, BridgeState]]:
         close, previous_accounts = self.close, self.previous.settings.accounts
         versions, previous_versions = (c.read("scheme_versions") for c in (close, self.previous))
         terms = self._charge_terms(versions, previous_versions)
         previous_terms = self._charge_terms(previous_versions, versions)
         previous_flows = {
-            block: self._revalued(flows) for block, flows in central_flows(self.previous).items()
+            block: self._revalued(flows) for block, flows in policy_flows(self.previous).items()
         }
         yield "exchange_rates", BridgeState(previous_flows, previous_terms, previous_accounts)
 
-        current_flows = central_flows(close)
+        current_flows = policy_flows(close)
         previous_cells = self._on_previous_terms(self._portfolio.cells)
         with (
             close.viewing("earlier_cells", previous_cells),
@@ -148,10 +165,9 @@ class Bridge:
             close.query("restated_claims", **as_of),
             ibnr.assign(claims_incurred=ibnr["ibnr"]),
         ]
-        run_off = reprojection.without_sales(
-            run_off_flows(reprojection.all_covers(previous_month), reprojection.basis),
-            previous_month,
-        )
+        with Portfolio.as_it_stood(close, previous_month, reprojection.cells_table) as then:
+            run_off = run_off_flows(then, reprojection.basis)
+        run_off = reprojection.without_sales(run_off, previous_month)
         yield "data_corrections", state(add_flows(restated), run_off)
         yield "claims_development", state(past, run_off)
 
@@ -226,8 +242,8 @@ class _Reprojection:
     #: The covers that start after the previous close.
     sales_table: str
 
-    def all_covers(self, month: str | None = None) -> Portfolio:
-        return Portfolio(self.close, month or self.close.month, "covers", self.cells_table)
+    def all_covers(self) -> Portfolio:
+        return replace(Portfolio.of(self.close), cells_table=self.cells_table)
 
     def sales(self, month: str | None = None) -> Portfolio:
         return Portfolio(self.close, month or self.close.month, self.sales_table, self.cells_table)

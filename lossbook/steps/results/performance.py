@@ -13,7 +13,7 @@ RATIO_LEVELS = {
 }
 _PUBLISHED = [
     *("earned_premium", "claims_incurred", "loss_ratio", "combined_ratio"),
-    *("net_loss_ratio", "net_combined_ratio"),
+    *("net_loss_ratio", "net_combined_ratio", "is_estimated"),
 ]
 
 

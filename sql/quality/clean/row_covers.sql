@@ -1,4 +1,5 @@
 -- A row per cover that a row of the policies extract stands for, accepted or not, in the book's currency.
+-- `entry` numbers it.
 WITH offers AS (
     -- The covers that a row stands for, by band of entry age: the cover that it names or, if it
     -- names none ('*'), all the scheme's covers whose max_age it is under, sharing the premium.
@@ -25,11 +26,8 @@ SELECT
     coalesce(smoker, 'unknown') AS smoker,
     start_date,
     least(sold_end, (born + to_years(o.max_age))::DATE - 1) AS last_day,
-    CASE WHEN p.exit_date <= getvariable('valuation_date') AND p.exit_date < last_day THEN p.exit_date END
-        AS exit_date,
-    CASE WHEN p.exit_date <= getvariable('valuation_date') AND p.exit_date < last_day
-        THEN coalesce(p.exit_reason, 'lapse')
-    END AS exit_reason,
+    exit_date AS stated_exit_date,
+    exit_reason AS stated_exit_reason,
     premium_type,
     premium * o.share * fx AS premium,
     fx * coalesce(
@@ -45,17 +43,8 @@ SELECT
         )))::INTEGER
     END AS loan_term_months,
     loan_start_date, repayment, deferral_months, insured_share, loan_type, file, line,
-    p.exit_reason IS NULL AS exit_reason_is_blank,
-    o.is_first_cover,
-    row_id,
-    -- `issuer` is the scope within which a person's identifier is unique. A person is an insured_id
-    -- within a partner, or else a policy. Some partners give a rank on the policy instead: 1 for
-    -- every first borrower.
-    CASE
-        WHEN insured_id IS NULL THEN p.scheme_id
-        WHEN is_several_people THEN p.scheme_id || chr(31) || policy_id
-        ELSE owner
-    END AS issuer
+    valid_from, o.is_first_cover, row_id, owner AS partner,
+    8 * row_id + list_position(getvariable('covers'), o.cover) AS entry
 FROM policy_facts p
 JOIN offers o ON o.scheme_id = p.scheme_id AND o.starts_from = p.starts_from
     AND o.named = coalesce(p.cover, '*') AND age_at_start >= o.from_age AND age_at_start < o.to_age

@@ -1,4 +1,5 @@
--- A row per scheme, cover and day from which its terms hold, that passed the checks.
+-- A row per scheme, cover and day from which its terms hold, that passed the checks or is
+-- carried forward.
 -- The first row of a scheme and cover holds from 1900: `stated_from` is the day that it gave.
 -- Covers that share their terms for life are a generation, which starts on `terms_from`. A row opens
 -- one if it is for new business, or changes a term of the contract and not only a charge rate.
@@ -10,8 +11,12 @@ WITH accepted AS (
         if(row_number() OVER in_time = 1, getvariable('always'), valid_from) AS holds_from,
         applies_to = 'new_business' OR contract IS DISTINCT FROM lag(contract) OVER in_time
             AS opens_generation
-    FROM scheme_facts
-    WHERE row_id NOT IN (SELECT row_id FROM rejected_rows WHERE extract = 'schemes')
+    FROM (
+        FROM scheme_facts
+        WHERE row_id NOT IN (SELECT row_id FROM rejected_rows WHERE extract = 'schemes')
+        UNION ALL BY NAME
+        FROM carried_terms
+    )
     WINDOW in_time AS (PARTITION BY scheme_id, cover ORDER BY valid_from NULLS FIRST)
 )
 SELECT

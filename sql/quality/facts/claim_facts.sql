@@ -9,17 +9,23 @@ WITH matched AS (
         m.cover_id,
         l.partner AS owner,
         coalesce(l.fx, 1) AS fx,
+        -- Its policy may have ended before the partner's first close.
+        m.row_id IS NULL AND (d.policies = 'in_force' OR d.observed_from NOT NULL) IS TRUE
+            AND (c.scheme_id, c.cover) IN (SELECT (scheme_id, cover) FROM schemes) IS TRUE AS is_without_policy,
+        d.claims IS DISTINCT FROM 'in_force' AND d.claims IS DISTINCT FROM 'changes' AS has_all_payments,
         c.status IS DISTINCT FROM 'declined' AS is_accepted,
         list_contains(getvariable('lump_sum_covers'), c.cover) AS is_lump_sum,
         row_number() OVER (PARTITION BY c.content ORDER BY c.file, c.line) > 1 AS is_copy
     FROM given_claims c
     LEFT JOIN claim_matches m USING (row_id)
     LEFT JOIN listed_schemes l ON l.scheme_id = coalesce(c.scheme_id, m.scheme_id)
+    LEFT JOIN policy_deliveries d ON d.partner = l.partner
 ),
 cover_terms AS (
     SELECT
         cover_id, person_id, start_date, exclusion_days, deferred_days, max_benefit_months,
         benefit_amount,
+        cover_key IN (SELECT cover_key FROM cover_versions) AS has_versions,
         coalesce(exit_date, last_day) AS last_covered,
         insured_share * loan_amount AS insured_loan,
         least(greatest(loan_rate, 0), 1) / 12 AS monthly_rate,
@@ -61,9 +67,10 @@ SELECT
     -- The most that the claim can pay. With a loan, it comes from the initial amount or the level
     -- instalment, neither of which is ever exceeded.
     CASE
+        WHEN has_versions THEN NULL
         WHEN is_lump_sum THEN coalesce(benefit_amount, insured_loan)
         ELSE max_benefit_months
-            * coalesce(benefit_amount, level_instalment(insured_loan, monthly_rate, instalments))
+            * coalesce(benefit_amount, loan_instalment(insured_loan, monthly_rate, instalments, 0, false, 0))
     END AS most_payable,
     is_accepted AND cover_id IS NOT NULL AND cover IN ('death', 'accidental_death') AS is_death,
     count(DISTINCT event_date) FILTER (is_death) OVER (PARTITION BY person_id) AS death_dates,
@@ -73,7 +80,8 @@ SELECT
     END AS versions,
     count(DISTINCT claim_id) FILTER (is_accepted) OVER (PARTITION BY cover_id, event_date)
         AS claims_on_event,
-    least(abs(paid - in_all), abs(paid - by_close), abs(paid - without_copies)) AS payments_gap,
+    if(has_all_payments, least(abs(paid - in_all), abs(paid - by_close), abs(paid - without_copies)), NULL)
+        AS payments_gap,
     abs(paid - without_copies) < least(abs(paid - in_all), 1) AS adds_up_without_copies,
     -- `stake` is the claim's incurred cost, in the book's currency.
     CASE WHEN is_accepted THEN (paid + coalesce(reserve, 0)) * fx ELSE 0 END AS stake

@@ -1,17 +1,23 @@
 -- A row per row of the payments extract, with the columns that its rules test.
 -- `holders` counts the schemes that have its claim number, `owner` is its partner, and `stake` its
 -- amount in the book's currency.
-WITH matches AS (
+WITH listed AS (
+    SELECT f.claim_id, f.scheme_id, f.event_date, f.adds_up_without_copies, c.claim_key
+    FROM claim_facts f
+    LEFT JOIN claims c ON c.delivered_in = $close_month AND c.file = f.file AND c.line = f.line
+    UNION ALL
+    SELECT claim_id, scheme_id, event_date, false, claim_key FROM claims WHERE delivered_in < $close_month
+),
+matches AS (
     SELECT
         p.row_id,
         greatest(count(DISTINCT f.scheme_id), 1) AS holders,
         CASE WHEN count(DISTINCT f.scheme_id) = 1 THEN min(f.scheme_id) END AS scheme_id,
-        min(c.claim_key) AS claim_key,
+        min(f.claim_key) AS claim_key,
         min(f.event_date) AS event_date,
         bool_or(f.adds_up_without_copies) AS adds_up_without_copies
     FROM given_payments p
-    JOIN claim_facts f ON f.claim_id = p.claim_id AND coalesce(f.scheme_id = p.scheme_id, true)
-    LEFT JOIN claims c ON c.file = f.file AND c.line = f.line
+    JOIN listed f ON f.claim_id = p.claim_id AND coalesce(f.scheme_id = p.scheme_id, true)
     GROUP BY p.row_id
 )
 SELECT

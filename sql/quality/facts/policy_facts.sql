@@ -1,29 +1,5 @@
 -- A row per row of the policies extract, with the columns that its rules test.
--- `owner` is its partner, and `sold_end` its last day as sold, before any age limit or exit.
--- Ages and terms are bounded before they are added to dates, so that an absurd one fails its rule
--- and not the whole query.
-WITH dated AS (
-    SELECT
-        *,
-        coalesce(
-            birth_date,
-            (start_date - to_months(12 * least(greatest(entry_age, -1), 200) + 6))::DATE
-        ) AS born,
-        CASE
-            WHEN birth_date IS NULL THEN entry_age
-            -- Counting from the birthday, with 28 February standing in for the 29th.
-            ELSE year(start_date) - year(birth_date) - (
-                birth_date + to_years((year(start_date) - year(birth_date))::INTEGER) > start_date
-            )::INTEGER
-        END AS age_at_start,
-        CASE
-            WHEN end_date IS NOT NULL THEN end_date
-            WHEN term_months BETWEEN 1 AND 1200 THEN (start_date + to_months(term_months))::DATE - 1
-            WHEN loan_term_months BETWEEN 1 AND 1200
-                THEN (coalesce(loan_start_date, start_date) + to_months(loan_term_months))::DATE - 1
-        END AS sold_end
-    FROM given_policies
-)
+-- `owner` is its partner.
 SELECT
     p.*,
     s.partner AS owner,
@@ -52,7 +28,7 @@ SELECT
             ELSE 1
         END
     )) AS stake
-FROM dated p
+FROM dated_policies p
 LEFT JOIN listed_schemes s ON s.scheme_id = p.scheme_id
 LEFT JOIN scheme_terms t ON t.scheme_id = p.scheme_id AND t.cover = coalesce(p.cover, '*')
     AND coalesce(p.start_date, getvariable('valuation_date')) >= t.starts_from

@@ -1,0 +1,109 @@
+"""The past and the future of the schemes that are known only by their monthly totals."""
+
+import numpy as np
+import pandas as pd
+
+from lossbook.close import Close
+from lossbook.contracts.arrays import MEASURES
+from lossbook.core.findings import Finding
+from lossbook.core.messages import listed
+from lossbook.core.timescale import month_of, months_of
+from lossbook.projection import dated
+from lossbook.projection.threads import add_flows
+from lossbook.projection.totals import credible_loss_ratio, projected_premium
+from lossbook.steps.actuals.premiums import write_flows
+from lossbook.steps.projection.flows import numbered
+
+#: The months of experience that a loss ratio is taken from.
+MONTHS_OBSERVED = 36
+_COLUMNS = ["segment", "month", *MEASURES, "ibnr"]
+
+
+def write_totals_flows(close: Close) -> list[Finding]:
+    """Write `totals_flows`: as reported, then projected to the end of next year.
+
+    The months up to the close that a late scheme has not reported are projected too, and their
+    claims are IBNR.
+    """
+    reported, now = numbered(close.query("reported_totals")), month_of(close.valuation_date)
+    parts, methods = [reported.reindex(columns=_COLUMNS, fill_value=0.0)], []
+    if len(reported):
+        peers, schemes = _peers(close), close.read("deliveries").set_index("scheme_id")
+        for (scheme, cover), rows in reported[~reported["is_opening"]].groupby(
+            ["scheme_id", "cover"]
+        ):
+            country, ended_on = schemes.loc[scheme, ["country", "ended_on"]]
+            until = now // 12 * 12 + 23 if pd.isna(ended_on) else int(months_of(ended_on))
+            flows, method = _projected(close, rows, until, _peer_ratio(peers, cover, country))
+            parts.append(
+                flows.assign(ibnr=flows["claims_incurred"].where(flows["month"] <= now, 0))
+            )
+            methods.append(f"{scheme} {cover} ({method})")
+    write_flows(close, "totals_flows", pd.concat(parts)[_COLUMNS].fillna(0.0))
+    return _findings(reported, methods)
+
+
+def _projected(
+    close: Close, rows: pd.DataFrame, until: int, peers: float | None
+) -> tuple[pd.DataFrame, str]:
+    latest, recent = rows.iloc[-1], rows[~rows["is_missing"]].tail(MONTHS_OBSERVED)
+    earned, claims = recent["earned_premium"].to_numpy(), recent["claims_incurred"].to_numpy()
+    month = np.arange(latest["month"] + 1, until + 1)
+    premium, trend = projected_premium(earned, len(month), close.settings.new_business.trend_cap)
+    count = recent["claim_count"].sum()
+    loss_ratio, z = credible_loss_ratio(earned, claims, count, peers)
+    flows = pd.DataFrame(
+        {
+            "segment": latest["segment"],
+            "month": month,
+            "written_premium": premium,
+            "earned_premium": premium,
+            "claims_incurred": loss_ratio * premium,
+            "claim_count": premium * (count / earned.sum() if earned.sum() > 0 else 0),
+            "unearned_premium": latest["unearned_premium"],
+            "covers_in_force": latest["covers_in_force"],
+        }
+    )
+    return flows, f"premium {trend:+.0%} a year, loss ratio {loss_ratio:.0%}, credibility {z:.0%}"
+
+
+def _peers(close: Close) -> pd.DataFrame:
+    actual = add_flows(
+        [numbered(close.read("actual_flows")), numbered(close.query("actual_claims"))]
+    )
+    with close.viewing("policy_actuals", dated(actual)):
+        return close.query("peer_loss_ratios", months=MONTHS_OBSERVED)
+
+
+def _peer_ratio(peers: pd.DataFrame, cover: object, country: object) -> float | None:
+    """The loss ratio of the cover's schemes in that country, or else anywhere."""
+    of_cover = peers[peers["cover"] == cover]
+    for similar in (of_cover[of_cover["country"] == country], of_cover):
+        if (premium := similar["earned_premium"].sum()) > 0:
+            return float(similar["claims_incurred"].sum() / premium)
+    return None
+
+
+def _findings(reported: pd.DataFrame, methods: list[str]) -> list[Finding]:
+    first = reported.drop_duplicates("segment")
+    messages = {
+        "totals_without_opening": (
+            sorted(set(first.loc[~first["is_opening"], "scheme_id"])),
+            "The totals of {} give no opening balances, so unearned premium and claim reserves "
+            "start from 0. Add a row for the month before the first, with those stocks alone.",
+        ),
+        "totals_gap": (
+            sorted(set(reported.loc[reported["is_missing"], "scheme_id"])),
+            "The totals of {} skip a month, which counts as no premium and no claim. Send it.",
+        ),
+        "projected_from_totals": (
+            methods,
+            "With no policies, these are projected from their own trend in premium, and their loss "
+            "ratio blended with similar schemes': {}.",
+        ),
+    }
+    return [
+        Finding("totals", rule, text.format(listed(names)), row_count=len(names))
+        for rule, (names, text) in messages.items()
+        if names
+    ]

@@ -1,0 +1,8 @@
+-- The previous close's covers, with today's partner and at today's exchange rate.
+SELECT
+    p.* REPLACE (
+        premium * revaluation AS premium, benefit_amount * revaluation AS benefit_amount,
+        loan_amount * revaluation AS loan_amount
+    ),
+    partner, revaluation, coalesce(exit_date, last_day) AS last_covered
+FROM previous_policies AS p JOIN rate_changes USING (scheme_id, cover)

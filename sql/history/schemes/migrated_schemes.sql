@@ -1,0 +1,33 @@
+-- A row per scheme that has no policy row any more, and whose policies have come back under one
+-- other code. Over half must have, unless the partner is the same and the old code is not listed.
+WITH gone AS (
+    FROM previous_policies ANTI JOIN (SELECT DISTINCT scheme_id FROM typed_policies) USING (scheme_id)
+),
+found AS (
+    SELECT g.scheme_id AS old_id, t.scheme_id AS new_id, count(DISTINCT g.policy_id) AS policies
+    FROM gone AS g
+    JOIN typed_policies AS t ON t.policy_id = g.policy_id AND t.start_date = g.start_date
+        AND coalesce(t.birth_date = g.birth_date, true)
+    ANTI JOIN previous_policies AS p ON p.scheme_id = t.scheme_id AND p.policy_id = t.policy_id
+    GROUP BY ALL
+),
+judged AS (
+    SELECT
+        old_id, new_id,
+        EXISTS (FROM typed_schemes WHERE scheme_id = old_id) AS is_listed,
+        EXISTS (
+            FROM typed_schemes AS t JOIN previous_schemes AS p USING (partner)
+            WHERE t.scheme_id = new_id AND p.scheme_id = old_id
+        ) AS same_partner,
+        2 * policies > (
+            SELECT count(DISTINCT policy_id) FROM gone
+            WHERE scheme_id = old_id AND coalesce(exit_date, last_day) > $valuation_date
+        ) AS most_came_back
+    FROM found
+    WHERE new_id IN (SELECT scheme_id FROM typed_schemes)
+)
+SELECT old_id, min(new_id) AS new_id
+FROM judged
+WHERE (same_partner AND (most_came_back OR NOT is_listed)) OR (most_came_back AND NOT is_listed)
+GROUP BY old_id
+HAVING count(*) = 1

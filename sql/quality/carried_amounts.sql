@@ -1,0 +1,17 @@
+-- One row: roughly the premium written so far on the covers that are carried forward, and the cost of
+-- the claims that are. They are to those rows what `stake` is to this month's.
+SELECT
+    (
+        SELECT coalesce(sum(abs(premium) * greatest(1, ceil(
+            CASE premium_type WHEN 'monthly' THEN 12 WHEN 'quarterly' THEN 4 WHEN 'annual' THEN 1 ELSE 0 END
+            * (least(last_day, exit_date, $valuation_date) - start_date - 2) / 365.25
+        ))), 0)
+        FROM policies
+        WHERE delivered_in < $close_month
+            AND cover_key NOT IN (SELECT cover_key FROM known_covers JOIN absent_covers USING (cover_id) WHERE is_rejected)
+    ) AS policies,
+    (
+        SELECT coalesce(sum(abs(paid + coalesce(reserve, 0))), 0) FROM claims
+        WHERE delivered_in < $close_month AND status <> 'declined'
+            AND claim_id NOT IN (SELECT claim_id FROM rejected_rows WHERE extract = 'claims' AND claim_id NOT NULL)
+    ) AS claims
