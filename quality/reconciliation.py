@@ -14,26 +14,45 @@ from lossbook.steps.actuals.premiums import actual_premiums, write_flows
 from lossbook.steps.history.previous_close import previous_tables
 
 MAX_LINES_NAMED = 3
+CENT = 0.01
 
 
 def reconcile(close: Close) -> list[Finding]:
     """Write `reconciliation`, and the two histories for later closes, and report the gaps."""
-    close.execute(statement("with_commission"))
-    with (
-        previous_tables(close, "schemes", "claims", "claim_history", "premium_history"),
-        close.viewing("accepted_premiums", _premiums(close, _accepted_flows(close), "cells")),
-    ):
+    close.execute(statement("premium_accounts"))
+    with close.viewing("accepted_premiums", _premiums(close, _accepted_flows(close), "cells")):
+        close.execute(
+            "CREATE OR REPLACE TEMP TABLE premiums_to_date AS "
+            "FROM premium_accounts('accepted_premiums')"
+        )
+    with previous_tables(
+        close, "schemes", "claims", "claim_history", "premium_history"
+    ) as previous:
         close.build("claim_history")
         close.build("premium_history")
     _write_rejected_flows(close)
-    settings = close.settings.reconciliation.model_dump()
-    rejected = _premiums(close, close.read("rejected_flows"), "rejected_cells")
-    with close.viewing("rejected_premiums", rejected):
-        close.build("period_accounts", currency=close.settings.currency, **settings)
-    close.build("reconciliation", currency=close.settings.currency, **settings)
+    with close.viewing(
+        "rejected_premiums", _premiums(close, close.read("rejected_flows"), "rejected_cells")
+    ):
+        gap = _compare(close, "booked")
+        # Some ledgers put a correction back in the month that it concerns.
+        if previous and gap > CENT and _compare(close, "restated") > gap - CENT:
+            _compare(close, "booked")
+    close.execute("DROP TABLE premiums_to_date")
     findings = _findings(close)
     close.report("reconciliation", findings)
     return findings
+
+
+def _compare(close: Close, view: str) -> float:
+    """Write `reconciliation` with the premiums of one view, and give the sum of its gaps."""
+    values = close.settings.reconciliation.model_dump() | {
+        "currency": close.settings.currency,
+        "view": view,
+    }
+    close.build("period_accounts", **values)
+    close.build("reconciliation", **values)
+    return close.value("SELECT coalesce(sum(abs(gap_in_book_currency)), 0) FROM reconciliation")
 
 
 def _accepted_flows(close: Close) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """The demo book: synthetic extracts, and the true parameters they were simulated from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -14,6 +14,7 @@ from lossbook.core.errors import LossbookError
 from lossbook.core.months import MONTH_PATTERN, month_end
 from lossbook.core.timescale import days
 from lossbook.demo import dirt as mistakes
+from lossbook.demo.deliveries import delivered, renegotiated
 from lossbook.demo.folder import Manifest, clear, settings_text
 from lossbook.demo.history import draw_history
 from lossbook.demo.ledger import ledger_entries, total_entries
@@ -41,6 +42,8 @@ def write_demo_book(
     mean_delay_days: float = 60,
     file_format: Literal["csv", "parquet"] = "csv",
     next_year: bool = True,
+    deliveries: Mapping[str, str] | None = None,
+    moving_terms: bool = False,
 ) -> Truth:
     """Write a synthetic book to `folder`, and return the true values behind it.
 
@@ -54,6 +57,10 @@ def write_demo_book(
     `mean_delay_days` after the event on average, but never within their deferred period.
     `file_format` is that of policies, claims and payments; the other files are CSV.
     `next_year=False` skips `Truth.next_year`, to save time.
+
+    Files are full, unless `deliveries` gives a partner's kind, `in_force` or `changes`, for the
+    months after the first. `moving_terms` adds a renegotiated profit share and a move of the
+    Swedish krona in the last month, which `Truth` does not allow for.
 
     `folder` must be new, empty, or an earlier demo whose inputs have not been changed; otherwise
     `LossbookError` is raised.
@@ -74,11 +81,14 @@ def write_demo_book(
     book = Book(Path(folder))
     clear(book)
     files = Manifest(book)
-    files.add(book.settings_file).write_text(settings_text(policies, seed), encoding="utf-8")
+    files.add(book.settings_file).write_text(
+        settings_text(policies, seed, deliveries or {}, max(months) if moving_terms else None),
+        encoding="utf-8",
+    )
 
     world = World(seed, month_end(max(months)), frequency_ratio, mean_delay_days)
     collector = TruthCollector(world, next_year=next_year)
-    ledgers: dict[str, list[pd.DataFrame]] = {month: [] for month in months}
+    ledgers: dict[str, list[pd.DataFrame]] = {month: [] for month in sorted(months)}
     write = pyarrow.csv.write_csv if file_format == "csv" else pyarrow.parquet.write_table
 
     def write_csv(frame: pd.DataFrame, month: str, name: str) -> None:
@@ -88,11 +98,16 @@ def write_demo_book(
     for batch, done in enumerate(range(0, policies, BATCH), 1):
         history = draw_history(world, seed, done + 1, min(BATCH, policies - done), late_data=dirt)
         collector.add(history)
+        before = None
         for month, entries in ledgers.items():
             day = int(days(month_end(month)))
             extracts: dict[str, pa.Table] = snapshot(history, day)
+            sent = (
+                delivered(extracts, before, day, deliveries) if before and deliveries else extracts
+            )
+            before = extracts
             suffix = f"_{batch:03}" if policies > BATCH else ""
-            for kind, table in extracts.items():
+            for kind, table in sent.items():
                 write(
                     table, files.add(book.extracts_folder(month) / f"{kind}{suffix}.{file_format}")
                 )
@@ -104,6 +119,9 @@ def write_demo_book(
     for month, entries in ledgers.items():
         ledger = total_entries(entries)
         write_csv((mistakes.with_break(ledger) if dirt else ledger).round(2), month, "ledger")
-        write_csv(schemes_extract(), month, "schemes")
+        schemes = schemes_extract()
+        if moving_terms and month == max(months):
+            schemes = renegotiated(schemes, month)
+        write_csv(schemes, month, "schemes")
     files.record_digests()
     return collector.truth()

@@ -1,11 +1,14 @@
 """A demo book's folder: its book.yaml, and the manifest that shows it is safe to overwrite."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 
 from lossbook.book import Book
 from lossbook.book.files import file_digest, remove
 from lossbook.core.errors import LossbookError
+from lossbook.core.months import add_months
+from lossbook.demo.deliveries import EARLIER_SEK
 from lossbook.demo.schemes import FX, LOSS_MAKING_SCHEME
 
 #: Lists the inputs that the demo wrote, with their digests.
@@ -14,8 +17,23 @@ MANIFEST = ".lossbook-demo.json"
 _OUTPUTS = ("closes", "marts", "reports", "marts.duckdb")
 
 
-def settings_text(policies: int, seed: int) -> str:
-    fx = ", ".join(f"{currency}: {rate}" for currency, rate in FX.items() if currency != "EUR")
+def settings_text(
+    policies: int, seed: int, deliveries: Mapping[str, str], moved: str | None
+) -> str:
+    """`moved` is the month in which the krona moves, if it does."""
+    rates: dict[str, object] = {
+        currency: rate for currency, rate in FX.items() if currency != "EUR"
+    }
+    if moved:
+        rates["SEK"] = f"{{{add_months(moved, -1)}: {EARLIER_SEK}, {moved}: {FX['SEK']}}}"
+    fx = ", ".join(f"{currency}: {rate}" for currency, rate in rates.items())
+    kinds = "".join(f"  {partner}: {kind}\n" for partner, kind in deliveries.items())
+    if in_force := [partner for partner, kind in deliveries.items() if kind == "in_force"]:
+        complete = ", ".join(f"{partner}: complete" for partner in in_force)
+        kinds += (
+            f"quality:\n  history: {{{complete}}}    # its first files had its ended policies too\n"
+        )
+    kinds = kinds and f"\ndeliveries:    # the other lenders send full files\n{kinds}"
     return f"""\
 # A synthetic book, written by `lossbook demo`: {policies:,} policies, seed {seed}.
 # Every lender, person, loan and claim in it is invented.
@@ -24,7 +42,7 @@ def settings_text(policies: int, seed: int) -> str:
 
 currency: EUR
 fx: {{{fx}}}
-
+{kinds}
 assumptions:
   basis: experience    # or standard, which ignores the book's own claims
 

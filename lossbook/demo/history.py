@@ -33,6 +33,7 @@ class History:
         return known.assign(
             exit=known["exit"].where(known["exit_known"] <= day, NEVER),
             premium=known["premium"].where(known["corrected"] <= day, wrong),
+            is_corrected=(known["corrected"] > known["start"]) & (known["corrected"] <= day),
         )
 
     def premium_flows(self, covers: pd.DataFrame, day: int) -> pd.DataFrame:

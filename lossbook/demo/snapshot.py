@@ -81,6 +81,8 @@ def _policies(world: World, covers: pd.DataFrame) -> pa.Table:
             "deferral_months": _with_nulls(covers["deferral_months"], has_loan),
             "insured_share": _with_nulls(covers["insured_share"], has_loan),
             "loan_type": _labels(LOAN_TYPES, covers["loan_type"], covers["labelled"]),
+            # A corrected premium holds from the start: without this it would be a new version.
+            "valid_from": _with_nulls(as_dates(covers["start"]), covers["is_corrected"]),
         }
     )
 

@@ -42,8 +42,16 @@ def run(args: argparse.Namespace) -> None:
     say(f"Writing a synthetic book of {args.policies:,} policies to {args.book.root}", "bold")
 
     from lossbook.demo import MONTHS, write_demo_book
+    from lossbook.demo.deliveries import DELIVERIES
     from orchestration.console.closing import close_month
 
-    write_demo_book(args.book.root, args.policies, args.seed, next_year=False)
+    write_demo_book(
+        args.book.root,
+        args.policies,
+        args.seed,
+        next_year=False,
+        deliveries=DELIVERIES,
+        moving_terms=True,
+    )
     for month in MONTHS:
         close_month(args.book, month, summary=month == MONTHS[-1])

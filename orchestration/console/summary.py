@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from lossbook.accounts.ratios import FLOWS, ratios_by
+from lossbook.accounts.ratios import ratios_by
 from lossbook.book import Book
-from lossbook.close.database import execute, statement
 from orchestration.console.terminal import figure, percent, say, say_item, show_table
 from reports.marts.marts_file import read_marts
+from reports.marts.reader import Published
 
 MAX_PARTNERS_SHOWN = 25
 WHOLE_BOOK = "Whole book"
@@ -15,7 +15,7 @@ WHOLE_BOOK = "Whole book"
 def show_summary(book: Book, month: str) -> None:
     with read_marts(book) as db:
         values: dict[str, object] = {"close_month": month}
-        flows = execute(db, statement("partner_summary"), values | {"flows": FLOWS}).df()
+        flows = Published(db, month).query("partner_summary")
         [(currency,)] = db.execute(
             "SELECT currency FROM closes WHERE close_month = $close_month", values
         ).fetchall()

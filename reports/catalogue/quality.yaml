@@ -43,6 +43,7 @@ reconciliation:
     explained_share: [DOUBLE, "The share of the gap that they explain, from 0 to 1."]
     note: [VARCHAR, "Why the line cannot be compared, or what is odd about it."]
 
+    premium_view: [VARCHAR, "How premiums and commission are dated: booked, or restated if the whole ledger fits today's view of each month better."]
 movements:
   comment: A row per scheme and cover. Opening + new - lapsed - died - expired + corrections = closing.
   columns:

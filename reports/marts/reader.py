@@ -10,6 +10,7 @@ import pandas as pd
 from lossbook.accounts.ratios import FLOWS
 from lossbook.close.database import Connection, execute, identifier, statement
 from lossbook.core.errors import LossbookError
+from lossbook.core.messages import listed
 from lossbook.core.months import month_end
 from reports.catalogue import marts
 
@@ -76,7 +77,10 @@ class Published:
         valued = f"Valued at {day.day} {month_name(self.month)}"
         restated = [f"Revision {close['revision']}"] if close["revision"] > 1 else []
         published = f"Published {close['published_at']:%Y-%m-%d %H:%M} UTC"
-        return " · ".join([valued, f"Amounts in {close['currency']}", *restated, published])
+        late = [f"Estimated for {listed(self.late_partners)}: files are late"] * bool(
+            self.late_partners
+        )
+        return " · ".join([valued, f"Amounts in {close['currency']}", *restated, published, *late])
 
     @cached_property
     def previous_month(self) -> str | None:
@@ -116,6 +120,21 @@ class Published:
 
     def table(self, name: str) -> pd.DataFrame:
         """The close's rows of a mart: none if the marts were published before it existed."""
+        return self._marked(self._rows(name))
+
+    @cached_property
+    def late_partners(self) -> list[str]:
+        """Those whose files are late, so that their figures are estimated."""
+        deliveries = self._rows("deliveries")
+        return sorted(set(deliveries.loc[deliveries["is_estimated"].astype(bool), "partner"]))
+
+    def _marked(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """A late partner's name says so, wherever a report shows it."""
+        if "partner" not in rows or not self.late_partners:
+            return rows
+        return rows.replace({"partner": {p: f"{p} (estimated)" for p in self.late_partners}})
+
+    def _rows(self, name: str) -> pd.DataFrame:
         if name not in self._tables:
             columns = (f"NULL::{c.type} AS {identifier(c.name)}" for c in marts()[name].columns[1:])
             return self.db.execute(f"SELECT {', '.join(columns)} LIMIT 0").df()
@@ -132,4 +151,4 @@ class Published:
         }
         for view, frame in frames.items():
             self.db.register(view, frame)
-        return execute(self.db, statement(name), values).df()
+        return self._marked(execute(self.db, statement(name), values).df())

@@ -1,5 +1,6 @@
 -- A row per period and currency of the ledger, scheme and account: the amount from the extracts, as
--- the ledger defines it, and what rejected rows would add. Premiums are those booked in the period.
+-- the ledger defines it, and what rejected rows would add. Premiums are in the $view
+-- 'booked' or 'restated'.
 -- Each month is converted at its own rates.
 -- If the extracts cannot give the amount, `note` says why.
 WITH periods AS (
@@ -28,12 +29,15 @@ conversions AS (
     ASOF JOIN dated_rates AS wanted ON wanted.currency = in_currency AND month >= wanted.from_month
 ),
 premiums AS (
-    SELECT false AS is_rejected, scheme_id, month, account, amount * fx AS amount
-    FROM premium_history JOIN scheme_partners USING (scheme_id)
-    UNION ALL BY NAME
-    SELECT true AS is_rejected, *
-    FROM (UNPIVOT (FROM with_commission('rejected_premiums')) ON COLUMNS(* EXCLUDE (scheme_id, month))
-        INTO NAME account VALUE amount)
+    SELECT is_rejected, scheme_id, month, account, amount * fx AS amount
+    FROM (
+        SELECT false AS is_rejected, * FROM premium_history WHERE $view = 'booked'
+        UNION ALL BY NAME
+        SELECT false AS is_rejected, * FROM premiums_to_date WHERE $view = 'restated'
+        UNION ALL BY NAME
+        SELECT true AS is_rejected, * FROM premium_accounts('rejected_premiums')
+    )
+    JOIN scheme_partners USING (scheme_id)
 ),
 paid_out AS (
     SELECT scheme_id, date_trunc('month', payment_date)::DATE AS month, sum(amount) AS amount

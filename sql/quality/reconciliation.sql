@@ -81,6 +81,7 @@ SELECT
         WHEN side = 'ledger_only' THEN 'No scheme of the extracts belongs to this line.'
         WHEN side = 'extracts_only' THEN 'The ledger has no such line.'
         WHEN extract_amount * ledger_amount < 0 THEN 'The signs differ: give every account as a positive amount.'
-    END AS note
+    END AS note,
+    $view AS premium_view
 FROM gaps
 ORDER BY period, account, country, partner, scheme_id, currency

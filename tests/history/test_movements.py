@@ -95,7 +95,7 @@ def test_a_policy_that_leaves_a_snapshot_of_policies_in_force_has_lapsed(close):
 
 
 def test_a_snapshot_of_policies_in_force_stays_observed_from_its_first_close(close):
-    found = close.execute("SELECT scheme_id, from_date FROM observed_from").fetchall()
+    found = close.execute("SELECT scheme_id, observed_from FROM deliveries").fetchall()
     assert found == [("S1", None), ("S2", None), ("S3", date(2025, 9, 1))]
     message = close.value("SELECT message FROM quality_findings WHERE rule = 'incomplete_history'")
     assert "Survivors" in message

@@ -32,7 +32,7 @@ def test_a_snapshot_with_only_its_own_months_exits_is_observed_for_that_month(tm
 
     closed(snapshot("2025-03"), "2025-03")
     with worked(snapshot("2025-09"), "checked_extracts") as close:
-        assert close.value("SELECT from_date FROM observed_from") == date(2025, 9, 1)
+        assert close.value("SELECT observed_from FROM deliveries") == date(2025, 9, 1)
 
 
 def test_a_rejected_row_is_priced_on_its_current_premium_like_any_other(tmp_path):
