@@ -1,5 +1,8 @@
 """Whether the month's extracts hold all that they should, given what the previous close knew."""
 
+from dataclasses import replace
+
+from lossbook.book.paths import months_in
 from lossbook.close import Close
 from lossbook.close.database import statement
 from lossbook.core.errors import LossbookError
@@ -53,6 +56,7 @@ def completeness_findings(close: Close, rules: Rules) -> list[Finding]:
         *_unknown_partners(close),
         *_lost_covers(close, on_policies["lost_covers"]),
         *_skipped_changes(close, on_policies["changes_skipped"]),
+        *_deleted_close(close, on_policies["previous_close_deleted"]),
         *_late_partners(close, rules["movements"]["missing_partner"]),
         *_incomplete_history(close, on_policies["incomplete_history"]),
         *_stale_snapshots(close, on_policies["stale_snapshot"]),
@@ -96,6 +100,17 @@ def _skipped_changes(close: Close, rule: QualityRule) -> list[Finding]:
     if not skipped or partners.empty:
         return []
     return [finding("policies", rule, f"{listed(list(partners))}, {listed(skipped)}", None, None)]
+
+
+def _deleted_close(close: Close, rule: QualityRule) -> list[Finding]:
+    """If all files are full, only earlier versions and bookings are lost, so it is a warning."""
+    book, previous = close.book, close.previous_month() or ""
+    between = (m for m in months_in(book.root / "closes") if previous < m < close.month)
+    if not (deleted := [month for month in between if book.is_finished(month)]):
+        return []
+    if close.value("SELECT bool_and(policies = 'full' AND claims = 'full') FROM deliveries"):
+        rule = replace(rule, severity="warning")
+    return [finding("policies", rule, listed(deleted), None, None)]
 
 
 def _late_partners(close: Close, rule: QualityRule) -> list[Finding]:

@@ -102,7 +102,7 @@ def _notes(book: Book, status: "MonthStatus") -> Iterator[str]:
             if earlier
             else "their start is gone"
         )
-        yield f"Its movements, bridge and bookings are stale: {why}."
+        yield f"Its history, movements and bridge are stale: {why}."
 
 
 def _missing(book: Book, month: str, settings: "Settings") -> Iterator[str]:

@@ -114,7 +114,7 @@ def _warn_if_next_close_is_stale(book: Book, month: str) -> None:
     own, following = record_of(book, month), record_of(book, later) if later else None
     if own and following and following.inputs.previous_digest != own.inputs.digest:
         say(
-            f"\nThe movements, bridge and bookings of {later} do not start from this close. "
+            f"\nThe history, movements and bridge of {later} do not start from this close. "
             f"To bring them up to date: lossbook run DIR --from {later}",
             "yellow",
         )

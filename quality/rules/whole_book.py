@@ -31,6 +31,12 @@ POLICIES = [
         "Close the months in order: `lossbook run DIR --from MONTH`.",
     ),
     QualityRule(
+        "previous_close_deleted",
+        "blocking",
+        "the previous close's database is gone, and with it what partners no longer send",
+        "Restore its close.duckdb, or close the months again from the first that is gone.",
+    ),
+    QualityRule(
         "stale_snapshot",
         "warning",
         "a partner's policies used to start or exit often, and none does in the close's month",

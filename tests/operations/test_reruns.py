@@ -52,7 +52,7 @@ def test_closing_an_earlier_month_touches_no_other_and_makes_the_next_stale(clos
     before = published(closed, september), closed.close_file(MONTH).read_bytes()
     assert lossbook("run", deliver(closed, 4, "2025-07"), "--month", "2025-07") == 0
     assert (published(closed, september), closed.close_file(MONTH).read_bytes()) == before
-    assert "movements, bridge and bookings are stale" in status(closed)
+    assert "history, movements and bridge are stale" in status(closed)
     assert status(closed, "2025-08") == "no extracts."
 
     assert lossbook("run", closed, "--from", "2025-01") == 0
