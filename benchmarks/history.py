@@ -2,8 +2,8 @@
 
     python -m benchmarks.history [POLICIES] [--folder DIR]
 
-After the first month every lender sends changes: each month 1% of policies are repriced, 0.5% lapse,
-and as many are sold. The 3rd to the 22nd closes are worked only as far as their history.
+After the first month every lender sends changes: each month 1% of policies are repriced, 0.5%
+lapse, and as many are sold. The 3rd to the 22nd closes are worked only as far as their history.
 """
 
 import argparse
@@ -38,7 +38,8 @@ WITH running AS (
 SELECT * EXCLUDE (draw, day) REPLACE (premium * (1 + {n} / 100) AS premium)
 FROM running WHERE draw < 2 AND premium_type <> 'single' AND hash(policy_id) % 200 > 24
 UNION ALL
-SELECT * EXCLUDE (draw, day) REPLACE (day AS exit_date) FROM running WHERE hash(policy_id) % 200 = {n}
+SELECT * EXCLUDE (draw, day) REPLACE (day AS exit_date)
+FROM running WHERE hash(policy_id) % 200 = {n}
 UNION ALL
 SELECT * EXCLUDE (draw, day) REPLACE (
     policy_id || '-{n}' AS policy_id, insured_id || '-{n}' AS insured_id, day AS start_date,

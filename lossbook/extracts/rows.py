@@ -138,7 +138,8 @@ class RowFilter:
         kind = self.columns[at].kind if at in self.columns else None
         others = {i: self.columns[i] for i in row if i in self.columns and i != at}
         lacking = any(i not in row for i in self.required)
-        dated = any(column.kind == "date" for column in others.values())
+        dates = ("date", "period") if self.origin.extract == "totals" else ("date",)
+        dated = any(column.kind in dates for column in others.values())
         if _TOTAL.match(" ".join(words(first[:60]))) and (
             kind in (*_NUMBER_AND_DATE_KINDS, "code") or (lacking and not dated)
         ):

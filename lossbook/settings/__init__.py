@@ -23,7 +23,7 @@ from lossbook.settings.projection import (
 )
 from lossbook.settings.quality import QualitySettings, ReconciliationSettings
 from lossbook.settings.scenarios import Scenario, resolve
-from lossbook.settings.section import Section
+from lossbook.settings.section import Section, is_unset
 from lossbook.settings.studies import StudySettings
 
 
@@ -37,7 +37,7 @@ class Settings(Section):
     seed: int = Field(0, ge=0, lt=2**32)
     """Seed of everything random in a close."""
     extracts: ExtractSettings = ExtractSettings()
-    deliveries: dict[str, Delivery] = {}
+    deliveries: dict[str, Delivery] = Field({}, exclude_if=is_unset)
     """By partner, what its files hold: full, in_force or changes. Or each extract apart, such as
     {policies: changes, claims: full}."""
     premiums: PremiumSettings = PremiumSettings()

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, PositiveInt, field_validator, model
 
 from lossbook.core.messages import suggestion
 from lossbook.schema.columns import EXTRACTS, Extract
-from lossbook.settings.section import Section
+from lossbook.settings.section import Section, is_unset
 
 DATE_ORDERS = ("day_first", "month_first", "year_first")
 DATE_FORMATS = (*DATE_ORDERS, "excel_serial", "sas_serial")
@@ -85,7 +85,7 @@ class _Kinds(Formats):
     policies: FileSettings = FileSettings()
     claims: FileSettings = FileSettings()
     payments: FileSettings = FileSettings()
-    totals: FileSettings = FileSettings()
+    totals: FileSettings = Field(FileSettings(), exclude_if=is_unset)
     ledger: FileSettings = FileSettings()
     loans: FileSettings = FileSettings()
 

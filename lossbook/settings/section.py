@@ -18,6 +18,14 @@ def as_list(given: Any) -> Any:
     return given if given is None or isinstance(given, list | tuple) else [given]
 
 
+def is_unset(value: Any) -> bool:
+    """For a key added since the first release: left unset, it stays out of the settings' hash.
+
+    So an upgrade does not make the settings of earlier closes seem to have changed.
+    """
+    return not (value.model_dump(exclude_defaults=True) if isinstance(value, BaseModel) else value)
+
+
 #: A number that may be written as a percentage: 0.15 or 15%.
 Rate = Annotated[float, BeforeValidator(_fraction)]
 Share = Annotated[Rate, Field(ge=0, le=1)]

@@ -72,6 +72,8 @@ def published_settings(settings: Settings) -> str:
     """The settings as JSON, defaults included, less mappings and defaults of personal columns."""
     used = json.loads(settings_used(settings))
     for part in (used["extracts"], *used["extracts"]["partners"].values()):
-        for mapping in (part[kind][key] for kind in EXTRACTS for key in ("values", "defaults")):
+        for mapping in (
+            part[kind][key] for kind in EXTRACTS.keys() & part for key in ("values", "defaults")
+        ):
             mapping.update(dict.fromkeys(mapping.keys() & PERSONAL, "(not published)"))
     return json.dumps(used, ensure_ascii=False, separators=(",", ":"))

@@ -16,10 +16,28 @@ FROM policies;
 CREATE OR REPLACE TABLE claims AS
 SELECT *, true AS has_policy, getvariable('valuation_date') AS known_on, strftime(known_on, '%Y-%m') AS delivered_in
 FROM claims;
-CREATE OR REPLACE TABLE covers AS SELECT *, getvariable('valuation_date') AS premium_date, true AS is_sale FROM covers;
+CREATE OR REPLACE TABLE covers AS
+SELECT
+    * REPLACE (exit_reason::VARCHAR::ENUM ('lapse', 'death', 'other', 'partner_ended') AS exit_reason),
+    getvariable('valuation_date') AS premium_date, true AS is_sale
+FROM covers;
+CREATE OR REPLACE TABLE rejected_covers AS
+SELECT *, 0 AS term_number, getvariable('valuation_date') AS premium_date FROM rejected_covers;
+CREATE TABLE cover_versions AS
+SELECT
+    cover_key, start_date AS valid_from, premium_type, premium, premium_date, benefit_amount, loan_amount,
+    loan_rate, loan_term_months, loan_start_date, repayment, deferral_months, insured_share
+FROM policies LIMIT 0;
+CREATE TABLE unseen_covers AS
+SELECT
+    cover_id, person_id, scheme_id, cover, birth_date, sex, smoker, start_date, last_day, exit_date,
+    exit_reason, premium_type, premium, premium_date, insured_share
+FROM policies LIMIT 0;
+CREATE TABLE migrated_schemes (old_id VARCHAR, new_id VARCHAR);
+ALTER TABLE typed_policies ADD COLUMN valid_from DATE;
+ALTER TABLE payments ADD COLUMN is_carried BOOLEAN DEFAULT false;
 CREATE TABLE dated_covers AS SELECT *, NULL::DATE AS valid_from, NULL::DATE AS valid_until FROM covers LIMIT 0;
 CREATE TABLE premium_changes AS SELECT *, NULL::DATE AS changed_on FROM covers LIMIT 0;
-CREATE TABLE totals_flows AS SELECT *, 0.0::DOUBLE AS ibnr FROM run_off_flows LIMIT 0;
 -- The covers that had left a file of policies in force were not kept. So unless the partner had begun
 -- to keep its exits, its history is whole only from the next close.
 CREATE TABLE deliveries AS
@@ -32,7 +50,7 @@ SELECT
         SELECT o.partner FROM observed_from AS o JOIN policies AS p USING (scheme_id)
         WHERE p.exit_date >= o.from_date AND p.exit_date < date_trunc('month', getvariable('valuation_date'))
     ), from_date, policies_known_to + 1) AS remembered_from,
-    0 AS covers_carried, 0 AS exits_inferred, 0 AS claims_carried
+    0::BIGINT AS covers_carried, 0::BIGINT AS exits_inferred, 0::BIGINT AS claims_carried
 FROM observed_from JOIN (SELECT DISTINCT scheme_id, country FROM schemes) USING (scheme_id);
 DROP TABLE observed_from;
 CREATE TABLE premium_history AS
@@ -67,6 +85,36 @@ CREATE TABLE segment_performance AS FROM performance;
 ALTER TABLE performance DROP COLUMN segment;
 CREATE OR REPLACE TABLE period_accounts AS
 SELECT *, (SELECT currency FROM closes) AS in_currency FROM period_accounts;
+
+-- No scheme was known by its totals.
+CREATE TABLE typed_totals (
+    file VARCHAR, line BIGINT, scheme_id VARCHAR, period VARCHAR, cover VARCHAR, written_premium DOUBLE,
+    refunds DOUBLE, claims_paid DOUBLE, claim_count INTEGER, unearned_premium DOUBLE,
+    claim_reserves DOUBLE, covers_in_force INTEGER
+);
+CREATE TABLE totals (
+    scheme_id VARCHAR, cover VARCHAR, month DATE, written_premium DOUBLE, refunds DOUBLE,
+    claims_paid DOUBLE, claim_count DOUBLE, unearned_premium DOUBLE, claim_reserves DOUBLE,
+    covers_in_force DOUBLE, delivered_in VARCHAR
+);
+CREATE TABLE totals_by_month AS
+SELECT * EXCLUDE (delivered_in), false AS is_missing, false AS is_opening, refunds AS earned_premium,
+    refunds AS claims_incurred
+FROM totals;
+CREATE TABLE totals_flows AS SELECT *, 0.0::DOUBLE AS ibnr FROM run_off_flows LIMIT 0;
+
+-- These are blank, as they are in the marts that the close published.
+ALTER TABLE performance ADD COLUMN is_estimated BOOLEAN;
+ALTER TABLE ratios_by_partner ADD COLUMN is_estimated BOOLEAN;
+ALTER TABLE ratios_by_scheme ADD COLUMN is_estimated BOOLEAN;
+ALTER TABLE ratios_by_cover ADD COLUMN is_estimated BOOLEAN;
+ALTER TABLE reserves ADD COLUMN is_estimated BOOLEAN;
+ALTER TABLE watchlist ADD COLUMN is_estimated BOOLEAN;
+ALTER TABLE watchlist ADD COLUMN is_from_totals BOOLEAN;
+ALTER TABLE watchlist ADD COLUMN known_to TIMESTAMP;
+ALTER TABLE movements ADD COLUMN renewed_covers BIGINT;
+ALTER TABLE movements ADD COLUMN renewed_premium DOUBLE;
+ALTER TABLE reconciliation ADD COLUMN premium_view VARCHAR;
 
 -- Nothing was booked. The next close starts `booked` from this one's `performance`.
 CREATE TABLE booked AS

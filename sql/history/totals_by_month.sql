@@ -6,7 +6,7 @@ WITH months AS (
 ),
 stocks AS (
     SELECT
-        scheme_id, cover, month, delivered_in IS NULL AS is_missing, claim_count NOT NULL AS has_count,
+        scheme_id, cover, month, delivered_in IS NULL AS is_missing,
         coalesce(COLUMNS(['written_premium', 'refunds', 'claims_paid', 'claim_count']), 0) AS "\0",
         coalesce(last_value(COLUMNS(['unearned_premium', 'claim_reserves', 'covers_in_force']) IGNORE NULLS)
             OVER in_time, 0) AS "\0",

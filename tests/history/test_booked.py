@@ -19,12 +19,17 @@ def booked(folder, month, settings=SETTINGS, **extracts):
         return rows.assign(month=rows["month"].dt.strftime("%Y-%m")), rules_found(close)
 
 
-def test_skipped_months_a_vanished_scheme_and_a_renamed_partner(tmp_path):
+def test_skipped_months_a_withdrawn_scheme_and_a_renamed_partner(tmp_path):
     schemes, policies = [{}, {"scheme_id": "S2"}], [{}, {"scheme_id": "S2", "premium": 7}]
     first, _ = booked(tmp_path, "2025-10", schemes=schemes, policies=policies)
     assert first.groupby("month")["earned_premium"].sum().tolist() == [17] * 10
 
-    later, _ = booked(tmp_path, "2026-02", schemes=[{"partner": "New Bank"}])
+    later, _ = booked(
+        tmp_path,
+        "2026-02",
+        schemes=[{"partner": "New Bank"}],
+        settings=SETTINGS | {"deliveries": {"Bank": {"withdrawn": True}}},
+    )
     own = later[later["month"] == "2026-02"].set_index(["scheme_id", "origin_year"])
     expected = {("S1", 2025): 20, ("S1", 2026): 20, ("S2", 2025): -70}
     assert own["earned_premium"].to_dict() == pytest.approx(expected)

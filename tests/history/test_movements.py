@@ -75,19 +75,19 @@ def movements(close, partner, measure):
 
 
 def test_covers_move_from_opening_to_closing(close):
-    assert movements(close, "Bank", "covers") == (9, 3, 2, 1, 1, 2 - 4, 6)
+    assert movements(close, "Bank", "covers") == (9, 3, 2, 1, 1, 2 - 3, 7)
 
 
 def test_premium_moves_with_them(close):
     # The single premium is 273 for 273 days. The changed premium adds 60 a year.
-    expected = (8 * 120 + 365.25, 360, 240, 120, 365.25, -240 + 60, 6 * 120 + 60)
+    expected = (8 * 120 + 365.25, 360, 240, 120, 365.25, -120 + 60, 7 * 120 + 60)
     assert movements(close, "Bank", "premium") == pytest.approx(expected)
 
 
-def test_a_missing_partner_is_a_correction_and_is_named(close):
-    assert movements(close, "Silent", "covers") == (1, 0, 0, 0, 0, -1, 0)
+def test_a_missing_partner_is_carried_forward_and_named(close):
+    assert movements(close, "Silent", "covers") == (1, 0, 0, 0, 0, 0, 1)
     message = close.value("SELECT message FROM quality_findings WHERE rule = 'missing_partner'")
-    assert "1 cover of Silent" in message
+    assert "Silent (no policies after 2025-08-31" in message
 
 
 def test_a_policy_that_leaves_a_snapshot_of_policies_in_force_has_lapsed(close):
@@ -105,7 +105,9 @@ def test_each_restatement_is_named_in_the_closes_file_and_nothing_else_is(close)
     path = close.book.close_folder(close.month) / "movements.csv"
     with path.open(encoding="utf-8-sig", newline="") as file:
         named = [(row["rule"], row["policy_id"] or row["claim_id"]) for row in csv.DictReader(file)]
-    assert named == [(rule, rule) for rule in sorted(RULES["movements"])]
+    assert named == [
+        (rule, rule) for rule in sorted(RULES["movements"].keys() - {"missing_partner"})
+    ]
 
 
 @pytest.mark.parametrize(
@@ -129,6 +131,6 @@ def test_a_first_close_opens_on_its_own_snapshot_and_agrees_with_performance(sma
         "SELECT sum(covers_in_force) AS covers FROM performance "
         "WHERE basis = 'actual' AND month >= '2025-08-01' GROUP BY month ORDER BY month",
     )
-    opening, new, lapsed, died, expired, corrections, closing = moved
+    opening, new, lapsed, died, expired, corrections, closing, _ = moved
     assert [opening, closing] == list(in_force["covers"])
     assert (corrections, opening + new - lapsed - died - expired) == (0, closing)

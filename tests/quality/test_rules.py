@@ -19,6 +19,8 @@ GOOD_SCHEMES = [
     {"scheme_id": "S2", "partner": "Other"},
     {"scheme_id": "BOTH", "premium_share": 0.6, "max_age": 75},
     {"scheme_id": "BOTH", "cover": "disability", "premium_share": 0.4, "max_age": 65},
+    {"scheme_id": "BULK"},
+    {"scheme_id": "BULK", "cover": "disability"},
     {"scheme_id": "CRD", "premium_basis": "outstanding_balance"},
 ]
 
@@ -70,6 +72,7 @@ POLICIES = {
     "premium_above_loan": [LOAN | {"premium": 12_001}],
     "zero_premium": [{"premium": 0}],
     "distant_start": [{"start_date": "2027-01-01"}],
+    "future_version": [{"valid_from": "2025-10-02"}],
     "cover_over_max_age": [LOAN | {"scheme_id": "BOTH", "cover": "", "birth_date": "1960-01-01"}],
     "no_benefit": [{"benefit_amount": ""}],
     "zero_benefit": [LOAN | {"benefit_amount": 0}],
@@ -102,6 +105,7 @@ CLAIMS = {
     "impossible_date": ([SICKNESS], [SICK | {"event_date": "1925-01-01", "status": "declined"}]),
     "dates_out_of_order": ([DIED], [{"reported_date": "2025-06-09"}]),
     "outside_cover": ([DIED], [{"event_date": "2025-07-12"}]),
+    "claim_without_policy": ([], [{"scheme_id": "S2"}]),
     "just_after_cover": ([DIED], [{"event_date": "2025-07-11"}]),
     "in_exclusion_period": ([SICKNESS], [SICK | {"event_date": "2025-01-30"}]),
     "reported_after_close": ([DIED], [{"reported_date": "2025-10-01"}]),
@@ -128,6 +132,19 @@ PAYMENTS = {
     "payment_after_close": ([{}], [{"payment_date": "2025-10-01"}]),
     "payment_before_event": ([{}], [{"payment_date": "2025-06-09"}]),
     "repeated_payment": ([{"paid": 200}], [{}, {}]),
+}
+TOTALS = {
+    "invalid_identifier": [{"scheme_id": ROUNDED}],
+    "duplicate_row": [{}, {}],
+    "invalid_date": [{"period": "spring"}],
+    "invalid_number": [{"claims_paid": "much"}],
+    "unknown_cover": [{"cover": "theft"}],
+    "missing_value": [{"written_premium": ""}],
+    "conflicting_duplicate": [{}, {"written_premium": 6}],
+    "unknown_scheme": [{"scheme_id": "S9"}],
+    "not_a_closed_month": [{"period": "2025-10"}],
+    "scheme_has_policies": [{"scheme_id": "S1"}],
+    "shared_equally": [{"cover": ""}],
 }
 LEDGER = {
     "invalid_identifier": [{"partner": "#REF!"}],
@@ -173,7 +190,7 @@ GOOD_CLAIMS = [
 
 @pytest.fixture(scope="module")
 def dirty(tmp_path_factory):
-    rows = {name: [] for name in ("policies", "claims", "payments", "ledger", "loans")}
+    rows = {name: [] for name in ("policies", "claims", "payments", "totals", "ledger", "loans")}
     rows["schemes"] = list(GOOD_SCHEMES)
     lines = {}
 
@@ -200,13 +217,18 @@ def dirty(tmp_path_factory):
     for rule, (claims, payments) in PAYMENTS.items():
         add_claims(f"p-{rule}", [SICKNESS], [SICK | claim for claim in claims])
         add("payments", payments, payment | {"claim_id": f"p-{rule}"}, rule)
+    for year, (rule, changes) in enumerate(TOTALS.items(), 2000):
+        total = {"scheme_id": "BULK", "period": f"{year}-01", "cover": "death"}
+        add("totals", changes, total | {"written_premium": 5}, rule)
     for rule, changes in LEDGER.items():
         line = {"period": "2025", "account": "refunds", "partner": rule, "amount": 5}
         add("ledger", changes, line, rule)
     for rule, changes in LOANS.items():
         loan = {"loan_type": "consumer", "loan_amount": 5_000, "loan_term_months": 36}
         add("loans", changes, loan, rule)
-    book = write_book(tmp_path_factory.mktemp("dirty"), **rows)
+    book = write_book(
+        tmp_path_factory.mktemp("dirty"), {"deliveries": {"Other": "in_force"}}, **rows
+    )
     with worked(book, "checked_extracts") as close:
         yield close, lines
 

@@ -23,7 +23,7 @@ def test_an_insured_id_that_is_a_rank_on_the_policy_does_not_join_strangers(tmp_
         assert covers.fetchall() == [(0, "death"), (1, "lapse")]
 
 
-def test_a_snapshot_with_only_its_own_months_exits_is_observed_for_that_month(tmp_path):
+def test_a_snapshot_with_only_its_own_months_exits_is_observed_from_its_first_close(tmp_path):
     staying = [{"policy_id": n, "start_date": "2020-01-01", "term_months": 240} for n in range(20)]
 
     def snapshot(month):
@@ -32,7 +32,7 @@ def test_a_snapshot_with_only_its_own_months_exits_is_observed_for_that_month(tm
 
     closed(snapshot("2025-03"), "2025-03")
     with worked(snapshot("2025-09"), "checked_extracts") as close:
-        assert close.value("SELECT observed_from FROM deliveries") == date(2025, 9, 1)
+        assert close.value("SELECT observed_from FROM deliveries") == date(2025, 4, 1)
 
 
 def test_a_rejected_row_is_priced_on_its_current_premium_like_any_other(tmp_path):

@@ -88,7 +88,7 @@ def autumn(tmp_path_factory):
     }
     september = write_book(
         folder,
-        settings(fx={"SEK": 0.11}, overrides=[doubled]),
+        settings(fx={"SEK": 0.11}, overrides=[doubled], deliveries={"gone": {"withdrawn": True}}),
         schemes=[
             *schemes,
             scheme("arrived"),
@@ -99,11 +99,12 @@ def autumn(tmp_path_factory):
             *policies,
             policy("arrived"),
             policy("lapsed", exit_date="2025-09-30", exit_reason="lapse"),
-            policy("corrected", premium=110),
+            policy("corrected", premium=110, valid_from="2025-01-01"),
             policy("sold", 2, start_date="2025-09-01"),
             policy("backdated", 2, start_date="2025-07-01"),
         ],
         claims=[
+            claim("withdrawn", "2025-03-10", "2025-03-20", 0) | {"claim_id": "another"},
             claim("claimed", "2025-09-10", "2025-09-15", 500),
             claim("sold", "2025-09-10", "2025-09-15", 70, number=2),
             claim("sharing", "2025-09-10", "2025-09-15", 500),
@@ -223,5 +224,6 @@ def test_on_the_demo_only_schemes_whose_data_changed_have_corrections(demo_book)
         ).df()["scheme_id"]
     corrected = set(moves.index[moves["data_corrections"].abs() > 1e-6])
     assert set() < corrected <= set(changed) < set(moves.index)
-    assert not {"exchange_rates", "scheme_terms"} & set(moves)
+    assert set(moves.index[moves["scheme_terms"].abs() > 1e-6]) == {"FR05"}
+    assert {name[:2] for name in moves.index[moves["exchange_rates"].abs() > 1e-6]} == {"SE"}
     assert list(moves.drop(columns="closing").sum(axis=1)) == pytest.approx(list(moves["closing"]))

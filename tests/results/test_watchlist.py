@@ -18,6 +18,8 @@ SCHEME = {
     "central_ratio": 0.8,
     "worst_scenario": "central",
     "worst_ratio": 0.8,
+    "is_estimated": False,
+    "is_from_totals": False,
     "ledger_breaks": 0,
     "largest_break": None,
 }

@@ -41,16 +41,7 @@ def load_extracts(close: Close) -> list[Finding]:
 
 def _folder_findings(close: Close, files: list[ExtractFile], ignored: list[str]) -> list[Finding]:
     findings, found = [], {file.origin.extract for file in files}
-    # After a first close, what is missing is carried forward, and its partners are late.
-    needed = {
-        e.name for e in EXTRACTS.values() if e.required and not (found and close.previous_month())
-    }
-    needed -= (
-        {"policies", "claims"}
-        if found <= {"schemes", "totals", "ledger"} and "totals" in found
-        else set()
-    )
-    for name in (name for name in EXTRACTS if name in needed - found):
+    for name in _lacking(close, found):
         remedy = f"Start a file's name with {name}, or list it under extracts.{name}.files"
         if name != "claims":
             others = f" Not recognised: {listed(ignored, 10)}." if ignored else ""
@@ -73,6 +64,15 @@ def _folder_findings(close: Close, files: list[ExtractFile], ignored: list[str])
         )
         findings.append(Finding("extracts", "unused_partner_settings", message))
     return findings
+
+
+def _lacking(close: Close, found: set[str]) -> list[str]:
+    """The required extracts that have no file. After a first close, they are carried forward."""
+    if found and close.previous_month():
+        return []
+    if "totals" in found and "policies" not in found:
+        return [] if "schemes" in found else ["schemes"]
+    return [name for name, extract in EXTRACTS.items() if extract.required and name not in found]
 
 
 def _create_tables(close: Close) -> None:

@@ -18,6 +18,7 @@ from lossbook.accounts.ratios import (
 from lossbook.accounts.repricing import premium_change
 from lossbook.assumptions.basis import Basis
 from lossbook.close import Close
+from lossbook.close.database import statement
 from lossbook.core.arrays import Floats
 from lossbook.core.findings import Finding
 from lossbook.core.timescale import month_of
@@ -92,11 +93,13 @@ def write_repricing(close: Close) -> None:
 
 def write_bulk_schemes(close: Close) -> list[Finding]:
     """Write `bulk_schemes` (ledger business that has no policies) and `projection_coverage`."""
-    close.build("bulk_schemes")
-    lines = close.read("bulk_schemes")
-    close.write(
-        "bulk_schemes", lines.assign(loss_ratio=share_of_premium(lines["claims"], lines["premium"]))
-    )
+    lines = close.query("bulk_schemes")
+    ratios = pd.DataFrame({"loss_ratio": share_of_premium(lines["claims"], lines["premium"])})
+    with close.viewing("bulk_ratios", ratios):
+        close.execute(
+            f"CREATE OR REPLACE TABLE bulk_schemes AS FROM (\n{statement('bulk_schemes')}\n) "
+            "POSITIONAL JOIN bulk_ratios"
+        )
     close.build("projection_coverage")
     bulk = close.read("projection_coverage").query("bulk_premium != 0").tail(1)
     return [

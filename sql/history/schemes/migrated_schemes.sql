@@ -1,5 +1,6 @@
 -- A row per scheme that has no policy row any more, and whose policies have come back under one
 -- other code. Over half must have, unless the partner is the same and the old code is not listed.
+-- The partner may have a new name too, if the old code is not listed.
 WITH gone AS (
     FROM previous_policies ANTI JOIN (SELECT DISTINCT scheme_id FROM typed_policies) USING (scheme_id)
 ),
@@ -7,7 +8,7 @@ found AS (
     SELECT g.scheme_id AS old_id, t.scheme_id AS new_id, count(DISTINCT g.policy_id) AS policies
     FROM gone AS g
     JOIN typed_policies AS t ON t.policy_id = g.policy_id AND t.start_date = g.start_date
-        AND coalesce(t.birth_date = g.birth_date, true)
+        AND coalesce(t.birth_date = g.birth_date, true) AND coalesce(t.cover = g.cover, true)
     ANTI JOIN previous_policies AS p ON p.scheme_id = t.scheme_id AND p.policy_id = t.policy_id
     GROUP BY ALL
 ),
@@ -19,6 +20,8 @@ judged AS (
             FROM typed_schemes AS t JOIN previous_schemes AS p USING (partner)
             WHERE t.scheme_id = new_id AND p.scheme_id = old_id
         ) AS same_partner,
+        NOT EXISTS (FROM typed_schemes JOIN previous_schemes USING (partner) WHERE typed_schemes.scheme_id = new_id)
+            AS new_partner,
         2 * policies > (
             SELECT count(DISTINCT policy_id) FROM gone
             WHERE scheme_id = old_id AND coalesce(exit_date, last_day) > $valuation_date
@@ -28,6 +31,6 @@ judged AS (
 )
 SELECT old_id, min(new_id) AS new_id
 FROM judged
-WHERE (same_partner AND (most_came_back OR NOT is_listed)) OR (most_came_back AND NOT is_listed)
+WHERE (same_partner AND (most_came_back OR NOT is_listed)) OR (new_partner AND most_came_back AND NOT is_listed)
 GROUP BY old_id
 HAVING count(*) = 1

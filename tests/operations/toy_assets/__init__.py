@@ -38,6 +38,7 @@ def premiums(close):
     blocking = Finding("policies", "too_dear", "The premium is too high.", "blocking")
     close.report("premiums", [blocking] * (total == BLOCKS))
     row = dict.fromkeys(["basis", "country", "partner", "scheme_id"], "x") | {"year": 2025}
+    row["is_estimated"] = False
     ratios = ["loss_ratio", "combined_ratio", "net_loss_ratio", "net_combined_ratio"]
     row |= dict.fromkeys(["earned_premium", "claims_incurred", *ratios], total)
     close.write("ratios_by_scheme", pd.DataFrame([row | {"policy_id": policy}]))
