@@ -76,6 +76,7 @@ def watchlist(close: Close) -> dg.MaterializeResult:
     reads=[
         "schemes",
         "new_business_plan",
+        "migrated_schemes",
         "dated_covers",
         "premium_changes",
         "performance",

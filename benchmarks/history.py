@@ -2,7 +2,7 @@
 
     python -m benchmarks.history [POLICIES] [--folder DIR]
 
-After the first month every lender sends changes: each month 1% of policies are repriced, 0.5%
+After the first month every lender sends changes: each month 1% of level premiums change, 0.5%
 lapse, and as many are sold. The 3rd to the 22nd closes are worked only as far as their history.
 """
 
@@ -19,13 +19,10 @@ from benchmarks.close import measure
 from lossbook.book import Book
 from lossbook.close import Close
 from lossbook.close.database import connect, literal
-from lossbook.close.migrations import mark_format
-from lossbook.close.stored_settings import store_settings
 from lossbook.core.months import add_months
 from lossbook.demo import write_demo_book
 from lossbook.demo.schemes import COUNTRIES
 from lossbook.settings import load_settings
-from lossbook.steps.actuals.covers import build_covers
 from lossbook.steps.extracts.load import load_extracts
 from quality.checks import check_extracts
 
@@ -37,6 +34,7 @@ WITH running AS (
 )
 SELECT * EXCLUDE (draw, day) REPLACE (premium * (1 + {n} / 100) AS premium)
 FROM running WHERE draw < 2 AND premium_type <> 'single' AND hash(policy_id) % 200 > 24
+    AND scheme_id NOT IN (SELECT scheme_id FROM read_csv({schemes}) WHERE premium_basis <> 'level')
 UNION ALL
 SELECT * EXCLUDE (draw, day) REPLACE (day AS exit_date)
 FROM running WHERE hash(policy_id) % 200 = {n}
@@ -54,22 +52,24 @@ def write_changes(book: Book, n: int) -> str:
     first, folder = book.extracts_folder(FIRST), book.extracts_folder(month)
     folder.mkdir()
     shutil.copy(first / "schemes.csv", folder)
-    rows = CHANGES.format(n=n, month=month, files=literal(first / "policies*.parquet"))
+    rows = CHANGES.format(
+        n=n,
+        month=month,
+        schemes=literal(first / "schemes.csv"),
+        files=literal(first / "policies*.parquet"),
+    )
     duckdb.execute(f"COPY ({rows}) TO {literal(folder / 'policies.parquet')}")
     return month
 
 
 def remember(book: Book, month: str) -> None:
-    """Store the month's history alone, as a finished close would hold it."""
+    """Store the month's history, in a copy of the close before."""
     book.close_folder(month).mkdir()
+    shutil.copy(book.close_file(add_months(month, -1)), book.close_file(month))
     with connect(book.close_file(month)) as db:
         close = Close(book, month, load_settings(book), db)
         load_extracts(close)
         check_extracts(close)
-        close.execute("CREATE TABLE loan_types (scheme_id TEXT, policy_id TEXT, loan_type TEXT)")
-        build_covers(close)
-        mark_format(db)
-        store_settings(db, close.settings)
     book.finished_marker(month).touch()
 
 

@@ -36,8 +36,8 @@ def carried_schemes(close: Close) -> list[Finding]:
     findings = []
     if moves := close.execute("FROM migrated_schemes ORDER BY ALL").fetchall():
         message = (
-            f"The policies of {listed([f'{old} are now under {new}' for old, new in moves])}. The "
-            "history goes with them, on the new scheme's terms: if those differ, give them a "
+            f"The business of {listed([f'{old} is now under {new}' for old, new in moves])}. The "
+            "history goes with it, on the new scheme's terms: if those differ, give them a "
             "valid_from."
         )
         findings.append(Finding("schemes", "scheme_migrated", message, row_count=len(moves)))

@@ -52,7 +52,9 @@ def _compare(close: Close, view: str) -> float:
     }
     close.build("period_accounts", **values)
     close.build("reconciliation", **values)
-    return close.value("SELECT coalesce(sum(abs(gap_in_book_currency)), 0) FROM reconciliation")
+    return close.value(
+        "SELECT coalesce(sum(abs(gap_in_book_currency)), 0) FROM reconciliation WHERE side = 'both'"
+    )
 
 
 def _accepted_flows(close: Close) -> pd.DataFrame:

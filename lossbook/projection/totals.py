@@ -6,21 +6,21 @@ from lossbook.core.arrays import Floats
 
 #: The standard deviation of true loss ratios among schemes of one cover: an assumption.
 LOSS_RATIO_SPREAD = 0.25
-#: Fewer months than this show neither a trend nor how much a loss ratio varies by chance.
+#: Fewer months than this do not show how much a loss ratio varies, and two such spans no trend.
 MIN_MONTHS = 6
 
 
 def projected_premium(earned: Floats, months: int, cap: float) -> tuple[Floats, float]:
     """The next `months` of earned premium, and its yearly trend, which is kept within `cap`.
 
-    The trend is from the last twelve months to the twelve before, or with a shorter history from
-    one half of it to the other. The level is the mean of the later period.
+    The trend is from the last twelve months to the twelve before, or with one to two years from
+    one half of them to the other. The level is the mean of the later period.
 
     >>> premium, trend = projected_premium(np.repeat([100.0, 110.0], 12), 12, cap=0.2)
     >>> round(trend, 4), float(premium.mean().round())
     (0.1, 121.0)
     """
-    span = min(12, len(earned) // 2) if len(earned) >= MIN_MONTHS else len(earned)
+    span = min(12, len(earned) // 2) if len(earned) >= 2 * MIN_MONTHS else len(earned)
     later, earlier = earned[-span:], earned[-2 * span : -span]
     trend = 0.0
     if len(earlier) and earlier.sum() > 0 and later.sum() > 0:

@@ -48,13 +48,13 @@ def run(args: argparse.Namespace) -> None:
         covers = explain(close, args.policy_id, args.scheme_id, args.cover)
     say(f"Policy {args.policy_id} in the close of {close.month}, in {close.settings.currency}\n")
     for cover in covers:
-        _show_cover_details(cover.facts, close.month)
+        _show_cover_details(cover.facts, close.month, has_versions=len(cover.versions) > 0)
         _show_versions(cover.versions)
         _show("Actual", cover.actual, _ACTUAL)
         _show("Run-off", cover.run_off, _RUN_OFF)
 
 
-def _show_cover_details(row: dict[str, Any], month: str) -> None:
+def _show_cover_details(row: dict[str, Any], month: str, *, has_versions: bool) -> None:
     import pandas as pd
 
     f = {name: value for name, value in row.items() if not pd.isna(value)}
@@ -75,7 +75,8 @@ def _show_cover_details(row: dict[str, Any], month: str) -> None:
         if f["premium_months"]
         else f"rule of {f['earning_rule']}"
     )
-    say(f"  Premium {f['premium']:,.2f} at issue, {f['premium_type']}, {how}.")
+    when = "in its latest version" if has_versions else "at issue"
+    say(f"  Premium {f['premium']:,.2f} {when}, {f['premium_type']}, {how}.")
     if "benefit_amount" in f:
         say(f"  Benefit {f['benefit_amount']:,.2f}.")
     elif "loan_amount" in f:

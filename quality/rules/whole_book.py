@@ -117,8 +117,8 @@ MOVEMENTS = [
         "changed_premium",
         "warning",
         "covers in force at both closes have another yearly premium",
-        "It applies from valid_from, or else from this close's month. To correct the past, give a "
-        "valid_from on or before the start.",
+        "It applies from valid_from, or else from this close's month. It corrects the past if "
+        "valid_from is on or before the start, or the birth date, sex or start changes too.",
     ),
     QualityRule(
         "reopened_claim",

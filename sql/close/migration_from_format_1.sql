@@ -37,7 +37,7 @@ CREATE TABLE migrated_schemes (old_id VARCHAR, new_id VARCHAR);
 ALTER TABLE typed_policies ADD COLUMN valid_from DATE;
 ALTER TABLE payments ADD COLUMN is_carried BOOLEAN DEFAULT false;
 CREATE TABLE dated_covers AS SELECT *, NULL::DATE AS valid_from, NULL::DATE AS valid_until FROM covers LIMIT 0;
-CREATE TABLE premium_changes AS SELECT *, NULL::DATE AS changed_on FROM covers LIMIT 0;
+CREATE TABLE premium_changes AS SELECT *, NULL::DATE AS known_on FROM covers LIMIT 0;
 -- The covers that had left a file of policies in force were not kept. So unless the partner had begun
 -- to keep its exits, its history is whole only from the next close.
 CREATE TABLE deliveries AS

@@ -44,7 +44,8 @@ claim_changes AS (
     FROM previous_claims was
     JOIN previous_schemes e ON (e.scheme_id, e.cover) = (was.scheme_id, was.cover)
     LEFT JOIN schemes s ON (s.scheme_id, s.cover) = (was.scheme_id, was.cover)
-    LEFT JOIN claims now ON now.scheme_id = was.scheme_id AND now.claim_id = was.claim_id
+    LEFT JOIN (FROM claims JOIN schemes USING (scheme_id, cover)) now
+        ON now.partner = coalesce(s.partner, e.partner) AND now.claim_id = was.claim_id
 )
 SELECT
     rule, partner, scheme_id, cover, policy_id, insured_id, NULL::VARCHAR AS claim_id,

@@ -3,8 +3,12 @@
 WITH known AS (
     SELECT c.cell, v.* EXCLUDE (loan_type, currency, fx, terms_from)
     FROM current_cells AS c
+    LEFT JOIN (
+        SELECT new_id, min(old_id) AS old_id FROM migrated_schemes
+        WHERE new_id NOT IN (SELECT scheme_id FROM previous.schemes) GROUP BY new_id
+    ) ON new_id = c.scheme_id
     ASOF JOIN previous.scheme_versions AS v
-        ON v.scheme_id = c.scheme_id AND v.cover = c.cover AND c.terms_from::DATE >= v.valid_from
+        ON v.scheme_id = coalesce(old_id, c.scheme_id) AND v.cover = c.cover AND c.terms_from::DATE >= v.valid_from
 )
 SELECT known.*, loan_type, sex, smoker, segment, currency, fx, terms_from, terms_until
 FROM known JOIN current_cells USING (cell)

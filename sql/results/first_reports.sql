@@ -2,7 +2,13 @@
 -- A row that only one of the two reports has is 0 in the other.
 CREATE OR REPLACE TABLE restatements AS
 WITH earlier AS (
-    FROM previous.restatements WHERE date_diff('month', month, $valuation_date) < $months
+    SELECT
+        month, coalesce(new_id, scheme_id) AS scheme_id, cover, loan_type,
+        min(COLUMNS(['country', 'partner', 'product', 'first_close'])),
+        sum(COLUMNS(['first_earned_premium', 'first_claims_incurred', 'first_result']))
+    FROM previous.restatements LEFT JOIN migrated_schemes ON old_id = scheme_id
+    WHERE date_diff('month', month, $valuation_date) < $months
+    GROUP BY ALL
 ),
 first_closes AS (
     SELECT month, min(first_close) AS first_close FROM earlier GROUP BY month

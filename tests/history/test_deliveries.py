@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.books import keep_as_finished, worked, write_book
+from tests.books import keep_as_finished, materialise, worked, write_book
 
 JULY, AUGUST, OCTOBER = "2025-07", "2025-08", "2025-10"
 SICK = {"cover": "disability", "benefit_amount": 300}
@@ -35,6 +35,8 @@ POLICIES = {
     "ended": ("full", [{}], [{}], []),
     "old code": ("in_force", [{}, {"policy_id": "gone"}], [{}], []),
     "new code": ("in_force", [], [], [{}]),
+    "renumbered": ("changes", [{"insured_id": "u"}], [{"insured_id": "v"}], []),
+    "announced": ("full", [{}], *[[{"premium": 20, "valid_from": "2025-12-01"}]] * 2),
     "krona": ("changes", [{}], [], [{"premium": 10}]),
 }
 LUMP_SUM = {"status": "open", "paid": 0, "reserve": 700}
@@ -63,6 +65,13 @@ TOTALS = (
     [TOTAL | {"period": AUGUST, "refunds": 100, "claim_reserves": 250}],
     [],
 )
+#: A scheme that changes its code in August, when its partner ends.
+BULK = {"period": JULY, "written_premium": 100, "unearned_premium": 60}
+RECODED = (
+    [BULK | {"scheme_id": "T1"}],
+    [BULK | {"scheme_id": "T2"}, BULK | {"scheme_id": "T2", "period": AUGUST}],
+    [],
+)
 SETTINGS = {
     "assumptions": {"basis": "standard", "lapse": [0], "mortality": {"frequency": 0}},
     "fx": {"SEK": {JULY: 0.1, AUGUST: 0.2}},
@@ -77,6 +86,7 @@ def deliver(folder, n, month):
     terms = {
         "krona": {"currency": "SEK"},
         "new code": {"partner": "old code"},
+        **{name: {"partner": "ended"} for name in ("T1", "T2")},
         **{name: {"cover": "disability"} for name in ("benefit", "late")},
         **{name: {"premium_basis": "outstanding_balance"} for name in ("repaid", "current")},
     }
@@ -84,13 +94,13 @@ def deliver(folder, n, month):
     extracts = {
         "schemes": [
             {"scheme_id": name, "partner": name} | terms.get(name, {})
-            for name in [*POLICIES, "totals"]
+            for name in [*POLICIES, "totals", "T1" if month == JULY else "T2"]
             if name not in left_out
         ],
         "policies": [{"scheme_id": s} | row for s, rows in POLICIES.items() for row in rows[n + 1]],
         "claims": [{"scheme_id": s} | row for s, rows in CLAIMS.items() for row in rows[n]],
         "payments": [{"claim_id": "C1", "scheme_id": "krona"} | row for row in PAYMENTS[n]],
-        "totals": TOTALS[n],
+        "totals": TOTALS[n] + RECODED[n],
     }
     return write_book(folder, SETTINGS, month, **{k: rows for k, rows in extracts.items() if rows})
 
@@ -98,9 +108,18 @@ def deliver(folder, n, month):
 @pytest.fixture(scope="module")
 def closes(tmp_path_factory):
     folder, closes = tmp_path_factory.mktemp("deliveries"), {}
-    tables = ("performance", "booked", "deliveries", "reserves", "claims", "payments")
+    tables = (
+        "performance",
+        "booked",
+        "deliveries",
+        "reserves",
+        "claims",
+        "payments",
+        "bridge_by_scheme",
+    )
     for n, month in enumerate((JULY, AUGUST, OCTOBER)):
         with worked(deliver(folder, n, month), "booked", month) as close:
+            materialise(close, "bridge")
             found = {table: close.read(table) for table in (*tables, "quality_findings")}
             closes[month] = SimpleNamespace(**found)
             assert "blocking" not in set(found["quality_findings"]["severity"])
@@ -133,6 +152,10 @@ def by_month(close, scheme, measure="earned_premium", basis="actual"):
         ("ended", 80),
         ("new code", 100 + 75),
         ("old code", 0),
+        ("renumbered", 100),
+        ("announced", 100),
+        ("T1", 0),
+        ("T2", 40 + 100),
         ("krona", 7 * 1 + 3 * 2),
     ],
 )
@@ -185,6 +208,18 @@ def test_a_late_partner_keeps_its_reserves_and_its_claims_since_are_ibnr(closes)
 def test_an_ended_partner_has_no_future_and_is_not_late(closes):
     rows = closes[OCTOBER].performance.query("partner == 'ended'")
     assert (set(rows["basis"]), rows["is_estimated"].any()) == ({"actual"}, False)
+    assert by_month(closes[OCTOBER], "T2", "refunds")[AUGUST] == 60
+
+
+def test_neither_a_migration_nor_an_announced_change_is_a_correction_in_the_bridge(closes):
+    steps = closes[OCTOBER].bridge_by_scheme
+    assert "old code" not in set(steps["scheme_id"])
+    corrections = steps.query(
+        "step == 'data_corrections' and scheme_id in ('new code', 'announced')"
+    )
+    assert corrections["earned_premium"].abs().sum() == pytest.approx(0, abs=1e-6)
+    closing = steps.query("step == 'closing' and scheme_id == 'announced'")
+    assert closing["earned_premium"].sum() == pytest.approx(11 * 10 + 20)
 
 
 def test_payments_are_kept_and_revalued(closes):
@@ -197,4 +232,5 @@ def test_totals_open_on_their_balances_and_late_months_are_estimated(closes):
     claims, ibnr = (by_month(october, "totals", m)[JULY:] for m in ("claims_incurred", "ibnr"))
     assert (claims - ibnr).tolist() == pytest.approx([300, 500, 0, 0])
     assert ibnr[OCTOBER] > 0
-    assert "totals_without_opening" not in set(october.quality_findings["rule"])
+    [warning] = october.quality_findings.query("rule == 'totals_without_opening'")["message"]
+    assert warning.startswith("The totals of T2 give")

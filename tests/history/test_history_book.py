@@ -71,7 +71,5 @@ def test_a_scenario_moves_a_scheme_known_by_its_totals(book):
         "SELECT scenario, sum(claims_incurred) AS claims FROM scenario_results "
         "WHERE close_month = '2025-12' AND scheme_id = 'TOTALS' AND year = 2026 GROUP BY ALL",
     ).set_index("scenario")["claims"]
-    changes = query(book, "FROM scenarios WHERE close_month = '2025-12'").set_index("changes")
-    [(words, scenario)] = changes["scenario"].filter(regex=r"^mortality \+\d+%$").items()
     assert claims["central"] == pytest.approx(60_000)
-    assert claims[scenario] == pytest.approx(60_000 * (1 + int(words[11:-1]) / 100))
+    assert claims["mortality_up"] == pytest.approx(60_000 * 1.14)

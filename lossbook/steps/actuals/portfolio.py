@@ -49,7 +49,7 @@ class Portfolio:
             return
         tables = {
             "covers_then": statement("covers_as_they_stood"),
-            "changes_then": "FROM premium_changes WHERE changed_on <= $day",
+            "changes_then": "FROM premium_changes WHERE known_on <= $day",
         }
         for table, sql in tables.items():
             close.execute(f"CREATE OR REPLACE TEMP TABLE {table} AS\n{sql}", day=day)

@@ -35,11 +35,13 @@ def write_totals_flows(close: Close) -> list[Finding]:
             country, ended_on = schemes.loc[scheme, ["country", "ended_on"]]
             until = now // 12 * 12 + 23 if pd.isna(ended_on) else int(months_of(ended_on))
             flows, method = _projected(close, rows, until, _peer_ratio(peers, cover, country))
-            parts.append(
-                flows.assign(ibnr=flows["claims_incurred"].where(flows["month"] <= now, 0))
-            )
-            methods.append(f"{scheme} {cover} ({method})")
-    write_flows(close, "totals_flows", pd.concat(parts)[_COLUMNS].fillna(0.0))
+            is_past = flows["month"] <= now
+            parts.append(flows.assign(ibnr=flows["claims_incurred"].where(is_past, 0)))
+            if len(flows):
+                methods.append(f"{scheme} {cover} ({method})")
+            if pd.notna(ended_on) and rows["month"].iloc[-1] <= until:
+                parts.append(_refund_at_end(rows.iloc[-1], until))
+    write_flows(close, "totals_flows", add_flows(parts)[_COLUMNS])
     return _findings(reported, methods)
 
 
@@ -48,7 +50,8 @@ def _projected(
 ) -> tuple[pd.DataFrame, str]:
     latest, recent = rows.iloc[-1], rows[~rows["is_missing"]].tail(MONTHS_OBSERVED)
     earned, claims = recent["earned_premium"].to_numpy(), recent["claims_incurred"].to_numpy()
-    month = np.arange(latest["month"] + 1, until + 1)
+    has_stopped = not latest[["written_premium", "unearned_premium"]].any()
+    month = np.arange(latest["month"] + 1, 0 if has_stopped else until + 1)
     premium, trend = projected_premium(earned, len(month), close.settings.new_business.trend_cap)
     count = recent["claim_count"].sum()
     loss_ratio, z = credible_loss_ratio(earned, claims, count, peers)
@@ -65,6 +68,13 @@ def _projected(
         }
     )
     return flows, f"premium {trend:+.0%} a year, loss ratio {loss_ratio:.0%}, credibility {z:.0%}"
+
+
+def _refund_at_end(latest: pd.Series, month: int) -> pd.DataFrame:
+    """When its partner ends, a scheme's unearned premium is refunded, and its covers stop."""
+    stocks = {name: -latest[name] for name in ("unearned_premium", "covers_in_force")}
+    row = {"segment": latest["segment"], "month": month, "refunds": latest["unearned_premium"]}
+    return pd.DataFrame([row | stocks])
 
 
 def _peers(close: Close) -> pd.DataFrame:

@@ -41,6 +41,7 @@ from lossbook.steps.projection.flows import (
 )
 
 SEGMENT_KEY = ["scheme_id", "cover", "loan_type", "terms_from"]
+_VERSION_KEY = ["scheme_id", "cover", "valid_from"]
 _FLOW_KEY = ["segment", "month"]
 _CLAIMS = ["claim_count", "claims_incurred", "ibnr"]
 _AMOUNTS = ["earned_premium", "claims_incurred", "ibnr"]
@@ -67,7 +68,7 @@ class Bridge:
     @cached_property
     def segments(self) -> pd.DataFrame:
         """This close's segments, followed by those that only the previous one had."""
-        both = pd.concat([self._portfolio.segments, self._previous_portfolio.segments])
+        both = pd.concat([self._portfolio.segments, self._previous_segments])
         both = both.drop_duplicates(SEGMENT_KEY)
         both = both.reset_index(drop=True).assign(segment=np.arange(len(both)))
         # A scheme that is still there has this close's exchange rate in all its segments.
@@ -76,9 +77,7 @@ class Bridge:
     def renumbered(self, flows: pd.DataFrame) -> pd.DataFrame:
         """The previous close's flows under the numbers of `segments`."""
         keys = pd.MultiIndex.from_frame(self.segments[SEGMENT_KEY])
-        numbers = keys.get_indexer(
-            pd.MultiIndex.from_frame(self._previous_portfolio.segments[SEGMENT_KEY])
-        )
+        numbers = keys.get_indexer(pd.MultiIndex.from_frame(self._previous_segments[SEGMENT_KEY]))
         return flows.assign(segment=numbers[flows["segment"].to_numpy()])
 
     def states(self) -> Iterator[tuple[str, BridgeState]]:
@@ -99,6 +98,7 @@ class Bridge:
     def _policy_states(self) -> Iterator[tuple[str, BridgeState]]:
         close, previous_accounts = self.close, self.previous.settings.accounts
         versions, previous_versions = (c.read("scheme_versions") for c in (close, self.previous))
+        previous_versions = self._migrated(previous_versions).drop_duplicates(_VERSION_KEY)
         terms = self._charge_terms(versions, previous_versions)
         previous_terms = self._charge_terms(previous_versions, versions)
         previous_flows = {
@@ -141,8 +141,8 @@ class Bridge:
         close, previous_month = self.close, self.previous.month
         last_closed = month_of(self.previous.valuation_date)
         past = actual[actual["month"] <= last_closed]
-        in_previous_close = self._has_scheme_and_cover(self._previous_portfolio)
-        in_this_close = self._has_scheme_and_cover(self._portfolio)
+        in_previous_close = self._has_scheme_and_cover(self._previous_segments)
+        in_this_close = self._has_scheme_and_cover(self._portfolio.segments)
         # Covers that the previous close had as sold with a future start stay as it projected them,
         # until the step `new_business`.
         with self._sold_since_previous("previous.covers") as table:
@@ -184,21 +184,25 @@ class Bridge:
         return Portfolio.of(self.close)
 
     @cached_property
-    def _previous_portfolio(self) -> Portfolio:
-        return Portfolio.of(self.previous)
+    def _previous_segments(self) -> pd.DataFrame:
+        return self._migrated(Portfolio.of(self.previous).segments)
 
-    def _has_scheme_and_cover(self, portfolio: Portfolio) -> np.ndarray:
-        """By segment, whether `portfolio` has its scheme and cover."""
+    def _migrated(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """The previous close's rows, under the codes that their schemes have now."""
+        codes = dict(self.close.execute("FROM migrated_schemes").fetchall())
+        return rows.replace({"scheme_id": codes})
+
+    def _has_scheme_and_cover(self, others: pd.DataFrame) -> np.ndarray:
+        """By segment, whether `others` have its scheme and cover."""
         ours, theirs = (
-            pd.MultiIndex.from_frame(frame[SEGMENT_KEY[:2]])
-            for frame in (self.segments, portfolio.segments)
+            pd.MultiIndex.from_frame(frame[SEGMENT_KEY[:2]]) for frame in (self.segments, others)
         )
         return ours.isin(theirs)
 
     def _revalued(self, flows: pd.DataFrame) -> pd.DataFrame:
         """The previous close's flows, renumbered, at this close's exchange rates."""
         rates = self._portfolio.segments.groupby("scheme_id")["fx"].first()
-        segments = self._previous_portfolio.segments
+        segments = self._previous_segments
         change = (segments["scheme_id"].map(rates) / segments["fx"]).fillna(1).to_numpy(float)
         amounts = flows.filter(_AMOUNTS).mul(change[flows["segment"].to_numpy()], axis=0)
         return self.renumbered(flows.assign(**amounts))

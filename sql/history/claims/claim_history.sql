@@ -11,12 +11,14 @@ was AS (
     FROM previous_claims JOIN previous_schemes USING (scheme_id, cover)
     WHERE status <> 'declined'
 ),
+partners AS (SELECT DISTINCT scheme_id, partner FROM schemes),
+still_known AS (SELECT (partner, claim_id) FROM now JOIN partners USING (scheme_id)),
 entries AS (
     FROM now
     UNION ALL
-    -- What was paid on a claim that has left the extract stays paid.
-    SELECT scheme_id, claim_id, if((scheme_id, claim_id) IN (SELECT (scheme_id, claim_id) FROM now), -paid, 0), -reserve
-    FROM was
+    -- What was paid on a claim that has been withdrawn stays paid.
+    SELECT scheme_id, claim_id, if((partner, claim_id) IN (FROM still_known), -paid, 0), -reserve
+    FROM was LEFT JOIN partners USING (scheme_id)
 ),
 changes AS (
     SELECT scheme_id, sum(paid) AS paid, count(reserve) = count(*) AS reserves_are_given, sum(reserve) AS reserve_change

@@ -1,6 +1,6 @@
 -- A row per delivered cover that the previous close knew, and how it has changed.
 -- It is the known cover with its key if their periods overlap. Failing that, it is the partner's cover
--- with its policy number, start and birth date, whose scheme or blank insured_id has been corrected.
+-- with its policy number, start, birth date and sex, whose scheme or insured_id has been corrected.
 WITH pairs AS (
     SELECT
         entry, cover_id,
@@ -13,7 +13,7 @@ WITH pairs AS (
         WHEN same_key THEN d.start_date = p.start_date
             OR (d.start_date < p.last_covered AND p.start_date < least(d.last_day, d.stated_exit_date))
         ELSE d.start_date = p.start_date AND d.birth_date = p.birth_date
-            AND coalesce(d.insured_id = p.insured_id, true)
+            AND d.sex = p.sex
     END
 ),
 nearest AS (

@@ -34,3 +34,24 @@ FROM judged
 WHERE (same_partner AND (most_came_back OR NOT is_listed)) OR (new_partner AND most_came_back AND NOT is_listed)
 GROUP BY old_id
 HAVING count(*) = 1
+UNION ALL
+-- A scheme known by its totals has migrated if it is no longer listed or reported, and its partner
+-- reports one new scheme, which agrees with it on the premium of every month that both give.
+SELECT was.scheme_id, min(now.scheme_id)
+FROM (SELECT DISTINCT scheme_id, partner FROM previous_schemes SEMI JOIN previous_totals USING (scheme_id)) AS was
+JOIN (SELECT DISTINCT scheme_id, partner FROM typed_schemes SEMI JOIN typed_totals USING (scheme_id)) AS now
+    USING (partner)
+WHERE NOT EXISTS (FROM typed_schemes WHERE scheme_id = was.scheme_id)
+    AND NOT EXISTS (FROM typed_totals WHERE scheme_id = was.scheme_id)
+    AND NOT EXISTS (FROM previous_schemes WHERE scheme_id = now.scheme_id)
+    AND NOT EXISTS (
+        FROM (
+            SELECT scheme_id, strftime(month, '%Y-%m') AS period, sum(written_premium / fx) AS written
+            FROM previous_totals JOIN previous_schemes USING (scheme_id, cover) GROUP BY ALL
+        ) AS p
+        JOIN (SELECT scheme_id, period, sum(written_premium) AS written FROM typed_totals GROUP BY ALL) AS t
+            USING (period)
+        WHERE p.scheme_id = was.scheme_id AND t.scheme_id = now.scheme_id AND abs(p.written - t.written) > 0.01
+    )
+GROUP BY was.scheme_id
+HAVING count(*) = 1
