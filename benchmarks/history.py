@@ -41,7 +41,8 @@ FROM running WHERE hash(policy_id) % 200 = {n}
 UNION ALL
 SELECT * EXCLUDE (draw, day) REPLACE (
     policy_id || '-{n}' AS policy_id, insured_id || '-{n}' AS insured_id, day AS start_date,
-    end_date + (day - start_date) AS end_date, birth_date + (day - start_date) AS birth_date
+    end_date + (day - start_date)::INTEGER AS end_date,
+    birth_date + (day - start_date)::INTEGER AS birth_date
 )
 FROM running WHERE hash(policy_id) % 200 = {n}
 """
