@@ -1,5 +1,7 @@
 import os
 from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 from filelock import FileLock
@@ -7,6 +9,7 @@ from hypothesis import settings
 
 from lossbook.book import Book
 from orchestration.cli import main
+from quality import expectations
 from tests.books import SMALL_BOOK, copy_book
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -62,3 +65,28 @@ def demo_book(tmp_path_factory):
         assert main(["demo", str(folder)]) == 0
 
     return closed_once(tmp_path_factory, "demo-book", close)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def validate_each_batch_once():
+    """A suite takes Great Expectations half a second, and many tests give it the same few rows."""
+    real, verdicts = expectations.batch_definition, {}
+
+    def get_batch(parameters):
+        def validate(suite, **options):
+            rows, configurations = parameters["dataframe"], [repr(e) for e in suite.expectations]
+            if len(rows) > 100:
+                return real().get_batch(parameters).validate(suite, **options)
+            key = rows.to_csv(), *configurations
+            if key not in verdicts:
+                verdicts[key] = real().get_batch(parameters).validate(suite, **options)
+            return verdicts[key]
+
+        return SimpleNamespace(validate=validate)
+
+    def batch_definition():
+        real()
+        return SimpleNamespace(get_batch=get_batch)
+
+    with mock.patch.object(expectations, "batch_definition", batch_definition):
+        yield

@@ -25,6 +25,7 @@ _COMMENT = re.compile("comment|remar|note|source")
 #: The day, in an ISO date that stands for its month.
 _DAY = re.compile(r"(?<=^\d{4}[-/]\d\d)[-/]\d\d([ T]00:00:00)?$")
 _NUMBER = re.compile(r"[-+(]?[\d.,][\d.,'\s]*([eE][-+]?\d+)?\s*[%‰)]?")
+_MONTH = re.compile(r"\d{1,4}([-/]\d{1,4}){1,2}")
 
 
 def read_table(
@@ -134,10 +135,10 @@ def _positions(
 
 
 def _header_score(row: Row, following: Row) -> float:
-    """Score a candidate header row: it starts with a word, and the next row is mostly numbers."""
+    """Score a candidate header row: it starts with a word, and the next row is mostly figures."""
     filled, below = [cell for cell in row if cell], [cell for cell in following if cell]
-    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in below)
-    if len(set(filled)) < 2 or _NUMBER.fullmatch(filled[0]):
+    numbers = sum(bool(_NUMBER.fullmatch(cell) or _MONTH.fullmatch(cell)) for cell in below)
+    if len(set(filled)) < 2 or _NUMBER.fullmatch(filled[0]) or _MONTH.fullmatch(filled[0]):
         return 0
     if sum(bool(fold(cell)) for cell in filled) <= len(filled) / 2:  # units
         return 0

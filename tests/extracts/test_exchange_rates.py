@@ -23,6 +23,7 @@ def rates(folder, fx, text=None, currency="SEK"):
         ({"sek": {"2025-07": 0.1, "2025-01": 0.09, "2025-10": 0.2}}, None),
         ("fx.csv", "month,currency,rate\n2025-07,sek,0.1\n2025-01,SEK,0.09\n2025-01,GBP,1.2\n"),
         ("fx.csv", "month,SEK,GBP\n2025-01-31,0.09,1.2\n2025-04-30,,1.1\n2025-07-31,0.1,1.3\n"),
+        ("fx.csv", "month;currency;rate\n2025-01;SEK;0,09\n2025-07;SEK;0,1\nTotal;;0,19\n"),
         ({"SEK": "fx.csv"}, "Mois;Taux\n01/2025;0,09\n07/2025;0,1\n"),
     ],
 )
@@ -52,6 +53,7 @@ def test_a_first_rate_from_after_the_close_serves_all_months(tmp_path):
             "month,currency,rate\n2025-01,SEK,0.1\n2025-02,SEK,\n",
             "line 3.*not an exchange rate",
         ),
+        ("fx.csv", "month,currency,rate\n2025-01,SEK.,0.1\n", "line 2.*not a currency"),
         ({"GBP": "fx.csv"}, "month,SEK\n2025-01,0.09\n", "has no rate for GBP"),
     ],
 )

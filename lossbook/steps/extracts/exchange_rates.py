@@ -71,7 +71,8 @@ def _read(
         raise LossbookError(f"{name} is not a table of exchange rates by month.\n{_LAYOUT}")
     months = read_months(name, table[month], years=False)
     if rate and code:
-        refuse_cells(name, table[code].isna(), "the cell is empty", "Give the currency's code")
+        is_code = table[code].fillna("").str.fullmatch("[A-Za-z]{3}")
+        refuse_cells(name, ~is_code, "this is not a currency", "Give its code, such as SEK")
         columns = [(c, rows[rate]) for c, rows in table.groupby(table[code].str.upper())]
     elif rate and currency:
         columns = [(currency, table[rate])]
