@@ -9,6 +9,7 @@ STAGES = (
     "actuals",
     "reserves",
     "assumptions",
+    "ibnr",
     "projection",
     "mortality",
     "results",

@@ -8,10 +8,11 @@ from lossbook.steps.assumptions.basis import store_rate_tables
 from lossbook.steps.assumptions.credibility import choose_multipliers
 from lossbook.steps.assumptions.experience import study_experience
 from lossbook.steps.assumptions.selected import choose_basis
+from lossbook.steps.reserves.claims import CLAIM_TABLES
 
 
 @close_asset(
-    reads=["claims", "deliveries", "covers", "cells", "reporting_pattern"],
+    reads=["claims", "observed_periods", "covers", "cells", "reporting_shares"],
     writes=["standard_tables", "study_by_duration", "study_by_age", "experience"],
 )
 def experience(close: Close) -> dg.MaterializeResult:
@@ -26,35 +27,23 @@ def experience(close: Close) -> dg.MaterializeResult:
 
 @close_asset(
     reads=[
-        "schemes",
-        "claims",
-        "deliveries",
-        "covers",
-        "dated_covers",
-        "premium_changes",
-        "cells",
-        "actual_flows",
-        "claim_reserves",
-        "ibnr",
-        "standard_tables",
-        "study_by_duration",
-        "study_by_age",
+        *CLAIM_TABLES,
+        *("schemes", "observed_periods", "premium_changes"),
+        *("standard_tables", "study_by_duration", "study_by_age"),
     ],
-    writes=["multipliers", "credibility", "backtest"],
+    writes=["multipliers", "credibility", "backtest_forecasts", "backtest_flows"],
 )
 def credibility(close: Close) -> dg.MaterializeResult:
     """Claim frequency by scheme and cover, blended with its peers' by the model that tests best."""
     close.report("credibility", choose_multipliers(close))
-    return materialised(close, "credibility", "backtest")
+    return materialised(close, "credibility")
 
 
 @close_asset(
     reads=[
-        "claims",
-        "deliveries",
-        "covers",
-        "dated_covers",
-        "cells",
+        *CLAIM_TABLES,
+        "observed_periods",
+        "payout_factors",
         "continuance_curves",
         "claim_reserves",
         "standard_tables",
@@ -67,7 +56,6 @@ def credibility(close: Close) -> dg.MaterializeResult:
         "loan_type_factors",
         "lapse_shapes",
         "lapse_levels",
-        "payout_factors",
         "mean_ages",
         "assumptions",
         "lapse_rates",

@@ -14,7 +14,7 @@ from lossbook.steps.mortality.tables import MARTS, build_mortality_tables
     reads=[
         "policies",
         "claims",
-        "deliveries",
+        "observed_periods",
         "loan_types",
         "covers",
         "premium_changes",

@@ -4,17 +4,16 @@ import dagster as dg
 
 from assets.declaration import close_asset, materialised
 from lossbook.close import Close
-from lossbook.steps.actuals.portfolio import CHARGE_TERM_TABLES, Portfolio
+from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.actuals.premiums import write_flows
-from lossbook.steps.assumptions.basis import BASIS_INPUT_TABLES, load_basis
+from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.projection.flows import (
-    CENTRAL_FLOW_TABLES,
     new_business_flows,
     run_off_flows,
     sales_volumes,
 )
 from lossbook.steps.projection.sales import sales_findings, write_sales_plan
-from lossbook.steps.projection.scenarios import write_scenarios
+from lossbook.steps.projection.scenarios import SCENARIO_TABLES, write_scenarios
 from lossbook.steps.projection.totals import write_totals_flows
 
 
@@ -41,7 +40,7 @@ def new_business(close: Close) -> dg.MaterializeResult:
 
 @close_asset(
     reads=[
-        *("totals_by_month", "deliveries", "covers", "cells", "segments"),
+        *("totals_by_month", "deliveries", "observed_periods", "covers", "cells", "segments"),
         *("actual_flows", "claims", "claim_reserves", "ibnr"),
     ],
     writes=["totals_flows"],
@@ -53,15 +52,7 @@ def totals_projection(close: Close) -> dg.MaterializeResult:
 
 
 @close_asset(
-    reads=[
-        "schemes",
-        "premium_changes",
-        "chosen_basis",
-        "new_business_plan",
-        *BASIS_INPUT_TABLES,
-        *CENTRAL_FLOW_TABLES,
-        *CHARGE_TERM_TABLES,
-    ],
+    reads=["schemes", *SCENARIO_TABLES],
     writes=["scenario_results", "scenarios"],
 )
 def scenarios(close: Close) -> dg.MaterializeResult:

@@ -1,15 +1,29 @@
-"""How long claims last, and the reserves for reported and unreported claims."""
+"""Gaps in the data, how long claims last and take to be reported, and case reserves."""
 
 import dagster as dg
 
 from assets.declaration import close_asset, materialised
 from lossbook.close import Close
+from lossbook.steps.reserves.case_reserves import CaseReserves
+from lossbook.steps.reserves.claims import CLAIM_TABLES, accepted_claims
 from lossbook.steps.reserves.continuance_study import study_continuance
-from lossbook.steps.reserves.ibnr import hold_reserves
+from lossbook.steps.reserves.gaps import find_gaps
+from lossbook.steps.reserves.payouts import write_payouts
+from lossbook.steps.reserves.reporting import write_reporting
 
 
 @close_asset(
-    reads=["schemes", "claims", "covers", "dated_covers", "cells"],
+    reads=["claims", "deliveries", "covers", "cells", "segments", "actual_flows"],
+    writes=["observed_periods"],
+)
+def observed_periods(close: Close) -> dg.MaterializeResult:
+    """The months whose claims and lapses count as experience: not gaps, nor mass lapses."""
+    close.report("observed_periods", find_gaps(close))
+    return materialised(close, "observed_periods")
+
+
+@close_asset(
+    reads=["schemes", "observed_periods", *CLAIM_TABLES],
     writes=["continuance_curves", "continuance_estimates", "continuance"],
 )
 def continuance(close: Close) -> dg.MaterializeResult:
@@ -19,35 +33,19 @@ def continuance(close: Close) -> dg.MaterializeResult:
 
 
 @close_asset(
-    reads=[
-        "claims",
-        "deliveries",
-        "totals_by_month",
-        "covers",
-        "dated_covers",
-        "cells",
-        "segments",
-        "actual_flows",
-        "continuance_curves",
-    ],
+    reads=["observed_periods", "continuance_curves", *CLAIM_TABLES],
     writes=[
-        "claim_reserves",
-        "ibnr",
-        "reserve_payments",
-        "reporting_pattern",
-        "deferred_reporting_pattern",
-        "reserves",
-        "reserve_comparison",
-        "ibnr_by_month",
-        "ibnr_by_cover",
-        "reporting_triangle",
+        *("payout_factors", "claim_reserves", "reserve_comparison", "reporting_triangle"),
+        *("reporting_pattern", "deferred_reporting_pattern", "partner_reporting_pattern"),
+        "reporting_shares",
     ],
 )
 def reserves(close: Close) -> dg.MaterializeResult:
-    """Case reserves, estimated for open claims that come without one, and IBNR."""
-    close.report("reserves", hold_reserves(close))
-    totals = {
-        name: round(close.value(f"SELECT coalesce(sum({name}), 0) FROM reserves"), 2)
-        for name in ("given_reserve", "estimated_reserve", "ibnr")
-    }
-    return materialised(close, "reserves", "claim_reserves", "ibnr", **totals)
+    """Case reserves, estimated for open claims that come without one, and reporting delays."""
+    claims = accepted_claims(close)
+    findings = write_payouts(close, claims) + CaseReserves(close).write()
+    close.report("reserves", findings + write_reporting(close, claims))
+    close.build("reporting_triangle")
+    sql = "SELECT round(coalesce(sum(reserve), 0), 2) FROM claim_reserves WHERE source = $source"
+    totals = {f"{s}_reserve": close.value(sql, source=s) for s in ("given", "estimated")}
+    return materialised(close, "claim_reserves", "reporting_pattern", **totals)

@@ -6,14 +6,15 @@ from assets.declaration import close_asset, materialised
 from lossbook.close import Close
 from lossbook.steps.actuals.portfolio import CHARGE_TERM_TABLES
 from lossbook.steps.projection.flows import CENTRAL_FLOW_TABLES
-from lossbook.steps.results.accounts import (
-    write_bulk_schemes,
-    write_projected_accounts,
-    write_repricing,
-)
+from lossbook.steps.projection.scenarios import SCENARIO_TABLES
+from lossbook.steps.reserves.claims import CLAIM_TABLES
+from lossbook.steps.results.accounts import write_bulk_schemes, write_projected_accounts
+from lossbook.steps.results.adequacy import write_adequacy
 from lossbook.steps.results.booked import write_booked
 from lossbook.steps.results.bridge import TABLES, write_bridge
+from lossbook.steps.results.outlook import write_outlook
 from lossbook.steps.results.performance import RATIO_LEVELS, write_performance
+from lossbook.steps.results.track_record import write_track_record
 from lossbook.steps.results.watchlist import write_watchlist
 
 
@@ -30,23 +31,50 @@ def performance(close: Close) -> dg.MaterializeResult:
 @close_asset(
     reads=[
         "ledger",
-        "covers",
-        "cells",
+        "deliveries",
         "reporting_pattern",
         "reserve_payments",
-        "chosen_basis",
         "performance",
-        *CHARGE_TERM_TABLES,
+        *SCENARIO_TABLES,
         "segment_performance",
     ],
-    writes=["projected_accounts", "repricing", "bulk_schemes", "projection_coverage"],
+    writes=["projected_accounts", "repricing", "adequacy", "bulk_schemes", "projection_coverage"],
 )
 def accounts(close: Close) -> dg.MaterializeResult:
-    """Projected accounts by year, the premium that brings each scheme to target, bulk schemes."""
+    """Projected accounts by year, each scheme's lifetime result and repricing, bulk schemes."""
     write_projected_accounts(close)
-    write_repricing(close)
+    write_adequacy(close)
     close.report("accounts", write_bulk_schemes(close))
-    return materialised(close, "projected_accounts", "repricing", "bulk_schemes")
+    return materialised(close, "projected_accounts", "repricing", "adequacy", "bulk_schemes")
+
+
+@close_asset(
+    reads=[
+        *("totals_by_month", "study_by_duration", "credibility", "assumptions"),
+        *("performance", "segment_performance"),
+        *CLAIM_TABLES,
+        *CENTRAL_FLOW_TABLES,
+        *CHARGE_TERM_TABLES,
+    ],
+    writes=["outlook"],
+)
+def outlook(close: Close) -> dg.MaterializeResult:
+    """90% ranges of claims and combined ratios, and the probability of an unacceptable year."""
+    write_outlook(close)
+    return materialised(close, "outlook")
+
+
+@close_asset(
+    reads=[
+        *("claims", "covers", "cells", "segments", "migrated_schemes", "actual_flows"),
+        *("claim_reserves", "ibnr", "backtest_forecasts", "backtest_flows", "performance"),
+    ],
+    writes=["track_record", "backtest", "earlier_forecasts"],
+)
+def track_record(close: Close) -> dg.MaterializeResult:
+    """Earlier closes' forecasts and reserves, and the back-test's, against what has happened."""
+    write_track_record(close)
+    return materialised(close, "track_record", "backtest")
 
 
 @close_asset(
@@ -60,8 +88,10 @@ def accounts(close: Close) -> dg.MaterializeResult:
         "scenario_results",
         "performance",
         "repricing",
-        *CHARGE_TERM_TABLES,
-        "segment_performance",
+        "adequacy",
+        "outlook",
+        "cells",
+        "study_by_duration",
     ],
     writes=["watchlist"],
 )

@@ -71,6 +71,7 @@ def reinsurance_marts(close: Close) -> dg.MaterializeResult:
         "actual_flows",
         "new_business_flows",
         "ibnr",
+        "ibnr_adjustments",
     ],
     writes=VALUE_MARTS,
     group="value_study",

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from lossbook.accounts.profit_share import accrued_profit_share, with_inherited_losses, year_to_date
+from lossbook.accounts.profit_share import ShareAccounts
 from lossbook.accounts.ratios import FLOWS, result_before_profit_share
 from lossbook.accounts.terms import ChargeTerms
 from lossbook.core.arrays import Floats, Ints
@@ -32,13 +32,11 @@ def with_charges(
     `month` is a month number. Flows come at the close's exchange rates, so that charges and profit
     share are in effect worked out in the scheme's currency. They leave at their own month's rate.
     """
-    stacked = pd.concat(flows.values(), ignore_index=True)
-    rows = {name: stacked[name].to_numpy(na_value=0) for name in stacked}
-    rows["basis"] = np.repeat([BLOCKS.index(b) for b in flows], [len(f) for f in flows.values()])
-    pieces = _charged_pieces(rows, terms, accounts, stress)
+    rows = stacked(flows)
+    pieces = charged_pieces(rows, terms, accounts, stress)
     pieces["profit_share"], extra = _profit_share(pieces, terms, accounts.carry_losses_forward)
     for name in _CHARGES:
-        rows[name] = np.bincount(pieces["row"], pieces[name], len(stacked)).astype(float)
+        rows[name] = np.bincount(pieces["row"], pieces[name], len(rows["month"])).astype(float)
     if extra:
         zeros = np.zeros(len(extra["month"]))
         rows = {name: np.append(values, extra.get(name, zeros)) for name, values in rows.items()}
@@ -48,6 +46,14 @@ def with_charges(
     return pd.DataFrame({"basis": block, **rows}, copy=False)
 
 
+def stacked(flows: Mapping[str, pd.DataFrame]) -> Columns:
+    """The blocks' columns end to end, with each block's place in `BLOCKS` as `basis`."""
+    frame = pd.concat(flows.values(), ignore_index=True)
+    rows = {name: frame[name].to_numpy(na_value=0) for name in frame}
+    rows["basis"] = np.repeat([BLOCKS.index(b) for b in flows], [len(f) for f in flows.values()])
+    return rows
+
+
 def account_balances(
     actual: pd.DataFrame, terms: ChargeTerms, accounts: AccountSettings, month: int
 ) -> Floats:
@@ -55,11 +61,10 @@ def account_balances(
 
     `actual` holds the flows before that month, and both are at the close's exchange rates.
     """
-    rows = {name: actual[name].to_numpy(na_value=0) for name in actual}
-    pieces = _charged_pieces(rows | {"basis": np.zeros(len(actual), int)}, terms, accounts, None)
-    grid = _Grid(np.append(pieces["month"], month), terms, accounts.carry_losses_forward)
-    results = grid.results(pieces, result_before_profit_share(pieces), before=month)
-    return year_to_date(results, grid.carry)[:, -1, -1]
+    pieces = charged_pieces(stacked({"actual": actual}), terms, accounts)
+    grid = ShareAccounts(np.append(pieces["month"], month), terms, accounts.carry_losses_forward)
+    results = grid.totals(pieces, result_before_profit_share(pieces))
+    return grid.balances(results, before=month)[:, -1]
 
 
 def unit_expenses(
@@ -73,8 +78,8 @@ def unit_expenses(
     )
 
 
-def _charged_pieces(
-    rows: Columns, terms: ChargeTerms, accounts: AccountSettings, stress: Stress | None
+def charged_pieces(
+    rows: Columns, terms: ChargeTerms, accounts: AccountSettings, stress: Stress | None = None
 ) -> Columns:
     """The rows with all charges but profit share. A month in which rates change is cut by days."""
     row, period, share = terms.split_months(rows["segment"], rows["month"])
@@ -94,6 +99,7 @@ def _charged_pieces(
     return {
         "row": row,
         "basis": rows["basis"][row],
+        "segment": segment,
         "month": month,
         "account": terms.periods["account"].to_numpy()[period],
         "earned_premium": earned,
@@ -107,29 +113,6 @@ def _charged_pieces(
     }
 
 
-class _Grid:
-    """The profit-share accounts by calendar year and month, over the years of some `months`."""
-
-    def __init__(self, months: Ints, terms: ChargeTerms, carry: bool) -> None:
-        self.accounts, self.inheritances, self.carry = terms.accounts, terms.inheritances, carry
-        self.january = months.min() // 12 * 12
-        self.months = (months.max() // 12 + 1) * 12 - self.january
-
-    def slots(self, pieces: Columns) -> Ints:
-        return pieces["account"] * self.months + pieces["month"] - self.january
-
-    def results(self, pieces: Columns, amounts: Floats, before: float = np.inf) -> Floats:
-        """As [account, year, month], with the losses inherited `before` a month."""
-        totals = np.bincount(self.slots(pieces), amounts, len(self.accounts) * self.months)
-        inheritances = [
-            ((month - self.january) // 12, month % 12, closed, heir)
-            for month, closed, heir in self.inheritances
-            if month < before
-        ]
-        by_month = totals.astype(float).reshape(len(self.accounts), -1, 12)
-        return with_inherited_losses(by_month, inheritances, self.carry)
-
-
 def _profit_share(pieces: Columns, terms: ChargeTerms, carry: bool) -> tuple[Floats, Columns]:
     """Each piece's profit share, and rows for the months in which new business has no piece.
 
@@ -138,12 +121,11 @@ def _profit_share(pieces: Columns, terms: ChargeTerms, carry: bool) -> tuple[Flo
     shared = np.zeros(len(pieces["month"]))
     if not len(shared):
         return shared, {}
-    grid, result = _Grid(pieces["month"], terms, carry), result_before_profit_share(pieces)
-    slot, rates = grid.slots(pieces), grid.accounts["profit_share_rate"].to_numpy(float)
+    grid, result = ShareAccounts(pieces["month"], terms, carry), result_before_profit_share(pieces)
+    slot = grid.slots(pieces)
 
     def accrued(results: Floats) -> Floats:
-        profit = accrued_profit_share(grid.results(pieces, results), carry)
-        return (profit * rates[:, None, None]).ravel()
+        return grid.profit_share(grid.totals(pieces, results)).ravel()
 
     new = pieces["basis"] == BLOCKS.index("new_business")
     existing = accrued(result * ~new)

@@ -1,10 +1,11 @@
 """Profit share: each account accrues its rate of the calendar year's profit to date."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from lossbook.core.arrays import Floats
+from lossbook.accounts.terms import ChargeTerms
+from lossbook.core.arrays import Floats, Ints
 
 
 def year_to_date(results: Floats, carry_losses_forward: bool) -> Floats:
@@ -43,3 +44,40 @@ def with_inherited_losses(
             ]
             results[..., heir, year, month] += np.minimum(balance, 0)
     return results
+
+
+class ShareAccounts:
+    """The profit-share accounts over the calendar years of some `months`.
+
+    Arrays are [account, month], from the first January. `pieces` have an `account` and a `month`.
+    """
+
+    def __init__(self, months: Ints, terms: ChargeTerms, carry: bool) -> None:
+        self.accounts, self.inheritances, self.carry = terms.accounts, terms.inheritances, carry
+        self.rates = self.accounts["profit_share_rate"].to_numpy(float)
+        self.january = months.min() // 12 * 12
+        self.months = (months.max() // 12 + 1) * 12 - self.january
+
+    def slots(self, pieces: Mapping[str, np.ndarray]) -> Ints:
+        return pieces["account"] * self.months + pieces["month"] - self.january
+
+    def totals(self, pieces: Mapping[str, np.ndarray], amounts: Floats) -> Floats:
+        totals = np.bincount(self.slots(pieces), amounts, len(self.accounts) * self.months)
+        return totals.astype(float).reshape(-1, self.months)
+
+    def balances(self, results: Floats, before: float = np.inf) -> Floats:
+        """The year to date after each month, with the losses inherited `before` a month."""
+        return year_to_date(self._by_year(results, before), self.carry).reshape(results.shape)
+
+    def profit_share(self, results: Floats) -> Floats:
+        profit = accrued_profit_share(self._by_year(results), self.carry)
+        return profit.reshape(results.shape) * self.rates[:, None]
+
+    def _by_year(self, results: Floats, before: float = np.inf) -> Floats:
+        inheritances = [
+            ((month - self.january) // 12, month % 12, closed, heir)
+            for month, closed, heir in self.inheritances
+            if month < before
+        ]
+        by_year = results.reshape(len(self.accounts), -1, 12)
+        return with_inherited_losses(by_year, inheritances, self.carry)

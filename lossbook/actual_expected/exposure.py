@@ -1,7 +1,7 @@
 """Exposure, and actual and expected claims and lapses, by cell."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
@@ -107,6 +107,13 @@ class Window:
             unreported=_unreported(reporting),
         )
         return cls(int(days(valuation_date)), first_day, risks, Rates.from_basis(basis, len(cells)))
+
+    def with_shares(self, pattern: Ints, reported: Floats) -> "Window":
+        """With cell `c` reporting the shares `reported[pattern[c]]`, by months before the end."""
+        risks = self.risks._replace(
+            pattern=np.array(pattern, np.int64), unreported=_by_day(1 - reported)
+        )
+        return replace(self, risks=risks)
 
     @property
     def until(self) -> int:
@@ -235,4 +242,8 @@ def _unreported(reporting: pd.DataFrame | None) -> Floats:
     share_unreported = np.zeros((len(COVERS), int(reporting["delay_months"].max()) + 1))
     row = [COVERS.index(cover) for cover in reporting["cover"]]
     share_unreported[row, reporting["delay_months"]] = 1 - reporting["share_reported"].clip(0, 1)
+    return _by_day(share_unreported)
+
+
+def _by_day(share_unreported: Floats) -> Floats:
     return np.pad(np.repeat(share_unreported, MONTH, axis=1).cumsum(axis=1), ((0, 0), (1, 0)))

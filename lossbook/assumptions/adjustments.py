@@ -39,7 +39,7 @@ class Adjustments:
 
     def adjust_payments(self, basis: Basis, cells: pd.DataFrame) -> Basis:
         """The basis with its claim payments scaled by the payout factors."""
-        factor = self.payout_factor(cells)
+        factor = payout_by_cell(self.payout_factors, cells)
         if (factor == 1).all():
             return basis
         pairs, curve = np.unique(
@@ -47,10 +47,6 @@ class Adjustments:
         )
         payments = basis.payments[pairs[:, 0].astype(int)] * pairs[:, 1, None, None]
         return replace(basis, payments=payments, curve=curve.ravel())
-
-    def payout_factor(self, cells: pd.DataFrame) -> Floats:
-        """By cell, the factor for settled claims being paid more or less than their terms imply."""
-        return _factor(self.payout_factors, cells, "country", "cover")
 
     def _multiplier(self, cells: pd.DataFrame) -> Floats:
         """A scheme without an estimate takes its partner's, else its country's, else 1."""
@@ -83,6 +79,11 @@ class Adjustments:
 
 
 _MULTIPLIER_KEY = ["cover", "country", "partner", "scheme_id"]
+
+
+def payout_by_cell(payout_factors: pd.DataFrame, cells: pd.DataFrame) -> Floats:
+    """The factor for settled claims being paid more or less than their terms imply."""
+    return _factor(payout_factors, cells, "country", "cover")
 
 
 def _factor(factors: pd.DataFrame, cells: pd.DataFrame, *key: str) -> Floats:

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 
 from lossbook.core.arrays import Floats, Ints
 
+#: Where one payment pattern must stand for a segment's claims, it is the mean over these ages.
+WORKING_AGES = slice(25, 65)
+
 
 @dataclass(frozen=True)
 class Decrement:
@@ -37,7 +40,7 @@ class Basis:
     - `lapse`: yearly lapse rates, by cell and policy year.
     - `payments`: the months of benefit that a claim is expected to be paid in each month from its
       event, if the cover lasts that long. It is [1] for a lump sum and [1, 1, 0.5] for 2.5 months,
-      padded with zeros. Cell `c` at `age` has `payments[curve[c], age]`.
+      padded with zeros, times any payout factor. Cell `c` at `age` has `payments[curve[c], age]`.
     - `waived`: by cell, the share of periodic premiums waived because the insured is on claim.
     """
 

@@ -17,6 +17,9 @@ from lossbook.core.arrays import Floats
 DEVIANCE_1_IN_100, DEVIANCE_1_IN_10_000 = 6.63, 15.14
 #: The prior standard deviation of log(true rate / standard rate), for a standard known to be wrong.
 PRIOR_LOG_SD = 0.5
+#: Beyond this log(true rate / standard rate) the prior pulls no harder: a standard that is fifty
+#: times too low says no more than one that is three times.
+MAX_PULL = 1
 
 
 def evidence_against_standard(claims: Floats, expected: Floats) -> float:
@@ -47,7 +50,7 @@ def country_weight(claims: float, expected: float, full: float, evidence: float)
         return 1.0
     # The posterior mode k solves claims - k * expected = log(k) / PRIOR_LOG_SD^2.
     level = _posterior_mode(claims, expected)
-    slope = 1.0 if math.isclose(level, 1) else math.log(level) / (level - 1)
+    slope = 1.0 if math.isclose(level, 1) else _pull(math.log(level)) / (level - 1)
     bayes = expected / (expected + slope / PRIOR_LOG_SD**2)
     return min(square_root, bayes) + evidence * max(0.0, bayes - square_root)
 
@@ -60,5 +63,9 @@ def _posterior_mode(claims: float, expected: float) -> float:
     precision, level = PRIOR_LOG_SD**-2, max(0.0, math.log(claims / expected))
     for _ in range(50):
         mean = expected * math.exp(level)
-        level += (claims - mean - precision * level) / (mean + precision)
+        level += (claims - mean - precision * _pull(level)) / (mean + precision)
     return math.exp(level)
+
+
+def _pull(log_level: float) -> float:
+    return max(-MAX_PULL, min(MAX_PULL, log_level))

@@ -1,6 +1,6 @@
 """Each model's multiplier on the standard rates, for every scheme, partner and country."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -61,13 +61,16 @@ class Panel:
 
 
 def fit_multipliers(
-    panel: Panel, settings: CredibilitySettings, models: Sequence[str] = MODELS
+    panel: Panel,
+    settings: CredibilitySettings,
+    models: Sequence[str] = MODELS,
+    related: Mapping[str, Sequence[str]] | None = None,
 ) -> pd.DataFrame:
     """A row per model and node. Partners have no scheme_id, and countries no partner either.
 
     `credible` is the model's estimate over the standard frequency. The country's is blended with 1,
-    or with other countries, at the credibility `country_z`. Every node's `multiplier` is its
-    `credible` rescaled in the same proportion, so that schemes keep their relativities.
+    with its `related` covers or with other countries, at the credibility `country_z`. Every node's
+    `multiplier` is its `credible` rescaled in the same proportion, to keep schemes' relativities.
     """
     pooled = _pooled_covers(panel, settings) if settings.pool_covers else {}
     labels = panel.schemes[LABELS].to_dict("records")
@@ -89,7 +92,7 @@ def fit_multipliers(
                 fit, in_frequencies = _from_pool(pooled, group, partner), False
             rows += _multipliers(nodes, model, fit, in_frequencies, settings, evidence)
     fits = pd.DataFrame(rows)
-    prior = _priors(fits, settings)
+    prior, fits["leans_on"] = _priors(fits, settings, related or {})
     level = fits["country_z"] * fits["country_credible"] + (1 - fits["country_z"]) * prior
     multiplier = fits["credible"] * level / fits.pop("country_credible")
     return fits.assign(prior=prior, multiplier=multiplier)
@@ -161,17 +164,30 @@ def _multipliers(
     return [node | shared | {"z": z[i], "credible": credible[i]} for i, node in enumerate(nodes)]
 
 
-def _priors(fits: pd.DataFrame, settings: CredibilitySettings) -> Floats:
-    """1, or for a country with a blend, the weighted multipliers of those with experience."""
-    prior = np.ones(len(fits))
+def _priors(
+    fits: pd.DataFrame, settings: CredibilitySettings, related: Mapping[str, Sequence[str]]
+) -> tuple[Floats, np.ndarray]:
+    """What each country's level is blended with, and that in words.
+
+    It is 1, or the level of its related covers, or else for a country with a blend the weighted
+    levels of those with experience.
+    """
+    prior, leans_on = np.ones(len(fits)), np.full(len(fits), "the standard", dtype=object)
     countries = fits[fits["partner"].isna() & (fits["country_z"] > 0)]
     own = 1 + countries["country_z"] * (countries["credible"] - 1)
+    rows_of = fits.groupby(["country", "model", "cover"]).indices
+    for cover, others in related.items() if settings.borrow_from_related else ():
+        kin = countries[countries["cover"].isin(others) & (countries["model"] != "raw")]
+        for (country, model), found in kin.groupby(["country", "model"]):
+            rows = rows_of.get((country, model, cover), [])
+            prior[rows] = np.average(own[found.index], weights=found["country_z"])
+            leans_on[rows] = f"its {' and '.join(found['cover'])} experience"
     for country, weights in settings.blends.items():
         weight = countries["country"].map(weights).fillna(0).astype(float)
         for (model, cover), w in weight[weight > 0].groupby([fits["model"], fits["cover"]]):
-            rows = fits[["country", "model", "cover"]].eq([country, model, cover]).all(axis=1)
-            prior[rows] = np.average(own[w.index], weights=w)
-    return prior
+            rows = rows_of.get((country, model, cover), [])
+            prior[rows], leans_on[rows] = np.average(own[w.index], weights=w), "its blend of others"
+    return prior, leans_on
 
 
 #: By row of the panel: the estimate of its scheme and cover, its Z, its partner's and country's.

@@ -92,8 +92,6 @@ def _reason(row: dict[Any, Any], how: str) -> str:
         else:
             parent = "partner" if row["fitted_as"] in ("jewell", "raw") else "country"
             text += f" With no exposure yet, the scheme takes its {parent}'s estimate."
-    if row["prior"] != 1 and row["country_z"] < 1:
-        text += f" The country's level leans {1 - row['country_z']:.0%} on its blend of others."
-    elif 0 < row["country_z"] < 0.995:
-        text += f" The country's level leans {1 - row['country_z']:.0%} on the standard."
+    if (row["country_z"] > 0 or row["prior"] != 1) and row["country_z"] < 0.995:
+        text += f" The country's level leans {1 - row['country_z']:.0%} on {row['leans_on']}."
     return text

@@ -44,6 +44,7 @@ def write_demo_book(
     next_year: bool = True,
     deliveries: Mapping[str, str] | None = None,
     moving_terms: bool = False,
+    troubles: bool = False,
 ) -> Truth:
     """Write a synthetic book to `folder`, and return the true values behind it.
 
@@ -61,6 +62,9 @@ def write_demo_book(
     Files are full, unless `deliveries` gives a partner's kind, `in_force` or `changes`, for the
     months after the first. `moving_terms` adds a renegotiated profit share and a move of the
     Swedish krona in the last month, which `Truth` does not allow for.
+
+    `troubles` adds what real books suffer from: year effects on claims, partial payouts, delays
+    that differ by partner and drift, two mass lapses and two truncated claims files.
 
     `folder` must be new, empty, or an earlier demo whose inputs have not been changed; otherwise
     `LossbookError` is raised.
@@ -86,7 +90,7 @@ def write_demo_book(
         encoding="utf-8",
     )
 
-    world = World(seed, month_end(max(months)), frequency_ratio, mean_delay_days)
+    world = World(seed, month_end(max(months)), frequency_ratio, mean_delay_days, troubles)
     collector = TruthCollector(world, next_year=next_year)
     ledgers: dict[str, list[pd.DataFrame]] = {month: [] for month in sorted(months)}
     write = pyarrow.csv.write_csv if file_format == "csv" else pyarrow.parquet.write_table

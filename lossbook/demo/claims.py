@@ -25,7 +25,11 @@ def draw_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) ->
     claim_covers = covers.iloc[claims["row"]].reset_index(drop=True)
     claims["terms"] = claim_covers["terms"]
     claims["monthly"] = world.has_cover(claim_covers["terms"], *MONTHLY_COVERS)
-    claims["benefit"] = np.round(benefit(world, claim_covers, claims["event"]), 2)
+    claims["benefit"] = np.round(
+        benefit(world, claim_covers, claims["event"])
+        * world.troubles.share_paid(rng, claims["terms"]),
+        2,
+    )
     claims["days_left"] = np.minimum(
         claim_covers["last_day"] - claims["event"] + 1, LONGEST_CLAIM_DAYS
     )
@@ -34,7 +38,7 @@ def draw_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) ->
     reported = np.where(
         world.has_cover(claim_covers["terms"], *_DEATH_COVERS),
         claim_covers["death_known"],
-        claims["event"] + world.reporting_delays(rng, len(claims)),
+        claims["event"] + world.reporting_delays(rng, claims["terms"], claims["event"]),
     )
     deferred = world.term("deferred_days", claim_covers["terms"])
     claims["reported"] = np.maximum.reduce(
@@ -121,6 +125,7 @@ def _living_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame)
     exposed = covers[~world.has_cover(covers["terms"], *_DEATH_COVERS)]
     last = np.minimum(exposed["covered_until"].to_numpy(), world.horizon)
     years_on_claim = world.survival.sum(axis=1)[exposed["terms"]] / DAYS_A_YEAR
+    troubles, cover = world.troubles, world.troubles.cover[exposed["terms"]]
 
     def drawn_at(hazard: Floats, at: Ints | slice) -> Floats:
         # Frequencies are per year of cover, and someone on claim cannot start another.
@@ -130,8 +135,14 @@ def _living_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame)
         rng,
         exposed["at_risk_from"].to_numpy(),
         last,
-        lambda at, day: drawn_at(claim_hazard(world, exposed.iloc[at], day), at),
-        drawn_at(world.incidence.ceiling(exposed["cell"], exposed["birth"], last), slice(None)),
+        lambda at, day: drawn_at(
+            claim_hazard(world, exposed.iloc[at], day) * troubles.year_effect(cover[at], day), at
+        ),
+        drawn_at(
+            world.incidence.ceiling(exposed["cell"], exposed["birth"], last)
+            * troubles.greatest_year_effect(cover),
+            slice(None),
+        ),
     )
     claim_covers = exposed.iloc[at]
     stop = np.minimum(claim_covers["last_day"], claim_covers["death"]).to_numpy()

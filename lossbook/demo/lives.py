@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.core.arrays import Ints
-from lossbook.core.codes import PREMIUM_MONTHS
+from lossbook.core.codes import COVERS, PREMIUM_MONTHS
 from lossbook.demo.events import DAYS_A_YEAR, earliest, months_later, poisson_events
 from lossbook.demo.schemes import COUNTRIES, CURRENCIES, FX, MORTGAGE_SHARES, PRICE_LEVELS, SCHEMES
 from lossbook.demo.world import CONSUMER, LONGEST_CLAIM_DAYS, MORTGAGE, NO_LOAN, World, cell_of
@@ -16,6 +16,7 @@ SALES_GROWTH = 0.05
 #: In a scheme with both loan types, the share of loans whose type is left blank in the extract.
 UNLABELLED_SHARE = 0.45
 REPEAT_BORROWER_SHARE = 0.08
+_DEATH = COVERS.index("death")
 
 
 def draw_lives(world: World, rng: np.random.Generator, first: int, size: int) -> pd.DataFrame:
@@ -31,7 +32,9 @@ def draw_lives(world: World, rng: np.random.Generator, first: int, size: int) ->
     lives = pd.concat([policies, second]).sort_values("person", ignore_index=True)
     lives["birth"] = lives["start"] - (lives.pop("entry_age") * DAYS_A_YEAR).astype(np.int64)
     lives["death"] = _deaths(world, rng, lives)
-    lives["death_known"] = lives["death"] + world.reporting_delays(rng, len(lives))
+    lives["death_known"] = lives["death"] + world.reporting_delays(
+        rng, world.first_terms[lives["scheme"]], lives["death"]
+    )
     lives["underwritten"] = lives["start"]
     _make_repeat_borrowers(rng, lives)
     return lives
@@ -105,7 +108,8 @@ def _lapses(
         lambda at, day: world.lapse_hazard(scheme[at], loan_type[at], start[at], day),
         -np.log1p(-world.lapse.max(axis=2))[scheme, loan_type],
     )
-    return earliest(rows, days, len(start))
+    at_once = world.troubles.mass_lapses(rng, world.first_terms[scheme], start, end)
+    return np.minimum(earliest(rows, days, len(start)), at_once)
 
 
 def _deaths(world: World, rng: np.random.Generator, lives: pd.DataFrame) -> Ints:
@@ -117,8 +121,11 @@ def _deaths(world: World, rng: np.random.Generator, lives: pd.DataFrame) -> Ints
         rng,
         start,
         last,
-        lambda at, day: world.mortality.at(cell[at], birth[at], start[at], day),
-        world.mortality.ceiling(cell, birth, last),
+        lambda at, day: (
+            world.mortality.at(cell[at], birth[at], start[at], day)
+            * world.troubles.year_effect(_DEATH, day)
+        ),
+        world.mortality.ceiling(cell, birth, last) * world.troubles.greatest_year_effect(_DEATH),
     )
     return earliest(rows, days, len(lives))
 

@@ -20,7 +20,8 @@ PARTNER_WITHOUT_RESERVES = "Lånegläntan"
 
 def snapshot(history: History, day: int) -> dict[str, pa.Table]:
     """The policies, claims and payments extracts at the end of `day`."""
-    made = history.payments[history.payments["day"] <= day]
+    on_file = history.world.troubles.is_on_file(history.claims)
+    made = history.payments[(history.payments["day"] <= day) & on_file[history.payments["claim"]]]
     return {
         "policies": _policies(history.world, history.covers_known(day)),
         "claims": _claims(history, day),
@@ -108,4 +109,6 @@ def _claims(history: History, day: int) -> pa.Table:
             ),
         }
     )
-    return table.filter(pa.array((claims["reported"] <= day).to_numpy()))
+    return table.filter(
+        pa.array((claims["reported"] <= day).to_numpy() & world.troubles.is_on_file(claims))
+    )

@@ -38,7 +38,8 @@ class Truth:
     #: Every accepted claim so far, reported or not, with its dates, `benefit` and `ultimate` cost.
     claims: pd.DataFrame
     #: By scheme and cover, `expected_` and `realised_` claim_count, claims_incurred and
-    #: earned_premium of the last snapshot's covers in the next twelve months. None unless asked.
+    #: earned_premium of the last snapshot's covers in the next twelve months, and
+    #: `realised_claims_this_year`, the cost of those before its end. None unless asked.
     next_year: pd.DataFrame | None
 
     @property
@@ -80,6 +81,7 @@ class TruthCollector:
         )
         day = np.arange(3 * 365 + 1)
         outlook = [f"{kind}_{flow}" for kind in ("expected", "realised") for flow in _FLOWS]
+        outlook.append("realised_claims_this_year")
         return Truth(
             frequencies=keys.assign(
                 exposure_years=totals["exposure"],
@@ -181,6 +183,7 @@ def _expected(world: World, covers: pd.DataFrame) -> dict[str, np.ndarray]:
         sums[1] += events * np.maximum(at_risk, 0) * claim_cost(world, covers, day)
         sums[2] += in_force * years * (rate + unearned * (death + lapse * unrefunded))
         in_force *= half_month
+    sums[1] *= world.troubles.mean_share_paid(covers["terms"])
     sums[2] *= covers["premium"].to_numpy()
     sums[1:] *= world.term("fx", covers["terms"])
     return {f"expected_{n}": _total(world, covers, s) for n, s in zip(_FLOWS, sums, strict=True)}
@@ -192,10 +195,13 @@ def _realised(history: History, covers: pd.DataFrame) -> dict[str, np.ndarray]:
     claims = claims[
         ~claims["declined"] & (claims["event"] > world.valuation) & claims["row"].isin(covers.index)
     ]
+    years = as_dates(np.append(claims["event"], world.valuation)).astype("datetime64[Y]")
+    is_this_year = years[:-1] == years[-1]
     flows = history.premium_flows(covers, world.horizon)
     flows = flows[days(flows["month"]) > world.valuation]
     return {
         "realised_claim_count": _total(world, claims, np.ones(len(claims))),
         "realised_claims_incurred": fx * _total(world, claims, claims["ultimate"]),
+        "realised_claims_this_year": fx * _total(world, claims, claims["ultimate"] * is_this_year),
         "realised_earned_premium": fx * _total(world, flows, flows["earned_premium"]),
     }

@@ -14,6 +14,7 @@ from lossbook.core.codes import AGES, COVERS, POLICY_YEARS
 from lossbook.core.timescale import days
 from lossbook.demo.events import months_later, whole_years
 from lossbook.demo.schemes import FX, SCHEMES, schemes_extract
+from lossbook.demo.troubles import Troubles
 from lossbook.settings.assumptions import AssumptionSettings
 
 LOAN_TYPES = ["mortgage", "consumer", "none"]
@@ -72,7 +73,12 @@ class World:
     """
 
     def __init__(
-        self, seed: int, valuation_date: date, frequency_ratio: float, mean_delay_days: float
+        self,
+        seed: int,
+        valuation_date: date,
+        frequency_ratio: float,
+        mean_delay_days: float,
+        troubles: bool = False,
     ) -> None:
         rng = np.random.default_rng([seed, 0])
         self.mean_delay_days = mean_delay_days
@@ -85,6 +91,9 @@ class World:
         self.scheme = pd.factorize(terms["scheme_id"])[0]
         self.first_terms = np.flatnonzero(np.diff(self.scheme, prepend=-1))
         self.cells = _cells(self.terms)
+        self.troubles = Troubles(
+            terms, self.valuation, np.random.default_rng([seed, 2]) if troubles else None
+        )
 
         partner, cover = (
             pd.factorize(terms["partner"])[0],
@@ -147,8 +156,9 @@ class World:
         year = np.minimum(whole_years(start, day), self.lapse.shape[2] - 1)
         return -np.log1p(-self.lapse)[scheme, loan_type, year]
 
-    def reporting_delays(self, rng: np.random.Generator, size: int) -> Ints:
-        return np.rint(rng.gamma(1.2, self.mean_delay_days / 1.2, size)).astype(np.int64)
+    def reporting_delays(self, rng: np.random.Generator, terms: Any, event: Any) -> Ints:
+        delays = rng.gamma(1.2, self.mean_delay_days / 1.2, len(event))
+        return np.rint(delays * self.troubles.delay_factor(terms, event)).astype(np.int64)
 
 
 def cell_of(terms: Any, lives: pd.DataFrame) -> Ints:

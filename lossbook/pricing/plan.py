@@ -1,13 +1,16 @@
 """A tariff's business plan. Each year's sales start on its first day."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
 from lossbook.accounts.profit_share import accrued_profit_share
 from lossbook.accounts.ratios import (
-    combined_ratio,
+    combined_ratio_of_result,
     loss_ratio,
+    result,
     result_before_profit_share,
     share_of_premium,
 )
@@ -82,10 +85,10 @@ def business_plan(risks: PortfolioRisks, tariff: Tariff, weights: Floats) -> pd.
     """All covers together, by year, with the insurer's result and the broker's margin."""
     covers = [cover_accounts(risks, tariff, cover, weights) for cover in tariff.covers]
     plan = pd.concat(covers).groupby("year").sum()
-    result = result_before_profit_share(_flows(plan)) - plan["reserve_change"]
-    shareable = accrued_profit_share(result.to_numpy(copy=True)[None, :, None]).ravel()
+    before_share = result_before_profit_share(_flows(plan)) - plan["reserve_change"]
+    shareable = accrued_profit_share(before_share.to_numpy(copy=True)[None, :, None]).ravel()
     plan["profit_share"] = risks.tender.plan.profit_share_rate * shareable
-    plan["technical_result"] = result - plan["profit_share"] + plan["interest"]
+    plan["technical_result"] = _technical_result(plan)
     plan["broker_margin"] = plan["commission"] - plan["commission_passed_on"]
     return plan
 
@@ -104,8 +107,15 @@ def with_plan_ratios(accounts: pd.DataFrame) -> pd.DataFrame:
     return accounts.assign(
         loss_ratio=loss_ratio(flows),
         loss_ratio_with_reserve=share_of_premium(claims_and_reserve, flows["earned_premium"]),
-        combined_ratio=combined_ratio(flows),
+        combined_ratio=combined_ratio_of_result(
+            _technical_result(accounts), flows["earned_premium"]
+        ),
     )
+
+
+def _technical_result(accounts: pd.DataFrame) -> Any:
+    """A close's result, less the change in the increasing-risk reserve, plus interest."""
+    return result(_flows(accounts)) - accounts["reserve_change"] + accounts["interest"]
 
 
 def _flows(accounts: pd.DataFrame) -> pd.DataFrame:

@@ -22,7 +22,7 @@ def claim_count(
 
 @inlined
 def claim_cost(claims: Values, benefit: Values, months_paid: Values) -> Values:
-    """Frequency times severity. `months_paid` is 1 for a lump sum.
+    """Frequency times severity. For a lump sum, `months_paid` is the share of it that is paid.
 
     >>> claim_cost(claims=2, benefit=400, months_paid=5.5)
     4400.0

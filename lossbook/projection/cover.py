@@ -164,7 +164,7 @@ def _fill_claims(
         rate[t] *= (stop - at_risk) / covered if stop > at_risk else 0.0
 
     if not terms.is_monthly[cell]:
-        fill(paid, 0, months, 1.0)
+        fill(paid, 0, months, rates.months_paid[rates.curve[cell], 0, 0])  # its payout factor
         return
     copy(tables.months_paid, age, paid, starts_mid_month, months)
     by_months_left = rates.months_paid[rates.curve[cell]]

@@ -40,13 +40,17 @@ def unreported_claims(
     reported: Floats,
     settings: ReservingSettings,
     prior_loss_ratio: float | None = None,
+    *,
+    prior: tuple[Floats, Floats] | None = None,
+    is_whole: Bools | bool = True,
 ) -> Unreported:
     """One cover's IBNR by segment and accident month, by chain ladder and Bornhuetter-Ferguson.
 
     The `count` and `cost` of reported claims, `exposure` and earned `premium` are arrays of
     [segment, months ago]. `reported` is the share of claims expected to be reported by now, in that
-    shape or by month alone. The prior is Cape Cod's, from the same data, unless `prior_loss_ratio`
-    gives its cost.
+    shape or by month alone. `prior` is each month's expected number and cost of claims: by default
+    Cape Cod's, from the same data. `prior_loss_ratio` replaces its cost. Nothing is learnt from the
+    cells that `is_whole` marks false, whose claims are not all in the files.
 
     A month is green (immature) while its share reported is under `settings.green_below`. Its IBNR
     is the unreported share of the prior (Bornhuetter-Ferguson). In other months the chain ladder
@@ -68,18 +72,20 @@ def unreported_claims(
     ([[2000.0, 0.0]], [True, False])
     """
     reported = np.broadcast_to(reported, count.shape)
-    prior_count, prior_cost = ibnr_prior(count, cost, exposure, premium, reported, settings)
+    count, cost, seen = (values * is_whole for values in (count, cost, reported))
+    prior_count, prior_cost = prior or ibnr_prior(count, cost, exposure, premium, seen, settings)
     if prior_loss_ratio is not None:
         prior_cost = np.maximum(premium, 0) * prior_loss_ratio
 
     expected, prior_total = (prior_count * reported).sum(axis=0), prior_count.sum(axis=0)
     share = np.where(prior_total > 0, quotient(expected, prior_total), reported.mean(axis=0))
+    expected = (prior_count * seen).sum(axis=0)
     green = (share < settings.green_below) | (expected == 0)
     green |= settings.ibnr == "bornhuetter_ferguson"
     # The chain ladder scales the prior by the month's actual over expected claims.
-    # Where nothing can have been reported, as for a partner whose file is late, the prior stands.
+    # Where little can have been reported, as for a partner that is slow or late, the prior stands.
     actual_over_expected = np.where(
-        green | (reported == 0), 1, quotient(count.sum(axis=0), expected)
+        green | (reported < settings.green_below / 2), 1, quotient(count.sum(axis=0), expected)
     )
     to_come = (1 - reported) * actual_over_expected
     return Unreported(prior_count * to_come, prior_cost * to_come, share, green)
@@ -126,6 +132,31 @@ def ibnr_prior(
     frequency = _credible_rates(claims, used_up_exposure, z)
     loss_ratio = _credible_rates(np.maximum(incurred, 0), used_up_premium, z)
     return exposure * frequency[:, None], premium * loss_ratio[:, None]
+
+
+def large_claim_cap(costs: Floats) -> float:
+    """The cost above which a claim is large: the 99th percentile, and at least five medians.
+
+    >>> large_claim_cap(np.array([10.0] * 50 + [2000]))
+    50.0
+    """
+    if not len(costs := costs[costs > 0]):
+        return np.inf
+    return float(max(np.quantile(costs, 0.99, method="lower"), 5 * np.median(costs)))
+
+
+def large_claims_load(excess: Floats, premium: Floats, reported: Floats, exposed: Bools) -> Floats:
+    """The unreported cost above the cap, in the segments that are `exposed` to a large claim.
+
+    Large claims are rare, so their `excess` is set against premium over the whole history.
+
+    >>> excess, premium = np.array([[0.0, 0, 90]]), np.ones((1, 3))
+    >>> large_claims_load(excess, premium, np.array([[0.0, 1, 1]]), np.array([True])).tolist()
+    [[45.0, 0.0, 0.0]]
+    """
+    premium = np.maximum(premium, 0) * (exposed | excess.any(axis=1))[:, None]
+    rate = quotient(excess.sum(), (premium * reported).sum())
+    return rate * premium * (1 - reported) * exposed[:, None]
 
 
 def payment_months(ibnr: Floats, reported: Floats, payments: Floats) -> Floats:

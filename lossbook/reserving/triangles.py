@@ -75,8 +75,9 @@ def chain_ladder(
     """The chain ladder: volume-weighted factors, ultimates and Mack's (1993) errors, with no tail.
 
     `cumulative` is [origin, development], oldest origin first, with NaN for the future.
-    `last_sigma` says how a variance with one observation is extrapolated. A column that sums to 0
-    has a factor of 1, and origins still at 0 are left out of the variance.
+    `last_sigma` says how a variance with one observation is extrapolated. Origins still at 0 are
+    left out of the variance. What cannot be estimated is NaN: the factor from a column that sums to
+    0 to one that does not, and a variance with too few columns to extrapolate it from.
 
     >>> fit = chain_ladder([[100, 150, 165], [110, 165, np.nan], [120, np.nan, np.nan]])
     >>> fit.factors.tolist(), fit.reserve.round(2).tolist()
@@ -84,7 +85,7 @@ def chain_ladder(
     """
     amounts = np.asarray(cumulative, dtype=float)
     before, after = _column_sums(amounts)
-    factors = np.divide(after, before, out=np.ones_like(after), where=before > 0)
+    factors = np.divide(after, before, out=np.where(after > 0, np.nan, 1), where=before > 0)
     variance = _variances(amounts, factors, last_sigma)
     factor_variance = np.divide(variance, before, out=np.zeros_like(before), where=before > 0)
 
@@ -92,7 +93,8 @@ def chain_ladder(
     latest = amounts[np.arange(len(amounts)), age]
     value, error, total_error = latest.copy(), np.zeros(len(amounts)), 0.0
     for period, factor in enumerate(factors):
-        developing = age <= period
+        if not (developing := age <= period).any():
+            continue
         process = np.abs(value[developing]) * variance[period]
         error[developing] = (
             error[developing] * factor**2
@@ -136,7 +138,9 @@ def _variances(amounts: Floats, factors: Floats, last_sigma: str) -> Floats:
         if last_sigma == "log-linear" and len(measured) > 1:
             line = np.polyfit(measured, np.log(variance[measured]), 1)
             variance[period] = np.exp(np.polyval(line, period))
-        elif period > 1 and variance[period - 2] > 0:
+        elif period < 2:
+            variance[period] = np.nan
+        elif variance[period - 2] != 0:
             earlier, last = variance[period - 2 : period]
-            variance[period] = min(last**2 / earlier, earlier, last)
-    return variance
+            variance[period] = np.min([last**2 / earlier, earlier, last])
+    return np.where(np.isnan(factors), np.nan, variance)

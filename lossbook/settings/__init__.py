@@ -8,7 +8,7 @@ from lossbook.book import Book
 from lossbook.core.errors import LossbookError
 from lossbook.settings.assumptions import AssumptionSettings, CredibilitySettings
 from lossbook.settings.deliveries import Delivery
-from lossbook.settings.experience import ExperienceSettings, ReservingSettings
+from lossbook.settings.experience import Adjustment, ExperienceSettings, ReservingSettings
 from lossbook.settings.extracts import ExtractSettings
 from lossbook.settings.fx import Fx
 from lossbook.settings.loading import load_yaml
@@ -18,6 +18,7 @@ from lossbook.settings.projection import (
     AccountSettings,
     ComputeSettings,
     NewBusinessSettings,
+    OutlookSettings,
     PremiumSettings,
     Thresholds,
 )
@@ -45,12 +46,14 @@ class Settings(Section):
     reconciliation: ReconciliationSettings = ReconciliationSettings()
     loan_types: LoanTypeSettings = LoanTypeSettings()
     reserving: ReservingSettings = ReservingSettings()
+    adjustments: list[Adjustment] = Field([], exclude_if=is_unset)
     experience: ExperienceSettings = ExperienceSettings()
     assumptions: AssumptionSettings = AssumptionSettings()
     credibility: CredibilitySettings = CredibilitySettings()
     new_business: NewBusinessSettings = NewBusinessSettings()
     accounts: AccountSettings = AccountSettings()
     thresholds: Thresholds = Thresholds()
+    outlook: OutlookSettings = Field(OutlookSettings(), exclude_if=is_unset)
     scenarios: dict[str, Scenario | None] = {}
     """By name, a shock, or a list of shocks and of other scenarios' names. A shipped scenario's
     name replaces it, and null turns it off."""

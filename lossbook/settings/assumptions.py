@@ -153,6 +153,9 @@ class CredibilitySettings(Section):
     """Count exits for the reason `other` as lapses, since the projection has no third exit."""
     follow_payouts: bool = True
     """Scale the cost of claims where settled ones were clearly not paid what their terms imply."""
+    borrow_from_related: bool = Field(True, exclude_if=bool)
+    """Let a rare cover with no rate of its own in book.yaml lean on its country's experience of a
+    related one, in place of the standard assumption."""
     blends: dict[str, Annotated[dict[str, PositiveFloat], Field(min_length=1)]] = {}
     """For a country with little experience, the countries it leans on in place of the standard
     assumption, with their weights: {PT: {ES: 0.6, IT: 0.4}}."""

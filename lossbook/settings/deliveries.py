@@ -4,19 +4,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, model_validator
 
-from lossbook.core.months import MONTH_PATTERN
-from lossbook.settings.section import Section, as_list
+from lossbook.settings.section import Month, Section, as_list
 
 Kind = Literal["full", "in_force", "changes"]
-
-
-def _month(given: Any) -> str:
-    if not MONTH_PATTERN.fullmatch(str(given)):
-        raise ValueError(f'"{given}" is not a month. Write it as 2026-01')
-    return str(given)
-
-
-Month = Annotated[str, BeforeValidator(_month)]
 
 
 class Delivery(Section):

@@ -1,13 +1,25 @@
 """Reserves, and the tables fitted to the book's own experience."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
 
 from lossbook.core.codes import Cover
-from lossbook.settings.section import Rate, Section, Share
+from lossbook.settings.extracts import Text
+from lossbook.settings.section import Month, Rate, Section, Share, as_list, as_month, is_unset
 
 MonthlyCover = Literal["disability", "unemployment", "hospitalisation"]
+PRIOR_MONTHS = 24
+#: In place of a month: the data has no gap, whatever it seems to show.
+COMPLETE = "complete"
+
+
+def _month_or_complete(given: Any) -> str | None:
+    return given if given in (None, COMPLETE) else as_month(given)
+
+
+Limit = Annotated[str | None, BeforeValidator(_month_or_complete)]
+Months = Annotated[list[Month] | None, BeforeValidator(as_list)]
 
 
 class ReservingSettings(Section):
@@ -22,14 +34,57 @@ class ReservingSettings(Section):
     """Claims are taken to be all reported this many months after the month of their event."""
     min_claims: int = Field(30, ge=1)
     """A cover with fewer dated claims takes the reporting delays of all covers together."""
-    prior_months: int = Field(24, ge=1, le=240)
-    """The latest months whose loss ratio is Bornhuetter-Ferguson's prior."""
+    prior: Literal["projection", "cape_cod"] | None = Field(None, exclude_if=is_unset)
+    """Bornhuetter-Ferguson's prior: what the projection expects of the month, or cape_cod, the
+    book's recent loss ratio. By default the projection, unless the basis is standard or
+    prior_months or large_claim is changed."""
+    prior_months: int = Field(PRIOR_MONTHS, ge=1, le=240)
+    """The latest months whose loss ratio is the Cape Cod prior."""
+    large_claim: dict[Cover, PositiveFloat] = Field({}, exclude_if=is_unset)
+    """By cover, the cost at which a claim is capped in the Cape Cod prior. By default the 99th
+    percentile of its claims, and at least five times their median."""
     prior_loss_ratio: dict[Cover, Annotated[Rate, Field(ge=0, le=10)]] = {}
-    """Bornhuetter-Ferguson's prior by cover, in place of the book's own recent loss ratio."""
+    """Bornhuetter-Ferguson's prior by cover, in place of either."""
     mean_delay_days: float | None = Field(None, gt=0, le=3650)
     """Mean days from event to report, assumed when the book has too few dated claims."""
     discount_rate: Rate = Field(0, gt=-0.1, lt=0.5)
     """Yearly rate at which the estimated reserves of open claims are discounted."""
+
+    def prior_on(self, basis: str) -> str:
+        """The prior in use. Setting a key that only Cape Cod reads chooses it."""
+        is_tuned = self.prior_months != PRIOR_MONTHS or self.large_claim
+        return self.prior or ("cape_cod" if is_tuned or basis == "standard" else "projection")
+
+
+class Adjustment(Section):
+    """The actuary's change to a scheme's IBNR, in the book's currency. It is always shown apart."""
+
+    month: Month
+    """The close that holds it."""
+    until: Month | None = None
+    """The last close that holds it. By default the next close releases it."""
+    scheme_id: Text
+    """The scheme."""
+    cover: Cover | None = None
+    """The cover. By default, all the scheme's."""
+    ibnr: float | None = None
+    """The amount added to the calculated IBNR. A negative one is taken off."""
+    ibnr_total: float | None = None
+    """Or else the IBNR to hold, in place of the calculated one."""
+    reason: Text = Field(pattern=r"\S")
+    """Why. It is published."""
+
+    @model_validator(mode="after")
+    def _one_amount_and_months_in_order(self) -> "Adjustment":
+        if (self.ibnr is None) == (self.ibnr_total is None):
+            raise ValueError("give either ibnr, to add, or ibnr_total, to hold")
+        if self.last_month < self.month:
+            raise ValueError("until must not be before month")
+        return self
+
+    @property
+    def last_month(self) -> str:
+        return self.until or self.month
 
 
 class ContinuanceTable(Section):
@@ -85,8 +140,32 @@ class MortalityTableSettings(Section):
         return self
 
 
+class PartnerPeriods(Section):
+    """What is known of one partner's data. A key left out is judged from the data."""
+
+    claims_from: Limit = None
+    """The first month whose claims are all in the files, or complete."""
+    claims_to: Limit = None
+    """The last month whose reports of claims have all come, or complete."""
+    exits_to: Limit = None
+    """The last month whose lapses have all come, or complete."""
+    mass_lapses: Months = None
+    """Months whose lapses will not recur, and are left out of the lapse rates. [] for none."""
+    reporting_changed: Months = None
+    """Months of the event from which claims are reported at a new pace. [] for none."""
+
+    @model_validator(mode="after")
+    def _months_in_order(self) -> "PartnerPeriods":
+        first, last = self.claims_from, self.claims_to
+        if first and last and COMPLETE not in (first, last) and first > last:
+            raise ValueError("claims_from must not be after claims_to")
+        return self
+
+
 class ExperienceSettings(Section):
     """`experience` in book.yaml."""
 
     continuance: ContinuanceSettings = ContinuanceSettings()
     mortality: MortalityTableSettings = MortalityTableSettings()
+    periods: dict[Text, PartnerPeriods] = Field({}, exclude_if=is_unset)
+    """By partner, what overrules the gaps and changes that a close finds in its data."""

@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from lossbook.core.codes import Cover
 from lossbook.settings.extracts import Text
 from lossbook.settings.section import Rate, Section, Share
 
@@ -89,6 +90,14 @@ class Thresholds(Section):
     def target_ratio(self) -> float:
         """The target combined ratio of repricing."""
         return self.target or self.profitable
+
+
+class OutlookSettings(Section):
+    """`outlook` in book.yaml: the 90% ranges."""
+
+    volatility: dict[Cover, Share] = {}
+    """By cover, the relative standard deviation of its claim rate from year to year, beyond
+    chance. By default it is estimated from the book's years."""
 
 
 class ComputeSettings(Section):

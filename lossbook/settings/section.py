@@ -5,12 +5,19 @@ from typing import Annotated, Any
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from lossbook.core.messages import suggestion
+from lossbook.core.months import MONTH_PATTERN
 
 
 def _fraction(value: Any) -> Any:
     if isinstance(value, str) and value.strip().endswith("%"):
         return float(value.strip().removesuffix("%")) / 100
     return value
+
+
+def as_month(given: Any) -> str:
+    if not MONTH_PATTERN.fullmatch(str(given)):
+        raise ValueError(f'"{given}" is not a month. Write it as 2026-01')
+    return str(given)
 
 
 def as_list(given: Any) -> Any:
@@ -29,6 +36,7 @@ def is_unset(value: Any) -> bool:
 #: A number that may be written as a percentage: 0.15 or 15%.
 Rate = Annotated[float, BeforeValidator(_fraction)]
 Share = Annotated[Rate, Field(ge=0, le=1)]
+Month = Annotated[str, BeforeValidator(as_month)]
 
 
 class Section(BaseModel):

@@ -45,11 +45,12 @@ def run(args: argparse.Namespace) -> None:
 
     from lossbook.close.opening import read_close
     from lossbook.projection.scenarios import describe
-    from lossbook.steps.projection.scenarios import what_if
+    from lossbook.steps.projection.scenarios import what_if, what_if_by_scheme
     from orchestration.console.terminal import figure, percent, say, show_table
 
     with read_close(args.book, args.month) as close:
         rows = what_if(close, shocks)
+        schemes = what_if_by_scheme(close, shocks) if any(s.scheme_id for s in shocks) else None
     say(f"What if, on the close of {close.month}: {describe(shocks)}", "bold")
     say(
         "Gross ratios of the next twelve months, and the result of all the years projected, "
@@ -78,6 +79,19 @@ def run(args: argparse.Namespace) -> None:
             for r in rows.fillna({"result_after": 0}).itertuples()
         ],
     )
+    if schemes is not None:
+        say("The next twelve months, and the present value of the covers already sold.")
+        show_table(
+            ["Scheme", "combined\nratio", "becomes", "lifetime\nresult", "becomes"],
+            [
+                [
+                    str(r.Index),
+                    *map(percent, (r.combined_ratio, r.combined_ratio_after)),
+                    *map(figure, (r.lifetime_result, r.lifetime_result_after)),
+                ]
+                for r in schemes.itertuples()
+            ],
+        )
 
 
 def _shocks(args: argparse.Namespace) -> list[Shock]:

@@ -37,7 +37,8 @@ def _show_reinsurance(published: Published, currency: str) -> None:
         {
             "mean_cost": "mean\ncost",
             "stressed_cost": "stressed\ncost",
-            "profit_limit": "profit\nlimit",
+            "excess": "excess,\nnet",
+            "profit_limit": "profit\nlimit, net",
         },
     )
     say("All covers: the treaty to choose against the shortfall of a 1-in-200 year", "bold")

@@ -11,7 +11,34 @@ reserves:
     estimated_reserve: [DOUBLE, Reserves estimated for open claims that came without one.]
     ibnr_count: &ibnr_count [DOUBLE, Claims expected to have happened and not yet reported.]
     ibnr:
+    large_claims_ibnr: [DOUBLE, "The part of ibnr that is the load for large claims, under the Cape Cod prior."]
+    ibnr_adjustment: [DOUBLE, The part of ibnr that is the actuary's adjustments.]
     is_estimated:
+adjustments:
+  comment: A row per adjustment of book.yaml that the close holds. It is in the ibnr and claims_incurred of every other mart but ibnr_by_month and ibnr_by_cover.
+  columns:
+    month: [DATE, The month of the first close that holds it.]
+    last_month: [DATE, That of the last.]
+    country:
+    partner:
+    scheme_id:
+    cover: [VARCHAR, NULL if it is for all the scheme's covers.]
+    calculated_ibnr: [DOUBLE, The IBNR before any adjustment.]
+    adjustment: [DOUBLE, What it adds.]
+    reason: [VARCHAR, The actuary's reason.]
+observed_periods:
+  comment: A row per scheme and cover, with the days whose claims and lapses count as experience.
+  columns:
+    country:
+    partner:
+    scheme_id:
+    cover:
+    claims_from: [DATE, The first day whose claims are all known. NULL if the whole history is.]
+    claims_to: [DATE, The last day by which all reports of claims have come.]
+    share_received: [DOUBLE, "The share of the claims likely since then that have come. 1 without a gap, and for a late partner."]
+    exits_from: [DATE, The first day whose exits are all known. NULL if the whole history is.]
+    exits_to: [DATE, The last such day.]
+    mass_lapses: [VARCHAR, "Months left out of the lapse rates as one-off events, with spaces between."]
 reporting_triangle:
   comment: Accepted claims with a reporting date, by cover, month of the event and delay. Not cumulative.
   columns:
@@ -34,6 +61,17 @@ deferred_reporting_pattern:
     deferred_days: [INTEGER, The schemes' deferred period.]
     delay_months: *delay
     share_reported: *share
+partner_reporting_pattern:
+  comment: >-
+    The reporting patterns that the IBNR and the studies use in place of the book's, by partner, cover
+    and deferred period. Empty for a book with one partner whose pace has not changed.
+  columns:
+    partner:
+    cover:
+    deferred_days: [INTEGER, The schemes' deferred period.]
+    from_month: [DATE, The first month of the event that follows this pattern. A change of pace starts another.]
+    delay_months: *delay
+    share_reported: *share
 ibnr_by_month:
   comment: A row per cover and month of the event that is not yet fully reported.
   columns:
@@ -54,8 +92,8 @@ ibnr_by_cover:
     mean_delay_days: [DOUBLE, Their mean delay from event to report. Slow claims are still missing from it.]
     ibnr_count: *ibnr_count
     ibnr:
-    chain_ladder_ibnr: [DOUBLE, "IBNR by the plain chain ladder on quarterly costs, for comparison. NULL on too few claims."]
-    mack_std_error: [DOUBLE, Mack's standard error of chain_ladder_ibnr.]
+    chain_ladder_ibnr: [DOUBLE, "IBNR by the plain chain ladder on quarterly costs, for comparison. NULL on too few claims, or where a quarter's factor cannot be estimated."]
+    mack_std_error: [DOUBLE, "Mack's standard error of chain_ladder_ibnr. NULL where it cannot be estimated."]
 reserve_comparison:
   comment: The open claims of each monthly cover, reserved under each view of their duration.
   columns:

@@ -6,19 +6,26 @@ watchlist:
     partner:
     product:
     scheme_id:
-    status: [VARCHAR, "profitable, watch or unacceptable, by combined_ratio against the thresholds; or no_premium."]
-    money_at_stake: [DOUBLE, "The larger of drift_cost and the shortfall, to which is added any credible drift that the projection leaves out."]
+    status: [VARCHAR, "profitable, watch or unacceptable, by combined_ratio against the thresholds; or no_premium. A lifetime ratio above the limit makes it at least watch, and a lifetime loss unacceptable."]
+    horizon: [VARCHAR, "What decides the status: next_12_months or lifetime."]
+    money_at_stake: [DOUBLE, "The largest of drift_cost, the lifetime loss, and the shortfall plus any credible drift that the projection leaves out."]
     shortfall: [DOUBLE, "What the result lacks to reach the target ratio. 0 if it reaches it."]
-    drift_cost: [DOUBLE, "Claims that credible drift adds to those of the standard assumptions, before profit share."]
+    drift_cost: [DOUBLE, "Claims that credible drift adds to those of the standard assumptions, less what the scheme's better covers save, before profit share."]
     earned_premium:
     result: [DOUBLE, "Earned premium less claims, commission, expenses and profit share. NULL on no premium."]
     loss_ratio:
-    combined_ratio: [DOUBLE, "The expected combined ratio, with profit share as if the twelve months were one year."]
+    combined_ratio: [DOUBLE, "The expected combined ratio, as performance has it."]
+    combined_ratio_p05: [DOUBLE, The lower end of its 90% range.]
+    combined_ratio_p95: [DOUBLE, The upper end.]
+    probability_unacceptable: [DOUBLE, The probability that it turns out above the unacceptable threshold.]
+    lifetime_result: [DOUBLE, "The present value of the run-off's result, as in adequacy."]
+    lifetime_combined_ratio: [DOUBLE, "The run-off's combined ratio, on present values."]
     target_ratio: [DOUBLE, The combined ratio aimed at.]
-    premium_change: [DOUBLE, "The relative change of all earned premium that gives the target. NULL if none does."]
+    premium_change: [DOUBLE, "The change in premium rates that gives the target, as in repricing. NULL if none does."]
     past_earned_premium: [DOUBLE, Premium earned in the twelve months to the close.]
     past_claim_count: [DOUBLE, Accepted claims reported for those months.]
     past_combined_ratio: [DOUBLE, The actual combined ratio of those months.]
+    is_bad_luck: [BOOLEAN, "Those months were unacceptable, but within the range of a scheme that is not, and with no credible drift."]
     lapse_ratio: [DOUBLE, Lapses over those that the standard assumptions expect.]
     tipping_scenario: [VARCHAR, "The worst scenario, if it makes next calendar year unacceptable for a scheme that otherwise is not."]
     ledger_breaks: [INTEGER, "Ledger lines in break that concern the scheme, its partner or its country."]
@@ -32,7 +39,7 @@ bridge:
   columns:
     previous_month: &previous [VARCHAR, The close that the bridge starts from.]
     year:
-    step: &step [VARCHAR, "opening, exchange_rates, data_corrections, claims_development, experience, new_business, scheme_terms, assumptions or closing."]
+    step: &step [VARCHAR, "opening, exchange_rates, data_corrections, claims_development, experience, new_business, scheme_terms, assumptions, adjustments (only where either close holds any) or closing."]
     step_order: &order [INTEGER, "The order of the steps, from 0 for the opening."]
     earned_premium:
     claims_incurred:
@@ -74,7 +81,7 @@ prior_years:
     cover and loan type. It adds up to the prior-year development in this close's month of booked.
   columns:
     previous_month: *previous
-    step: [VARCHAR, "The step of the bridge, from exchange_rates to assumptions."]
+    step: [VARCHAR, "The step of the bridge, from exchange_rates to adjustments."]
     step_order: *order
     origin_year: [INTEGER, "The year in which the premium was earned, or of the claim's event."]
     country:

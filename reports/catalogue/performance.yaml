@@ -171,10 +171,11 @@ repricing:
     scheme_id:
     earned_premium:
     claims_incurred:
-    combined_ratio: [DOUBLE, "The combined ratio, with profit share as if the twelve months were one year."]
+    combined_ratio: [DOUBLE, "The combined ratio, as performance has it."]
     target_ratio: [DOUBLE, The combined ratio aimed at.]
-    premium_change: [DOUBLE, "The relative change of all earned premium that gives the target. NULL if none does."]
-    outcome: [VARCHAR, "increase, headroom (the premium could fall), unreachable (commission, expenses and profit share alone exceed the target), no_premium or no_claims."]
+    repriceable_premium: [DOUBLE, "The part of earned_premium that a change of rates would reach: instalments still to fall due, and new sales."]
+    premium_change: [DOUBLE, "The change in premium rates, from the next month, that gives the target in what-if. NULL if none does."]
+    outcome: [VARCHAR, "increase, headroom (the premium could fall), collected (no premium is left to reprice), unreachable (commission, expenses and profit share alone exceed the target), no_premium or no_claims."]
 bulk_schemes:
   comment: A row per year and ledger line that no policy belongs to. These are in no other ratio and are not projected.
   columns:

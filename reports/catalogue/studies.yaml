@@ -8,8 +8,11 @@ reinsurance_need:
     stressed_cost: [DOUBLE, "The same on the incidence stressed by the copulas; in the fallback, simulated_cost."]
     earned_premium:
     operating_profit: [DOUBLE, "Earned premium less claims, commission, expenses and profit share, on all covers, before reinsurance."]
-    profit_limit: &limit [DOUBLE, "The share of operating profit that a stress may cost. 0 if there is no profit."]
-    verdict: [VARCHAR, "indicated if stressed less mean cost exceeds the profit limit, else not_indicated; or no_disability_cover."]
+    net_operating_profit: [DOUBLE, The same after the schemes' quota shares.]
+    retained_share: [DOUBLE, The share of disability claims that those quota shares leave to the insurer.]
+    net_excess: [DOUBLE, That share of stressed less mean cost.]
+    profit_limit: &limit [DOUBLE, "The share of net operating profit that a stress may cost. 0 if there is no profit."]
+    verdict: [VARCHAR, "indicated if net_excess exceeds the profit limit, else not_indicated; or no_disability_cover."]
     projected_cost: [DOUBLE, "Disability claims in the close's projection, with which the next two compare."]
     simulated_cost: [DOUBLE, Disability claims in the 1-in-200 Poisson-gamma year.]
     continuance_cost: [DOUBLE, Disability claims with slower recoveries.]

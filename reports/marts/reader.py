@@ -34,6 +34,7 @@ STEPS = {
     "new_business": ("New business", "Actual sales and the new plan, against the last plan."),
     "scheme_terms": ("Scheme terms", "Changes to commission, profit share and other terms."),
     "assumptions": ("Assumptions", "Today's claim and lapse rates and expenses."),
+    "adjustments": ("Adjustments", "The actuary's changes to the IBNR, less those released."),
     "closing": ("This close", "What this close expects for the year."),
 }
 

@@ -34,15 +34,16 @@ TREATY = [
 
 
 def needs(published: Published) -> pd.DataFrame:
-    """`reinsurance_need`, in words, with each stress as its excess over the mean."""
+    """`reinsurance_need`, in words, with each stress as the excess that the insurer keeps."""
     rows = published.table("reinsurance_need")
     slower = rows["continuance_cost"] + rows["continuance_reserve_increase"]
+    kept = rows["retained_share"].astype(float).fillna(1)  # blank in the studies of format 1
     return rows.assign(
         verdict=rows["verdict"].map(VERDICTS),
         method=rows["method"].map(METHODS),
-        excess=rows["stressed_cost"] - rows["mean_cost"],
-        simulated_excess=rows["simulated_cost"] - rows["projected_cost"],
-        continuance_excess=slower - rows["projected_cost"],
+        excess=kept * (rows["stressed_cost"] - rows["mean_cost"]),
+        simulated_excess=kept * (rows["simulated_cost"] - rows["projected_cost"]),
+        continuance_excess=kept * (slower - rows["projected_cost"]),
     )
 
 
@@ -130,13 +131,13 @@ def _need_table(need: pd.DataFrame) -> Table:
             Column("method", "Method"),
             Column("mean_cost", "Mean cost", "whole"),
             Column("stressed_cost", "Stressed cost", "whole"),
-            Column("excess", "Excess", "signed"),
+            Column("excess", "Net excess", "signed"),
             Column("profit_limit", "Profit limit", "whole"),
             Column("simulated_excess", "1-in-200 year", "signed"),
             Column("continuance_excess", "Slower recoveries", "signed"),
         ],
-        "Reinsurance is indicated where the excess is over the profit limit. The last two columns "
-        "are the excess under other stresses.",
+        "Reinsurance is indicated where the excess is over the profit limit, both net of the "
+        "schemes' quota shares. The last two columns are the net excess under other stresses.",
     )
 
 

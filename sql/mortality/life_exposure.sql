@@ -12,14 +12,14 @@ windows AS (
     SELECT
         c.cover_id, c.person_id, k.kind, coalesce(t.source, 'none') AS source,
         c.birth_date, c.start_date, died_on,
-        greatest(c.start_date + e.exclusion_days::INTEGER, o.observed_from) AS first_day,
-        least(c.last_day, c.exit_date, died_on, policies_known_to, claims_known_to) AS last_day
+        greatest(c.start_date + e.exclusion_days::INTEGER, o.claims_from) AS first_day,
+        least(c.last_day, c.exit_date, died_on, o.claims_to) AS last_day
     FROM covers AS c
     JOIN life_kinds AS k USING (cell)
     JOIN cells AS e USING (cell)
     JOIN policies AS p USING (cover_id)
     LEFT JOIN loan_types AS t ON t.scheme_id = p.scheme_id AND t.policy_id = p.policy_id
-    JOIN deliveries AS o ON o.scheme_id = e.scheme_id
+    JOIN observed_periods AS o ON o.scheme_id = e.scheme_id AND o.cover = 'death'
     LEFT JOIN deaths AS d ON d.person_id = c.person_id
 ),
 spells AS (

@@ -3,6 +3,6 @@
 SELECT scheme_id, cover, s.country, sum(earned_premium) AS earned_premium, sum(claims_incurred) AS claims_incurred
 FROM policy_actuals AS f
 JOIN segments AS s USING (segment)
-JOIN deliveries USING (scheme_id)
-WHERE month > $valuation_date - to_months($months) AND coalesce(month >= observed_from, true)
+JOIN observed_periods USING (scheme_id, cover)
+WHERE month > $valuation_date - to_months($months) AND coalesce(month >= claims_from, true)
 GROUP BY ALL

@@ -14,25 +14,24 @@ from lossbook.close import Close
 from lossbook.close.database import connect, statement
 from lossbook.contracts.arrays import Covers
 from lossbook.core.timescale import days
-from lossbook.projection import dated
 from lossbook.projection.actuals import past_flows
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.projection.run_off import future_flows
 from lossbook.projection.threads import add_flows
-from lossbook.reserving.delays import reporting_pattern
 from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.actuals.premiums import premiums_only
+from lossbook.steps.actuals.premiums import premiums_only, write_flows
 from lossbook.steps.assumptions.basis import standard_inputs
 from lossbook.steps.assumptions.experience import Experience, run_study
-from lossbook.steps.reserves.claims import accepted_claims, as_reported
+from lossbook.steps.reserves.claims import accepted_claims
 from lossbook.steps.reserves.continuance import curves_in_use
 from lossbook.steps.reserves.continuance_study import study_continuance
-from lossbook.steps.reserves.ibnr import write_patterns
+from lossbook.steps.reserves.payouts import write_payouts
+from lossbook.steps.reserves.reporting import write_reporting
 
 COMPARED = ("standard", "raw", "buhlmann_straub", "jewell")
 FLOWS = ["earned_premium", "claim_count", "claims_incurred"]
-_KEY = ["country", "partner"]
+_ACTUAL = ["earned_premium", "exposure_years"]
 
 
 def backtest_year(valuation_date: date) -> int:
@@ -54,29 +53,28 @@ def experience_before(close: Close, year: int) -> Iterator[Experience]:
             "dated_covers": "FROM dated_covers SEMI JOIN claims USING (cover_id)",
             "cells": "FROM cells",
             "schemes": "FROM schemes",
+            "observed_periods": statement("periods_known_then"),
         }.items():
-            values = {"as_of": prior_year_end.valuation_date} if table == "claims" else None
-            rows = close.db.sql(sql, params=values).to_arrow_table()
+            rows = close.execute(sql, as_of=prior_year_end.valuation_date).to_arrow_table()
             db.from_arrow(rows).create(table)
-        claims = as_reported(accepted_claims(prior_year_end))
-        covers = sorted(set(prior_year_end.read("cells")["cover"]))
-        write_patterns(
-            prior_year_end, {c: reporting_pattern(claims, c, settings.reserving) for c in covers}
-        )
+        claims = accepted_claims(prior_year_end)
+        write_payouts(prior_year_end, claims)
+        write_reporting(prior_year_end, claims)
         study_continuance(prior_year_end)
-        yield run_study(close, prior_year_end, prior_year_end.read("reporting_pattern"))
+        yield run_study(close, prior_year_end)
 
 
-def forecast_against_actual(
-    close: Close, prior_study: Experience, fits: pd.DataFrame
-) -> pd.DataFrame:
-    """The `backtest` mart, for the covers in force at the date of `prior_study`."""
+def write_forecasts(close: Close, prior_study: Experience, fits: pd.DataFrame) -> None:
+    """Write the year's flows of the covers in force at the date of `prior_study`.
+
+    `backtest_forecasts` has each model's, and `backtest_flows` their actual premium and exposure.
+    """
     prior_year_end, cells = prior_study.close, prior_study.cells
     year = prior_year_end.valuation_date.year + 1
     rates = _rates_by_model(close, prior_study, fits)
     # An in-force extract lacks earlier exits: testing on it would be survivorship bias.
-    usable = ~(cells["observed_from"] > pd.Timestamp(year, 1, 1)).to_numpy()
-    usable &= (cells["observed_until"] >= pd.Timestamp(year, 12, 31)).to_numpy()
+    usable = ~(cells["claims_from"] > pd.Timestamp(year, 1, 1)).to_numpy()
+    usable &= (cells["claims_to"] >= pd.Timestamp(year, 12, 31)).to_numpy()
     opening, levers = prior_year_end.valuation_date, Levers.neutral(len(cells))
 
     def of_year(portfolio: Portfolio, flows_of: Callable[[Covers], pd.DataFrame]) -> pd.DataFrame:
@@ -105,22 +103,14 @@ def forecast_against_actual(
             for model, own in rates.items()
         }
 
-    labels = cells[usable].drop_duplicates("segment")[["segment", *_KEY]]
-
-    def by_partner(*frames: pd.DataFrame) -> pd.DataFrame:
-        rows = pd.concat([frame.reindex(columns=["segment", *FLOWS]) for frame in frames])
-        return rows.merge(labels).groupby(_KEY)[FLOWS].sum().astype(float)
-
-    premiums = dated(premiums)
-    with close.viewing("backtest_flows", premiums):
-        actual = by_partner(premiums, close.query("backtest_claims", year=year))
-    forecasts = {model: by_partner(flows) for model, flows in projected.items()}
-    rows = pd.concat(forecasts, names=["model"]).add_prefix("forecast_").reset_index()
-    rows = rows.join(actual.add_prefix("actual_"), on=_KEY).assign(year=year)
-    for flow in FLOWS:
-        happened = rows[f"actual_{flow}"] = rows[f"actual_{flow}"].fillna(0)
-        rows[f"{flow}_error"] = rows[f"forecast_{flow}"] / happened.where(happened > 0) - 1
-    return rows
+    write_flows(close, "backtest_flows", premiums[["segment", "month", *_ACTUAL]])
+    segments = np.unique(cells["segment"][usable])
+    totals = {
+        model: flows.groupby("segment")[FLOWS].sum().reindex(segments, fill_value=0.0)
+        for model, flows in projected.items()
+    }
+    forecasts = pd.concat(totals, names=["model", "segment"]).astype(float).reset_index()
+    close.write("backtest_forecasts", forecasts)
 
 
 def _rates_by_model(close: Close, prior_study: Experience, fits: pd.DataFrame) -> dict[str, Rates]:
@@ -132,10 +122,10 @@ def _rates_by_model(close: Close, prior_study: Experience, fits: pd.DataFrame) -
     prior_year_end, cells = prior_study.close, prior_study.cells
     inputs = replace(standard_inputs(close), mean_ages=prior_study.mean_ages().to_dict())
     shared_factors = prior_study.loan_type_factors, *prior_study.lapse_factors()
-    no_payouts = pd.DataFrame(columns=["country", "cover", "factor"])
+    payouts = prior_year_end.read("payout_factors")
     rates = {}
     for model in COMPARED:
-        adjustments = Adjustments(fits[fits["model"] == model], *shared_factors, no_payouts)
+        adjustments = Adjustments(fits[fits["model"] == model], *shared_factors, payouts)
         on_experience = model != "standard"
         basis = replace(
             inputs,

@@ -6,11 +6,12 @@ from lossbook.close import Close
 from lossbook.core.findings import Finding
 from lossbook.core.messages import listed
 from lossbook.credibility.multipliers import NODE, fit_multipliers
+from lossbook.credibility.related import related_covers
 from lossbook.credibility.selection import SCORE_KEY, backtest_deviance, select
 from lossbook.steps.assumptions.backtest import (
     backtest_year,
     experience_before,
-    forecast_against_actual,
+    write_forecasts,
 )
 from lossbook.steps.assumptions.experience import Experience
 
@@ -21,14 +22,14 @@ MIN_EXPECTED_CLAIMS_TO_WARN = 10
 
 
 def choose_multipliers(close: Close) -> list[Finding]:
-    """Write `multipliers`, and the `credibility` and `backtest` marts."""
+    """Write `multipliers`, the `credibility` mart, and the back-test's forecasts."""
     settings, year = close.settings.credibility, backtest_year(close.valuation_date)
-    panel = Experience.stored(close).panel
+    panel, related = Experience.stored(close).panel, related_covers(close.settings.assumptions)
     with experience_before(close, year) as prior_study:
-        backtest_fits = fit_multipliers(prior_study.panel, settings)
-        close.write("backtest", forecast_against_actual(close, prior_study, backtest_fits))
+        backtest_fits = fit_multipliers(prior_study.panel, settings, related=related)
+        write_forecasts(close, prior_study, backtest_fits)
     scores = backtest_deviance(backtest_fits, panel, year)
-    fits = fit_multipliers(panel, settings)
+    fits = fit_multipliers(panel, settings, related=related)
     chosen = select(fits, scores, settings)
     close.write("multipliers", chosen)
     close.write("credibility", _mart(fits, chosen, scores))
@@ -64,7 +65,7 @@ def _fallback_findings(chosen: pd.DataFrame) -> list[Finding]:
             "assumptions",
             "no_claims",
             f"{row['country']} has no {row['cover']} claim where {row['expected_count']:,.0f} were "
-            "expected, so the standard assumption is projected. Check that the claims extract is "
+            f"expected, so it is projected on {row['leans_on']}. Check that the claims extract is "
             "complete, or set a frequency under credibility.force.",
         )
         for row in thin[suspect].to_dict("records")

@@ -23,14 +23,18 @@ from lossbook.core.arrays import Bools
 from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
-from lossbook.core.timescale import days
+from lossbook.core.timescale import ALWAYS, days, month_of
 from lossbook.credibility.factors import MIN_LAPSE_FORCE, lapse_factors, loan_type_factors
 from lossbook.credibility.multipliers import LABELS, Panel
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.basis import standard_inputs
+from lossbook.steps.reserves.gaps import with_periods
+from lossbook.steps.reserves.reporting import segment_shares
 
-LAPSE_MEASURES = ["policy_years", "expected_lapses"]
-#: A partner's years without any claim raise a warning when at least this many were likely.
+CLAIM_MEASURES = ["exposure_at_risk", "expected_claims", "claims"]
+LAPSE_MEASURES = ["policy_years", "expected_lapses", "lapses"]
+_SPAN = ["last", "of_claims", "of_lapses"]
+#: A partner without any claim raises a warning when at least this many were likely.
 MIN_MISSING_CLAIMS_TO_WARN = 10
 
 
@@ -104,38 +108,73 @@ class Experience:
 
 def study_experience(close: Close) -> list[Finding]:
     """Write `study_by_duration`, `study_by_age` and the `experience` mart."""
-    experience = run_study(close, close, close.read("reporting_pattern"))
+    experience = run_study(close, close)
     close.write("study_by_duration", experience.study.by_duration)
     close.write("study_by_age", experience.study.by_age)
     totals = close.query("experience")
     ratios = actual_to_expected(totals["actual_count"], totals["expected_count"])
     close.write("experience", totals.join(ratios))
-    return _override_findings(experience) + _gap_findings(experience) + _nil_findings(close)
+    return _override_findings(experience) + _silent_partners(experience) + _nil_findings(close)
 
 
-def run_study(close: Close, as_at: Close, reporting: pd.DataFrame) -> Experience:
+def run_study(close: Close, as_at: Close) -> Experience:
     """The study of the covers of `close`, with the valuation date and the claims of `as_at`.
 
     `as_at` is `close` itself or, for the back-test, a close rebuilt at an earlier date.
     """
     cells = observed_cells(close)
-    basis = _expected_rates(close, cells)
-    claims, parts = as_at.query("study_claims"), []
-    # A late partner's silence is not experience: its study ends with its last files.
-    until = cells["observed_until"].clip(upper=pd.Timestamp(as_at.valuation_date))
-    for day in sorted(set(until)):
-        window, own = Window.at(day.date(), cells, basis, reporting), (until == day).to_numpy()
-        known = claims[own[claims["cell"]] & (claims["reported_date"] <= day)]
-        parts += _study_parts(close, window, own, known, cells)
+    basis, claims = _expected_rates(close, cells), as_at.query("study_claims")
+    shares = segment_shares(as_at, "share_in_study", cells["segment"].nunique())
+    parts = []
+    for (last, of_claims, of_lapses), spans in _spans(cells, as_at).groupby(_SPAN):
+        own = np.isin(np.arange(len(cells)), spans["cell"])
+        first = spans.set_index("cell")["first"].reindex(cells["cell"]).to_numpy()
+        window = Window.at(last.date(), cells.assign(observed_from=first), basis)
+        # With no month in it, the padding says that all is reported.
+        reported = np.pad(shares, ((0, 0), (0, 1)), constant_values=1)
+        months_before = month_of(as_at.valuation_date) - month_of(last)
+        window = window.with_shares(
+            cells["segment"].to_numpy(), reported[:, min(months_before, shares.shape[1]) :]
+        )
+        known = claims[own[claims["cell"]] & (claims["reported_date"] <= last)]
+        unwanted = CLAIM_MEASURES * (not of_claims) + LAPSE_MEASURES * (not of_lapses)
+        for part in _study_parts(close, window, own, known, cells):
+            part.by_duration[unwanted] = part.by_age[unwanted] = 0.0
+            parts.append(part)
     study = Study.total(parts)
 
     # A snapshot of the policies in force shows no lapse, however many there were.
     lapses = np.bincount(study.by_age["cell"], study.by_age["lapses"], len(cells))
     none_seen = pd.Series(lapses).groupby(cells["partner"]).transform("sum") == 0
-    lapses_unobserved = (cells["observed_from"].notna() & none_seen).to_numpy()
+    lapses_unobserved = (cells["exits_from"].notna() & none_seen).to_numpy()
     for rows in (study.by_duration, study.by_age):
         rows.loc[lapses_unobserved[rows["cell"]], LAPSE_MEASURES] = 0.0
     return Experience(as_at, cells, basis, study)
+
+
+def _spans(cells: pd.DataFrame, as_at: Close) -> pd.DataFrame:
+    """A row per cell and stretch of days, from `first` to `last`, that counts as experience.
+
+    It counts `of_claims`, `of_lapses` or both. Mass lapses cut the lapses' period in pieces.
+    """
+    end, day, spans = pd.Timestamp(as_at.valuation_date), pd.Timedelta(days=1), []
+    period = ["claims_from", "claims_to", "exits_from", "exits_to", "mass_lapses"]
+    filled = cells[period].fillna(
+        dict.fromkeys(period[:4:2], pd.Timestamp(ALWAYS)) | dict.fromkeys(period[1::2], end)
+    )
+    for (claims_from, claims_to, first, last, events), own in filled.groupby(period):
+        of_claims, of_lapses, last = (claims_from, min(claims_to, end)), [], min(last, end)
+        for month in map(pd.Period, events.split()):
+            if first <= month.start_time <= last:
+                of_lapses += [(first, month.start_time - day)] * (first < month.start_time)
+                first = (month + 1).start_time
+        of_lapses.append((first, last))
+        for span in sorted({of_claims, *of_lapses}):
+            row = dict(
+                zip(["first", *_SPAN], (*span, span == of_claims, span in of_lapses), strict=True)
+            )
+            spans.append(pd.DataFrame({"cell": own.index} | row))
+    return pd.concat(spans)
 
 
 def _study_parts(
@@ -167,12 +206,8 @@ def _expected_rates(close: Close, cells: pd.DataFrame) -> Basis:
 
 
 def observed_cells(close: Close) -> pd.DataFrame:
-    """The cells, with `observed_until`, and `observed_from` if earlier history is missing."""
-    return close.execute(
-        "SELECT cells.*, observed_from, "
-        "least(policies_known_to, claims_known_to) AS observed_until "
-        "FROM cells JOIN deliveries USING (scheme_id) ORDER BY cell"
-    ).df()
+    """The cells, with the columns of `observed_periods`."""
+    return with_periods(Portfolio.of(close).cells, close)
 
 
 def _override_findings(experience: Experience) -> list[Finding]:
@@ -200,22 +235,22 @@ def _nil_findings(close: Close) -> list[Finding]:
     return [Finding("claims", "nil_claims", message, row_count=count)]
 
 
-def _gap_findings(experience: Experience) -> list[Finding]:
-    """Warn of years without claims: if they are missing, the projection is too low."""
+def _silent_partners(experience: Experience) -> list[Finding]:
+    """Warn of a partner with no claim at all: if they are missing, the projection is too low."""
     rows = experience.recent(experience.close.settings.credibility.years)
-    totals = rows.groupby(["partner", "year"], as_index=False)[["claims", "expected_claims"]].sum()
-    findings = []
-    for partner, years in totals.groupby("partner"):
-        empty = years["claims"] == 0
-        peers = totals[totals["claims"] > 0] if empty.all() else years[~empty]
-        level = min(1, peers["claims"].sum() / max(peers["expected_claims"].sum(), 1e-9))
-        # Only the years before the first claim or after the last: a cut history, or a missing file.
-        gap = years[empty.cummin() | empty[::-1].cummin()[::-1]]
-        if (likely := level * gap["expected_claims"].sum()) >= MIN_MISSING_CLAIMS_TO_WARN:
-            message = (
-                f"{partner} has no claim in {', '.join(map(str, gap['year']))}, where about "
-                f"{likely:,.0f} were likely. If they are missing from the extract, its frequencies "
-                "are too low: supply them, or shorten credibility.years."
-            )
-            findings.append(Finding("claims", "claims_gap", message))
-    return findings
+    totals = rows.groupby("partner")[["claims", "expected_claims"]].sum()
+    peers = totals[totals["claims"] > 0].sum()
+    likely = totals["expected_claims"] * min(
+        1, peers["claims"] / max(peers["expected_claims"], 1e-9)
+    )
+    return [
+        Finding(
+            "claims",
+            "claims_gap",
+            f"{partner} has no claim, where about {count:,.0f} were likely. If they are missing "
+            "from the extract, its frequencies are too low: supply them, or set "
+            f"experience.periods.{partner}.claims_from to the month after the close.",
+        )
+        for partner, count in likely[totals["claims"] == 0].items()
+        if count >= MIN_MISSING_CLAIMS_TO_WARN
+    ]

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from lossbook.assumptions.adjustments import Adjustments
+from lossbook.assumptions.adjustments import Adjustments, payout_by_cell
 from lossbook.assumptions.basis import Basis
 from lossbook.assumptions.on_claim import TYPICAL_AGE
 from lossbook.assumptions.overrides import rate_of
@@ -12,7 +12,6 @@ from lossbook.close import Close
 from lossbook.core.arrays import Floats
 from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.core.findings import Finding
-from lossbook.credibility.payouts import payout_factors
 from lossbook.steps.assumptions.basis import (
     ADJUSTMENT_TABLES,
     chosen_inputs,
@@ -20,7 +19,7 @@ from lossbook.steps.assumptions.basis import (
     store_basis,
 )
 from lossbook.steps.assumptions.experience import Experience
-from lossbook.steps.reserves.claims import accepted_claims, due_by
+from lossbook.steps.reserves.claims import accepted_claims, claims_by_segment
 from lossbook.steps.reserves.continuance import claim_payment_sources
 
 SCHEME = ["scheme_id", "cover"]
@@ -30,18 +29,18 @@ MIN_EXPECTED_LAPSES_TO_WARN = 5
 
 def choose_basis(close: Close) -> list[Finding]:
     """Write the rest of what `load_basis` reads, and the `assumptions` and `lapse_rates` marts."""
-    experience, claims = Experience.stored(close), accepted_claims(close)
-    payouts = payout_factors(_settled(claims, experience.cells))
-    if not close.settings.credibility.follow_payouts:
-        payouts["factor"] = 1.0
+    experience, (_, claims) = (
+        Experience.stored(close),
+        claims_by_segment(close, accepted_claims(close)),
+    )
     adjustments = Adjustments(
         close.read("multipliers"),
         experience.loan_type_factors,
         *experience.lapse_factors(),
-        payouts,
+        close.read("payout_factors"),
     )
     for table in ADJUSTMENT_TABLES:
-        if table != "multipliers":  # the `credibility` asset wrote it
+        if table not in ("multipliers", "payout_factors"):  # earlier assets wrote them
             close.write(table, getattr(adjustments, table))
     close.write("mean_ages", experience.mean_ages().reset_index(name="age"))
 
@@ -52,17 +51,7 @@ def choose_basis(close: Close) -> list[Finding]:
     close.write("assumptions", _mart(experience, adjustments, chosen, claims))
     if close.settings.assumptions.basis == "standard":
         return []
-    return _payout_findings(payouts) + _lapse_findings(experience, adjustments)
-
-
-def _settled(claims: pd.DataFrame, cells: pd.DataFrame) -> pd.DataFrame:
-    """Closed claims, with their cost (`paid`) and what their benefit and terms imply (`due`)."""
-    closed = claims[~claims["is_open"] & (claims["end_day"].notna() | ~claims["monthly"])]
-    return closed[["cover"]].assign(
-        country=cells["country"].to_numpy()[closed["cell"]],
-        paid=closed["paid"] + closed["given_reserve"].fillna(0),
-        due=due_by(closed, closed["end_day"]).where(closed["monthly"], closed["benefit"]),
-    )
+    return _lapse_findings(experience, adjustments)
 
 
 def _mart(
@@ -84,7 +73,9 @@ def _mart(
         claim_months_source=claim_payment_sources(close, cells),
     )
     rows = rows.join(sources.groupby(SCHEME).agg(lambda texts: "; ".join(sorted(set(texts)))))
-    payout = adjustments.payout_factor(cells) if settings.basis == "experience" else 1.0
+    payout = (
+        payout_by_cell(adjustments.payout_factors, cells) if settings.basis == "experience" else 1.0
+    )
     standard = load_basis(close, cells, standard=True)
     rows = rows.join(_claim_months(experience, standard=standard, chosen=chosen))
     rows = rows.join(cells[SCHEME].assign(payout_factor=payout).groupby(SCHEME).first())
@@ -110,6 +101,7 @@ def _claim_months(experience: Experience, **bases: Basis) -> pd.DataFrame:
 def _observed_months(close: Close, claims: pd.DataFrame, cells: pd.DataFrame) -> pd.Series:
     """By scheme and cover, the mean cost of a claim in months of benefit, reserves included."""
     rows = claims[claims["monthly"] & ~claims["is_nil"] & (claims["benefit"] > 0)]
+    rows = rows[~(rows["is_truncated"] & (rows["event_date"] < rows["claims_from"]))]
     rows = rows.merge(close.read("claim_reserves")[["claim_key", "reserve"]], on="claim_key")
     rows = rows.assign(scheme_id=cells["scheme_id"].iloc[rows["cell"]].array)
     rows["months"] = (rows["paid"] + rows["reserve"]) / rows["benefit"]
@@ -139,20 +131,6 @@ def _mean_lapses(experience: Experience, chosen: Basis, key: list[str]) -> pd.Da
         observed_lapse_rate=rate("lapses"),
         chosen_lapse_rate=rate("chosen"),
     )
-
-
-def _payout_findings(payouts: pd.DataFrame) -> list[Finding]:
-    return [
-        Finding(
-            "assumptions",
-            "payouts_followed",
-            f"Settled {row['cover']} claims in {row['country']} cost {row['ratio']:.0%} of what "
-            "their benefits and terms imply, and projected claims do the same. If that will not "
-            "last, set credibility.follow_payouts to false.",
-            row_count=row["claim_count"],
-        )
-        for row in payouts[payouts["factor"] != 1].to_dict("records")
-    ]
 
 
 def _lapse_findings(experience: Experience, adjustments: Adjustments) -> list[Finding]:

@@ -25,7 +25,7 @@ Flows = dict[str, pd.DataFrame]
 #: What `central_flows` reads.
 CENTRAL_FLOW_TABLES = [
     *("actual_flows", "run_off_flows", "new_business_flows", "totals_flows"),
-    *("claims", "claim_reserves", "ibnr", "covers", "cells"),
+    *("claims", "claim_reserves", "ibnr", "ibnr_adjustments", "covers", "cells"),
 ]
 
 
@@ -64,7 +64,20 @@ def sales_volumes(plan: pd.DataFrame, cells: pd.DataFrame) -> list[Floats]:
 
 def central_flows(close: Close) -> Flows:
     """The close's stored flows under no scenario, by block, with claims and IBNR in the actuals."""
-    return with_totals(policy_flows(close), totals_flows(close), month_of(close.valuation_date))
+    flows = with_totals(policy_flows(close), totals_flows(close), month_of(close.valuation_date))
+    return with_adjustments(flows, adjustment_flows(close))
+
+
+def adjustment_flows(close: Close) -> pd.DataFrame:
+    """What the actuary's adjustments add to the actuals."""
+    rows = numbered(close.read("ibnr_adjustments"))
+    return rows.assign(claims_incurred=rows["ibnr"])
+
+
+def with_adjustments(flows: Flows, adjustments: pd.DataFrame) -> Flows:
+    if adjustments.empty:
+        return flows
+    return flows | {"actual": add_flows([flows["actual"], adjustments])}
 
 
 def totals_flows(close: Close) -> pd.DataFrame:
@@ -84,7 +97,7 @@ def with_totals(flows: Flows, totals: pd.DataFrame, last_actual_month: int) -> F
 
 
 def policy_flows(close: Close) -> Flows:
-    """`central_flows`, of the schemes that have policies."""
+    """`central_flows`, of the schemes that have policies, before any adjustment."""
     actual = [numbered(close.read("actual_flows")), numbered(close.query("actual_claims"))]
     return {
         "actual": add_flows(actual),

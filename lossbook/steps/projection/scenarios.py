@@ -1,27 +1,45 @@
 """A close under scenarios: all those of its settings, or one tried on a closed month."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from lossbook.accounts.charges import with_charges
+from lossbook.accounts.lifetime import lifetime_results
 from lossbook.accounts.ratios import FLOWS, ratios_by, with_ratios
+from lossbook.assumptions.basis import WORKING_AGES, Basis
 from lossbook.close import Close
-from lossbook.core.arrays import Bools
+from lossbook.core.arrays import Bools, Floats, quotient
 from lossbook.core.timescale import month_of
 from lossbook.projection.scenarios import Stress, describe
+from lossbook.projection.threads import add_flows
 from lossbook.settings.scenarios import CENTRAL, Shock, resolve
 from lossbook.steps.actuals.covers import require_known
-from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.assumptions.basis import load_basis
+from lossbook.steps.actuals.portfolio import CHARGE_TERM_TABLES, Portfolio
+from lossbook.steps.assumptions.basis import BASIS_INPUT_TABLES, load_basis
 from lossbook.steps.projection.flows import (
+    CENTRAL_FLOW_TABLES,
+    Flows,
+    adjustment_flows,
     new_business_flows,
     policy_flows,
     run_off_flows,
     sales_volumes,
     totals_flows,
+    with_adjustments,
     with_totals,
 )
+from lossbook.steps.reserves.case_reserves import CaseReserves
+
+#: What `Scenarios` reads.
+SCENARIO_TABLES = [
+    *("dated_covers", "premium_changes", "chosen_basis", "new_business_plan"),
+    *BASIS_INPUT_TABLES,
+    *CENTRAL_FLOW_TABLES,
+    *CHARGE_TERM_TABLES,
+]
 
 
 class Scenarios:
@@ -31,18 +49,23 @@ class Scenarios:
         self.close, self.portfolio = close, Portfolio.of(close)
         self.first_month = month_of(close.valuation_date) + 1
         self.central, self.totals = policy_flows(close), totals_flows(close)
-        self.basis = load_basis(close)
+        self.basis, self.adjustments = load_basis(close), adjustment_flows(close)
         self.volumes = sales_volumes(close.read("new_business_plan"), self.portfolio.cells)
 
     def charged(self, shocks: Sequence[Shock]) -> pd.DataFrame:
         """Flows and charges under `shocks`, by block, segment and month number."""
+        stress = Stress(shocks, self.portfolio.cells, self.first_month)
+        terms, accounts = self.portfolio.charge_terms, self.close.settings.accounts
+        return with_charges(self.flows(shocks), terms, accounts, stress)
+
+    def flows(self, shocks: Sequence[Shock]) -> Flows:
+        """Flows under `shocks`, before charges."""
         portfolio, flows = self.portfolio, dict(self.central)
         stress = Stress(shocks, portfolio.cells, self.first_month)
         recoveries = stress.factor("recoveries")
         reshaped = (recoveries != 1).any()
-        basis = stress.basis(
-            load_basis(self.close, recoveries=recoveries) if reshaped else self.basis
-        )
+        central = load_basis(self.close, recoveries=recoveries) if reshaped else self.basis
+        basis = stress.basis(central)
         levers = stress.levers()
         if (cells := stress.cells_to_reproject(new_business=False)).any():
             reprojected = run_off_flows(portfolio, basis, levers, cells)
@@ -51,14 +74,34 @@ class Scenarios:
             volumes = [volume * stress.factor("new_business") for volume in self.volumes]
             reprojected = new_business_flows(portfolio, basis, volumes, levers, cells)
             flows["new_business"] = self._replaced(flows["new_business"], cells, reprojected)
+        if reshaped:
+            flows["run_off"] = add_flows([flows["run_off"], self._revalued(recoveries, central)])
         totals = stress.totals(self.totals, portfolio.first_cells)
         flows = with_totals(flows, totals, self.first_month - 1)
-        return with_charges(flows, portfolio.charge_terms, self.close.settings.accounts, stress)
+        return with_adjustments(flows, self.adjustments)
 
     def query(self, name: str, shocks: Sequence[Shock], **values: object) -> pd.DataFrame:
         """`sql/NAME.sql`, in which `charged_flows` is the result under `shocks`."""
         with self.close.viewing("charged_flows", self.charged(shocks)):
             return self.close.query(name, **values)
+
+    def _revalued(self, recoveries: Floats, basis: Basis) -> pd.DataFrame:
+        """What other recoveries add to open claims' reserves and IBNR, in the first month."""
+        first_cells = self.portfolio.first_cells
+        now, then = (
+            b.payments[:, WORKING_AGES].sum(axis=(1, 2))[b.curve[first_cells]]
+            for b in (self.basis, basis)
+        )
+        actual, segments = self.central["actual"], len(first_cells)
+        ibnr = np.bincount(actual["segment"], actual["ibnr"], segments)
+        change = self._cases.change_with(recoveries, segments) + ibnr * quotient(then - now, now)
+        return pd.DataFrame(
+            {"segment": np.arange(segments), "month": self.first_month, "claims_incurred": change}
+        )
+
+    @cached_property
+    def _cases(self) -> CaseReserves:
+        return CaseReserves(self.close)
 
     def _replaced(
         self, flows: pd.DataFrame, cells: Bools, reprojected: pd.DataFrame
@@ -87,6 +130,25 @@ def what_if(close: Close, shocks: Sequence[Shock]) -> pd.DataFrame:
     scenarios = Scenarios(close)
     before, after = (_by_partner(scenarios, applied) for applied in ([], shocks))
     return before.merge(after, "left", on=["whole_book", "name"], suffixes=("", "_after"))
+
+
+def what_if_by_scheme(close: Close, shocks: Sequence[Shock]) -> pd.DataFrame:
+    """For the schemes that `shocks` name: the coming combined ratio and the lifetime result.
+
+    The scenario's columns end in `_after`.
+    """
+    scenarios, named = Scenarios(close), sorted({s for shock in shocks for s in shock.scheme_id})
+    first, scheme = scenarios.first_month, scenarios.portfolio.segments["scheme_id"].to_numpy()
+
+    def figures(applied: Sequence[Shock]) -> pd.DataFrame:
+        rows = scenarios.charged(applied).assign(scheme_id=lambda rows: scheme[rows["segment"]])
+        coming = ratios_by(rows[rows["month"].between(first, first + 11)], "scheme_id")
+        run_off = rows[rows["basis"] == "run_off"]
+        lifetime = lifetime_results(run_off, first, close.settings.accounts.discount)
+        ratios = coming.set_index("scheme_id")["combined_ratio"]
+        return pd.DataFrame({"combined_ratio": ratios, "lifetime_result": lifetime["result"]})
+
+    return figures([]).reindex(named).join(figures(shocks), rsuffix="_after")
 
 
 def _by_partner(scenarios: Scenarios, shocks: Sequence[Shock]) -> pd.DataFrame:

@@ -5,23 +5,29 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from lossbook.assumptions import standard_claim_months
+from lossbook.assumptions.adjustments import payout_by_cell
 from lossbook.close import Close
 from lossbook.contracts.deferred_period import MAX_MONTHS, benefit_terms
-from lossbook.core.arrays import Floats, Ints
+from lossbook.core.arrays import Floats, Ints, quotient
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
 from lossbook.reserving.open_claims import ClaimAnnuity, exponential_continuance
-from lossbook.steps.reserves.claims import due_by
+from lossbook.steps.actuals.portfolio import Portfolio
+from lossbook.steps.reserves.claims import accepted_claims, due_by
 from lossbook.steps.reserves.continuance import Curves, stored_curves
 
 
 class CaseReserves:
-    """The reserves of `claims`, which are a close's accepted ones, numbered from 0."""
+    """The reserves of a close's accepted `claims`, whose benefits are as expected to be paid."""
 
-    def __init__(
-        self, close: Close, claims: pd.DataFrame, cells: pd.DataFrame, claim_months: Floats
-    ) -> None:
-        self.close, self.claims, self.cells, self.claim_months = close, claims, cells, claim_months
+    def __init__(self, close: Close) -> None:
+        self.close, self.cells = close, Portfolio.of(close).cells
+        self.claim_months = standard_claim_months(self.cells, close.settings.assumptions)
+        self.claims = claims = accepted_claims(close)
+        if close.settings.assumptions.basis == "experience":
+            payout = payout_by_cell(close.read("payout_factors"), self.cells)
+            claims["benefit"] *= payout[claims["cell"]]
         self.open = claims[claims["is_open"] & claims["monthly"]]
         self.used = stored_curves(close, used_only=True)
         self.rate = close.settings.reserving.discount_rate
@@ -66,6 +72,21 @@ class CaseReserves:
                     paid[:, min(month, MAX_MONTHS)] += later
         paid[:, 0] = np.bincount(self.claims["segment"], self.reserve, segments) - paid.sum(axis=1)
         return paid
+
+    def change_with(self, recoveries: Floats, segments: int) -> Floats:
+        """By segment, what a factor on the rate of recovery, by cell, adds to the reserves.
+
+        It acts on the benefits still to come, as far as the reserve holds them.
+        """
+        change = np.zeros(segments)
+        for claims, benefits in self._groups(self.used, self.rate):
+            for factor, own in claims.groupby(recoveries[claims["cell"]]):
+                curve, state = benefits.curve.with_recoveries(factor), _claim_state(own)
+                now = benefits.reserve(*state)
+                then = ClaimAnnuity.under(curve, benefits.terms, self.rate).reserve(*state)
+                held = np.minimum(own["benefit"] * now, self.reserve[own.index].clip(lower=0))
+                change += np.bincount(own["segment"], held * quotient(then - now, now), segments)
+        return change
 
     def _monthly_estimates(self, curves: Curves) -> pd.Series:
         """Benefits fallen due and not yet paid, plus those expected to come."""

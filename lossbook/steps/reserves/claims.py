@@ -9,9 +9,13 @@ from lossbook.contracts.deferred_period import DAYS_A_MONTH, days_paid, duration
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.core.timescale import MONTH, days, position
+from lossbook.steps.reserves.gaps import with_periods
 
 #: Lenders differ by a day on whether an end date is the last day on claim or the day after it.
 END_DATE_TOLERANCE_DAYS = 1
+#: What `accepted_claims` reads.
+CLAIM_TABLES = ["claims", "covers", "dated_covers", "cells"]
+_OF_SEGMENT = ["country", "partner", "claims_from", "claims_to", "is_truncated", "months_thin"]
 
 
 def accepted_claims(close: Close) -> pd.DataFrame:
@@ -24,9 +28,13 @@ def accepted_claims(close: Close) -> pd.DataFrame:
     return claims
 
 
-def as_reported(claims: pd.DataFrame) -> pd.DataFrame:
-    """For reporting delays: a late partner's claims have had less time to be reported."""
-    return claims.assign(months_ago=claims["months_ago"] - claims["months_late"])
+def claims_by_segment(close: Close, claims: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The segments in order, and `claims`, each with its partner and its observed period."""
+    cells = close.execute("FROM cells ORDER BY cell").df()
+    segments = with_periods(cells.drop_duplicates("segment"), close)
+    segments["deferred_days"] = segments["deferred_days"].fillna(0).astype(int)
+    own = segments[_OF_SEGMENT].iloc[claims["segment"]].set_index(claims.index)
+    return segments, claims.join(own)
 
 
 def due_by(claims: pd.DataFrame, day: pd.Series) -> pd.Series:
@@ -41,6 +49,9 @@ def spells(claims: pd.DataFrame) -> pd.DataFrame:
 
     A claim stopped by the benefit limit or by the end of its cover did not end: it is censored. A
     closed claim with no end date has a duration `inferred` from its cost, or else no `exit`.
+
+    `claims` are as `claims_by_segment` gives them. Where the claims that ended before a day are
+    missing, the others are observed only from that day (left truncation).
     """
     terms = claims["deferred_days"], claims["deferred_type"]
     inferred = ~claims["is_open"] & claims["end_day"].isna()
@@ -57,15 +68,20 @@ def spells(claims: pd.DataFrame) -> pd.DataFrame:
     stopped |= inferred & (end > covered)
     # An open claim says nothing of the days after its cover's end.
     seen = np.where(claims["is_open"] & np.isnan(end), np.minimum(elapsed, covered), elapsed)
+    first, last = ((claims[c] - claims["event_date"]).dt.days for c in ("claims_from", "claims_to"))
+    last = (last + 1).where(claims["months_thin"] > 0, np.inf)
+    seen = np.minimum(seen, last)
     return pd.DataFrame(
         {
-            "entry": claims["deferred_days"],
+            "entry": np.maximum(
+                claims["deferred_days"], first.where(claims["is_truncated"], 0)
+            ).astype(int),
             "exit": np.where(
                 inferred & np.isnan(end),
                 np.nan,
                 np.fmin(np.fmin(end, seen), limit - END_DATE_TOLERANCE_DAYS),
             ),
-            "ended": ((end <= elapsed) | inferred) & ~stopped,
+            "ended": ((end <= elapsed) | inferred) & ~stopped & (end <= last),
             "entry_age": claims["entry_age"],
             "inferred": inferred,
         }

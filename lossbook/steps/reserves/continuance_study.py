@@ -10,7 +10,7 @@ from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
 from lossbook.experience import Continuance, kaplan_meier, reserve_factors
 from lossbook.experience.claim_durations import STEPS, age_windows, fit_continuance
-from lossbook.steps.reserves.claims import accepted_claims, spells
+from lossbook.steps.reserves.claims import accepted_claims, claims_by_segment, spells
 from lossbook.steps.reserves.continuance import BOOK, TABLE, Curves, store_curves
 from lossbook.steps.reserves.continuance_findings import (
     curve_findings,
@@ -25,7 +25,8 @@ def study_continuance(close: Close) -> list[Finding]:
     """Write `continuance_curves` and the marts of continuance."""
     settings = close.settings.experience.continuance
     on_experience = close.settings.assumptions.basis == "experience"
-    all_claims, schemes = accepted_claims(close).query("has_policy"), close.read("schemes")
+    _, all_claims = claims_by_segment(close, accepted_claims(close).query("has_policy"))
+    schemes = close.read("schemes")
     curves: Curves = {}
     findings: list[Finding] = []
     used, estimates, factors = {}, [], []

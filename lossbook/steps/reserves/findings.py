@@ -1,4 +1,4 @@
-"""Findings on the data behind the IBNR."""
+"""Findings on the data behind the reporting delays."""
 
 import pandas as pd
 
@@ -10,7 +10,7 @@ from lossbook.settings.experience import ReservingSettings
 _CLAIMS_HAVE = "claim has", "claims have"
 
 
-def ibnr_findings(
+def delay_findings(
     claims: pd.DataFrame, patterns: dict[str, Pattern], settings: ReservingSettings
 ) -> list[Finding]:
     dated = claims.dropna(subset="delay_months")
@@ -68,11 +68,4 @@ def ibnr_findings(
                 f"The book has {history} months of claims, and one in ten took {slow:.0f} or "
                 "more to be reported. Longer delays cannot be seen yet, so the IBNR may be low.",
             )
-    unclaimed = sorted(set(patterns) - set(claims["cover"]) - set(settings.prior_loss_ratio))
-    if unclaimed:
-        note(
-            "no_claims_for_ibnr",
-            f"No claim has been reported for {', '.join(unclaimed)}, so no IBNR is held there. "
-            "Set reserving.prior_loss_ratio to hold some.",
-        )
     return findings

@@ -1,4 +1,4 @@
-"""Projected accounts, repricing and bulk schemes, from a close's `performance`."""
+"""Projected accounts and bulk schemes, from a close's `performance`."""
 
 import numpy as np
 import pandas as pd
@@ -10,25 +10,18 @@ from lossbook.accounts.projected import (
     yearly_accounts,
 )
 from lossbook.accounts.ratios import (
-    FLOWS,
-    result_before_profit_share,
     share_of_premium,
-    with_ratios,
 )
-from lossbook.accounts.repricing import premium_change
-from lossbook.assumptions.basis import Basis
+from lossbook.assumptions.basis import WORKING_AGES, Basis
 from lossbook.close import Close
 from lossbook.close.database import statement
 from lossbook.core.arrays import Floats
 from lossbook.core.findings import Finding
 from lossbook.core.timescale import month_of
-from lossbook.projection import dated
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.basis import load_basis
-from lossbook.steps.reserves.ibnr import reported_shares
+from lossbook.steps.reserves.reporting import reported_shares
 
-#: A segment's payment pattern is the mean over these ages. It affects timing only, not totals.
-WORKING_AGES = slice(25, 65)
 _MONTH_NUMBER = "12 * year(month) + month(month) - 1 AS month"
 
 
@@ -49,46 +42,6 @@ def write_projected_accounts(close: Close) -> None:
         accounts.append(yearly.assign(basis=block))
     with close.viewing("segment_accounts", pd.concat(accounts, ignore_index=True)):
         close.build("projected_accounts")
-
-
-def coming_year(close: Close) -> pd.DataFrame:
-    """By scheme, the twelve months after the close, taken as one year of profit share.
-
-    A scheme that earns no premium in them has no result and no ratios.
-    """
-    terms, first = Portfolio.of(close).charge_terms, month_of(close.valuation_date) + 1
-    segment, month = np.divmod(np.arange(12 * len(terms.segments)), 12)
-    rates = terms.mean_rates(segment, first + month).assign(segment=segment, month=first + month)
-    with close.viewing("coming_rates", dated(rates)):
-        schemes = close.query("coming_year", flows=FLOWS)
-    profit = result_before_profit_share(schemes).clip(lower=0)
-    schemes = with_ratios(schemes.assign(profit_share=schemes["profit_share_rate"] * profit))
-    schemes.loc[schemes["earned_premium"] <= 0, ["result", "loss_ratio", "combined_ratio"]] = np.nan
-    return schemes
-
-
-def write_repricing(close: Close) -> None:
-    """Write `repricing`: by scheme, the premium change that reaches the target combined ratio."""
-    schemes, target = coming_year(close), close.settings.thresholds.target_ratio
-    earned, fixed, proportional, rate = (
-        schemes[name].to_numpy(float)
-        for name in ("earned_premium", "fixed_costs", "proportional_costs", "profit_share_rate")
-    )
-    change = premium_change(earned, fixed, proportional, rate, target)
-    kept = ["country", "partner", "scheme_id", "earned_premium", "claims_incurred"]
-    kept += ["proportional_costs", "fixed_costs", "profit_share_rate", "combined_ratio"]
-    close.write(
-        "repricing",
-        schemes[kept].assign(
-            target_ratio=target,
-            premium_change=change,
-            outcome=np.select(
-                [earned <= 0, fixed <= 0, np.isnan(change), change > 0],
-                ["no_premium", "no_claims", "unreachable", "increase"],
-                "headroom",
-            ),
-        ),
-    )
 
 
 def write_bulk_schemes(close: Close) -> list[Finding]:

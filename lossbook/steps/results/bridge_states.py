@@ -11,6 +11,7 @@ worked out again in full: no step is a balancing item. In order:
 - `new_business`: actual sales since then, and this close's sales plan.
 - `scheme_terms`: this close's scheme terms.
 - `assumptions`: this close's basis and account settings.
+- `adjustments`: the actuary's, in place of the previous close's. Only if either close has any.
 """
 
 from collections.abc import Iterator
@@ -32,11 +33,13 @@ from lossbook.steps.actuals.premiums import actual_premiums
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.projection.flows import (
     Flows,
+    adjustment_flows,
     new_business_flows,
     policy_flows,
     run_off_flows,
     sales_volumes,
     totals_flows,
+    with_adjustments,
     with_totals,
 )
 
@@ -91,9 +94,14 @@ class Bridge:
             "data_corrections": corrected,
             "claims_development": corrected,
         }
+        adjusted, was_adjusted = adjustment_flows(self.close), adjustment_flows(self.previous)
+        was_adjusted = self._revalued(was_adjusted)
         for step, state in self._policy_states():
             totals = (earlier[step], last_closed) if step in earlier else (now, this_month)
-            yield step, replace(state, flows=with_totals(state.flows, *totals))
+            flows = with_totals(state.flows, *totals)
+            yield step, replace(state, flows=with_adjustments(flows, was_adjusted))
+        if len(adjusted) or len(was_adjusted):
+            yield "adjustments", replace(state, flows=with_adjustments(flows, adjusted))
 
     def _policy_states(self) -> Iterator[tuple[str, BridgeState]]:
         close, previous_accounts = self.close, self.previous.settings.accounts

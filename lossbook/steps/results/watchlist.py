@@ -2,8 +2,9 @@
 
 from lossbook.accounts.ratios import FLOWS, MIN_PREMIUM, with_ratios
 from lossbook.accounts.watchlist import rank_schemes
+from lossbook.actual_expected import actual_to_expected
 from lossbook.close import Close
-from lossbook.steps.results.accounts import coming_year
+from lossbook.steps.results.adequacy import coming_year
 
 
 def write_watchlist(close: Close) -> None:
@@ -17,5 +18,7 @@ def write_watchlist(close: Close) -> None:
         close.viewing("scenario_ratios", by_scenario),
     ):
         schemes = close.query("watchlist_facts", min_premium=MIN_PREMIUM)
-    drifts, next_year = close.query("claim_drifts"), close.valuation_date.year + 1
+    drifts = close.query("claim_drifts", years=close.settings.credibility.years)
+    drifts = drifts.join(actual_to_expected(drifts["actual_count"], drifts["expected_count"]))
+    next_year = close.valuation_date.year + 1
     close.write("watchlist", rank_schemes(schemes, drifts, close.settings.thresholds, next_year))

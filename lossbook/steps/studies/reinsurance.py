@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lossbook.accounts.ratios import result
+from lossbook.accounts.ratios import net_of_reinsurance, result
 from lossbook.close import Close
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
@@ -44,7 +44,7 @@ def study_reinsurance(close: Close) -> list[Finding]:
         treaties.append(priced.assign(partner=partner, profit_limit=total["profit_limit"]))
         simulated.append(years)
 
-    limit = settings.profit_limit * max(totals["operating_profit"].sum(), 0)
+    limit = settings.profit_limit * max(totals["net_operating_profit"].sum(), 0)
     book = price_treaties(reduce(add, simulated), year.retentions, settings.treaties, limit)
     need = pd.DataFrame(needs)
     close.write("reinsurance_need", need)
@@ -76,14 +76,17 @@ def _totals(year: ComingYear) -> pd.DataFrame:
     by_segment = {
         "earned_premium": segments["earned_premium"],
         "operating_profit": result(segments),
+        "net_operating_profit": result(net_of_reinsurance(segments)),
         "projected_cost": segments["claims_incurred"] * disability,
+        "ceded_cost": segments["ceded_claims"] * disability,
         "continuance_cost": np.bincount(flows["segment"], flows["claims_incurred"], len(segments)),
         "continuance_reserve_increase": strengthening * disability,
     }
     totals = pd.DataFrame(by_segment, dtype=float).groupby(segments["partner"]).sum()
     return totals.assign(
-        profit_limit=settings.profit_limit * totals["operating_profit"].clip(lower=0)
-    )
+        profit_limit=settings.profit_limit * totals["net_operating_profit"].clip(lower=0),
+        retained_share=1 - (totals["ceded_cost"] / totals["projected_cost"]).fillna(0),
+    ).drop(columns="ceded_cost")
 
 
 def _stress(year: ComingYear, partner: str) -> tuple[DisabilityStress | None, int]:
@@ -99,16 +102,18 @@ def _stress(year: ComingYear, partner: str) -> tuple[DisabilityStress | None, in
 
 
 def _verdict(row: dict[str, Any], stressed: DisabilityStress | None) -> dict[str, Any]:
-    """Whether reinsurance is indicated: the stressed less the mean cost is over the limit."""
+    """Whether reinsurance is indicated: what is kept of the stress is over the limit."""
     if stressed:
         method, mean, worst = "copula", stressed.mean_cost, stressed.stressed_cost
     else:
         method, mean = "poisson_gamma", row["projected_cost"]
         worst = max(mean, row["simulated_cost"])
-    verdict = "indicated" if worst - mean > row["profit_limit"] else "not_indicated"
+    excess = (worst - mean) * row["retained_share"]
+    verdict = "indicated" if excess > row["profit_limit"] else "not_indicated"
     if not mean > 0:
         method, verdict = "none", "no_disability_cover"
-    return {"method": method, "mean_cost": mean, "stressed_cost": worst, "verdict": verdict}
+    costs = {"mean_cost": mean, "stressed_cost": worst, "net_excess": excess}
+    return {"method": method, **costs, "verdict": verdict}
 
 
 def _findings(close: Close, need: pd.DataFrame) -> list[Finding]:
@@ -130,7 +135,7 @@ def _findings(close: Close, need: pd.DataFrame) -> list[Finding]:
             "reinsurance_no_profit",
             f"{row.partner} is expected to make a loss next year, so any stress exceeds its limit. "
             "Reinsurance does not cure that: see its repricing.",
-            amount=-row.operating_profit,
+            amount=-row.net_operating_profit,
         )
-        for row in need[need["operating_profit"] < 0].itertuples()
+        for row in need[need["net_operating_profit"] < 0].itertuples()
     ]

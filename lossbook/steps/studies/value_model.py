@@ -12,7 +12,7 @@ from lossbook.close import Close
 from lossbook.core.arrays import Floats
 from lossbook.core.timescale import month_of, months_of
 from lossbook.steps.projection.flows import central_flows
-from lossbook.steps.reserves.ibnr import reported_shares
+from lossbook.steps.reserves.reporting import reported_shares
 from lossbook.steps.results.accounts import payment_patterns
 from lossbook.steps.studies.population import Population
 from lossbook.studies.simulation.draws import root_key

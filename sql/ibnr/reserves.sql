@@ -17,12 +17,16 @@ in_totals AS (
     GROUP BY scheme_id, cover
 ),
 unreported AS (
-    SELECT segment, sum(ibnr) AS ibnr, sum(ibnr_count) AS ibnr_count FROM ibnr GROUP BY segment
+    SELECT segment, sum(COLUMNS(['ibnr', 'ibnr_count', 'large_claims_ibnr', 'ibnr_adjustment']))
+    FROM (FROM ibnr UNION ALL BY NAME SELECT *, ibnr AS ibnr_adjustment FROM ibnr_adjustments)
+    GROUP BY segment
 )
 SELECT
     country, partner, scheme_id, cover, loan_type, is_estimated,
     coalesce(sum(open_count), 0)::BIGINT AS open_count,
-    coalesce(sum(COLUMNS(['given_reserve', 'estimated_reserve', 'ibnr_count', 'ibnr'])), 0)
+    coalesce(sum(COLUMNS([
+        'given_reserve', 'estimated_reserve', 'ibnr_count', 'ibnr', 'large_claims_ibnr', 'ibnr_adjustment'
+    ])), 0)
 FROM segments
 JOIN (SELECT scheme_id, is_estimated FROM deliveries) USING (scheme_id)
 LEFT JOIN (FROM reported UNION ALL BY NAME FROM in_totals) USING (segment)

@@ -1,0 +1,92 @@
+"""The increasing-risk reserve of the covers in force: max(0, PV benefits - PV pure premiums).
+
+A cover's pure premium is the share of its premium that would have paid for its benefits, on
+today's basis, when it was sold. So each cover is projected again from its start.
+"""
+
+from collections.abc import Mapping
+from datetime import date
+
+import numpy as np
+
+from lossbook.contracts.arrays import Covers, Terms
+from lossbook.contracts.refunds import lapse_refund, unearned_at_mid_month
+from lossbook.contracts.schedule import MARGIN
+from lossbook.core.arrays import Floats
+from lossbook.core.compiled import kernel
+from lossbook.core.discounting import discount_factors
+from lossbook.core.simd import aligned_zeros
+from lossbook.core.timescale import MONTH, month_of, position
+from lossbook.projection import cover as rows
+from lossbook.projection.claim_cost import claim_cost
+from lossbook.projection.cover import age_range, fill_cover
+from lossbook.projection.decrements import lapses
+from lossbook.projection.levers import Levers
+from lossbook.projection.rates import MonthlyRates, Rates, fill_monthly_rates
+
+
+def increasing_risk_reserves(
+    covers: Covers,
+    terms: Terms,
+    rates: Rates,
+    discount: float | Mapping[float, float],
+    valuation_date: date,
+) -> Floats:
+    """By cover in force. Premium that is still unearned counts as future premium."""
+    reserves = np.zeros(len(covers.cell))
+    if len(reserves):
+        after = month_of(valuation_date) + 1
+        origin = min(int(position(covers.start_date.min())) // MONTH, after)
+        months = max(int(position(covers.last_day.max())) // MONTH, after) - origin + 1
+        oldest = int((covers.last_day - covers.birth_date).max()) // 30 + 2
+        factors = discount_factors(discount, (np.arange(months + 1) + 0.5) / 12)
+        work = aligned_zeros(rows.SPARE + 1, months + MARGIN)
+        levers, tables = Levers.neutral(len(terms.segment)), MonthlyRates.empty(oldest, months)
+        _reserve(covers, terms, rates, levers, origin, after, factors, tables, work, reserves)
+    return reserves
+
+
+@kernel
+def _reserve(
+    covers: Covers,
+    terms: Terms,
+    rates: Rates,
+    levers: Levers,
+    origin: int,
+    after: int,
+    discount: Floats,
+    tables: MonthlyRates,
+    work: Floats,
+    reserves: Floats,
+) -> None:
+    cell, select_years = -1, 0
+    for i in range(len(reserves)):
+        if covers.cell[i] != cell:
+            cell = covers.cell[i]
+            youngest, oldest = age_range(covers, i, len(reserves))
+            select_years = fill_monthly_rates(rates, cell, youngest, oldest, origin, tables)
+        first, months = fill_cover(
+            covers, terms, rates, levers, i, 0, origin, select_years, tables, work
+        )
+        elapsed = after - first
+        if not 0 < elapsed < months or work[rows.ALIVE, elapsed] <= 0:
+            continue
+        claims_at_issue = premiums_at_issue = claims_to_come = premiums_to_come = 0.0
+        for t in range(months):
+            alive, due = work[rows.ALIVE, t], work[rows.DUE, t]
+            claims = claim_cost(
+                alive * work[rows.CLAIM_RATE, t], work[rows.BENEFIT, t], work[rows.MONTHS_PAID, t]
+            )
+            unearned = unearned_at_mid_month(
+                work[rows.UNEARNED, t], due, work[rows.UNEARNED, t + 1]
+            )
+            lapsed = lapses(alive, work[rows.DEATH, t], work[rows.LAPSE, t])
+            premiums = alive * due - lapsed * lapse_refund(terms.refund_rate[cell], unearned)
+            claims_at_issue += claims * discount[t]
+            premiums_at_issue += premiums * discount[t]
+            if t >= elapsed:
+                claims_to_come += claims * discount[t - elapsed]
+                premiums_to_come += premiums * discount[t - elapsed]
+        pure_share = claims_at_issue / premiums_at_issue if premiums_at_issue > 0 else 0.0
+        shortfall = (claims_to_come - pure_share * premiums_to_come) / work[rows.ALIVE, elapsed]
+        reserves[i] = max(0.0, shortfall - pure_share * work[rows.UNEARNED, elapsed])
