@@ -98,7 +98,7 @@ def main() -> None:
                 file_format="parquet",
                 next_year=False,
             )
-            run_close(book, MONTH, until="reserves")
+            run_close(book, MONTH, until="ibnr")
             with open_close(book, MONTH, resume=True) as close:
                 results[f"seed {seed}"] = errors(close, truth)
     table = pd.DataFrame(results)

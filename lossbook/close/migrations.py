@@ -4,6 +4,7 @@ A finished `close.duckdb` is never written to: once signed, it is a hard link to
 So an older one is copied, the copy is migrated and read, and then the copy is removed.
 """
 
+import io
 import json
 import shutil
 import time
@@ -12,6 +13,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+
+import numpy as np
 
 import lossbook
 from lossbook.book import formats
@@ -31,6 +34,19 @@ def _from_format_1(db: Connection) -> None:
     settings = json.loads(given) | {"assumptions": json.loads(assumptions)}
     db.execute("UPDATE settings SET json = ?", [json.dumps(settings)])
     db.execute(statement("migration_from_format_1"))
+
+    # Its projection paid lump sums in full, so its basis must too, for what-if to agree with it.
+    basis = dict(np.load(io.BytesIO(db.execute("FROM chosen_basis").fetchall()[0][0])))
+    is_lump_sum = db.execute(
+        "SELECT cover NOT IN ('disability', 'unemployment', 'hospitalisation') AS x "
+        "FROM cells ORDER BY cell"
+    ).fetchnumpy()["x"]
+    if (basis["payments"][basis["curve"][is_lump_sum], 0, 0] != 1).any():
+        in_full = np.zeros_like(basis["payments"][:1])
+        in_full[..., 0], basis["curve"][is_lump_sum] = 1, len(basis["payments"])
+        basis["payments"] = np.concatenate([basis["payments"], in_full])
+        np.savez(packed := io.BytesIO(), **basis)
+        db.execute("UPDATE chosen_basis SET npz = ?", [packed.getvalue()])
 
 
 #: Of `close.duckdb`. A step names tables and columns itself, and calls nothing that may change.

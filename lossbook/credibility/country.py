@@ -20,6 +20,8 @@ PRIOR_LOG_SD = 0.5
 #: Beyond this log(true rate / standard rate) the prior pulls no harder: a standard that is fifty
 #: times too low says no more than one that is three times.
 MAX_PULL = 1
+#: The share of a wrong standard's error that is taken to be common to a book's countries.
+SHARED_ERROR = 0.75
 
 
 def evidence_against_standard(claims: Floats, expected: Floats) -> float:
@@ -33,6 +35,18 @@ def evidence_against_standard(claims: Floats, expected: Floats) -> float:
     return float(
         np.interp(deviance.max(initial=0), [DEVIANCE_1_IN_100, DEVIANCE_1_IN_10_000], [0, 1])
     )
+
+
+def prior_from_abroad(claims: float, expected: float) -> float:
+    """A country's prior multiplier, from the `claims` of the cover in the book's other countries.
+
+    It is 1 unless they refute the standard. Then it takes most of their error, on a log scale.
+
+    >>> [round(prior_from_abroad(claims, 400), 2) for claims in (390, 200)]
+    [1.0, 0.6]
+    """
+    evidence = evidence_against_standard(np.array([claims]), np.array([expected]))
+    return _posterior_mode(claims, expected) ** (SHARED_ERROR * evidence) if evidence else 1.0
 
 
 def country_weight(claims: float, expected: float, full: float, evidence: float) -> float:

@@ -10,13 +10,18 @@ import numpy as np
 import pandas as pd
 
 from lossbook.core.arrays import Floats, Ints
-from lossbook.credibility.country import country_weight, evidence_against_standard
+from lossbook.credibility.country import (
+    country_weight,
+    evidence_against_standard,
+    prior_from_abroad,
+)
 from lossbook.credibility.models import Counts, Estimates, estimate
 from lossbook.settings.assumptions import CredibilitySettings
 
 MODELS = ("standard", "raw", "buhlmann_straub", "jewell", "hachemeister")
 LABELS = ["country", "partner", "product", "scheme_id", "cover"]
 NODE = ["country", "partner", "scheme_id", "cover"]
+_COUNTS = ["claim_count", "expected_count"]
 
 
 @dataclass(frozen=True)
@@ -169,13 +174,21 @@ def _priors(
 ) -> tuple[Floats, np.ndarray]:
     """What each country's level is blended with, and that in words.
 
-    It is 1, or the level of its related covers, or else for a country with a blend the weighted
-    levels of those with experience.
+    It is the standard, moved towards the other countries' level if their claims refute it. A rare
+    cover takes the level of its related covers, and a country with a blend that of those it names.
     """
     prior, leans_on = np.ones(len(fits)), np.full(len(fits), "the standard", dtype=object)
     countries = fits[fits["partner"].isna() & (fits["country_z"] > 0)]
-    own = 1 + countries["country_z"] * (countries["credible"] - 1)
     rows_of = fits.groupby(["country", "model", "cover"]).indices
+    totals = countries.groupby(["model", "cover"])[_COUNTS].sum()
+    for (_, model, cover), rows in rows_of.items() if settings.overrule_standard else ():
+        if (model, cover) in totals.index:
+            own_counts = fits[_COUNTS].iloc[rows[-1]] * (fits["country_z"].iloc[rows[-1]] > 0)
+            prior[rows] = prior_from_abroad(*(totals.loc[model, cover] - own_counts))
+    leans_on[prior != 1] = "the standard and the other countries"
+    own = prior[countries.index] + countries["country_z"] * (
+        countries["credible"] - prior[countries.index]
+    )
     for cover, others in related.items() if settings.borrow_from_related else ():
         kin = countries[countries["cover"].isin(others) & (countries["model"] != "raw")]
         for (country, model), found in kin.groupby(["country", "model"]):

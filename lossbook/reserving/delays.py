@@ -65,6 +65,23 @@ def deferred_patterns(claims: pd.DataFrame, settings: ReservingSettings) -> dict
     }
 
 
+def await_deferred_period(claims: pd.DataFrame) -> bool:
+    """Whether nine in ten of the claims that have a deferred period are reported after it."""
+    dated = claims[claims["deferred_days"] > 0].dropna(subset="delay_days")
+    return len(dated) > 0 and (dated["delay_days"] >= dated["deferred_days"]).mean() >= 0.9
+
+
+def not_before(pattern: Pattern, deferred_days: int) -> Pattern:
+    """`pattern`, for claims that are never reported within their deferred period.
+
+    >>> not_before(Pattern(np.array([0.4, 0.8, 1]), "cover"), 75).shares.round(2).tolist()
+    [0.0, 0.0, 0.5, 1.0]
+    """
+    delays = np.arange(max(len(pattern.shares), -(-deferred_days // 30) + 1))
+    is_over = np.clip(delays + 1 - deferred_days / 30, 0, 1)
+    return Pattern(np.minimum(pattern.at(delays), is_over), pattern.source)
+
+
 def exponential_pattern(mean_delay_days: float, max_delay_months: int) -> Floats:
     """The share reported by the end of each month, for exponential delays and events on any day."""
     mean = mean_delay_days * 12 / 365.25

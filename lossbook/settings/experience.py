@@ -34,6 +34,8 @@ class ReservingSettings(Section):
     """Claims are taken to be all reported this many months after the month of their event."""
     min_claims: int = Field(30, ge=1)
     """A cover with fewer dated claims takes the reporting delays of all covers together."""
+    by_partner: bool = Field(True, exclude_if=bool)
+    """Follow each partner's own reporting delays, by credibility, and changes in their pace."""
     prior: Literal["projection", "cape_cod"] | None = Field(None, exclude_if=is_unset)
     """Bornhuetter-Ferguson's prior: what the projection expects of the month, or cape_cod, the
     book's recent loss ratio. By default the projection, unless the basis is standard or

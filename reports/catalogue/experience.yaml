@@ -55,7 +55,7 @@ reporting_pattern:
     share_reported: &share [DOUBLE, Share of a month's claims reported by the end of that later month.]
     source: &pattern [VARCHAR, "Whose delays: cover, all_covers, assumed, few_claims or none."]
 deferred_reporting_pattern:
-  comment: The reporting patterns that replace the cover's in the IBNR, for deferred periods with 100 dated claims or more.
+  comment: The reporting patterns that replace the cover's in the IBNR, by deferred period.
   columns:
     cover:
     deferred_days: [INTEGER, The schemes' deferred period.]

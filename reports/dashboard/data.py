@@ -19,7 +19,7 @@ _MARTS_EMBEDDED_WHOLE = [
     *("watchlist", "scenarios", "backtest", "experience", "mortality_validation"),
     *("loan_type_sources", "loan_type_validation", "loan_type_importances"),
     *("quality_findings", "row_accounting", "movements"),
-    *("bulk_schemes", "projection_coverage"),
+    *("bulk_schemes", "projection_coverage", "outlook", "adjustments"),
 ]
 _MORTALITY = [
     *("loan_type", "sex", "age", "deaths", "q", "current_q"),
@@ -38,8 +38,9 @@ def dashboard_data(published: Published) -> dict[str, Any]:
     decimals = 0 if months_per_point == 12 else 2
     ledger = published.table("reconciliation").drop(columns=["rejected_amount", "unexplained_gap"])
     bridge, restated = published.table("bridge_by_scheme"), _restated(published)
+    steps = set(published.table("bridge")["step"])
     by_segment = {
-        "flows": (flows, ["basis", "first", *FLOWS]),
+        "flows": (flows, ["basis", "first", "ibnr", *FLOWS]),
         "previous": (totals[totals["is_previous"]], ["period", *FLOWS]),
         "bridge": (bridge, ["step", *FLOWS]),
         "priorYears": (published.table("prior_years"), ["step", *FLOWS]),
@@ -60,7 +61,11 @@ def dashboard_data(published: Published) -> dict[str, Any]:
         },
         "measures": _measures(),
         "periods": published.periods,
-        "steps": [{"step": s, "name": name, "holds": holds} for s, (name, holds) in STEPS.items()],
+        "steps": [
+            {"step": s, "name": name, "holds": holds}
+            for s, (name, holds) in STEPS.items()
+            if s in steps
+        ],
         "segments": segments,
         **{
             name: _rounded(frame.merge(segments, on=LEVELS)[["segment", *columns]], decimals)
@@ -69,7 +74,12 @@ def dashboard_data(published: Published) -> dict[str, Any]:
         "stressed": _stressed(published, decimals),
         "assumptions": _rounded(_assumptions(published), 6),
         "reconciliation": ledger.round(_LEDGER_DECIMALS),
-        "reserves": published.table("reserves")[["scheme_id", "cover", "loan_type", "ibnr"]],
+        "reserves": published.table("reserves")[
+            ["scheme_id", "cover", "loan_type", "ibnr", "ibnr_adjustment"]
+        ],
+        "track_record": _rounded(
+            published.table("track_record").drop(columns=["country", "partner"]), 0
+        ),
         "mortality": published.table("mortality_tables").filter(_MORTALITY),
         "continuance": published.table("continuance_estimates"),
         **{name: _rounded(published.table(name), 6) for name in _MARTS_EMBEDDED_WHOLE},

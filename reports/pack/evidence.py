@@ -70,9 +70,25 @@ def assumptions_section(published: Published) -> Section:
                 "Reserves",
                 published.table("reserves"),
                 columns(
-                    "scheme_id cover loan_type open_count given_reserve estimated_reserve ibnr"
+                    "scheme_id cover loan_type open_count given_reserve estimated_reserve ibnr "
+                    "large_claims_ibnr ibnr_adjustment"
                 ),
-                "At the valuation date.",
+                "At the valuation date. The last two columns are parts of the IBNR.",
+            ),
+            Table(
+                "Adjustments",
+                published.table("adjustments"),
+                columns("scheme_id cover month last_month calculated_ibnr adjustment reason"),
+                "The actuary's changes to the IBNR. They are in every other figure.",
+            ),
+            Table(
+                "Track record",
+                published.table("track_record"),
+                columns(
+                    "forecast_close scheme_id months forecast_claims last_year_claims "
+                    "actual_claims actual_ibnr reserves_held reserves_needed"
+                ),
+                "Earlier closes' forecasts and reserves, against what has happened since.",
             ),
         ],
     )

@@ -47,9 +47,31 @@ def headline_section(published: Published) -> Section:
                 watchlist,
                 columns(
                     "scheme_id rank partner status money_at_stake earned_premium combined_ratio "
+                    "combined_ratio_p05 combined_ratio_p95 lifetime_combined_ratio "
                     "past_combined_ratio premium_change action reasons"
                 ),
-                "Gross, over the next 12 months, ranked by money at stake.",
+                "Gross, over the next 12 months unless said, ranked by money at stake.",
+            ),
+            Table(
+                "Ranges",
+                published.table("outlook").replace(
+                    {"period": {"year": str(published.year), "next_12_months": "Next 12 months"}}
+                ),
+                columns(
+                    "period level partner scheme_id earned_premium claims_mean claims_p05 claims_p95 "
+                    "combined_ratio_p05 combined_ratio_p50 combined_ratio_p95 "
+                    "probability_unacceptable"
+                ),
+                "90% ranges, gross. They do not add up.",
+            ),
+            Table(
+                "Adequacy",
+                published.table("adequacy"),
+                columns(
+                    "scheme_id partner lifetime_premium lifetime_result lifetime_combined_ratio "
+                    "break_even_change increasing_risk_reserve unexpired_risk_reserve"
+                ),
+                "The covers already sold, at present values. Do not add the two reserves.",
             ),
             Table(
                 "Periods",

@@ -125,3 +125,62 @@ SELECT
 FROM performance
 LIMIT 0;
 CREATE TABLE prior_years AS SELECT * EXCLUDE (year), 0 AS origin_year FROM bridge_by_scheme LIMIT 0;
+
+-- No gap was looked for, each cover had one reporting pattern, and no reserve was adjusted.
+CREATE TABLE observed_periods AS
+SELECT DISTINCT
+    s.country, s.partner, scheme_id, cover::VARCHAR AS cover, observed_from AS claims_from, observed_from AS exits_from,
+    claims_known_to AS claims_to, policies_known_to AS exits_to, '' AS mass_lapses, 1::DOUBLE AS share_received,
+    false AS is_truncated, 0 AS months_late, 0 AS months_thin
+FROM segments AS s JOIN deliveries USING (scheme_id);
+CREATE TABLE reporting_shares AS
+SELECT segment::BIGINT AS segment, delay_months AS months_ago, share_reported, share_reported AS share_in_study
+FROM segments JOIN reporting_pattern USING (cover);
+CREATE TABLE partner_reporting_pattern AS
+SELECT *, '' AS partner, NULL::TIMESTAMP_S AS from_month, 0::BIGINT AS deferred_days FROM reporting_pattern LIMIT 0;
+ALTER TABLE ibnr ADD COLUMN large_claims_ibnr DOUBLE DEFAULT 0;
+CREATE TABLE ibnr_adjustments AS SELECT segment, month, ibnr FROM ibnr LIMIT 0;
+CREATE TABLE adjustments (
+    month DATE, last_month DATE, country VARCHAR, partner VARCHAR, scheme_id VARCHAR, cover VARCHAR,
+    calculated_ibnr DOUBLE, adjustment DOUBLE, reason VARCHAR
+);
+CREATE TABLE adjustments_held AS SELECT month, scheme_id FROM adjustments;
+-- Lump sums were projected in full, whatever their payout factor.
+UPDATE payout_factors SET factor = 1 WHERE cover NOT IN ('disability', 'unemployment', 'hospitalisation');
+
+-- There were no ranges, lifetime results or scores of earlier closes.
+CREATE TABLE outlook (
+    level VARCHAR, partner VARCHAR, scheme_id VARCHAR, period VARCHAR, earned_premium DOUBLE,
+    claims_mean DOUBLE, claims_p05 DOUBLE, claims_p95 DOUBLE, combined_ratio_p05 DOUBLE,
+    combined_ratio_p50 DOUBLE, combined_ratio_p95 DOUBLE, probability_unacceptable DOUBLE
+);
+CREATE TABLE adequacy (
+    country VARCHAR, partner VARCHAR, scheme_id VARCHAR, lifetime_premium DOUBLE, lifetime_result DOUBLE,
+    lifetime_combined_ratio DOUBLE, break_even_change DOUBLE, increasing_risk_reserve DOUBLE,
+    unexpired_risk_reserve DOUBLE
+);
+CREATE TABLE earlier_forecasts (
+    made_on DATE, scheme_id VARCHAR, months_ahead INTEGER,
+    claims DOUBLE, last_year DOUBLE, reserves DOUBLE, claims_p05 DOUBLE, claims_p95 DOUBLE
+);
+CREATE TABLE track_record (
+    forecast_close VARCHAR, country VARCHAR, partner VARCHAR, scheme_id VARCHAR, months INTEGER,
+    forecast_claims DOUBLE, last_year_claims DOUBLE, actual_claims DOUBLE, actual_ibnr DOUBLE,
+    is_in_range BOOLEAN, reserves_held DOUBLE, reserves_needed DOUBLE
+);
+CREATE TABLE backtest_flows AS SELECT segment, month, earned_premium, exposure_years FROM actual_flows LIMIT 0;
+CREATE TABLE backtest_forecasts AS
+SELECT '' AS model, segment, earned_premium, claim_count, claims_incurred FROM run_off_flows LIMIT 0;
+ALTER TABLE reserves ADD COLUMN large_claims_ibnr DOUBLE;
+ALTER TABLE reserves ADD COLUMN ibnr_adjustment DOUBLE;
+ALTER TABLE multipliers ADD COLUMN leans_on VARCHAR;
+ALTER TABLE credibility ADD COLUMN leans_on VARCHAR;
+ALTER TABLE assumptions ADD COLUMN leans_on VARCHAR;
+CREATE OR REPLACE TABLE repricing AS
+SELECT * EXCLUDE (proportional_costs, fixed_costs, profit_share_rate), NULL::DOUBLE AS repriceable_premium FROM repricing;
+CREATE OR REPLACE TABLE watchlist AS
+SELECT
+    *, NULL::VARCHAR AS horizon, NULL::BOOLEAN AS is_bad_luck, NULL::DOUBLE AS combined_ratio_p05,
+    NULL::DOUBLE AS combined_ratio_p95, NULL::DOUBLE AS probability_unacceptable,
+    NULL::DOUBLE AS lifetime_result, NULL::DOUBLE AS lifetime_combined_ratio
+FROM watchlist;

@@ -10,7 +10,13 @@ from lossbook.core.arrays import Floats, Ints
 from lossbook.core.findings import Finding
 from lossbook.core.months import add_months, month_end
 from lossbook.core.timescale import MONTH, first_days, month_of, months_of
-from lossbook.reserving.delays import Pattern, deferred_patterns, reporting_pattern
+from lossbook.reserving.delays import (
+    Pattern,
+    await_deferred_period,
+    deferred_patterns,
+    not_before,
+    reporting_pattern,
+)
 from lossbook.reserving.pace import MIN_CLAIMS, changes_of_pace, own_patterns
 from lossbook.settings.experience import PartnerPeriods
 from lossbook.steps.reserves.claims import claims_by_segment
@@ -27,22 +33,27 @@ def write_reporting(close: Close, claims: pd.DataFrame) -> list[Finding]:
     segments, claims = claims_by_segment(close, claims)
     known = reported_in_period(claims)
     patterns = {c: reporting_pattern(known, c, settings) for c in sorted(set(segments["cover"]))}
-    by_deferred = {
-        (cover, days): pattern
-        for cover in patterns
-        for days, pattern in deferred_patterns(known[known["cover"] == cover], settings).items()
-    }
+    kind, kinds = pd.MultiIndex.from_frame(segments[_KIND]).factorize()
+    by_deferred = {}
+    for cover, pattern in patterns.items():
+        of_cover = known[known["cover"] == cover]
+        if pattern.source != "none" and await_deferred_period(of_cover):
+            by_deferred |= {k: not_before(pattern, k[1]) for k in kinds if k[0] == cover and k[1]}
+        by_deferred |= {
+            (cover, days): p for days, p in deferred_patterns(of_cover, settings).items()
+        }
     rows = [_rows(pattern).assign(cover=cover) for cover, pattern in patterns.items()]
     close.write("reporting_pattern", pd.concat(rows, ignore_index=True))
     rows = [_rows(p).assign(cover=c, deferred_days=days) for (c, days), p in by_deferred.items()]
     close.write_if_any("deferred_reporting_pattern", rows)
 
-    kind, kinds = pd.MultiIndex.from_frame(segments[_KIND]).factorize()
     delays = np.arange(settings.max_delay_months + 1)
     book = np.array([by_deferred.get(key, patterns[key[0]]).at(delays) for key in kinds])
     dated = known.dropna(subset="delay_months")
     dated = dated.assign(kind=kind[dated["segment"]])
-    is_measured = all(pattern.source in ("cover", "all_covers") for pattern in patterns.values())
+    is_measured = settings.by_partner and all(
+        pattern.source in ("cover", "all_covers") for pattern in patterns.values()
+    )
     groups, tallies, findings = _groups(close, dated if is_measured else dated[:0], book.shape)
     deferred = np.array([days for _, days in kinds]) / MONTH
     own = own_patterns(tallies, book, deferred) if len(groups) > 1 else np.empty((0, *book.shape))
@@ -75,7 +86,9 @@ def write_reporting(close: Close, claims: pd.DataFrame) -> list[Finding]:
     _write_shares(close, now, reported(_months_since(close, segments["claims_to"])))
     if settings.ibnr == "none":
         return []
-    return delay_findings(claims, patterns, settings) + findings + _slow_partners(dated)
+    return (
+        delay_findings(claims, patterns, settings) + findings + _slow_partners(dated) * is_measured
+    )
 
 
 def reported_in_period(claims: pd.DataFrame) -> pd.DataFrame:

@@ -17,6 +17,7 @@ const FORMATS = {
   signed: numberFormat({ ...decimals(0), ...WITH_SIGN }),
   decimal: numberFormat(decimals(2)),
   percent: numberFormat(decimals(1), 100, "%"),
+  wholePercent: numberFormat(decimals(0), 100, "%"),
   change: numberFormat({ ...decimals(1), ...WITH_SIGN }, 100, "%"),
   points: numberFormat({ ...decimals(1), ...WITH_SIGN }, 100, " pts"),
   finePercent: numberFormat(decimals(2), 100, "%"),

@@ -29,8 +29,21 @@ function headlineTiles(now) {
         ? "Nothing to compare at the last close"
         : "First close: nothing to compare";
   const around = data.periods.slice(-2).map((one) => [one.label, figures(inPeriod(one))]);
+  const range = rangeOf();
+  const ends = range && {
+    loss: [range.claims_p05 / range.earned_premium, range.claims_p95 / range.earned_premium],
+    combined: [range.combined_ratio_p05, range.combined_ratio_p95],
+    result: [range.combined_ratio_p95, range.combined_ratio_p05].map(
+      (combined) => (1 - combined) * range.earned_premium,
+    ),
+  };
   const context = (key, format) =>
-    facts(around.map(([label, then]) => [label, show(then[key], format)]));
+    facts([
+      ...(ends?.[key]
+        ? [["90% range", between(...ends[key], key === "result" ? "short" : "wholePercent")]]
+        : []),
+      ...around.map(([label, then]) => [label, show(then[key], format)]),
+    ]);
   const amount = (label, key) =>
     tile(
       {
@@ -73,6 +86,13 @@ function headline(now) {
   return `${opening} a ${chosen.net ? "net " : ""}combined ratio of ${show(now.combined, "percent")}, ${standing[now.status]}`;
 }
 
+function chanceSentence() {
+  const chance = rangeOf()?.probability_unacceptable;
+  if (chance === undefined) return "";
+  const shown = chance < 0.01 ? "under 1%" : chance > 0.99 ? "over 99%" : show(chance, "wholePercent");
+  return `The chance of ending above ${show(data.close.unacceptable, "shortPercent")} is ${shown}. `;
+}
+
 const facts = (lines) =>
   element(
     "ul.facts",
@@ -105,7 +125,8 @@ function movedCard() {
 function dataCard() {
   const { ledger, warnings, rejected, read } = dataState();
   const policies = data.row_accounting.find((row) => row.extract === "policies");
-  const ibnr = sum(ofCovers(data.reserves).filter(agrees), "ibnr");
+  const reserves = ofCovers(data.reserves).filter(agrees);
+  const [ibnr, adjusted] = [sum(reserves, "ibnr"), sum(reserves, "ibnr_adjustment")];
   const latest = [...data.projection_coverage].sort((a, b) => b.year - a.year).slice(0, 1);
   const partial = latest.filter((row) => row.bulk_premium);
   return card({ id: "state", title: "State of the data" }, () =>
@@ -117,6 +138,7 @@ function dataCard() {
       ],
       ["Warnings", badge(warnings ? "warning" : "ok", show(warnings, "whole"))],
       ["Estimate for unreported claims, gross", money(ibnr)],
+      ...(adjusted ? [["Of which the actuary's adjustments", money(adjusted)]] : []),
       ...partial.map((row) => [
         `Share of ${row.year} premium in these figures`,
         badge("warning", show(row.projected_share, "percent")),
@@ -131,7 +153,7 @@ const overviewSection = {
     const now = figures(inPeriod());
     return {
       heading: headline(now),
-      lead: watchlistSummary(),
+      lead: luckSentence(now) + chanceSentence() + watchlistSummary(),
       scope: [
         unfollowed("Each scheme's figures are", ["country", "partner"]),
         unfollowed("Rejected rows and warnings are", ["net"]),

@@ -6,6 +6,14 @@ const BASES = [
   { key: "new_business", label: "New business", dash: "dot" },
 ];
 const basisColumns = (format) => BASES.map((basis) => ({ ...basis, format }));
+// Past months that are mostly IBNR are drawn as hollow dots, and not as the solid line.
+const MOSTLY_IBNR = {
+  key: "estimate",
+  label: "Mostly unreported",
+  format: "percent",
+  mark: "dots",
+  symbol: "circle-open",
+};
 
 const monthNumber = (later) => 12 * data.close.year + Number(data.close.month.slice(5)) - 1 + later;
 const yearOf = (row) => Math.floor(monthNumber(row.first) / 12);
@@ -20,7 +28,12 @@ function overTime(groups, label, measure) {
   const times = [...groups.keys()];
   const [first, last] = [Math.min(...times), Math.max(...times)];
   return Array.from({ length: times.length && last - first + 1 }, (_, i) => {
-    const bases = groupBy(groups.get(first + i) ?? [], (row) => row.basis);
+    const rows = groups.get(first + i) ?? [];
+    const past = rows.filter((row) => row.basis === "actual");
+    const isEstimate = measure !== "premium" && sum(past, "ibnr") > sum(past, "claims_incurred") / 2;
+    const bases = groupBy(rows, (row) =>
+      isEstimate && row.basis === "actual" ? MOSTLY_IBNR.key : row.basis,
+    );
     const values = [...bases].map(([basis, rows]) => [basis, figures(rows)[measure]]);
     return { when: label(first + i), ...Object.fromEntries(values) };
   });
@@ -57,7 +70,11 @@ const ratiosSection = {
       empty: noData(),
       references: measure === "loss" ? [] : thresholds(),
     };
-    const axis = (label, format) => [column("when", label), ...basisColumns(format)];
+    const axis = (label, format) => [
+      column("when", label),
+      ...basisColumns(format),
+      ...(format === "percent" ? [{ ...MOSTLY_IBNR, colour: PALETTE[0] }] : []),
+    ];
     return {
       lead:
         "Actual months count claims by their date, with an estimate for those not yet reported. " +

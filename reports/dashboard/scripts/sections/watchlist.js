@@ -6,25 +6,35 @@ function watchlistSummary() {
   const schemes = watched();
   if (!schemes.length) return noData("There is no scheme.");
   const limit = show(data.close.unacceptable, "shortPercent");
-  const above = schemes.filter((row) => row.status === "unacceptable").length;
+  const above = schemes.filter((row) => row.combined_ratio > data.close.unacceptable).length;
   const losing = schemes.filter((row) => row.result < 0);
   const which = above
     ? `${show(above, "whole")} of ${counted(schemes.length, "scheme")}`
     : "no scheme";
   const standing = `Over the next 12 months, ${which} ${above > 1 ? "are" : "is"} expected above ${limit}.`;
-  if (!losing.length) return `${standing} None is expected to lose money.`;
-  const who =
-    losing.length > 3
-      ? counted(losing.length, "scheme")
-      : new Intl.ListFormat("en").format(distinct(losing, "scheme_id"));
-  return `${standing} ${who} would lose ${money(-sum(losing, "result"))}${losing.length > 1 ? " between them" : ""}.`;
+  const who = (rows) =>
+    rows.length > 3
+      ? counted(rows.length, "scheme")
+      : new Intl.ListFormat("en").format(distinct(rows, "scheme_id"));
+  const loss = (rows, key) =>
+    `${who(rows)} would lose ${money(-sum(rows, key))}${rows.length > 1 ? " between them" : ""}`;
+  const forLife = schemes.filter((row) => row.lifetime_result < 0);
+  const unlucky = schemes.filter((row) => row.is_bad_luck);
+  return [
+    standing,
+    losing.length ? `${loss(losing, "result")}.` : "None is expected to lose money.",
+    forLife.length && `Over the life of the covers sold, ${loss(forLife, "lifetime_result")}.`,
+    unlucky.length && `The last 12 months were bad for ${who(unlucky)}, probably by chance.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 const schemeColumn = column("scheme_id", "Scheme", "text", {
   cell: (row) =>
     element("td.text", {}, element("strong", {}, row.scheme_id), element("p.why", {}, row.partner)),
 });
-// The first reason is the combined ratio, which has its own column.
+// The first reason is the combined ratio and its range, which have their own columns.
 const otherReasons = ({ reasons }) => reasons.split("\n").slice(1).join(" ") || reasons;
 const adviceColumn = column("advice", "What to do, and why", "prose", {
   cell: (row) =>
@@ -44,7 +54,7 @@ function topOfWatchlist() {
   return table({
     id: "top",
     title: "Where the money is at stake",
-    note: "The top of the watchlist, over the next 12 months.",
+    note: "The top of the watchlist. The ratio is that of the next 12 months.",
     empty: watched().length
       ? "No scheme falls short of its target, or has credible claims drift."
       : noData(),
@@ -57,6 +67,7 @@ function topOfWatchlist() {
       column("status", "Status", "status"),
       column("money_at_stake", "At stake", "whole"),
       column("combined_ratio", "Combined ratio", "percent"),
+      rangeColumn,
       adviceColumn,
     ],
   });
@@ -66,8 +77,8 @@ const watchlistSection = {
   title: "Watchlist",
   build: () => ({
     lead:
-      "Money at stake is what the next 12 months fall short of the target, or what credible claims drift " +
-      "costs if that is more. Past luck counts only as far as the scheme's size makes it believable.",
+      "Money at stake is what the next 12 months fall short of the target or, if more, what credible claims " +
+      "drift costs or the covers already sold will lose over their life. Past luck counts only as far as the scheme's size makes it believable.",
     scope: unfollowed("Each scheme's figures are", ["country", "partner"]),
     cards: [
       table({
@@ -85,6 +96,10 @@ const watchlistSection = {
           column("money_at_stake", "At stake", "whole"),
           column("earned_premium", "Earned premium", "whole"),
           column("combined_ratio", "Combined ratio", "percent"),
+          rangeColumn,
+          aside("combined_ratio_p95", "Top of the range", "percent"),
+          aside("probability_unacceptable", "Chance of an unacceptable year", "percent"),
+          column("lifetime_combined_ratio", "Lifetime", "percent"),
           column("past_combined_ratio", "Last 12 months", "percent"),
           column("premium_change", "Premium change", "change"),
           adviceColumn,
