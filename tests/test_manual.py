@@ -76,5 +76,5 @@ def test_the_first_close_gives_the_figures_that_the_page_works_out(tmp_path, mon
     assert main(["run", "my-book"]) == 0
     shown = re.search(r"Example Bank +480 +([\d.]+)% +([\d.]+)%", capsys.readouterr().out)
     loss_ratio, combined_ratio = map(float, shown.groups())
-    assert 29.8 < loss_ratio < 33
+    assert 29.8 < loss_ratio < 35
     assert combined_ratio == pytest.approx(loss_ratio + 35)

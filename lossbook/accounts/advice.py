@@ -31,8 +31,8 @@ def reasons(scheme: Any, drifts: list[Any], thresholds: Thresholds, year: int) -
         left_out = drift.projected_multiplier < drift.credible_multiplier - 0.005
         seen = _against(drift.actual_count, drift.expected_count, drift.first_year, drift.last_year)
         lines.append(
-            f"{_words(drift.cover).capitalize()} claims were {seen}; "
-            f"{drift.credible_multiplier - 1:.0%} above is credible"
+            f"{_words(drift.cover).capitalize()} claims were {seen}, and are "
+            f"expected {drift.credible_multiplier - 1:.0%} above it"
             + (", more than the projection allows for." if left_out else ".")
         )
     if scheme.combined_ratio >= thresholds.profitable and not drifts:

@@ -69,7 +69,7 @@ def rank_schemes(
         is_bad_luck=(ratio <= limit)
         & (schemes["past_combined_ratio"] > limit)
         & (schemes["past_combined_ratio"] <= schemes["combined_ratio_p95"])
-        & (drift_cost == 0),
+        & ~schemes["scheme_id"].isin(drifts["scheme_id"]),
     )
     remarks = listed.assign(
         lapses_differ=_unless_common(lapses_differ), is_tipped=_unless_common(turns_unacceptable)

@@ -49,12 +49,17 @@ def _from_format_1(db: Connection) -> None:
         db.execute("UPDATE chosen_basis SET npz = ?", [packed.getvalue()])
 
 
+def _additions_from_format_1(db: Connection) -> None:
+    for column in ("net_operating_profit", "retained_share", "net_excess"):
+        db.execute(f"ALTER TABLE IF EXISTS reinsurance_need ADD COLUMN {column} DOUBLE")
+
+
 #: Of `close.duckdb`. A step names tables and columns itself, and calls nothing that may change.
 TABLE_MIGRATIONS: formats.Migrations[Connection] = {1: _from_format_1}
 #: Of the stored settings, as a dictionary: for a key that is renamed, or a default that changes.
 SETTINGS_MIGRATIONS: formats.Migrations[dict[str, Any]] = {}
 #: Of `additions.duckdb`, which holds the studies. It is no part of a signed copy.
-ADDITIONS_MIGRATIONS: formats.Migrations[Connection] = {}
+ADDITIONS_MIGRATIONS: formats.Migrations[Connection] = {1: _additions_from_format_1}
 
 
 def mark_format(db: Connection) -> None:

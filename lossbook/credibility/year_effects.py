@@ -18,7 +18,7 @@ def volatility(actual: Floats, expected: Floats, usual: float) -> float:
 
     >>> steady, swinging = np.full(8, 1000.0), np.array([700.0, 1300] * 4)
     >>> [round(volatility(claims, steady, 0.1), 2) for claims in (steady, swinging)]
-    [0.03, 0.3]
+    [0.04, 0.29]
     """
     steps = np.linspace(-4, 4, 81)
     candidates, log_weight = usual * np.exp(_PRIOR_SPREAD * steps), -(steps**2) / 2

@@ -1,12 +1,15 @@
 """A continuance curve fitted to the durations of claims."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.optimize import brentq
 
 from lossbook.contracts.deferred_period import DAYS_A_MONTH, MAX_MONTHS
-from lossbook.core.arrays import Floats, Ints
-from lossbook.experience.continuance import Continuance
+from lossbook.core.arrays import Floats, Ints, quotient
+from lossbook.experience.continuance import Continuance, sums_to_end
 from lossbook.experience.smoothing import poisson_whittaker
+from lossbook.experience.survival import kaplan_meier
 
 #: The termination rate of claims is constant between these durations, in days: short steps at
 #: first, where it moves fast, then months, and at last years.
@@ -22,6 +25,8 @@ AGE_WINDOW = 5
 MIN_AT_RISK = 5
 #: The youngest and oldest windows take in the claims beyond them, up to this share of all.
 OUTER_SHARE = 0.02
+#: The curve's mean duration may differ from the observed one by this share, or by chance.
+MEAN_TOLERANCE = 0.03
 
 
 def fit_continuance(
@@ -53,7 +58,34 @@ def fit_continuance(
     every_age = np.arange(centres[0], centres[-1] + 1)
     by_age = np.exp([np.interp(every_age, centres, step) for step in np.log(rates).T]).T
     logs = np.cumsum(np.diff(STEPS) * np.log1p(-np.minimum(by_age, 0.95)), axis=1)
-    return Continuance(every_age, STEPS, np.exp(np.pad(logs, ((0, 0), (1, 0)))), fitted=True)
+    curve = Continuance(every_age, STEPS, np.exp(np.pad(logs, ((0, 0), (1, 0)))), fitted=True)
+    return _with_observed_mean(curve, kaplan_meier(first, last, event), first.min(), ages)
+
+
+def _with_observed_mean(
+    curve: Continuance, crude: pd.DataFrame, first_day: int, ages: Ints
+) -> Continuance:
+    """`curve`, with its rates scaled if it misses the mean duration of Kaplan-Meier's, `crude`.
+
+    A steady rate within each step does miss it where claims bunch on round numbers of days.
+    """
+    crude = crude[crude["at_risk"] >= MIN_AT_RISK]
+    if crude.empty or crude["at_risk"].iloc[0] < MIN_AT_RISK**2:
+        return curve
+    days = np.arange(first_day, int(crude["time"].max()))
+    seen = np.append(1, crude["survival"])[np.searchsorted(crude["time"], days, side="right")]
+    mix = np.bincount(curve.rows(ages), minlength=len(curve.ages)) / len(ages)
+    lasting = curve.at(days) / curve.at([first_day])
+
+    def gap(factor: float) -> float:
+        return float((mix @ lasting**factor).sum() - seen.sum())
+
+    to_come = np.append(sums_to_end(seen), 0)[crude["time"].to_numpy(int) - first_day]
+    at_risk, ended = crude["at_risk"].to_numpy(float), crude["events"].to_numpy(float)
+    error = np.sqrt(quotient(to_come**2 * ended, at_risk * (at_risk - ended)).sum())
+    if abs(gap(1)) <= max(MEAN_TOLERANCE * seen.sum(), 2 * error) or gap(0.5) * gap(4) >= 0:
+        return curve
+    return curve.with_recoveries(brentq(gap, 0.5, 4))
 
 
 def age_windows(ages: ArrayLike) -> Ints:

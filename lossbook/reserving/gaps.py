@@ -103,7 +103,7 @@ def months_of_whole_history(
     candidate = (
         (ratio <= STOPPED)
         & (fall(events, volume)[0] <= 0.75)
-        & (since_and_before(1.0 * (volume > 0))[1] >= MIN_BASE_MONTHS)
+        & (since_and_before(np.sign(volume))[1] >= MIN_BASE_MONTHS)
         & (months >= 3)
     )
     if not candidate.any():
@@ -136,6 +136,7 @@ def one_off_months(count: Floats, volume: Floats) -> Ints:
         in_other_years = count[other_years].sum() / volume[other_years].sum()
         if (
             rate[m] >= MASS_LAPSE_FACTOR * max(usual, in_other_years)
+            and rate[m] >= 2 * rate[abs(month - m) == 12].max(initial=0)
             and deviance >= VERY_RARE * _dispersion(count[near], volume[near])
             and (count - usual * volume)[around].sum() >= count[m] / 2
         ):

@@ -58,8 +58,8 @@ def headline_section(published: Published) -> Section:
                     {"period": {"year": str(published.year), "next_12_months": "Next 12 months"}}
                 ),
                 columns(
-                    "period level partner scheme_id earned_premium claims_mean claims_p05 claims_p95 "
-                    "combined_ratio_p05 combined_ratio_p50 combined_ratio_p95 "
+                    "period level partner scheme_id earned_premium claims_mean claims_p05 "
+                    "claims_p95 combined_ratio_p05 combined_ratio_p50 combined_ratio_p95 "
                     "probability_unacceptable"
                 ),
                 "90% ranges, gross. They do not add up.",

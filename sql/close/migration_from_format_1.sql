@@ -136,8 +136,6 @@ FROM segments AS s JOIN deliveries USING (scheme_id);
 CREATE TABLE reporting_shares AS
 SELECT segment::BIGINT AS segment, delay_months AS months_ago, share_reported, share_reported AS share_in_study
 FROM segments JOIN reporting_pattern USING (cover);
-CREATE TABLE partner_reporting_pattern AS
-SELECT *, '' AS partner, NULL::TIMESTAMP_S AS from_month, 0::BIGINT AS deferred_days FROM reporting_pattern LIMIT 0;
 ALTER TABLE ibnr ADD COLUMN large_claims_ibnr DOUBLE DEFAULT 0;
 CREATE TABLE ibnr_adjustments AS SELECT segment, month, ibnr FROM ibnr LIMIT 0;
 CREATE TABLE adjustments (

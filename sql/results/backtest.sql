@@ -27,7 +27,7 @@ happened AS (
 ),
 totals AS (
     SELECT
-        model::VARCHAR AS model, country, partner, $year::INTEGER AS year,
+        model::VARCHAR AS model, country, partner, $year::BIGINT AS year,
         fsum(f.earned_premium) AS forecast_earned_premium,
         fsum(f.claim_count) AS forecast_claim_count,
         fsum(f.claims_incurred) AS forecast_claims_incurred,

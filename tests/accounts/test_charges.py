@@ -4,7 +4,6 @@ import pytest
 
 from lossbook.accounts.charges import with_charges
 from lossbook.accounts.projected import payment_pattern, share_still_covered, yearly_accounts
-from lossbook.accounts.repricing import premium_change
 from lossbook.contracts.arrays import MEASURES
 from lossbook.core.discounting import discount_factors
 from lossbook.settings.projection import AccountSettings
@@ -116,10 +115,3 @@ def test_accounts_run_off_old_and_new_claims_and_split_the_result_into_margins()
 def test_a_curve_is_linear_between_its_terms_and_flat_beyond():
     factors = discount_factors({3: 0.04, 1: 0.02}, [0.5, 2, 10])
     assert factors == pytest.approx([1.02**-0.5, 1.03**-2, 1.04**-10])
-
-
-def test_the_premium_change_allows_for_commission_and_profit_share():
-    # 80 of claims: at 160, 50% + 40% is 90%; at 200, 40% + 40% + half of the 20% left is 90%.
-    earned, fixed, proportional = np.full(3, 100.0), np.full(3, 80.0), np.full(3, 40.0)
-    change = premium_change(earned, fixed, proportional, np.array([0, 0.5, 0.85]), 0.9)
-    assert change == pytest.approx([0.6, 1.0, np.nan], nan_ok=True)

@@ -33,7 +33,7 @@ def hundred_policies(folder, claims, settings=SETTINGS, **changes):
 def test_the_marts_hold_a_hand_calculation(tmp_path):
     claims = [("2023-03-01", "2023-03-01")] * 6 + [("2023-12-20", "2024-01-10")] * 3
     claims += [("2024-05-01", "2024-05-01")] * 4 + [("2025-02-01", "2025-02-01")] * 2
-    with worked(hundred_policies(tmp_path, claims), "assumptions") as close:
+    with worked(hundred_policies(tmp_path, claims), "track_record") as close:
         row = close.read("assumptions").iloc[0]
         backtest = close.read("backtest").set_index("model")
         study = close.read("experience").set_index(["risk", "dimension", "category"])
@@ -59,11 +59,24 @@ def test_the_marts_hold_a_hand_calculation(tmp_path):
 
 def test_claims_paid_half_their_benefit_halve_the_projected_cost(tmp_path):
     book = hundred_policies(tmp_path, [("2025-01-10", "2025-01-10")] * 40, paid=5000)
-    with worked(book, "assumptions") as close:
-        chosen, standard = load_basis(close), load_basis(close, standard=True)
-        assert chosen.payments[chosen.curve[0], 40].sum() == 0.5
+    with worked(book, "performance") as close:
+        standard = load_basis(close, standard=True)
         assert standard.payments[standard.curve[0], 40].sum() == 1
         assert {"payouts_followed", "claims_gap"} <= rules_found(close)
+        future = close.read("performance").query("basis != 'actual'")
+    assert future["claims_incurred"].sum() / future["claim_count"].sum() == pytest.approx(5000)
+
+
+def test_the_back_test_and_an_open_claims_reserve_follow_the_payouts_too(tmp_path):
+    days = [f"{year}-{month:02}-10" for year in range(2022, 2026) for month in range(1, 10)]
+    book = hundred_policies(tmp_path, [(day, day) for day in days], paid=2500, status="closed")
+    with (book.extracts_folder("2025-09") / "claims.csv").open("a") as file:
+        file.write("C99,P99,critical_illness,2025-09-20,500,2025-09-20,open\n")
+    with worked(book, "track_record") as close:
+        backtest = close.read("backtest").set_index("model")
+        assert close.read("reserves")["estimated_reserve"].item() == pytest.approx(2000)
+    each = backtest["forecast_claims_incurred"] / backtest["forecast_claim_count"]
+    assert (each["buhlmann_straub"], each["standard"]) == pytest.approx((2500, 10_000))
 
 
 def test_without_claims_the_standard_stands_and_the_close_says_so(tmp_path):

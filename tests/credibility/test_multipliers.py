@@ -7,8 +7,9 @@ import pytest
 
 from lossbook.credibility import fit_credibility
 from lossbook.credibility.multipliers import Panel, fit_multipliers
+from lossbook.credibility.related import RELATED_COVERS, related_covers
 from lossbook.credibility.selection import backtest_deviance, select
-from lossbook.settings.assumptions import CredibilitySettings
+from lossbook.settings.assumptions import AssumptionSettings, CredibilitySettings
 
 
 def panel(claims, expected=1000.0, last_year=2024):
@@ -156,3 +157,22 @@ def test_one_claim_in_a_tiny_scheme_is_not_believed():
     tiny.expected[2] *= 1e-5
     fits = fit_multipliers(tiny, CredibilitySettings(), ["buhlmann_straub", "jewell"])
     assert fits["multiplier"].max() < 1.6
+
+
+def test_a_rare_cover_leans_on_its_countrys_deaths_and_a_thin_country_on_the_others():
+    """France has half the deaths expected. Its accidents, and Italy's deaths, are too few."""
+    rows = panel(
+        {"FR P A death": [500] * 4, "FR P A accidental_death": [0] * 4, "IT Q B death": [0]}
+    )
+    rows.expected[1:] /= 1000
+
+    def multipliers(**given):
+        fits = fit_multipliers(rows, CredibilitySettings(**given), related=RELATED_COVERS)
+        return fits.query("model == 'buhlmann_straub'").dropna(subset="scheme_id")["multiplier"]
+
+    assert multipliers().tolist() == pytest.approx([0.5, 0.5, 0.5**0.75], rel=0.01)
+    off = multipliers(borrow_from_related=False, overrule_standard=False)
+    assert off.tolist() == pytest.approx([1, 0.5, 1])
+    assert "accidental_death" not in related_covers(
+        AssumptionSettings(covers={"accidental_death": {"frequency": 0.001}})
+    )

@@ -271,3 +271,15 @@ def test_by_default_the_mix_tested_is_more_of_whoever_is_undercharged(price):
     worse = price(PLAIN, criteria={"smoker": overcharged}).mixes.iloc[1]
     assert worse["mix"] == "smoker no: 90%, not 80%"
     assert worse["cost"] > 0
+
+
+def test_the_combined_ratio_is_what_the_technical_result_leaves_of_the_premium(tmp_path):
+    """A level premium on a rising risk builds a reserve, which earns interest."""
+    rising = NO_DEATHS | {"covers": {"critical_illness": {"by_age": {40: 0.005, 45: 0.02}}}}
+    tender = tmp_path / "tender.yaml"
+    tender.write_text(yaml.safe_dump(PLAIN | {"assumptions": rising, "discount_rate": 0.03}))
+    quote = price_file(tender)
+    assert quote.plan["reserve_change"].iloc[0] > 0.3 * quote.plan["earned_premium"].iloc[0]
+    for rows in (quote.plan.query("earned_premium > 1"), quote.horizons):
+        left = 1 - rows["technical_result"] / rows["earned_premium"]
+        assert rows["combined_ratio"].tolist() == pytest.approx(left.tolist())

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import pandas as pd
 import pytest
 import yaml
 
@@ -10,7 +9,8 @@ from lossbook.core.errors import LossbookError
 from lossbook.settings import Settings, load_settings
 from lossbook.settings.scenarios import Shock, resolve
 from lossbook.steps.projection.scenarios import Scenarios, what_if, write_scenarios
-from lossbook.steps.results.accounts import write_bulk_schemes, write_repricing
+from lossbook.steps.results.accounts import write_bulk_schemes
+from lossbook.steps.results.adequacy import write_adequacy
 from tests.books import MONTH, SMALL_BOOK, copy_book, worked, write_book
 
 MEASURES = ["exposure_years", "written_premium", "earned_premium", "claim_count", "claims_incurred"]
@@ -46,7 +46,14 @@ def test_shocks_give_what_the_same_assumptions_written_in_the_book_give(small, t
         {"cover": "disability", "incidence": 0.2},
     )
     with worked(book, "performance") as close:
-        pd.testing.assert_frame_equal(totals(shocked), totals(close.read("performance")))
+        difference = totals(shocked) - totals(close.read("performance"))
+    # Only the scenario strengthens the reserves that the open claims came with.
+    is_open = difference.index.isin(["run_off"], level=0) & difference.index.isin(
+        ["disability"], level=2
+    )
+    assert difference.loc[is_open, "claims_incurred"].sum() > 0
+    difference.loc[is_open, "claims_incurred"] = 0
+    assert difference[MEASURES].abs().max().max() < 1e-6
 
 
 def test_a_shock_limited_to_a_partner_leaves_the_others_and_the_past_alone(small):
@@ -143,7 +150,7 @@ def test_a_commission_change_applies_to_what_is_earned_from_its_date(plain):
 
 
 def test_charging_the_premium_change_brings_the_scheme_to_its_target(plain):
-    write_repricing(plain)
+    write_adequacy(plain)
     change = plain.read("repricing").set_index("scheme_id").loc["monthly", "premium_change"]
     assert change == pytest.approx(1.0)  # claims of 100% must become 50%: 80%, and half of the rest
     rows = under(plain, {"premium": change, "scheme_id": "monthly"})
@@ -207,3 +214,23 @@ def test_a_scheme_number_in_a_scenario_keeps_its_leading_zero(tmp_path):
     book.settings_file.write_text("scenarios: {a: {scheme_id: 010, country: NO, lapse: 10%}}")
     [shock] = resolve(load_settings(book).scenarios)["a"]
     assert (shock.scheme_id, shock.country) == (["010"], ["NO"])
+
+
+def test_slower_recoveries_revalue_an_open_claim_in_the_first_month(tmp_path):
+    """With no limit in sight, halving a steady rate of recovery doubles what is still to pay."""
+    sick = {"cover": "disability"}
+    rates = {"basis": "standard", "covers": {"disability": {"frequency": 0, "claim_months": 3}}}
+    book = write_book(
+        tmp_path,
+        {"assumptions": rates},
+        schemes=[sick],
+        policies=[sick | {"term_months": 240, "benefit_amount": 600}],
+        claims=[sick | {"event_date": "2025-09-01", "status": "open", "paid": 600}],
+    )
+    with worked(book, "performance") as close:
+        assert close.read("reserves")["estimated_reserve"].item() == pytest.approx(1800, rel=0.02)
+        rows = under(close, {"recoveries": -0.5}).query(
+            "basis != 'actual' and claims_incurred != 0"
+        )
+    assert rows["month"].tolist() == [12 * 2025 + 9]
+    assert rows["claims_incurred"].item() == pytest.approx(1800, rel=0.02)

@@ -38,7 +38,7 @@ def test_an_open_claim_is_reserved_on_the_limit_that_its_cover_was_sold_with(tmp
         for p in starts
     ]
     book = write_book(tmp_path, schemes=schemes, policies=policies, claims=claims)
-    with worked(book, "reserves") as close:
+    with worked(book, "ibnr") as close:
         assert close.read("reserves")["estimated_reserve"].tolist() == pytest.approx([300 + 600])
 
 

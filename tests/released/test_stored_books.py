@@ -1,13 +1,15 @@
 """A book that a release stored opens whole, and gives what that release gave for it.
 
 When a later release corrects a figure, leave that figure out of the comparison in `CORRECTED`, with
-the reason. What a release had published never changes.
+the reason. A corrected estimate moves nearly every figure, so `released_estimates` turns it off.
+What a release had published never changes.
 """
 
 import json
 import shutil
 from dataclasses import asdict
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -18,6 +20,7 @@ from lossbook.book.files import file_digest
 from lossbook.close.database import connect
 from lossbook.close.opening import read_close
 from lossbook.steps.assumptions.basis import load_basis
+from lossbook.steps.projection.scenarios import Scenarios
 from orchestration.cli import main
 from tests.released import ARCHIVES, release_name, unpack
 from tests.released.record import LATEST, NEXT, SIGNED, WHAT_IF
@@ -25,7 +28,40 @@ from tests.released.record import LATEST, NEXT, SIGNED, WHAT_IF
 #: Columns that tell when and by what a mart was made, and not what it says.
 OF_THE_RUN = ["published_at", "version", "seconds"]
 #: By mart, the columns that today's calculation rightly gives otherwise than a release did.
-CORRECTED: dict[str, list[str]] = {}
+CORRECTED = {
+    # Reworded, or added to.
+    "quality_findings": ["message"],
+    "closes": ["settings", "settings_hash"],
+    "run_steps": ["row_count"],  # `reserves` counts claims, now that `ibnr` writes its mart
+    # The profit share is the close's own, collected premiums are not repriced, a lifetime counts,
+    # and good drift is netted against bad.
+    "repricing": ["combined_ratio", "premium_change", "outcome"],
+    "watchlist": [
+        *("rank", "status", "money_at_stake", "shortfall", "drift_cost", "result"),
+        *("combined_ratio", "premium_change", "tipping_scenario", "reasons", "action"),
+    ],
+    # The limit is net of the quota shares.
+    "reinsurance_need": ["profit_limit", "verdict"],
+    "reinsurance_treaties": ["profit_limit", "within_limit", "chosen"],
+}
+RELEASED_SETTINGS = """
+reserving:
+  by_partner: false
+  large_claim: {death: 1000000000, disability: 1000000000, unemployment: 1000000000}
+credibility: {borrow_from_related: false}
+"""
+
+
+@pytest.fixture(scope="module", autouse=True)
+def released_estimates():
+    """Without the corrections that no setting turns off."""
+    nothing = pd.DataFrame({"segment": [0], "month": 12 * 2025 + 11, "claims_incurred": 0.0})
+    with (
+        mock.patch.object(Scenarios, "_revalued", return_value=nothing),
+        mock.patch("lossbook.steps.reserves.reporting.await_deferred_period", return_value=False),
+        mock.patch("lossbook.credibility.multipliers.prior_from_abroad", return_value=1.0),
+    ):
+        yield
 
 
 def lossbook(*arguments):
@@ -70,6 +106,8 @@ def continued(release, tmp_path_factory):
     for study in ("reinsurance", "value"):
         lossbook("study", study, book.root)
     shutil.move(folder / "next", book.extracts_folder(NEXT))
+    with book.settings_file.open("a", encoding="utf-8") as settings:
+        settings.write(RELEASED_SETTINGS)
     lossbook("run", book.root)
     return SimpleNamespace(book=book, before=before)
 

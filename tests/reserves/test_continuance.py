@@ -77,6 +77,8 @@ def test_the_users_table_holds_on_any_basis_and_is_kept_in_the_close(tmp_path):
 def test_a_claim_ends_only_when_its_claimant_is_seen_to_leave(claim, exit_day, ended):
     usual = {"is_open": False, "end_day": np.nan, "elapsed_days": 999, "last_covered_day": 2000}
     usual |= {"paid": 0, "given_reserve": np.nan, "benefit": 300, "entry_age": 40}
+    usual |= dict.fromkeys(["event_date", "claims_from", "claims_to"], pd.Timestamp("2023-01-01"))
+    usual |= {"is_truncated": False, "months_thin": 0}
     [spell] = spells(pd.DataFrame([SCHEME | {"deferred_type": "ED"} | usual | claim])).itertuples()
     assert (spell.entry, spell.exit, spell.ended) == pytest.approx(
         (30, exit_day, ended), nan_ok=True

@@ -31,7 +31,7 @@ def test_an_open_claim_is_reserved_for_its_arrears_and_its_future(tmp_path):
             OPEN | {"claim_id": "C3", "policy_id": "P3"},
         ],
     )
-    with worked(book, "reserves") as close:
+    with worked(book, "ibnr") as close:
         reserves = close.execute("FROM claim_reserves ORDER BY claim_key").df()
         payments = close.execute("FROM reserve_payments ORDER BY month").df()
         assert {"reserve_estimated", "no_ibnr"} <= rules_found(close)
@@ -54,15 +54,15 @@ def test_an_open_lump_sum_is_reserved_at_the_insured_balance_less_what_is_paid(t
 
 
 def test_a_book_with_no_claims_holds_no_reserves_and_says_why(tmp_path):
-    with worked(write_book(tmp_path), "mortality_tables") as close:
+    with worked(write_book(tmp_path), "ibnr") as close:
         assert close.count("reserve_payments") == close.count("ibnr") == 0
-        assert {"no_ibnr", "no_mortality_table"} <= rules_found(close)
+        assert "no_ibnr" in rules_found(close)
 
 
 def test_an_assumed_delay_and_prior_give_ibnr_without_any_reporting_date(tmp_path):
     settings = {"reserving": {"mean_delay_days": 30.4375, "prior_loss_ratio": {"death": "50%"}}}
     policy = {"start_date": "2020-01-01", "term_months": 120}
-    with worked(write_book(tmp_path, settings, policies=[policy]), "reserves") as close:
+    with worked(write_book(tmp_path, settings, policies=[policy]), "ibnr") as close:
         # With a mean delay of a month, one month's claims are always unreported.
         assert close.value("SELECT sum(ibnr) FROM ibnr") == pytest.approx(5)
         assert close.value("SELECT sum(amount) FROM reserve_payments") == pytest.approx(5)
@@ -72,6 +72,6 @@ def test_an_assumed_delay_and_prior_give_ibnr_without_any_reporting_date(tmp_pat
 def test_one_late_claim_gives_a_small_ibnr_and_a_finding(tmp_path):
     claim = {"event_date": "2025-02-10", "reported_date": "2025-09-20", "status": "closed"}
     policies = [{"policy_id": f"P{n}"} for n in range(1, 20)]
-    with worked(write_book(tmp_path, policies=policies, claims=[claim]), "reserves") as close:
+    with worked(write_book(tmp_path, policies=policies, claims=[claim]), "ibnr") as close:
         assert 0 < close.value("SELECT sum(ibnr) FROM ibnr") < 5000
         assert "thin_reporting_delays" in rules_found(close)

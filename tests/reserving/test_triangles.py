@@ -23,10 +23,17 @@ def test_the_chain_ladder_by_hand():
     assert share_reported(cells) == pytest.approx([1 / 1.875, 0.8, 1])
 
 
-def test_a_delay_never_seen_reports_nothing_and_breaks_nothing():
+def test_a_delay_never_seen_reports_nothing_and_gives_no_estimate():
     cells = np.array([[0, 2, 2], [0, 1, NAN], [0, NAN, NAN]])
     assert share_reported(cells).tolist() == [0, 1, 1]
-    assert chain_ladder(cells).total_std_error == 0
+    fit = chain_ladder(cells)
+    assert np.isnan([fit.reserve.sum(), fit.total_std_error]).all()
+
+
+def test_an_error_is_unknown_on_too_few_columns_and_nil_where_nothing_is_ever_late():
+    assert np.isnan(chain_ladder([[10, 20], [30, NAN]]).total_std_error)
+    prompt = np.where(np.add.outer(range(4), range(4)) < 4, 10.0, NAN)
+    assert chain_ladder(prompt).total_std_error == 0
 
 
 @pytest.mark.parametrize("rule", ["mack", "log-linear"])

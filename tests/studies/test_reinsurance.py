@@ -37,13 +37,19 @@ def test_a_partner_with_too_few_claims_falls_back_and_says_so(studied):
     assert [message.split(" has ")[0] for message in told] == list(thin.index)
 
 
-def test_the_verdict_sets_the_stress_against_half_of_next_year_s_profit(studied):
+def test_the_verdict_sets_the_stress_against_half_of_next_year_s_profit_both_net(studied):
     close, _ = studied
     need, flows = close.read("reinsurance_need").set_index("partner"), next_year(close)
     costs = flows[["claims_incurred", "commission", "expenses", "profit_share"]].sum(axis=1)
-    profit = (flows["earned_premium"] - costs).groupby(flows["partner"]).sum()[need.index]
+    ceded = flows["ceded_premium"] - flows["ceded_claims"] - flows["reinsurance_commission"]
+    profit = (flows["earned_premium"] - costs - ceded).groupby(flows["partner"]).sum()[need.index]
     assert need["profit_limit"].to_numpy() == pytest.approx(profit.clip(lower=0) / 2)
-    indicated = need["stressed_cost"] - need["mean_cost"] > profit / 2
+    disability = flows.query("cover == 'disability'").groupby("partner").sum(numeric_only=True)
+    kept = (1 - disability["ceded_claims"] / disability["claims_incurred"])[need.index]
+    assert kept.min() < 0.9
+    excess = kept * (need["stressed_cost"] - need["mean_cost"])
+    assert need["net_excess"].to_numpy() == pytest.approx(excess)
+    indicated = excess > profit / 2
     assert need["verdict"].tolist() == np.where(indicated, "indicated", "not_indicated").tolist()
     assert (need["simulated_cost"] > need["projected_cost"]).all()
     # Recoveries a quarter slower lengthen a claim by a third at most, as its limit allows.

@@ -47,6 +47,7 @@ def experience_before(close: Close, year: int) -> Iterator[Experience]:
     settings = close.settings.model_copy(update={"assumptions": assumptions})
     with connect() as db:
         prior_year_end = Close(close.book, f"{year - 1}-12", settings, db)
+        dates = {"as_of": prior_year_end.valuation_date, "valuation_date": close.valuation_date}
         for table, sql in {
             "claims": statement("claims_known_then"),
             "covers": "FROM covers SEMI JOIN claims USING (cover_id)",
@@ -55,7 +56,8 @@ def experience_before(close: Close, year: int) -> Iterator[Experience]:
             "schemes": "FROM schemes",
             "observed_periods": statement("periods_known_then"),
         }.items():
-            rows = close.execute(sql, as_of=prior_year_end.valuation_date).to_arrow_table()
+            values = {name: day for name, day in dates.items() if f"${name}" in sql}
+            rows = close.db.sql(sql, params=values or None).to_arrow_table()
             db.from_arrow(rows).create(table)
         claims = accepted_claims(prior_year_end)
         write_payouts(prior_year_end, claims)

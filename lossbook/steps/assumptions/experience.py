@@ -34,7 +34,7 @@ from lossbook.steps.reserves.reporting import segment_shares
 CLAIM_MEASURES = ["exposure_at_risk", "expected_claims", "claims"]
 LAPSE_MEASURES = ["policy_years", "expected_lapses", "lapses"]
 _SPAN = ["last", "of_claims", "of_lapses"]
-#: A partner without any claim raises a warning when at least this many were likely.
+#: A partner's years without any claim raise a warning when at least this many were likely.
 MIN_MISSING_CLAIMS_TO_WARN = 10
 
 
@@ -114,7 +114,7 @@ def study_experience(close: Close) -> list[Finding]:
     totals = close.query("experience")
     ratios = actual_to_expected(totals["actual_count"], totals["expected_count"])
     close.write("experience", totals.join(ratios))
-    return _override_findings(experience) + _silent_partners(experience) + _nil_findings(close)
+    return _override_findings(experience) + _years_without_claims(experience) + _nil_findings(close)
 
 
 def run_study(close: Close, as_at: Close) -> Experience:
@@ -235,22 +235,24 @@ def _nil_findings(close: Close) -> list[Finding]:
     return [Finding("claims", "nil_claims", message, row_count=count)]
 
 
-def _silent_partners(experience: Experience) -> list[Finding]:
-    """Warn of a partner with no claim at all: if they are missing, the projection is too low."""
+def _years_without_claims(experience: Experience) -> list[Finding]:
+    """Warn of such years that still count: if their claims are missing, the projection is low."""
     rows = experience.recent(experience.close.settings.credibility.years)
-    totals = rows.groupby("partner")[["claims", "expected_claims"]].sum()
-    peers = totals[totals["claims"] > 0].sum()
-    likely = totals["expected_claims"] * min(
-        1, peers["claims"] / max(peers["expected_claims"], 1e-9)
-    )
-    return [
-        Finding(
-            "claims",
-            "claims_gap",
-            f"{partner} has no claim, where about {count:,.0f} were likely. If they are missing "
-            "from the extract, its frequencies are too low: supply them, or set "
-            f"experience.periods.{partner}.claims_from to the month after the close.",
-        )
-        for partner, count in likely[totals["claims"] == 0].items()
-        if count >= MIN_MISSING_CLAIMS_TO_WARN
-    ]
+    rows = rows[(rows["exposure_at_risk"] > 0) | (rows["claims"] > 0)]
+    totals = rows.groupby(["partner", "year"], as_index=False)[["claims", "expected_claims"]].sum()
+    findings = []
+    for partner, years in totals.groupby("partner"):
+        empty = years["claims"] == 0
+        peers = totals[totals["claims"] > 0] if empty.all() else years[~empty]
+        level = min(1, peers["claims"].sum() / max(peers["expected_claims"].sum(), 1e-9))
+        # Only the years before the first claim or after the last: a cut history, or a missing file.
+        gap = years[empty.cummin() | empty[::-1].cummin()[::-1]]
+        if (likely := level * gap["expected_claims"].sum()) >= MIN_MISSING_CLAIMS_TO_WARN:
+            message = (
+                f"{partner} has no claim in {', '.join(map(str, gap['year']))}, where about "
+                f"{likely:,.0f} were likely. If they are missing from the extract, its frequencies "
+                f"are too low: supply them, or set experience.periods.{partner}.claims_from or "
+                "claims_to."
+            )
+            findings.append(Finding("claims", "claims_gap", message))
+    return findings

@@ -97,6 +97,11 @@ class _History:
         if self.on_projection and len(full):
             prior = self._projected[0][full], self._projected[1][full]
             own, load[is_full] = self._estimate(cover, claims, full, prior), 0
+            if own.share_reported[0] < 0.5 and not (claims["months_ago"] == 0).any():
+                # It is too early to take silence as good experience.
+                for unreported_now in (own.count[:, 0], own.cost[:, 0]):
+                    to_come = 1 - self.reported[full, 0]
+                    unreported_now[:] = quotient(unreported_now, to_come)
         elif 0 < len(full) < len(rows):
             own, load[is_full] = self._on_cape_cod(cover, claims, full)
         else:
@@ -171,7 +176,9 @@ class _History:
     @cached_property
     def _largest_benefits(self) -> Floats:
         rows = self.close.query("largest_benefits", monthly=list(MONTHLY_COVERS))
-        return np.bincount(rows["segment"], rows["largest"].fillna(0), len(self.segments)) * 1.0
+        return (
+            rows.set_index("segment")["largest"].reindex(self.segments["segment"]).to_numpy(float)
+        )
 
     def _by_month(self, rows: pd.DataFrame, values: pd.Series | float) -> Floats:
         totals = np.zeros(self.reported.shape)

@@ -148,7 +148,7 @@ def what_if_by_scheme(close: Close, shocks: Sequence[Shock]) -> pd.DataFrame:
         ratios = coming.set_index("scheme_id")["combined_ratio"]
         return pd.DataFrame({"combined_ratio": ratios, "lifetime_result": lifetime["result"]})
 
-    return figures([]).reindex(named).join(figures(shocks), rsuffix="_after")
+    return figures([]).reindex(named).join(figures(shocks).add_suffix("_after"))
 
 
 def _by_partner(scenarios: Scenarios, shocks: Sequence[Shock]) -> pd.DataFrame:

@@ -81,7 +81,7 @@ def spells(claims: pd.DataFrame) -> pd.DataFrame:
                 np.nan,
                 np.fmin(np.fmin(end, seen), limit - END_DATE_TOLERANCE_DAYS),
             ),
-            "ended": ((end <= elapsed) | inferred) & ~stopped & (end <= last),
+            "ended": ((end <= elapsed) | inferred) & ~stopped & ~(end > last),
             "entry_age": claims["entry_age"],
             "inferred": inferred,
         }

@@ -58,8 +58,8 @@ def payment_findings(cover: str, claims: pd.DataFrame) -> list[Finding]:
         return []
     message = (
         f"Closed {cover} claims cost {paid / due:.0%} of what their durations, benefits and "
-        "schemes' terms imply, and estimated reserves follow the terms. Check deferred_days, "
-        "deferred_type, max_benefit_months and the benefits."
+        "schemes' terms imply. Check deferred_days, deferred_type, max_benefit_months and the "
+        "benefits."
     )
     return [Finding("claims", f"{cover}_paid_off_terms", message, row_count=len(closed))]
 

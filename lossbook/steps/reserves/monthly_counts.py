@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.close import Close
-from lossbook.core.arrays import Floats, Ints, quotient
+from lossbook.core.arrays import Bools, Floats, Ints, quotient
 from lossbook.core.timescale import MONTH, month_of, months_of
 from lossbook.reserving.delays import reporting_pattern
 
@@ -30,7 +30,7 @@ class MonthlyCounts(NamedTuple):
     policy_years: Floats
 
     def total(self, rows: Ints) -> "MonthlyCounts":
-        return self._make(values[rows].sum(axis=0) for values in self)
+        return MonthlyCounts(*(values[rows].sum(axis=0) for values in self))
 
 
 def monthly_counts(close: Close, periods: pd.DataFrame) -> MonthlyCounts:
@@ -44,9 +44,9 @@ def monthly_counts(close: Close, periods: pd.DataFrame) -> MonthlyCounts:
         np.add.at(totals, (rows["row"].to_numpy(int), rows[month].to_numpy(int)), values)
         return totals
 
-    def since(column: str) -> Floats:
+    def since(column: str) -> Bools:
         first = months_of(periods[column].fillna(pd.Timestamp(1900, 1, 1)))
-        return 1.0 * (ago <= month_of(close.valuation_date) - first[:, None])
+        return ago <= month_of(close.valuation_date) - first[:, None]
 
     exposure, policy_years, lapses, later_lapses = (
         grid(flows, "months_ago", flows[name])

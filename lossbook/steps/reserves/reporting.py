@@ -34,7 +34,7 @@ def write_reporting(close: Close, claims: pd.DataFrame) -> list[Finding]:
     known = reported_in_period(claims)
     patterns = {c: reporting_pattern(known, c, settings) for c in sorted(set(segments["cover"]))}
     kind, kinds = pd.MultiIndex.from_frame(segments[_KIND]).factorize()
-    by_deferred = {}
+    by_deferred: dict[tuple[str, int], Pattern] = {}
     for cover, pattern in patterns.items():
         of_cover = known[known["cover"] == cover]
         if pattern.source != "none" and await_deferred_period(of_cover):

@@ -48,7 +48,7 @@ def _repricing(scenarios: Scenarios, flows: Flows, repriceable: Flows) -> pd.Dat
         reached,
         terms,
         close.settings.accounts,
-        lambda months: 1.0 * ((first <= months) & (months < first + 12)),
+        lambda months: np.asarray((first <= months) & (months < first + 12), float),
         target,
     )
     scheme = terms.segments["scheme_id"].to_numpy()[reached["segment"]]

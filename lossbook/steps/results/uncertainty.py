@@ -39,7 +39,8 @@ def _rate_errors(close: Close) -> pd.DataFrame:
     """By scheme and cover, the relative errors left in its credible frequency.
 
     With a spread `a` between schemes, its own has the variance (1 - Z) a. The mean that it leans on
-    has a / sum of Z, and the standard that a thin country leans on has its prior's.
+    has a / sum of Z, which Bayes' rule weighs against the prior's. A country that leans more on the
+    prior than that rule would is also out by the difference.
     """
     fits = close.read("credibility").query("model == 'buhlmann_straub'").reset_index(drop=True)
     used = fits[_KEY].merge(close.read("assumptions"), "left", _KEY)["multiplier"].to_numpy(float)
@@ -54,7 +55,12 @@ def _rate_errors(close: Close) -> pd.DataFrame:
     spread = np.clip(np.nan_to_num(spread), settings.min_spread**2, settings.max_spread**2)
     z, country_z = fits["z"].to_numpy(float), fits["country_z"].to_numpy(float)
     of_mean = quotient(spread, country["z"].transform("sum").to_numpy(float))
-    shared = country_z**2 * (1 - z) ** 2 * of_mean + (1 - country_z) ** 2 * PRIOR_LOG_SD**2
+    bayes = (country_z > 0) * PRIOR_LOG_SD**2 / (PRIOR_LOG_SD**2 + of_mean)
+    # The country's own level and its prior, each over the blend of them.
+    own = quotient(fits["credible"].to_numpy(float), fits["multiplier"].to_numpy(float), 1)
+    prior = quotient(1 - country_z * own, 1 - country_z, own)
+    leaning = (bayes - country_z) * (own - prior)
+    shared = bayes**2 * (1 - z) ** 2 * of_mean + (1 - bayes) ** 2 * PRIOR_LOG_SD**2 + leaning**2
     # A standard or forced rate is also wrong by as much as it differs from the credible one.
     is_fitted = fits[_KEY].merge(close.read("assumptions"), "left", _KEY)["model"].isin(_FITTED)
     ignored = np.minimum(quotient(fits["multiplier"].to_numpy(float), used, 1) - 1, 1) ** 2

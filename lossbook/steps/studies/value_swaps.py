@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.assumptions import standard_basis
+from lossbook.assumptions.adjustments import payout_by_cell
 from lossbook.assumptions.basis import Basis, Decrement
 from lossbook.core.codes import AGES, Cover
 from lossbook.core.errors import LossbookError
@@ -100,7 +101,9 @@ def _on_curves(population: Population, curves: Mapping[str, Continuance]) -> Bas
     """The close's basis with these covers' continuance curves, keeping its payout factors."""
     close, basis, cells = population.close, population.basis, population.portfolio.cells
     adjustments = chosen_inputs(close).adjustments
-    payout = adjustments.payout_factor(cells) if adjustments else np.ones(len(cells))
+    payout = (
+        payout_by_cell(adjustments.payout_factors, cells) if adjustments else np.ones(len(cells))
+    )
     rows, curve, known = list(basis.payments), np.array(basis.curve), {}
     for cell, benefits in enumerate(population.benefits(curves)):
         if benefits and cells["cover"][cell] in curves:

@@ -71,7 +71,7 @@ function seriesTraces(spec, series, positions) {
       thickness: horizontal ? 2 : 1,
       width: 0,
     };
-    const marker = { color, size: rows.length > 25 ? 5 : 9, symbol: series.symbol };
+    const marker = { color, size: series.size ?? (rows.length > 25 ? 5 : 9), symbol: series.symbol };
     return [
       {
         ...trace,

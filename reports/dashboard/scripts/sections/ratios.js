@@ -13,6 +13,7 @@ const MOSTLY_IBNR = {
   format: "percent",
   mark: "dots",
   symbol: "circle-open",
+  size: 9,
 };
 
 const monthNumber = (later) => 12 * data.close.year + Number(data.close.month.slice(5)) - 1 + later;
