@@ -4,6 +4,7 @@ import dagster as dg
 
 from assets.declaration import close_asset, materialised
 from lossbook.close import Close
+from lossbook.steps.actuals.portfolio import CHARGE_TERM_TABLES
 from lossbook.steps.ibnr.unreported import hold_ibnr
 from lossbook.steps.reserves.claims import CLAIM_TABLES
 
@@ -11,7 +12,8 @@ from lossbook.steps.reserves.claims import CLAIM_TABLES
 @close_asset(
     reads=[
         *CLAIM_TABLES,
-        *("deliveries", "totals_by_month", "segments", "actual_flows", "observed_periods"),
+        *CHARGE_TERM_TABLES,
+        *("deliveries", "totals_by_month", "actual_flows", "observed_periods"),
         *("continuance_curves", "payout_factors", "claim_reserves", "chosen_basis"),
         *("reporting_pattern", "reporting_shares"),
     ],

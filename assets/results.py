@@ -90,6 +90,8 @@ def track_record(close: Close) -> dg.MaterializeResult:
         "repricing",
         "adequacy",
         "outlook",
+        "observed_periods",
+        "adjustments",
         "cells",
         "study_by_duration",
     ],

@@ -31,6 +31,7 @@ VALUE_MARTS = ["embedded_value", "book_value", "value_bands", "value_swaps"]
         *BASIS_INPUT_TABLES,
         "new_business_plan",
         "study_by_age",
+        "totals_flows",
         *CHARGE_TERM_TABLES,
         "segment_performance",
     ],

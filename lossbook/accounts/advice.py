@@ -19,6 +19,14 @@ def reasons(scheme: Any, drifts: list[Any], thresholds: Thresholds, year: int) -
     lines = [_standing(scheme, thresholds)]
     if scheme.is_estimated:
         lines.append(f"Estimated: its files are late, and end on {scheme.known_to:%Y-%m-%d}.")
+    if pd.notna(scheme.gap_after):
+        lines.append(
+            f"Estimated: claims are missing from its files after {scheme.gap_after:%Y-%m}."
+        )
+    if scheme.adjustment:
+        lines.append(
+            f"Its past figures hold an adjustment of {scheme.adjustment:+,.0f} to the IBNR."
+        )
     if scheme.is_from_totals:
         lines.append("Projected from its monthly totals: it has no policy rows.")
     if scheme.lifetime_combined_ratio > thresholds.unacceptable:

@@ -20,7 +20,7 @@ MIN_DRIFT_CLAIMS = 10
 COMMON_SHARE, COMMON_SCHEMES = 0.5, 3
 #: Facts that only the reasons and the action use.
 _FOR_WORDS = [
-    *("largest_break", "outcome", "is_on_sale", "break_even_change"),
+    *("largest_break", "outcome", "is_on_sale", "break_even_change", "gap_after", "adjustment"),
     *("lapse_count", "expected_lapses", "first_lapse_year", "last_lapse_year"),
 ]
 _RANKED = ["no_premium", "profitable", "watch", "unacceptable"]
@@ -39,6 +39,7 @@ def rank_schemes(
         (covers["credible_multiplier"] >= 1 + MIN_CLAIM_DRIFT)
         & (covers["actual_count"] >= MIN_DRIFT_CLAIMS)
         & (covers["lower_95"] > 1)
+        & (covers["standard_claims"] > 0)
     ]
     better = covers[covers["credible_multiplier"] < 1]
 

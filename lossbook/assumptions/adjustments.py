@@ -25,7 +25,7 @@ class Adjustments:
     loan_type_factors: pd.DataFrame  # scheme_id, cover, loan_type, factor
     lapse_shapes: pd.DataFrame  # country, loan_type, policy_year, factor
     lapse_levels: pd.DataFrame  # country, loan_type, scheme_id, factor
-    payout_factors: pd.DataFrame  # country, cover, factor
+    payout_factors: pd.DataFrame  # country, cover, scheme_id (blank for a country), factor
 
     def adjust_rates(self, basis: Basis, cells: pd.DataFrame) -> Basis:
         """The basis with the experience multipliers and the experience lapse rates."""
@@ -83,7 +83,13 @@ _MULTIPLIER_KEY = ["cover", "country", "partner", "scheme_id"]
 
 def payout_by_cell(payout_factors: pd.DataFrame, cells: pd.DataFrame) -> Floats:
     """The factor for settled claims being paid more or less than their terms imply."""
-    return _factor(payout_factors, cells, "country", "cover")
+    of_country = payout_factors["scheme_id"].isna()
+    own = cells.reindex(columns=["scheme_id", "cover"]).astype(object)
+    own = own.merge(
+        payout_factors[~of_country].astype({"scheme_id": object, "cover": object}), "left"
+    )
+    shared = _factor(payout_factors[of_country], cells, "country", "cover")
+    return np.where(own["factor"].isna(), shared, own["factor"].to_numpy(float))
 
 
 def _factor(factors: pd.DataFrame, cells: pd.DataFrame, *key: str) -> Floats:

@@ -11,10 +11,11 @@ KEY = ["country", "cover"]
 
 
 def payout_factors(settled: pd.DataFrame, covers: pd.DataFrame) -> pd.DataFrame:
-    """For `covers`, by country: the `ratio` of `paid` to `due`, and the `factor` on future claims.
+    """The `ratio` of `paid` to `due`, and the `factor` on future claims, for `covers` by country.
 
     The factor is the country's ratio where that differs significantly from 1. Where only the whole
     book's does for that cover, it is the two blended, the book's weighing `MIN_CLAIMS` claims.
+    A scheme whose ratio differs significantly from that factor has a row, with its `scheme_id`.
     """
     rows = covers[KEY].drop_duplicates().merge(_ratios(settled, KEY), "left")
     book = rows[["cover"]].merge(_ratios(settled, ["cover"]), "left")
@@ -23,7 +24,11 @@ def payout_factors(settled: pd.DataFrame, covers: pd.DataFrame) -> pd.DataFrame:
     blended = z * rows["ratio"].fillna(1) + (1 - z) * book["ratio"]
     takes_books = _differs(book, 1) & ~_differs(rows, book["ratio"])
     factor = np.select([_differs(rows, 1), takes_books], [rows["ratio"], blended], 1.0)
-    return rows[KEY].assign(claim_count=count.astype(int), ratio=rows["ratio"], factor=factor)
+    countries = rows[KEY].assign(claim_count=count.astype(int), ratio=rows["ratio"], factor=factor)
+    schemes = _ratios(settled, [*KEY, "scheme_id"]).merge(countries[[*KEY, "factor"]])
+    schemes = schemes[_differs(schemes, schemes["factor"])].drop(columns="error")
+    schemes["factor"] = schemes["ratio"].where((schemes["ratio"] - 1).abs() > MIN_GAP, 1.0)
+    return pd.concat([countries, schemes], ignore_index=True).astype({"scheme_id": "str"})
 
 
 def _ratios(settled: pd.DataFrame, key: list[str]) -> pd.DataFrame:

@@ -33,7 +33,7 @@ class Gap:
 
     @property
     def share_seen(self) -> float:
-        return min(1.0, self.seen / self.likely) if self.likely > 0 else 1.0
+        return min(1.0, self.seen / self.likely) if self.likely > 0 else float(self.seen > 0)
 
 
 def latest_months(count: Floats, volume: Floats, months: int) -> Gap:

@@ -70,7 +70,8 @@ class Adjustment(Section):
     cover: Cover | None = None
     """The cover. By default, all the scheme's."""
     ibnr: float | None = None
-    """The amount added to the calculated IBNR. A negative one is taken off."""
+    """The amount added to the calculated IBNR, in the book's currency at the rate of month. A
+    negative one is taken off."""
     ibnr_total: float | None = None
     """Or else the IBNR to hold, in place of the calculated one."""
     reason: Text = Field(pattern=r"\S")

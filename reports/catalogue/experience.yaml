@@ -24,7 +24,7 @@ adjustments:
     scheme_id:
     cover: [VARCHAR, NULL if it is for all the scheme's covers.]
     calculated_ibnr: [DOUBLE, The IBNR before any adjustment.]
-    adjustment: [DOUBLE, What it adds.]
+    adjustment: [DOUBLE, "What it adds, at this close's exchange rate."]
     reason: [VARCHAR, The actuary's reason.]
 observed_periods:
   comment: A row per scheme and cover, with the days whose claims and lapses count as experience.
@@ -64,7 +64,8 @@ deferred_reporting_pattern:
 partner_reporting_pattern:
   comment: >-
     The reporting patterns that the IBNR and the studies use in place of the book's, by partner, cover
-    and deferred period. Empty for a book with one partner whose pace has not changed.
+    and deferred period. Empty for a book with one partner whose pace has not changed. For a
+    partner that reports every few months, the shares are those at the end of a month in which it does.
   columns:
     partner:
     cover:

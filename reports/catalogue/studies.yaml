@@ -2,7 +2,7 @@ reinsurance_need:
   comment: A row per partner, for the twelve months after the close, new business included. Filled by `lossbook study reinsurance`.
   columns:
     partner:
-    method: [VARCHAR, "copula (the partner's own incidence by age), poisson_gamma (the fallback on too few claims), or none without disability cover."]
+    method: [VARCHAR, "copula (the partner's own incidence by age), poisson_gamma (the fallback on too few claims), or none without disability cover to study."]
     observed_claims: [BIGINT, Disability claims in the experience study.]
     mean_cost: [DOUBLE, "Disability claims on the incidence fitted by age; in the fallback, projected_cost."]
     stressed_cost: [DOUBLE, "The same on the incidence stressed by the copulas; in the fallback, simulated_cost."]
@@ -12,7 +12,7 @@ reinsurance_need:
     retained_share: [DOUBLE, The share of disability claims that those quota shares leave to the insurer.]
     net_excess: [DOUBLE, That share of stressed less mean cost.]
     profit_limit: &limit [DOUBLE, "The share of net operating profit that a stress may cost. 0 if there is no profit."]
-    verdict: [VARCHAR, "indicated if net_excess exceeds the profit limit, else not_indicated; or no_disability_cover."]
+    verdict: [VARCHAR, "indicated if net_excess exceeds the profit limit, else not_indicated; no_disability_cover; or not_studied, where most of it is known only by totals."]
     projected_cost: [DOUBLE, "Disability claims in the close's projection, with which the next two compare."]
     simulated_cost: [DOUBLE, Disability claims in the 1-in-200 Poisson-gamma year.]
     continuance_cost: [DOUBLE, Disability claims with slower recoveries.]

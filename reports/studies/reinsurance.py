@@ -11,6 +11,7 @@ VERDICTS = {
     "indicated": "Indicated",
     "not_indicated": "Not indicated",
     "no_disability_cover": "No such cover",
+    "not_studied": "Not studied",
 }
 METHODS = {"copula": "Copula", "poisson_gamma": "Poisson-gamma", "none": None}
 #: By whether a treaty is within the limit, and whether it is chosen.

@@ -143,6 +143,7 @@ CREATE TABLE adjustments (
     calculated_ibnr DOUBLE, adjustment DOUBLE, reason VARCHAR
 );
 CREATE TABLE adjustments_held AS SELECT month, scheme_id FROM adjustments;
+ALTER TABLE payout_factors ADD COLUMN scheme_id VARCHAR;
 -- Lump sums were projected in full, whatever their payout factor.
 UPDATE payout_factors SET factor = 1 WHERE cover NOT IN ('disability', 'unemployment', 'hospitalisation');
 

@@ -63,6 +63,8 @@ SELECT
     combined_ratio_p05, combined_ratio_p95, probability_unacceptable,
     lifetime_result, lifetime_combined_ratio, break_even_change,
     scheme_id IN (SELECT scheme_id FROM performance WHERE basis = 'new_business' AND written_premium > 0) AS is_on_sale,
+    (SELECT min(claims_to) FROM observed_periods AS o WHERE o.scheme_id = listed.scheme_id AND months_thin > 0) AS gap_after,
+    (SELECT coalesce(sum(adjustment), 0) FROM adjustments AS a WHERE a.scheme_id = listed.scheme_id) AS adjustment,
     lapse_count, expected_lapses, first_lapse_year, last_lapse_year,
     coalesce(past_earned_premium, 0) AS past_earned_premium,
     coalesce(past_claim_count, 0) AS past_claim_count,

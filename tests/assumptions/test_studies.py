@@ -140,14 +140,18 @@ def test_schemes_of_one_loan_type_show_the_gap_together():
     ids=["clear", "few", "noisy", "nothing paid"],
 )
 def test_payouts_change_the_cost_only_when_clearly_off_their_terms(paid, factor):
-    settled = pd.DataFrame({"country": "FR", "cover": "death", "paid": paid, "due": 100.0})
+    settled = pd.DataFrame({"country": "FR", "cover": "death", "paid": paid, "due": 100.0}).assign(
+        scheme_id="A"
+    )
     assert payout_factors(settled, settled)["factor"].item() == factor
 
 
 def test_a_country_with_few_settled_claims_borrows_the_payouts_of_the_others():
     paid = {"FR": [40, 60] * 20, "IT": [50, 50], "SE": [100] * 12}
     rows = [(country, amount) for country, amounts in paid.items() for amount in amounts]
-    settled = pd.DataFrame(rows, columns=["country", "paid"]).assign(cover="death", due=100.0)
+    settled = pd.DataFrame(rows, columns=["country", "paid"]).assign(
+        cover="death", due=100.0, scheme_id="A"
+    )
     covers = pd.DataFrame({"country": ["FR", "IT", "PL", "SE"], "cover": "death"})
     book = 3300 / 5400
     assert payout_factors(settled, covers)["factor"].tolist() == pytest.approx(

@@ -62,3 +62,15 @@ def test_an_adjustment_that_cannot_be_held_is_refused(tmp_path, change, complain
         worked(book(tmp_path, "2025-11", BACKLOG | change), "ibnr", "2025-11"),
     ):
         pass
+
+
+def test_an_adjustment_that_is_held_does_not_move_with_the_exchange_rate(tmp_path):
+    settings = {
+        "adjustments": [BACKLOG | {"until": CLOSE}],
+        "fx": {"SEK": {"2025-11": 0.1, CLOSE: 0.08}},
+    }
+    with worked(
+        steady_book(tmp_path, covers(), claims(), settings, currency="SEK"), "performance", CLOSE
+    ) as close:
+        assert total(close, "ibnr", "true") == pytest.approx(25_000)
+        assert close.read("reserves")["ibnr_adjustment"].item() == pytest.approx(20_000)

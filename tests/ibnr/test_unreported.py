@@ -1,5 +1,6 @@
 """The IBNR that the marts show, on books with five claims of 10,000 a month."""
 
+import pandas as pd
 import pytest
 
 from tests.books import worked
@@ -74,3 +75,29 @@ def test_a_long_deferred_period_with_few_claims_still_reports_nothing_within_it(
     with worked(book, "reserves", CLOSE) as close:
         shares = close.read("deferred_reporting_pattern").query("deferred_days == 90")
     assert shares["share_reported"].tolist()[:3] == [0, 0, 0]
+
+
+@pytest.mark.parametrize(("month", "unreported"), [("2025-11", 100_000), (CLOSE, 0)])
+def test_a_quarterly_bordereau_leaves_unreported_only_the_months_since(tmp_path, month, unreported):
+    rows = [
+        row | {"reported_date": f"{pd.Period(row['event_date'], 'Q').end_time:%Y-%m-%d}"}
+        for row in claims("Batch")
+    ]
+    rows = [row for row in rows if row["reported_date"][:7] <= month]
+    rows += claims("Other", delay=1, at=month)
+    book = steady_book(tmp_path, covers("Batch") + covers("Other"), rows, month=month)
+    with worked(book, "ibnr", month) as close:
+        held = by_scheme(close, "reserves", "ibnr")
+        assert "Batch reports its claims every 3 months" in said(close, "reporting_cycle")
+        assert not said(close, "reporting_pace") + said(close, "claims_gap")
+    assert held == pytest.approx({"Batch": unreported, "Other": 50_000}, abs=4000)
+
+
+def test_schemes_of_one_country_that_pay_differently_each_keep_their_own_payout(tmp_path):
+    book = steady_book(
+        tmp_path, covers("Part") + covers("Full"), claims("Part", paid=4000) + claims("Full")
+    )
+    with worked(book, "performance", CLOSE) as close:
+        future = close.read("performance").query("basis == 'run_off'").groupby("scheme_id")
+    each = future["claims_incurred"].sum() / future["claim_count"].sum()
+    assert each.to_dict() == pytest.approx({"Full": 10_000, "Part": 4000})

@@ -26,6 +26,39 @@ def test_claims_that_stop_or_thin_out_are_named_and_held_as_ibnr(tmp_path, still
         assert f"claims of S1 {fall} after 2025-06" in said(close, "claims_gap")
 
 
+def test_a_gap_is_one_schemes_own_and_a_change_of_mix_is_none(tmp_path):
+    policies = (
+        covers("Whole")
+        + covers("Cut")
+        + covers("Old")
+        + covers("New", 1500, start_date="2025-03-01")
+    )
+    rows = (
+        claims("Whole")
+        + claims("Cut", last="2025-02")
+        + claims("Old")
+        + claims("New", 1, first="2025-03")
+    )
+    partners = {"Whole": "P", "Cut": "P", "Old": "Q", "New": "Q"}
+    schemes = [{"scheme_id": s, "partner": p, "cover": COVER} for s, p in partners.items()]
+    settings = STILL | {"quality": {"history": {"P": "complete", "Q": "complete"}}}
+    book = write_book(tmp_path, settings, CLOSE, schemes=schemes, policies=policies, claims=rows)
+    with worked(book, "ibnr", CLOSE) as close:
+        held = close.read("reserves").set_index("scheme_id")["ibnr"]
+        assert "claims of P (Cut critical_illness) stop after 2025-02" in said(close, "claims_gap")
+    assert held.to_dict() == pytest.approx(
+        {"Whole": 0, "Cut": 500_000, "Old": 0, "New": 0}, rel=0.1
+    )
+
+
+def test_a_partner_said_to_have_sent_no_claim_holds_them_all_as_ibnr(tmp_path):
+    book = steady_book(
+        tmp_path, covers(start_date="2025-01-01"), [], overruled(claims_to="2024-12")
+    )
+    with worked(book, "ibnr", CLOSE) as close:
+        assert close.read("reserves")["ibnr"].item() == pytest.approx(600_000)
+
+
 def test_a_gap_can_be_declared_real(tmp_path):
     rows = claims(each_month=10, last="2025-06")
     book = steady_book(tmp_path, covers(), rows, overruled(claims_to="complete"))

@@ -103,13 +103,14 @@ def figure_under(close, figure, changes, tried):
         a for a, tables in graph.writes.items() if re.search(r"FROM (\w+)", figure)[1] in tables
     ]
     changed = firsts.union(*map(graph.descendants, firsts))
-    close.db.execute("BEGIN")
-    try:
-        for name in in_order(changed & {last, *graph.ancestors(last)}):
-            materialise(replace(close, settings=Settings(**given)), name)
-        return close.value(f"SELECT {figure}")
-    finally:
-        close.db.execute("ROLLBACK")
+    names = in_order(changed & {last, *graph.ancestors(last)})
+    for name in names:
+        materialise(replace(close, settings=Settings(**given)), name)
+    value = close.value(f"SELECT {figure}")
+    saved = close.execute("SELECT table_name FROM duckdb_tables() WHERE database_name = 'saved'")
+    for table in set(saved.df()["table_name"]) & set().union(*(graph.writes[n] for n in names)):
+        close.execute(f"CREATE OR REPLACE TABLE {table} AS FROM saved.{table}")
+    return value
 
 
 def main(start=""):
@@ -118,6 +119,7 @@ def main(start=""):
         tempfile.TemporaryDirectory() as folder,
         worked(write_book(Path(folder)), "watchlist") as close,
     ):
+        close.db.execute("ATTACH ':memory:' AS saved; COPY FROM DATABASE memory TO saved")
         for key, value, figure, way, given in (e for e in EFFECTS if e.key.startswith(start)):
             tried = [key, *given]
             if (base := (figure, repr(given))) not in known:

@@ -248,11 +248,13 @@ def _years_without_claims(experience: Experience) -> list[Finding]:
         # Only the years before the first claim or after the last: a cut history, or a missing file.
         gap = years[empty.cummin() | empty[::-1].cummin()[::-1]]
         if (likely := level * gap["expected_claims"].sum()) >= MIN_MISSING_CLAIMS_TO_WARN:
+            first, last = gap["year"].min(), gap["year"].max()
+            is_cut = last < years["year"].max()
+            key = f"claims_from: {last + 1}-01" if is_cut else f"claims_to: {first - 1}-12"
             message = (
                 f"{partner} has no claim in {', '.join(map(str, gap['year']))}, where about "
                 f"{likely:,.0f} were likely. If they are missing from the extract, its frequencies "
-                f"are too low: supply them, or set experience.periods.{partner}.claims_from or "
-                "claims_to."
+                f"are too low: supply them, or set experience.periods.{partner}.{key}."
             )
             findings.append(Finding("claims", "claims_gap", message))
     return findings

@@ -12,6 +12,7 @@ from lossbook.core.messages import listed, suggestion
 from lossbook.core.months import month_end
 from lossbook.core.timescale import month_of
 from lossbook.settings.experience import Adjustment
+from lossbook.steps.actuals.portfolio import Portfolio
 
 
 def write_adjustments(
@@ -26,8 +27,12 @@ def write_adjustments(
         where = f"book.yaml, adjustments, number {number}"
         rows = _segments_of(given, segments, where)
         held = (ibnr + added)[rows]
-        amount = given.ibnr or 0 if given.ibnr_total is None else given.ibnr_total - held.sum()
-        ago = month_of(close.valuation_date) - month_of(month_end(given.month))
+        month = month_of(month_end(given.month))
+        # Like the rest of the reserve, it then stays the same in the scheme's currency.
+        rate = Portfolio.of(close).charge_terms.to_month_rate(rows[:1], np.array([month])).item()
+        stated = (given.ibnr or given.ibnr_total or 0) / rate
+        amount = stated if given.ibnr_total is None else stated - held.sum()
+        ago = month_of(close.valuation_date) - month
         added[rows] += amount * _shares(amount, held, exposure[rows], min(ago, ibnr.shape[1] - 1))
         _require_a_reserve(close, given, (ibnr + added)[rows].sum(), where)
         country, partner = segments[["country", "partner"]].iloc[rows[0]]

@@ -70,13 +70,13 @@ class _Search:
 
     def late_start(self) -> None:
         stated = self.given.claims_from
-        for name, rows, deviance in self._parts(stated, "is_truncated"):
+        for name, rows, _ in self._parts(stated, "is_truncated"):
             c = self.counts.total(rows)
             months = (
                 self._months_after(stated) + 1
                 if stated
                 else gaps.months_of_whole_history(
-                    c.events, c.endings, c.event_volume, c.ending_volume, deviance
+                    c.events, c.endings, c.event_volume, c.ending_volume, gaps.VERY_RARE
                 )
             )
             if months is None:
@@ -106,6 +106,13 @@ class _Search:
             count, volume = c.reports[late:], c.report_volume[late:]
             thin = THIN_CLAIMS if len(rows) == len(self.rows) else gaps.STOPPED
             gap = self._recent_gap(stated, count, volume, thin, deviance)
+            if gap and not stated and len(short := self._without_healthy(rows, gap)) < len(rows):
+                parts = (
+                    self.periods.loc[short, "scheme_id"] + " " + self.periods.loc[short, "cover"]
+                )
+                name, rows = f"{self.partner} ({listed(list(parts), 3)})", short
+                c = self.counts.total(rows)
+                gap = gaps.recent_gap(c.reports[late:], c.report_volume[late:], thin, deviance)
             if gap is None:
                 continue
             last = self._month(late + gap.months)
@@ -118,9 +125,8 @@ class _Search:
             self._note(
                 "claims",
                 "claims_gap",
-                f"The claims of {name} {_fall(gap)} after {last}: {gap.seen:,.0f} have been "
-                f"reported since, where about {gap.likely:,.0f} were likely. Those months are not "
-                "taken as experience, and "
+                f"The claims of {name} {_fall(gap)} after {last}: {_counts(gap)}. Those months are "
+                "not taken as experience, and "
                 + ("the missing claims are held as IBNR" if held else "their ratios are too low")
                 + ". Ask for the claims",
                 "claims_to",
@@ -142,7 +148,7 @@ class _Search:
             for month, ago in months:
                 schemes_of.setdefault(month, []).append(str(scheme))
                 lapses[month] = lapses.get(month, 0) + c.lapses[ago]
-                self.counts.lapses[rows, ago] = self.counts.policy_years[rows, ago] = 0
+                self.counts.lapses[rows, ago] = self.counts.lapse_volume[rows, ago] = 0
         if lapses:
             events = [
                 f"{month} ({lapses[month]:,.0f} policies of {listed(schemes, 3)})"
@@ -158,7 +164,7 @@ class _Search:
 
     def exits_thinning(self) -> None:
         stated, late, c = self.given.exits_to, self._months_late(), self.counts.total(self.rows)
-        count, volume = c.lapses[late:], c.policy_years[late:]
+        count, volume = c.lapses[late:], c.lapse_volume[late:]
         if stated == COMPLETE or not (
             gap := self._recent_gap(stated, count, volume, THIN_EXITS, gaps.RARE)
         ):
@@ -168,11 +174,23 @@ class _Search:
         self._note(
             "policies",
             "exits_gap",
-            f"The lapses of {self.partner} {_fall(gap)} after {last}: there are {gap.seen:,.0f} "
-            f"since, where about {gap.likely:,.0f} were likely. Those months are left out of the "
-            "lapse rates, but policies that have left still earn premium. Ask for the exits",
+            f"The lapses of {self.partner} {_fall(gap)} after {last}: {_counts(gap)}. Those months "
+            "are left out of the lapse rates, but policies that have left still earn premium. Ask "
+            "for the exits",
             "exits_to",
         )
+
+    def _without_healthy(self, rows: Ints, gap: gaps.Gap) -> Ints:
+        """`rows`, less those that have clearly more of their usual claims than the others."""
+        late, share = self._months_late(), gap.share_seen
+        reports, volume = self.counts.reports[rows, late:], self.counts.report_volume[rows, late:]
+        own = [gaps.latest_months(*row, gap.months) for row in zip(reports, volume, strict=True)]
+        is_healthy = [
+            g.seen
+            > max(THIN_CLAIMS * g.likely, share * g.likely + 3 * (share * g.likely + 1) ** 0.5)
+            for g in own
+        ]
+        return rows[~np.array(is_healthy)]
 
     def _parts(self, stated: str | None, found: str) -> Iterator[tuple[str, Ints, float]]:
         """The partner, then each of its covers and schemes whose column `found` is still blank.
@@ -217,7 +235,14 @@ class _Search:
 def _fall(gap: gaps.Gap) -> str:
     if gap.share_seen > THIN_CLAIMS:
         return "are incomplete"
-    return "stop" if gap.share_seen <= 2 * gaps.STOPPED else "thin out"
+    if gap.share_seen > 2 * gaps.STOPPED:
+        return "thin out"
+    return "all but stop" if gap.seen else "stop"
+
+
+def _counts(gap: gaps.Gap) -> str:
+    likely = f", where about {gap.likely:,.0f} were likely" if gap.likely >= 0.5 else ""
+    return f"{gap.seen:,.0f} have been reported since{likely}"
 
 
 def _claims_kept(periods: pd.DataFrame) -> list[Finding]:

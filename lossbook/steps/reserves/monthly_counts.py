@@ -28,6 +28,7 @@ class MonthlyCounts(NamedTuple):
     #: Those after a cover's first three months.
     later_lapses: Floats
     policy_years: Floats
+    lapse_volume: Floats
 
     def total(self, rows: Ints) -> "MonthlyCounts":
         return MonthlyCounts(*(values[rows].sum(axis=0) for values in self))
@@ -59,15 +60,20 @@ def monthly_counts(close: Close, periods: pd.DataFrame) -> MonthlyCounts:
         exposure, np.take_along_axis(padded, np.minimum(earlier, len(ago)).astype(int), axis=1)
     )
     closed, events = claims.dropna(subset="ending_ago"), grid(claims, "event_ago")
-    expected, to_end, to_report = np.zeros((3, *exposure.shape))
+    expected, (to_end, to_report) = _at_own_rate(events, at_risk), np.zeros((2, *exposure.shape))
     for rows in periods.groupby(["partner", "cover"]).indices.values():
-        expected[rows] = at_risk[rows] * quotient(events[rows].sum(), at_risk[rows].sum())
         own, ended = (frame[frame["row"].isin(rows)] for frame in (claims, closed))
         to_end[rows] = _delayed(expected[rows], ended["event_ago"] - ended["ending_ago"], len(own))
         to_report[rows] = _delayed(expected[rows], own["event_ago"] - own["report_ago"], len(own))
     # A claim without a reporting date counts in the month of its event, which is not yet complete.
     undated = quotient(grid(claims[~claims["is_dated"]], "event_ago").sum(1), events.sum(1))
     to_report -= undated[:, None] * expected * (1 - _usual_share_reported(close, claims, ago))
+    # Lapses of a cover's first year often run at a rate of their own.
+    joined = grid(flows, "months_ago", flows["first_year_change"])
+    first_year = np.clip(
+        (np.cumsum(joined[:, ::-1], axis=1)[:, ::-1] - joined / 2) / 12, 0, policy_years
+    )
+    early = grid(flows, "months_ago", flows["first_year_lapses"])
     delivered, with_exits = since("claims_from"), since("exits_from")
     return MonthlyCounts(
         events=events * delivered,
@@ -79,7 +85,14 @@ def monthly_counts(close: Close, periods: pd.DataFrame) -> MonthlyCounts:
         lapses=lapses * with_exits,
         later_lapses=later_lapses * with_exits,
         policy_years=policy_years * with_exits,
+        lapse_volume=_at_own_rate(early * with_exits, first_year * with_exits)
+        + _at_own_rate((lapses - early) * with_exits, (policy_years - first_year) * with_exits),
     )
+
+
+def _at_own_rate(count: Floats, volume: Floats) -> Floats:
+    """Each row's events, spread over its `volume`. So a change in the mix of schemes is no gap."""
+    return volume * quotient(count.sum(axis=1), volume.sum(axis=1))[:, None]
 
 
 def _delayed(expected: Floats, delays: pd.Series, claims: int) -> Floats:

@@ -10,7 +10,7 @@ import pandas as pd
 from lossbook.accounts.ratios import net_of_reinsurance, result
 from lossbook.close import Close
 from lossbook.core.findings import Finding
-from lossbook.core.messages import counted
+from lossbook.core.messages import counted, listed
 from lossbook.core.timescale import month_of
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.projection.flows import new_business_flows, run_off_flows, sales_volumes
@@ -47,11 +47,18 @@ def study_reinsurance(close: Close) -> list[Finding]:
     limit = settings.profit_limit * max(totals["net_operating_profit"].sum(), 0)
     book = price_treaties(reduce(add, simulated), year.retentions, settings.treaties, limit)
     need = pd.DataFrame(needs)
-    close.write("reinsurance_need", need)
+    close.write("reinsurance_need", need.drop(columns="cost_in_totals"))
     close.write("reinsurance_treaties", pd.concat([book.assign(profit_limit=limit), *treaties]))
     close.write_if_any("incidence_bands", bands)
     close.write_if_any("incidence_pieces", pieces)
-    return _findings(close, need)
+    findings = _findings(close, need)
+    if in_totals := sorted(set(year.segments.query("is_from_totals")["scheme_id"])):
+        message = (
+            f"The claims of {listed(in_totals)} are known only by their totals, and are taken as "
+            "certain. So their partners' bad years, and the book's, are understated."
+        )
+        findings.append(Finding("studies", "reinsurance_totals", message))
+    return findings
 
 
 def _totals(year: ComingYear) -> pd.DataFrame:
@@ -78,6 +85,7 @@ def _totals(year: ComingYear) -> pd.DataFrame:
         "operating_profit": result(segments),
         "net_operating_profit": result(net_of_reinsurance(segments)),
         "projected_cost": segments["claims_incurred"] * disability,
+        "cost_in_totals": segments["claims_incurred"] * segments["is_from_totals"] * disability,
         "ceded_cost": segments["ceded_claims"] * disability,
         "continuance_cost": np.bincount(flows["segment"], flows["claims_incurred"], len(segments)),
         "continuance_reserve_increase": strengthening * disability,
@@ -112,6 +120,8 @@ def _verdict(row: dict[str, Any], stressed: DisabilityStress | None) -> dict[str
     verdict = "indicated" if excess > row["profit_limit"] else "not_indicated"
     if not mean > 0:
         method, verdict = "none", "no_disability_cover"
+    elif row["cost_in_totals"] > row["projected_cost"] / 2:
+        method, verdict, worst, excess = "none", "not_studied", np.nan, np.nan
     costs = {"mean_cost": mean, "stressed_cost": worst, "net_excess": excess}
     return {"method": method, **costs, "verdict": verdict}
 

@@ -64,7 +64,8 @@ class ComingYear:
         """The partner's simulated years, and the gross cost of disability in each."""
         close, own = self.population.close, self.segments[self.segments["partner"] == partner]
         settings, seed = close.settings.studies.reinsurance, close.settings.seed
-        claims = np.zeros((settings.years, len(own)))
+        # Totals have no lives to draw claims from: theirs are taken as certain.
+        claims = np.tile(own["claims_incurred"] * own["is_from_totals"], (settings.years, 1))
         over_retention = np.zeros((settings.years, len(self.retentions)))
         observed_claims = (
             self.experience[self.experience["partner"] == partner].groupby("cover")["claims"].sum()
