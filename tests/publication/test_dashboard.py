@@ -174,3 +174,22 @@ def test_without_scripts_the_headline_figures_still_show(browser, awkward_book):
     year = ratios(awkward_book, "1", "year(month) = 2025")["combined"].item()
     with Dashboard(browser, awkward_book.reports_folder(MONTH), java_script_enabled=False) as still:
         assert f"{year:.1%}" in still.page.inner_text("main")
+
+
+def test_tiles_carry_the_marts_range_and_unreported_months_are_not_drawn_as_fact(
+    dashboard, awkward_book
+):
+    sql = "FROM outlook WHERE close_month = ? AND period = 'year' AND level = 'partner'"
+    row = query(awkward_book, f"{sql} ORDER BY earned_premium DESC", MONTH).iloc[0]
+    tile = dashboard.page.locator("#overview [data-tile='combined-ratio']")
+    dashboard.choose(partner=row["partner"])
+    assert (
+        f"{row['combined_ratio_p05']:.0%} to {row['combined_ratio_p95']:.0%}" in tile.inner_text()
+    )
+    dashboard.choose(partner=row["partner"], reinsurance="Net")
+    assert "90% range" not in tile.inner_text()
+    dashboard.choose()
+    months = {row["Month"]: row for row in dashboard.download(dashboard.card("by-month"))}
+    assert not months["Sep 2025"]["Actual"]
+    assert months["Sep 2025"]["Mostly unreported"]
+    assert months["Sep 2024"]["Actual"]

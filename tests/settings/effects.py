@@ -39,7 +39,7 @@ DEATHS, SICKNESS, ILLNESS = (
 )
 IBNR, OPEN = "sum(ibnr) FROM reserves", "sum(estimated_reserve) FROM reserves"
 SALES = projected("written_premium", "basis = 'new_business'")
-MORTGAGES = projected("earned_premium", "loan_type = 'mortgage'")
+MORTGAGES = "sum(earned_premium) FROM performance WHERE basis = 'actual' AND loan_type = 'mortgage'"
 TABLE = "sum(q) FROM mortality_tables"
 STRESSED, BAD_YEAR = (
     f"sum({c}) FROM reinsurance_need" for c in ("stressed_cost", "shortfall_1_in_200")
