@@ -174,7 +174,7 @@ EFFECTS = [
         Effect(f"studies.reinsurance.{key}", value, figure, way)
         for key, value, figure, way in [
             ("profit_limit", 1, "sum(profit_limit) FROM reinsurance_need", UP), ("min_claims", 10**5, STRESSED, MOVES),
-            ("max_pieces", 1, "sum(mean_cost) FROM reinsurance_need", MOVES), ("draws", 2000, "sum(stressed_rate) FROM incidence_bands", MOVES),
+            ("draws", 2000, "sum(stressed_rate) FROM incidence_bands", MOVES),
             ("quantile", 0.6, STRESSED, DOWN), ("years", 3000, BAD_YEAR, MOVES), ("prior_uncertainty", 1, BAD_YEAR, UP),
             ("volatility", {"unemployment": 0.9}, BAD_YEAR, UP), ("other_volatility", 0.6, BAD_YEAR, UP),
             ("recoveries", -0.5, "sum(continuance_cost) FROM reinsurance_need", UP),
@@ -188,7 +188,7 @@ EFFECTS = [
         for key, value, column, way, given in [
             ("paths", 150, "paths", UP, {}), ("max_paths", 200, "paths", UP, {"studies.value.precision": 0.0001}),
             ("precision", 0.0001, "paths", UP, {"studies.value.max_paths": 200, "studies.value.precision": 0.5}),
-            ("yield_curve", {1: 0.1}, "pvfp", DOWN, {}), ("investment_yield", 0.1, "pvfp", UP, {}), ("tax_rate", 0.5, "pvfp", DOWN, {}),
+            ("yield_curve", {1: 0.1}, "pvfp", DOWN, {"studies.value.investment_yield": 0.03}), ("investment_yield", 0.1, "pvfp", UP, {}), ("tax_rate", 0.5, "pvfp", DOWN, {}),
             ("one_claim_at_a_time", False, "pvfp", MOVES, {}), ("repeat_claim_saving", 0.9, "pvfp", UP, EXPENSES),
             ("claim_lapse.floor", 0.3, "pvfp", DOWN, CLAIM_LAPSES), ("claim_lapse.cap", 0.1, "pvfp", MOVES, CLAIM_LAPSES),
             ("inflation.series", "tables/inflation.csv", "pvfp", DOWN, EXPENSES), ("inflation.mean", 0.1, "pvfp", DOWN, EXPENSES),
