@@ -174,7 +174,7 @@ repricing:
     combined_ratio: [DOUBLE, "The combined ratio, as performance has it."]
     target_ratio: [DOUBLE, The combined ratio aimed at.]
     repriceable_premium: [DOUBLE, "The part of earned_premium that a change of rates would reach: instalments still to fall due, and new sales."]
-    premium_change: [DOUBLE, "The change in premium rates, from the next month, that gives the target in what-if. NULL if none does."]
+    premium_change: [DOUBLE, "The change in premium rates, from the next month, that gives the target in what-if. A cut is scaled by the repriceable share. NULL if none does."]
     outcome: [VARCHAR, "increase, headroom (the premium could fall), collected (no premium is left to reprice), unreachable (commission, expenses and profit share alone exceed the target), no_premium or no_claims."]
 bulk_schemes:
   comment: A row per year and ledger line that no policy belongs to. These are in no other ratio and are not projected.

@@ -64,3 +64,13 @@ def test_losses_carried_forward_leave_no_profit_share_on_the_watchlist(tmp_path)
         assert row["combined_ratio"] == pytest.approx(1 - 110_000 / 1.8e6)
         tried = what_if_by_scheme(close, [Shock(premium=row["premium_change"], scheme_id=["S1"])])
     assert tried["combined_ratio_after"].item() == pytest.approx(0.9)
+
+
+def test_the_margin_on_collected_premiums_is_no_room_to_cut_the_others(tmp_path):
+    """Two covers earn 1,200 each against claims of 100: all premium could fall by 20% for 90%."""
+    policies = covers(count=1, premium=100, **SOLD)
+    policies += covers(count=1, policy_id="Paid", premium=3600, premium_type="single", **SOLD)
+    book = steady_book(tmp_path, policies, [], SETTINGS, commission_rate=0.9 - 200 / 1920)
+    with worked(book, "accounts", CLOSE) as close:
+        row = close.read("repricing").iloc[0]
+    assert (row["repriceable_premium"], row["premium_change"]) == pytest.approx((1200, -0.2))

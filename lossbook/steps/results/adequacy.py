@@ -54,6 +54,8 @@ def _repricing(scenarios: Scenarios, flows: Flows, repriceable: Flows) -> pd.Dat
     scheme = terms.segments["scheme_id"].to_numpy()[reached["segment"]]
     premium = schemes["scheme_id"].map(reached.groupby(scheme)["earned_premium"].sum())
     change = schemes["scheme_id"].map(changes).astype(float).where(schemes["claims_incurred"] > 0)
+    # The margin on premiums already collected is no room to cut the others.
+    change = change.where(change > 0, change * premium.astype(float) / schemes["earned_premium"])
     outcomes = {
         "no_premium": schemes["earned_premium"] <= 0,
         "no_claims": schemes["claims_incurred"] <= 0,
