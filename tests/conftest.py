@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from types import SimpleNamespace
@@ -23,6 +24,12 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if isinstance(item, pytest.DoctestItem):
             item.add_marker("quick")
+
+
+def pytest_collection_finish():
+    """The libraries are imported by now: the garbage collector need not walk their objects."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")
@@ -69,13 +76,13 @@ def demo_book(tmp_path_factory):
 
 @pytest.fixture(scope="session", autouse=True)
 def validate_each_batch_once():
-    """A suite takes Great Expectations half a second, and many tests give it the same few rows."""
+    """A suite takes Great Expectations half a second, and many tests give it the same rows."""
     real, verdicts = expectations.batch_definition, {}
 
     def get_batch(parameters):
         def validate(suite, **options):
             rows, configurations = parameters["dataframe"], [repr(e) for e in suite.expectations]
-            if len(rows) > 100:
+            if len(rows) > 2500:
                 return real().get_batch(parameters).validate(suite, **options)
             key = rows.to_csv(), *configurations
             if key not in verdicts:
