@@ -1,4 +1,3 @@
-import gc
 import os
 from pathlib import Path
 from types import SimpleNamespace
@@ -24,12 +23,6 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if isinstance(item, pytest.DoctestItem):
             item.add_marker("quick")
-
-
-def pytest_collection_finish():
-    """The libraries are imported by now: the garbage collector need not walk their objects."""
-    gc.freeze()
-    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")
