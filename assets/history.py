@@ -8,7 +8,14 @@ from quality.movements import trace_movements, write_details_file
 
 
 @close_asset(
-    reads=["schemes", "migrated_schemes", "policies", "claims", "rejected_rows"],
+    reads=[
+        "schemes",
+        "migrated_schemes",
+        "policies",
+        "claims",
+        "rejected_rows",
+        "recognised_identifiers",
+    ],
     writes=["movements", "movement_details"],
     checks={"follows_previous_close": "The past has not been restated."},
     group="quality",

@@ -8,7 +8,7 @@ from reports.build import DASHBOARD, WORKBOOK, build_reports
 from reports.marts.publication import publish, publish_reports
 
 
-@close_asset(reads=["input_files"], writes=["closes", "signed_ratios"])
+@close_asset(reads=["input_files"], writes=["closes"])
 def marts(close: Close) -> dg.MaterializeResult:
     """The close's aggregates, published to marts.duckdb and its Parquet copies in one step.
 

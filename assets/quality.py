@@ -34,6 +34,7 @@ def _suite_of(finding: Finding) -> str:
         "check_errors",
         "scheme_versions",
         "migrated_schemes",
+        "recognised_identifiers",
         "cover_versions",
         "totals",
         "totals_by_month",
@@ -44,7 +45,7 @@ def _suite_of(finding: Finding) -> str:
 def checked_extracts(close: Close) -> dg.MaterializeResult:
     """The rows that pass the quality rules, added to those that the previous close knew."""
     findings = check_extracts(close)
-    write_reject_files(close)
+    write_reject_files(close, close.book.rejects_folder(close.month))
     checks = [
         check_result(f"{name}_suite", [f for f in findings if _suite_of(f) == name])
         for name in EXTRACTS
@@ -57,6 +58,7 @@ def checked_extracts(close: Close) -> dg.MaterializeResult:
 @close_asset(
     reads=[
         "migrated_schemes",
+        "recognised_identifiers",
         "totals_by_month",
         "schemes",
         "policies",

@@ -109,6 +109,7 @@ def watchlist(close: Close) -> dg.MaterializeResult:
         "schemes",
         "new_business_plan",
         "migrated_schemes",
+        "recognised_identifiers",
         "dated_covers",
         "premium_changes",
         "performance",

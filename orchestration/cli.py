@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import lossbook
+from lossbook.book.scratch import clear_abandoned_scratch
 from lossbook.core.errors import LossbookError
 from orchestration import commands
 from orchestration.run.failures import explained
@@ -46,6 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv)
     try:
         with _interruptible():
+            if getattr(args, "book", None):
+                clear_abandoned_scratch(args.book)
             args.run(args)
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)

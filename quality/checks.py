@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import duckdb
 
-from lossbook.close import Close
+from lossbook.close import Close, anonymisation
 from lossbook.close.database import statement
 from lossbook.core.codes import COVERS, LUMP_SUM_COVERS
 from lossbook.core.findings import Finding
@@ -14,6 +14,7 @@ from lossbook.steps.actuals.loan_formulas import loan_formulas
 from lossbook.steps.history.declared import write_declared_deliveries
 from lossbook.steps.history.premiums_on_balance import keep_premiums_on_schedule
 from lossbook.steps.history.previous_close import VERSION_COLUMNS, previous_tables
+from lossbook.steps.history.recognition import recognise_identifiers
 from quality.completeness import (
     MIN_POLICY_YEARS_WITHOUT_EXIT,
     carried_schemes,
@@ -70,6 +71,7 @@ _REMEMBERED = [
 ]
 _VALUES = {
     "version": VERSION_COLUMNS,
+    "anonymised": anonymisation.PREFIX,
     "min_policy_years": MIN_POLICY_YEARS_WITHOUT_EXIT,
     "amounts": ["written_premium", "refunds", "claims_paid", "unearned_premium", "claim_reserves"],
     "counts": ["claim_count", "covers_in_force"],
@@ -80,9 +82,10 @@ def check_extracts(close: Close) -> list[Finding]:
     """Write the clean tables, `rejected_rows` and `row_accounting`, and report the findings."""
     rules = rules_for(close.settings.quality)
     _prepare(close)
+    findings = recognise_identifiers(close)
     with loan_formulas(close.db), previous_tables(close, *_REMEMBERED):
         try:
-            findings = _check_all(close, rules)
+            findings += _check_all(close, rules)
         finally:
             _drop_temporary_objects(close)
     close.report(STEP, findings)

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from lossbook.book.paths import months_in
 from lossbook.close import Close
 from lossbook.close.database import statement
 from lossbook.core.errors import LossbookError
@@ -105,8 +104,7 @@ def _skipped_changes(close: Close, rule: QualityRule) -> list[Finding]:
 def _deleted_close(close: Close, rule: QualityRule) -> list[Finding]:
     """If all files are full, only earlier versions and bookings are lost, so it is a warning."""
     book, previous = close.book, close.previous_month() or ""
-    between = (m for m in months_in(book.root / "closes") if previous < m < close.month)
-    if not (deleted := [month for month in between if book.is_finished(month)]):
+    if not (deleted := [month for month in book.closed_months() if previous < month < close.month]):
         return []
     if close.value("SELECT bool_and(policies = 'full' AND claims = 'full') FROM deliveries"):
         rule = replace(rule, severity="warning")

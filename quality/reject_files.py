@@ -20,9 +20,8 @@ UNASSIGNED = "_unassigned.csv"
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9]", re.IGNORECASE)
 
 
-def write_reject_files(close: Close) -> None:
-    """Replace the close's reject files: one for each partner that has rejected rows."""
-    folder = close.book.rejects_folder(close.month)
+def write_reject_files(close: Close, folder: Path) -> None:
+    """Replace the reject files in `folder`: one for each partner that has rejected rows."""
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     for stale in folder.glob("*.csv"):
         remove(stale)

@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from unicodedata import normalize
 
+from lossbook.book.access import keep_access
 from lossbook.core.errors import LossbookError
 
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
@@ -48,24 +49,11 @@ def file_digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def private_folder(folder: Path) -> Path:
-    """Make a folder that only its owner can enter. On Windows, Python maps the mode to an ACL."""
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    restrict(folder)
-    return folder
-
-
-def restrict(path: Path) -> None:
-    """Give only its owner access to a file or folder."""
-    with suppress(OSError):  # some network drives have no modes
-        path.chmod(0o700 if path.is_dir() else 0o600)
-
-
 def remove(*paths: Path) -> None:
     """Remove files or folders, if they exist."""
     for path in paths:
         try:
-            if path.is_dir():
+            if path.is_dir() and not path.is_symlink():
                 shutil.rmtree(path)
             else:
                 path.unlink(missing_ok=True)
@@ -119,13 +107,11 @@ def drafting(target: Path) -> Iterator[Path]:
 
 
 def replace(draft: Path, target: Path) -> None:
-    """Flush `draft` to disk and move it over `target`, keeping `target`'s permissions."""
+    """Flush `draft` to disk and move it over `target`, keeping `target`'s modes and groups."""
     target = target.resolve()
     for path in [draft, *draft.rglob("*")] if draft.is_dir() else [draft]:
         _flush(path)
-    if target.exists():
-        with suppress(OSError):
-            shutil.copymode(target, draft)
+    keep_access(target, draft)
     if not target.is_dir():
         _rename(draft, target, target)
     elif not _exchange(draft, target):

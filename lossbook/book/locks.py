@@ -6,9 +6,10 @@ from contextlib import contextmanager
 from filelock import FileLock, Timeout
 
 from lossbook.book import Book
-from lossbook.book.files import private_folder
+from lossbook.book.access import private_folder
 from lossbook.core.errors import LossbookError
 
+LOCK_FILE = "lock"
 #: How long to wait for the lock: `lossbook status` takes it for a moment, to test it.
 _LOCK_SECONDS = 1
 
@@ -20,7 +21,7 @@ class BusyError(LossbookError):
 @contextmanager
 def locked(book: Book, month: str, seconds: float = _LOCK_SECONDS) -> Iterator[None]:
     """Lock the month against other processes. The system frees the lock if its holder dies."""
-    lock = FileLock(private_folder(book.close_folder(month)) / "lock")
+    lock = FileLock(private_folder(book.close_folder(month)) / LOCK_FILE)
     try:
         lock.acquire(timeout=seconds)
     except Timeout:

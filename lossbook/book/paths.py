@@ -41,9 +41,18 @@ class Book:
         return self.root / "marts"
 
     @property
+    def closes_folder(self) -> Path:
+        """The folder of the months' working folders."""
+        return self.root / "closes"
+
+    @property
     def dagster_home(self) -> Path:
         """The folder of Dagster's run history."""
-        return self.root / "closes" / "dagster"
+        return self.closes_folder / "dagster"
+
+    def parquet_file(self, mart: str, month: str) -> Path:
+        """The Parquet copy of one month's rows of a mart."""
+        return self.parquet_folder / mart / f"{month}.parquet"
 
     def extracts_folder(self, month: str) -> Path:
         """The folder of the lenders' files (bordereaux) for the month."""
@@ -51,7 +60,7 @@ class Book:
 
     def close_folder(self, month: str) -> Path:
         """The month's private working folder, which holds personal data."""
-        return self.root / "closes" / month
+        return self.closes_folder / month
 
     def close_file(self, month: str) -> Path:
         """The month's DuckDB database, with every table of the close."""
@@ -74,6 +83,10 @@ class Book:
     def attempt_file(self, month: str) -> Path:
         """The JSON record of the latest run that has not finished the close."""
         return self.close_folder(month) / "attempt.json"
+
+    def purge_file(self, month: str) -> Path:
+        """The JSON record of when the month's personal data was removed."""
+        return self.close_folder(month) / "purged.json"
 
     def signed_folder(self, month: str) -> Path:
         """The folder of the month's sign-offs, with a sub-folder per revision."""
@@ -100,16 +113,26 @@ class Book:
         return f"Not read: {', '.join(misnamed)}. A month's folder is named YYYY-MM, as 2025-09 is."
 
     def is_finished(self, month: str) -> bool:
-        """Whether the month has been closed, even if its database has since been deleted."""
-        return self.finished_marker(month).exists()
+        """Whether anything shows that the month has been closed, even if its database is gone."""
+        signs = (
+            self.finished_marker(month),
+            self.purge_file(month),
+            self.parquet_file("closes", month),
+        )
+        return any(map(Path.exists, signs)) or any(self.signed_folder(month).glob("[0-9]*"))
+
+    def closed_months(self) -> list[str]:
+        """Every month that has been closed, oldest first, with or without its database."""
+        published = {path.stem for path in (self.parquet_folder / "closes").glob("*.parquet")}
+        months = {*months_in(self.closes_folder), *filter(MONTH_PATTERN.fullmatch, published)}
+        return sorted(filter(self.is_finished, months))
 
     def finished_months(self) -> list[str]:
         """The closed months that still have their database, oldest first.
 
-        An old month's database may have been deleted, because it holds personal data.
+        An old month's database may have been purged, because it holds personal data.
         """
-        months = months_in(self.root / "closes")
-        return [m for m in months if self.is_finished(m) and self.close_file(m).exists()]
+        return [month for month in self.closed_months() if self.close_file(month).exists()]
 
     def month_before(self, month: str) -> str | None:
         """The latest earlier month that has a finished close, or None."""
@@ -118,6 +141,14 @@ class Book:
     def choose_finished_month(self, month: str | None) -> str:
         """`month`, by default the latest closed. Raises `LossbookError` if it is not closed."""
         finished = self.finished_months()
+        if (wanted := month or max(self.closed_months(), default=None)) and (
+            self.is_finished(wanted) and wanted not in finished
+        ):
+            fate = "was purged" if self.purge_file(wanted).exists() else "is missing"
+            raise LossbookError(
+                f"{self.close_file(wanted)} {fate}, so only the month's marts and reports are "
+                "left.\nChoose another month with --month, or restore the file from a backup."
+            )
         if not finished or (month is not None and month not in finished):
             flag = f" --month {month}" if month else ""
             raise LossbookError(

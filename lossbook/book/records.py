@@ -1,4 +1,4 @@
-"""The JSON records of a month: its finished close, its latest attempt and its signatures."""
+"""The JSON records of a month: its finished close, latest attempt, signatures and purge."""
 
 import hashlib
 import json
@@ -10,7 +10,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 
 import lossbook
 from lossbook.book import Book, formats
-from lossbook.book.files import write_text
+from lossbook.book.files import file_digest, write_text
 
 
 def now() -> datetime:
@@ -106,6 +106,8 @@ class Record(_Stored):
     inputs: Inputs
     #: Identifies this close among the reruns of its month. It is the marts' `published_at`.
     closed_at: datetime
+    #: The number under which it is, or would be, signed. Formats 1 and 2 did not record it.
+    revision: int | None = None
     #: Whether the marts and their Parquet copies, then the reports, have been swapped in.
     published: bool = False
     reported: bool = False
@@ -122,36 +124,47 @@ class Attempt(_Stored):
     message: str = ""
 
 
+class KeptFile(BaseModel):
+    """What a file held when it was written."""
+
+    size: int
+    sha256: str
+
+    @classmethod
+    def of(cls, path: Path) -> Self:
+        return cls(size=path.stat().st_size, sha256=file_digest(path))
+
+    def matches(self, path: Path, *, thorough: bool = True) -> bool:
+        """Without `thorough`, only the size is compared."""
+        if not path.is_file() or path.stat().st_size != self.size:
+            return False
+        return not thorough or file_digest(path) == self.sha256
+
+
 class Signature(_Stored):
-    """One sign-off of a month. `closed_at` identifies the close that was signed."""
+    """One sign-off of a month. Where its own file is lost, only the revision may be known."""
 
     revision: int
-    closed_at: datetime
-    signed_off_at: datetime
-    signed_off_by: str
+    #: Identifies the close that was signed.
+    closed_at: datetime | None
+    signed_off_at: datetime | None
+    signed_off_by: str | None
     note: str | None = None
+    #: The signed copy's files, by their path within it. Formats 1 and 2 did not record them.
+    files: dict[str, KeptFile] = {}
+
+
+class Purge(_Stored):
+    """The removal of a month's personal data."""
+
+    purged_at: datetime
 
 
 def record_of(book: Book, month: str) -> Record | None:
-    """The month's record. None if it is not closed, or if a crash interrupted its replacement."""
-    found = book.close_file(month).exists()
-    return Record.load(book.finished_marker(month)) if found else None
+    """The month's record. None if it is not closed, or if the file is missing or damaged."""
+    return Record.load(book.finished_marker(month))
 
 
 def update_record(book: Book, month: str, **changes: bool) -> None:
     if record := record_of(book, month):
         record.model_copy(update=changes).save(book.finished_marker(month))
-
-
-def signatures(book: Book, month: str) -> list[Signature]:
-    """Every sign-off of the month, oldest first."""
-    found = (Signature.load(p) for p in book.signed_folder(month).glob("[0-9]*/signature.json"))
-    return sorted(filter(None, found), key=lambda signature: signature.revision)
-
-
-def signature_in_force(book: Book, month: str) -> Signature | None:
-    """The sign-off that locks the month, unless it has been restated since."""
-    signed, record = signatures(book, month), record_of(book, month)
-    if signed and (record is None or record.closed_at == signed[-1].closed_at):
-        return signed[-1]
-    return None

@@ -11,7 +11,7 @@ import pandas as pd
 from lossbook.book import Book
 from lossbook.book.records import Inputs
 from lossbook.close.database import Connection, attach, execute, identifier, statement
-from lossbook.close.migrations import in_current_format
+from lossbook.close.migrations import finished_database
 from lossbook.core.findings import Finding
 from lossbook.core.months import month_end
 from lossbook.settings import Settings
@@ -128,7 +128,7 @@ class Close:
         if month is None:
             yield None
             return
-        with in_current_format(self.book.close_file(month)) as path:
+        with finished_database(self.book, month) as path:
             attach(self.db, path, "previous", "READ_ONLY")
             try:
                 yield month

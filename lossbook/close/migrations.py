@@ -1,29 +1,24 @@
 """Opening a close that an earlier release stored.
 
-A finished `close.duckdb` is never written to: once signed, it is a hard link to the signed copy.
+A finished `close.duckdb` is never written to: in formats 1 and 2, its signed copy is a hard link.
 So an older one is copied, the copy is migrated and read, and then the copy is removed.
 """
 
 import io
 import json
 import shutil
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
 import lossbook
-from lossbook.book import formats
+from lossbook.book import Book, formats
+from lossbook.book.scratch import scratch_folder
+from lossbook.close.damage import lost_close_message, naming_damage
 from lossbook.close.database import Connection, connect, statement
-
-#: Starts the name of a migrated copy's folder.
-COPY_PREFIX = ".migrated-"
-#: A copy this old was left by a process that was killed.
-ABANDONED_SECONDS = 24 * 3600
 
 
 def _from_format_1(db: Connection) -> None:
@@ -49,13 +44,18 @@ def _from_format_1(db: Connection) -> None:
         db.execute("UPDATE chosen_basis SET npz = ?", [packed.getvalue()])
 
 
+def _from_format_2(db: Connection) -> None:
+    db.execute("CREATE TABLE recognised_identifiers (code VARCHAR, identifier VARCHAR)")
+    db.execute("DROP TABLE IF EXISTS signed_ratios")  # only the marts have it now
+
+
 def _additions_from_format_1(db: Connection) -> None:
     for column in ("net_operating_profit", "retained_share", "net_excess"):
         db.execute(f"ALTER TABLE IF EXISTS reinsurance_need ADD COLUMN {column} DOUBLE")
 
 
 #: Of `close.duckdb`. A step names tables and columns itself, and calls nothing that may change.
-TABLE_MIGRATIONS: formats.Migrations[Connection] = {1: _from_format_1}
+TABLE_MIGRATIONS: formats.Migrations[Connection] = {1: _from_format_1, 2: _from_format_2}
 #: Of the stored settings, as a dictionary: for a key that is renamed, or a default that changes.
 SETTINGS_MIGRATIONS: formats.Migrations[dict[str, Any]] = {}
 #: Of `additions.duckdb`, which holds the studies. It is no part of a signed copy.
@@ -85,21 +85,29 @@ def format_of(db: Connection, path: Path) -> int:
 
 
 @contextmanager
-def in_current_format(path: Path) -> Iterator[Path]:
+def in_current_format(book: Book, path: Path) -> Iterator[Path]:
     """The finished close at `path` or, if it is of an older format, a migrated copy of it."""
     with connect(path, read_only=True) as db:
         found = format_of(db, path)
     if found == formats.FORMAT_VERSION:
         yield path
         return
-    with _folder_for_copy(path.parent) as folder:
-        copy = shutil.copyfile(path, Path(folder) / path.name)
+    with scratch_folder(book) as folder:
+        copy = shutil.copyfile(path, folder / path.name)
         with connect(copy) as db:
             for older in range(found, formats.FORMAT_VERSION):
                 _migrate_one_format(db, older)
             mark_format(db)
             db.execute("CHECKPOINT")  # closing would keep quiet about a full disk
         yield copy
+
+
+@contextmanager
+def finished_database(book: Book, month: str) -> Iterator[Path]:
+    """The month's `close.duckdb` in the current format. If it is damaged, the error says so."""
+    path = book.close_file(month)
+    with naming_damage(path, lost_close_message(book, month)), in_current_format(book, path) as it:
+        yield it
 
 
 def migrate_additions(db: Connection, path: Path) -> None:
@@ -116,15 +124,3 @@ def _migrate_one_format(db: Connection, older: int) -> None:
     settings = json.loads(db.execute("SELECT json FROM settings").fetchall()[0][0])
     formats.migrate(settings, older, older + 1, SETTINGS_MIGRATIONS)
     db.execute("UPDATE settings SET json = ?", [json.dumps(settings)])
-
-
-def _folder_for_copy(month_folder: Path) -> TemporaryDirectory[str]:
-    """Private, as the copy holds personal data: beside the close, unless that is read-only."""
-    for earlier in month_folder.glob(f"{COPY_PREFIX}*"):
-        with suppress(OSError):
-            if time.time() - earlier.stat().st_mtime > ABANDONED_SECONDS:
-                shutil.rmtree(earlier)
-    try:
-        return TemporaryDirectory(prefix=COPY_PREFIX, dir=month_folder)
-    except OSError:
-        return TemporaryDirectory(prefix="lossbook-")

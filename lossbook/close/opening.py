@@ -12,18 +12,21 @@ from pathlib import Path
 import duckdb
 
 from lossbook.book import Book
-from lossbook.book.files import InUseError, drafting, remove, replace, restrict, write_text
+from lossbook.book.access import restrict
+from lossbook.book.files import InUseError, drafting, remove, replace, write_text
 from lossbook.book.formats import FORMAT_VERSION
 from lossbook.book.locks import locked
 from lossbook.book.records import Inputs, Record, record_of
 from lossbook.close import Close
+from lossbook.close.anonymisation import anonymise
+from lossbook.close.damage import is_damaged, lost_close_message
 from lossbook.close.database import Connection, attach, connect, discard, statement
 from lossbook.close.fingerprint import fingerprint_inputs
 from lossbook.close.memory import set_database_limits
-from lossbook.close.migrations import format_of, in_current_format, mark_format, migrate_additions
+from lossbook.close.migrations import finished_database, format_of, mark_format, migrate_additions
 from lossbook.close.stored_settings import store_settings, stored_settings
 from lossbook.core.errors import LossbookError
-from lossbook.settings import load_settings
+from lossbook.settings import Settings, load_settings
 
 
 @contextmanager
@@ -38,7 +41,7 @@ def open_close(book: Book, month: str, *, resume: bool = False) -> Iterator[Clos
         _refuse_newer_book(book, month)
         inputs, path = fingerprint_inputs(book, month, settings), book.draft_file(month)
         if resume:
-            _prepare_to_resume(book, month, inputs)
+            _prepare_to_resume(book, month, inputs, settings)
         else:
             discard(path)
         close = Close(book, month, settings, connect(path), inputs)
@@ -63,11 +66,10 @@ def open_finished(book: Book, month: str) -> Iterator[Close]:
     current = load_settings(book)
     month = book.choose_finished_month(month)
     with locked(book, month), ExitStack() as stack:
-        if (record := record_of(book, month)) is None:
-            raise LossbookError(
-                f"The close of {month} was cut short.\nClose it again with `lossbook run`."
-            )
-        path = stack.enter_context(in_current_format(book.close_file(month)))
+        record = record_of(book, month)
+        if record is None or is_damaged(book.close_file(month), thorough=True):
+            raise LossbookError(lost_close_message(book, month))
+        path = stack.enter_context(finished_database(book, month))
         close = Close(book, month, current, _with_additions(book, month, path), record.inputs, True)
         try:
             sections = {
@@ -92,7 +94,7 @@ def read_close(book: Book, month: str | None = None) -> Iterator[Close]:
     """
     month = book.choose_finished_month(month)
     record = record_of(book, month)
-    with in_current_format(book.close_file(month)) as path, connect(path, read_only=True) as db:
+    with finished_database(book, month) as path, connect(path, read_only=True) as db:
         close = Close(book, month, stored_settings(db), db, record.inputs if record else None, True)
         set_database_limits(close)
         yield close
@@ -104,23 +106,50 @@ def finish(close: Close, record: Record) -> None:
     draft, final = book.draft_file(month), book.close_file(month)
     marker = book.finished_marker(month)
     close.db.execute("CHECKPOINT")  # close() would not report a full disk
+    if close.settings.retention.anonymise_after_years:
+        anonymise(close, draft)
     close.db.close()
     with drafting(marker) as new_marker:
         new_marker.write_text(record.to_json(), encoding="utf-8")
+        discard(book.additions_file(month))
         if draft != final:
-            earlier = marker.read_text(encoding="utf-8")
-            marker.write_text("", encoding="utf-8")  # until the swap ends, neither record is valid
+            earlier = record_of(book, month)
+            # After a kill from here on, `recover_record` reads whichever database is in place.
+            marker.write_text("", encoding="utf-8")
             try:
                 remove(final.with_name(f"{final.name}.wal"))
                 replace(draft, final)
             except InUseError:
-                write_text(marker, earlier)
+                write_text(marker, earlier.to_json() if earlier else "")
                 raise
-        discard(book.additions_file(month))
         replace(new_marker, marker)
     remove(book.attempt_file(month))
     close.db, close.finished = _with_additions(book, month, final), True
     set_database_limits(close)
+
+
+def recover_record(book: Book, month: str) -> bool:
+    """Write `finished.json` again from the close's own tables, if it is a finished one.
+
+    The caller holds the month's lock.
+    """
+    path = book.close_file(month)
+    is_first_draft = book.attempt_file(month).exists() and not book.is_finished(month)
+    if is_first_draft or not path.exists():
+        return False
+    try:
+        with connect(path, read_only=True) as db:
+            format_of(db, path)
+            [(inputs, closed_at, revision)] = db.execute(
+                "SELECT json, published_at, revision FROM inputs, closes"
+            ).fetchall()
+    except duckdb.Error:
+        return False
+    record = Record(
+        inputs=Inputs.model_validate_json(inputs), closed_at=closed_at, revision=revision
+    )
+    record.save(book.finished_marker(month))
+    return True
 
 
 def _refuse_newer_book(book: Book, month: str) -> None:
@@ -136,13 +165,20 @@ def _refuse_newer_book(book: Book, month: str) -> None:
             format_of(db, path)
 
 
-def _prepare_to_resume(book: Book, month: str, inputs: Inputs) -> None:
+def _prepare_to_resume(book: Book, month: str, inputs: Inputs, settings: Settings) -> None:
     draft, record = book.draft_file(month), record_of(book, month)
     started = _inputs_of(draft)
     if started and not inputs.changes_since(started):
         return
-    if record and not inputs.changes_since(record.inputs):
+    if record and book.close_file(month).exists() and not inputs.changes_since(record.inputs):
+        if settings.retention.anonymise_after_years:
+            raise LossbookError(
+                f"The close of {month} no longer has the identifiers that it was worked from.\n"
+                "Materialise it from `extracts` on, or use `lossbook run`."
+            )
         discard(draft)
+        if is_damaged(book.close_file(month), thorough=True):
+            raise LossbookError(lost_close_message(book, month))
         with drafting(draft) as copy:
             shutil.copyfile(book.close_file(month), copy)
             replace(copy, draft)
@@ -158,7 +194,7 @@ def _prepare_to_resume(book: Book, month: str, inputs: Inputs) -> None:
 
 
 def _inputs_of(path: Path) -> Inputs | None:
-    if not path.exists():
+    if not path.exists() or is_damaged(path, thorough=True):
         return None
     with connect(path) as db:
         if (
@@ -172,7 +208,8 @@ def _inputs_of(path: Path) -> Inputs | None:
 def _with_additions(book: Book, month: str, close_file: Path) -> Connection:
     """Connect to `additions.duckdb`. A table is looked for there first, then in the close."""
     path = book.additions_file(month)
-    if not path.exists():
+    if not path.exists() or is_damaged(path, thorough=True):  # the marts keep the studies
+        discard(path)
         with drafting(path) as draft:
             discard(draft)
             with connect(draft) as db:

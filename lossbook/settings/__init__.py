@@ -23,6 +23,7 @@ from lossbook.settings.projection import (
     Thresholds,
 )
 from lossbook.settings.quality import QualitySettings, ReconciliationSettings
+from lossbook.settings.retention import RetentionSettings
 from lossbook.settings.scenarios import Scenario, resolve
 from lossbook.settings.section import Section, is_unset
 from lossbook.settings.studies import StudySettings
@@ -57,6 +58,7 @@ class Settings(Section):
     scenarios: dict[str, Scenario | None] = {}
     """By name, a shock, or a list of shocks and of other scenarios' names. A shipped scenario's
     name replaces it, and null turns it off."""
+    retention: RetentionSettings = Field(RetentionSettings(), exclude_if=is_unset)
     compute: ComputeSettings = ComputeSettings()
     operations: OperationSettings = OperationSettings()
     studies: StudySettings = StudySettings()

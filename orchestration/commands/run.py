@@ -16,28 +16,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         dest="first",
         metavar="YYYY-MM",
         type=arguments.month,
-        help="first close each earlier month from this one on, except those signed off",
+        help="first close each earlier month from this one on, except those signed off or purged",
     )
     parser.add_argument("--force", action="store_true", help="run even if nothing has changed")
     parser.add_argument(
         "--restate",
         action="store_true",
-        help="replace a signed-off close, keeping a copy of it",
+        help="replace a close that is signed off, whose copy is kept, or purged",
     )
 
 
 def run(args: argparse.Namespace) -> None:
-    from lossbook.book.records import signature_in_force
-    from orchestration.console.closing import close_month
+    from orchestration.console.closing import close_month, recover_and_tell
     from orchestration.console.misfiled import warn_of_misfiling
     from orchestration.console.terminal import say
+    from orchestration.run.protection import why_not_repeatable
+    from reports.marts.signatures import signature_in_force
 
     book, last = args.book, args.book.choose_month(args.month)
     if args.first and args.first > last:
         args.parser.error(f"--from {args.first} is after {last}")
     warn_of_misfiling(book, last)
+    if args.first:
+        recover_and_tell(book)
     for month in (m for m in book.extract_months() if (args.first or last) <= m <= last):
         if args.first and not args.restate and signature_in_force(book, month):
             say(f"{month} is signed off, and is left as it is.")
+        elif (
+            args.first
+            and not (args.restate and args.force)
+            and (reason := why_not_repeatable(book, month))
+        ):
+            say(f"{month} is left as it is: {reason}.")
         else:
             close_month(book, month, summary=month == last, force=args.force, restate=args.restate)

@@ -20,15 +20,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from lossbook.settings import load_settings
+    from orchestration.console.closing import recover_and_tell
     from orchestration.console.terminal import say
     from orchestration.run.status import month_status
-    from reports.marts.sign_off import described, sign_off
+    from quality.reject_files import write_reject_files
+    from reports.marts.sign_off import sign_off
+    from reports.marts.signatures import described, signed_copy
 
+    recover_and_tell(args.book, [args.month])
     book, month = args.book, args.book.choose_finished_month(args.month)
     changes = month_status(book, month, load_settings(book), None).changes
-    signature = sign_off(book, month, args.by or _login(args.parser), args.note)
+    signature = sign_off(book, month, args.by or _login(args.parser), args.note, write_reject_files)
     say(f"{month} is {described(signature)}.", "bold")
-    say(f"The signed figures are kept in {book.signed_folder(month) / str(signature.revision)}.")
+    say(f"The signed figures are kept in {signed_copy(book, month, signature)}.")
     if changes:
         say(f"They are as published. Changed since then: {', '.join(changes)}.", "yellow")
 

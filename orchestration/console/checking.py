@@ -1,9 +1,7 @@
 """`lossbook check`: a month's extracts and the previous close, in a temporary database."""
 
-import tempfile
-from pathlib import Path
-
 from lossbook.book import Book
+from lossbook.book.scratch import scratch_folder
 from lossbook.close import Close
 from lossbook.close.database import connect, statement
 from lossbook.close.memory import set_database_limits
@@ -31,8 +29,8 @@ def check_month(book: Book, month: str, rows_shown: int) -> None:
     settings = load_settings(book)
     say(f"Checking {month} of {book.root}", "bold")
     with (
-        tempfile.TemporaryDirectory(prefix="lossbook-") as scratch,
-        connect(Path(scratch) / "check.duckdb") as db,
+        scratch_folder(book) as scratch,
+        connect(scratch / "check.duckdb") as db,
     ):
         close = Close(book, month, settings, db)
         set_database_limits(close)

@@ -6,18 +6,21 @@ Dagster is imported only once there is work for it, so that an unchanged month a
 from collections.abc import Collection
 
 from lossbook.book import Book
-from lossbook.book.locks import is_busy
+from lossbook.book.locks import is_busy, locked
 from lossbook.book.records import record_of
+from lossbook.close.damage import lost_close_message
 from lossbook.core.errors import LossbookError
 from lossbook.settings import load_settings
 from orchestration.console.study_summary import MART_OF_STUDY
 from orchestration.console.summary import show_summary
 from orchestration.console.terminal import say
 from orchestration.run.failures import redacted_message
-from orchestration.run.status import PendingWork, month_status
+from orchestration.run.protection import require_replaceable
+from orchestration.run.recovery import recover
+from orchestration.run.status import MonthStatus, PendingWork, month_status
 from orchestration.run.webhook import notify
 from reports.marts.marts_file import published_closes, read_marts
-from reports.marts.sign_off import require_unsigned
+from reports.marts.publication import replace_reports
 
 
 def close_month(
@@ -31,11 +34,11 @@ def close_month(
     """Do what the month needs, showing the progress and then, with `summary`, the results."""
     month = book.choose_month(month)
     try:
-        settings, published = load_settings(book), published_closes(book)
+        settings = load_settings(book)
+        recover_and_tell(book)
+        published = published_closes(book)
         status = month_status(book, month, settings, published, quick=False)
-        work = PendingWork.CLOSE if force else status.work
-        if work in (PendingWork.CLOSE, PendingWork.FINISH) and not restate:
-            require_unsigned(book, month)
+        work = _work(book, status, force, restate)
     except LossbookError as error:
         notify(book, month, "failed", redacted_message(error))
         raise
@@ -69,7 +72,36 @@ def close_month(
         _warn_if_next_close_is_stale(book, month)
 
 
+def _work(book: Book, status: MonthStatus, force: bool, restate: bool) -> PendingWork:
+    """What the run will do. Raises if that would replace a month unasked."""
+    month, work = status.month, status.work
+    is_lost = status.is_damaged or not book.close_file(month).exists()
+    if restate and status.has_complete_draft and not force:
+        work = PendingWork.FINISH
+    elif force or (restate and is_lost):
+        work = PendingWork.CLOSE
+    elif status.is_damaged and not status.changes and work is not PendingWork.FINISH:
+        raise LossbookError(lost_close_message(book, month))
+    if work in (PendingWork.CLOSE, PendingWork.FINISH) and not restate:
+        require_replaceable(book, month)
+    return work
+
+
+def recover_and_tell(book: Book, verify: Collection[str] = ()) -> None:
+    for note in recover(book, verify):
+        say(note, "yellow")
+
+
 def publish_month(book: Book, month: str) -> None:
+    """Without its database, a month has only its reports to build again, from the marts."""
+    if not book.close_file(month).exists():
+        from reports import build
+
+        say(f"Building the reports of {month} from the marts", "bold")
+        with locked(book, month):
+            replace_reports(book, month, build.build_reports)
+        return
+
     from orchestration.defs.jobs import PUBLISH_JOB
 
     say(f"Publishing the finished close of {month}", "bold")

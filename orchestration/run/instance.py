@@ -9,7 +9,8 @@ import dagster as dg
 from filelock import FileLock
 
 from lossbook.book import Book
-from lossbook.book.files import drafting, private_folder, replace
+from lossbook.book.access import private_folder
+from lossbook.book.files import drafting, replace
 
 _TEMPLATES = Path(__file__).parent.parent / "home"
 

@@ -9,15 +9,19 @@ from lossbook.book import Book
 from lossbook.book.files import files_in
 from lossbook.book.locks import is_busy
 from lossbook.book.paths import months_in
-from lossbook.book.records import Attempt, Inputs, Record, Signature, record_of, signature_in_force
+from lossbook.book.records import Attempt, Inputs, Record, Signature, record_of
+from lossbook.close.damage import is_damaged
 from lossbook.close.fingerprint import fingerprint_inputs
 from lossbook.core.errors import LossbookError
 from lossbook.core.months import add_months
 from lossbook.extracts.files import find_files
 from lossbook.schema.columns import EXTRACTS
 from lossbook.settings import Settings
-from reports.marts.parquet import has_parquet
+from orchestration.run.protection import lost_start
+from reports.marts.parquet import faulty_parquet
+from reports.marts.signatures import signature_in_force
 
+_REPORTS = ("index.html", "pack.xlsx")
 #: When each month in the marts was closed; None if they cannot be read just now.
 PublishedCloses = dict[str, datetime] | None
 
@@ -36,6 +40,8 @@ class PendingWork(Enum):
 @dataclass(frozen=True)
 class MonthStatus:
     month: str
+    #: Whether anything shows that it was closed, though its record may be lost.
+    is_closed: bool
     record: Record | None
     attempt: Attempt | None
     signature: Signature | None
@@ -45,6 +51,8 @@ class MonthStatus:
     #: None without extracts, or without valid settings.
     inputs: Inputs | None
     has_draft: bool
+    #: Whether its database is unreadable, or is missing though the next close needs it.
+    is_damaged: bool
 
     @property
     def changes(self) -> list[str]:
@@ -57,12 +65,15 @@ class MonthStatus:
         return bool(self.attempt and self.inputs and self.attempt.digest == self.inputs.digest)
 
     @property
+    def has_complete_draft(self) -> bool:
+        attempt = self.attempt
+        return bool(attempt and self.same_inputs and self.has_draft and attempt.step == "marts")
+
+    @property
     def work(self) -> PendingWork:
         attempt = self.attempt
-        if attempt and self.same_inputs and self.has_draft and attempt.step == "marts":
-            return (
-                PendingWork.NOTHING if self.signature and not self.changes else PendingWork.FINISH
-            )
+        if self.has_complete_draft and (self.changes or not self.signature):
+            return PendingWork.FINISH
         # A failed or outdated draft has overwritten the reject files, so the close is run again.
         has_bad_draft = self.has_draft and not (
             attempt and self.same_inputs and attempt.state == "partial"
@@ -77,7 +88,9 @@ class MonthStatus:
             return "running"
         if self.attempt and self.attempt.state != "partial":
             return "interrupted" if self.attempt.state == "running" else self.attempt.state
-        if self.record is None:
+        if self.is_damaged:
+            return "damaged"
+        if not self.is_closed:
             return "not closed"
         if not self.published:
             return "ready to publish"
@@ -93,33 +106,63 @@ def month_status(
     quick: bool = True,
 ) -> MonthStatus:
     """The month's status. With `quick`, a file with the same size and times is not rehashed."""
-    record, inputs = record_of(book, month), None
-    if settings and book.extracts_folder(month).is_dir():
-        inputs = fingerprint_inputs(
-            book, month, settings, record.inputs if record and quick else None
-        )
+    record, attempt = record_of(book, month), Attempt.load(book.attempt_file(month))
+    if record and attempt and attempt.started_at < record.closed_at:
+        attempt = None  # it finished the close, and was killed before it could say so
+    busy, draft = is_busy(book, month), book.draft_file(month)
+    closed_at = record.closed_at if record else (published or {}).get(month)
     return MonthStatus(
         month,
+        bool(closed_at) or book.is_finished(month),
         record,
-        Attempt.load(book.attempt_file(month)),
+        attempt,
         signature_in_force(book, month),
-        is_busy(book, month),
+        busy,
         bool(
-            record
-            and record.published
-            and record.reported
-            and (published is None or published.get(month) == record.closed_at)
-            and has_parquet(book, month)
-            and (book.reports_folder(month) / "index.html").exists()
+            closed_at
+            and (record is None or (record.published and record.reported))
+            and (published is None or published.get(month) == closed_at)
+            and not faulty_parquet(book, month)
+            and all((book.reports_folder(month) / name).exists() for name in _REPORTS)
         ),
-        inputs,
-        book.draft_file(month).exists(),
+        _inputs(book, month, settings, record, quick) if settings else None,
+        draft.exists() and (busy or not is_damaged(draft, thorough=not quick)),
+        not busy and _has_damage(book, month, record),
     )
+
+
+def _inputs(
+    book: Book, month: str, settings: Settings, record: Record | None, quick: bool
+) -> Inputs | None:
+    """Removing the previous close's database is no change: the month still starts from it."""
+    if not book.extracts_folder(month).is_dir():
+        return None
+    inputs = fingerprint_inputs(book, month, settings, record.inputs if record and quick else None)
+    if record and (start := lost_start(book, month)):
+        inputs.previous_month = start
+        inputs.previous_digest = (
+            kept.inputs.digest
+            if (kept := record_of(book, start))
+            else record.inputs.previous_digest
+        )
+    return inputs
+
+
+def _has_damage(book: Book, month: str, record: Record | None) -> bool:
+    closed, path = book.closed_months(), book.close_file(month)
+    if month not in closed:
+        return False
+    return record is None or is_damaged(path) if path.exists() else month == closed[-1]
 
 
 def known_months(book: Book, published: PublishedCloses) -> list[str]:
     """Every month from the first that the book knows of to the last."""
-    found = {*book.extract_months(), *months_in(book.root / "closes"), *(published or ())}
+    found = {
+        *book.extract_months(),
+        *months_in(book.closes_folder),
+        *book.closed_months(),
+        *(published or ()),
+    }
     months = sorted(found)[:1]
     while months and months[-1] < max(found):
         months.append(add_months(months[-1], 1))

@@ -17,7 +17,8 @@ import dagster as dg
 
 from assets.declaration import Work, unsupervised
 from lossbook.book import Book
-from lossbook.book.files import remove, restrict
+from lossbook.book.access import restrict
+from lossbook.book.files import remove
 from lossbook.book.locks import BusyError
 from lossbook.book.records import Attempt, now, record_of
 from lossbook.close import Close
@@ -25,11 +26,11 @@ from lossbook.close.opening import open_close, open_finished
 from lossbook.core.errors import LossbookError
 from orchestration.run.failures import BlockedError, explained, redacted_message
 from orchestration.run.graph import MARTS, asset_graph
+from orchestration.run.protection import require_replaceable
+from orchestration.run.recovery import recover
 from orchestration.run.webhook import notify
-from reports.marts.marts_file import published_closes
 from reports.marts.provenance import require_inputs_as_read
 from reports.marts.publication import publish_tables
-from reports.marts.sign_off import require_unsigned
 
 Result = TypeVar("Result")
 
@@ -77,20 +78,20 @@ class Supervisor:
 
     def _open(self, stack: ExitStack, restate: bool, as_finished: bool) -> None:
         book, month, steps = self.book, self.month, self.waiting
+        for note in recover(book):  # it also refuses newer marts, before the work and not after
+            dg.get_dagster_logger().warning(note)
         after = self.graph.descendants(MARTS)
         no_draft = not book.draft_file(month).exists()
         if as_finished or steps <= after or (no_draft and steps <= {MARTS, *after}):
             self.close = stack.enter_context(open_finished(book, month))
             return
         book.choose_month(month)
-        if MARTS in steps:
-            published_closes(book)  # refuses a newer format before the work rather than after
-            if not restate:
-                require_unsigned(book, month)
+        if MARTS in steps and not restate:
+            require_replaceable(book, month)
         resume = all(self.graph.parents[step] for step in steps)
         self.close = stack.enter_context(open_close(book, month, resume=resume))
         if MARTS in steps and not restate:  # again, now that nobody can sign meanwhile
-            require_unsigned(book, month)
+            require_replaceable(book, month)
         assert self.close.inputs
         remove(book.close_folder(month) / _FAILURE_FILE)
         self.attempt = Attempt(digest=self.close.inputs.digest, started_at=now())

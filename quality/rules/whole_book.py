@@ -34,7 +34,8 @@ POLICIES = [
         "previous_close_deleted",
         "blocking",
         "the previous close's database is gone, and with it what partners no longer send",
-        "Restore its close.duckdb, or close the months again from the first that is gone.",
+        "Restore its close.duckdb, or close the months again from the first that is gone, with "
+        "`lossbook run DIR --from MONTH --force --restate`.",
     ),
     QualityRule(
         "stale_snapshot",

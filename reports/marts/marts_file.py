@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,6 +11,7 @@ import duckdb
 
 from lossbook.book import Book
 from lossbook.book.files import InUseError
+from lossbook.close.damage import naming_damage
 from lossbook.close.database import Connection, connect
 from lossbook.core.errors import LossbookError
 from reports.marts.migrations import format_of
@@ -35,9 +36,14 @@ def copy_marts(book: Book, target: Path) -> None:
 def readable_marts(book: Book) -> Iterator[Path]:
     """The path of the marts, or of a temporary copy if a read-write connection has them locked."""
     if not book.marts_file.exists():
-        raise LossbookError(f"{book.root} has no marts.\nClose a month with `lossbook run`.")
+        remedy = (
+            "Restore them with `lossbook publish`."
+            if book.closed_months()
+            else "Close a month with `lossbook run`."
+        )
+        raise LossbookError(f"{book.root} has no marts.\n{remedy}")
     try:
-        with explaining_corruption(book):
+        with naming_damaged_marts(book):
             connection = connect(book.marts_file, read_only=True)
     except (InUseError, duckdb.ConnectionException):  # by another process, or by this one
         with TemporaryDirectory() as folder:
@@ -45,7 +51,7 @@ def readable_marts(book: Book) -> Iterator[Path]:
             copy_marts(book, copy)
             yield copy
     else:
-        with connection:
+        with naming_damaged_marts(book), connection:
             yield book.marts_file
 
 
@@ -67,13 +73,9 @@ def published_closes(book: Book) -> dict[str, datetime] | None:
         return None
 
 
-@contextmanager
-def explaining_corruption(book: Book) -> Iterator[None]:
-    """Turn DuckDB's errors on a corrupt marts file into a `LossbookError`."""
-    try:
-        yield
-    except (duckdb.IOException, duckdb.SerializationException) as error:
-        raise LossbookError(
-            f"{book.marts_file} cannot be read: {error}\n"
-            "Restore it from a backup, or move it away and rebuild it with `lossbook publish`."
-        ) from None
+def damaged_marts_message(book: Book) -> str:
+    return f"{book.marts_file} is damaged.\nRestore it from its copies with `lossbook publish`."
+
+
+def naming_damaged_marts(book: Book) -> AbstractContextManager[None]:
+    return naming_damage(book.marts_file, damaged_marts_message(book))

@@ -2,64 +2,132 @@
 
 import os
 import shutil
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+from pydantic import TypeAdapter, ValidationError
 
 from lossbook.book import Book
 from lossbook.book.files import link
-from lossbook.book.records import sha256
+from lossbook.book.records import KeptFile, sha256
 from lossbook.close.database import Connection, identifier, literal
 from lossbook.core.months import MONTH_PATTERN
 from reports.catalogue import marts
 from reports.marts import migrations
 
+#: By month, the marts whose rows have changed.
+Changes = Mapping[str, Collection[str]]
+
 #: Holds a hash of the marts' format and columns, to tell whether existing files are current.
 _LAYOUT_FILE = ".layout"
+#: Has a file for each month, with the size and hash of each mart's. Parquet has no checksum.
+_DIGESTS_FOLDER = ".digests"
+_DIGESTS = TypeAdapter(dict[str, KeptFile])
 
 
-def draft_parquet(
-    db: Connection, book: Book, draft: Path, month: str, changed: Collection[str]
-) -> None:
-    """Fill `draft` from the marts open as `db`. Files that have not changed are only linked."""
+def draft_parquet(db: Connection, book: Book, draft: Path, changes: Changes) -> None:
+    """Fill `draft` from the marts open as `db`. Other files are linked: none is left out."""
     current, layout = book.parquet_folder, _layout()
-    kept = (current / _LAYOUT_FILE).is_file() and (current / _LAYOUT_FILE).read_bytes() == layout
-    months = {m for (m,) in db.execute("SELECT close_month FROM closes").fetchall()}
+    if current.is_dir():
+        shutil.copytree(current, draft, copy_function=lambda a, b: link(Path(a), Path(b)))
+    layout_file = draft / _LAYOUT_FILE
+    is_current = layout_file.is_file() and layout_file.read_bytes() == layout
+    for (month,) in db.execute("SELECT close_month FROM closes").fetchall():
+        if is_current and month not in changes:
+            continue
+        digests = _digests(book, month)
+        for name in marts():
+            path = draft / name / f"{month}.parquet"
+            if not is_current or name in changes[month] or not path.exists():
+                _write_mart(db, name, month, path)
+                digests.pop(name, None)
+            digests[name] = digests.get(name) or KeptFile.of(path)
+        _unlinked(draft / _DIGESTS_FOLDER / f"{month}.json").write_bytes(
+            _DIGESTS.dump_json(digests)
+        )
+    _unlinked(layout_file).write_bytes(layout)
 
-    def outdated(folder: str, names: list[str]) -> list[str]:
-        table = Path(folder).name
+
+def parquet_months(book: Book) -> set[str]:
+    """The months that have a file of any mart."""
+    stems = {path.stem for name in marts() for path in _files(book.parquet_folder / name)}
+    return set(filter(MONTH_PATTERN.fullmatch, stems))
+
+
+def faulty_parquet(book: Book, month: str, *, thorough: bool = False) -> list[str]:
+    """The marts whose file of the month is missing or damaged.
+
+    Without `thorough`, only sizes are compared. A release before 0.3 recorded neither.
+    """
+    if digests := _digests(book, month):
         return [
             name
-            for name in names
-            if name == _LAYOUT_FILE
-            or (name == f"{month}.parquet" and table in changed)
-            or (_is_month_file(name) and not (kept and name.removesuffix(".parquet") in months))
+            for name, kept in digests.items()
+            if not kept.matches(book.parquet_file(name, month), thorough=thorough)
         ]
-
-    if current.is_dir():
-        shutil.copytree(
-            current, draft, ignore=outdated, copy_function=lambda a, b: link(Path(a), Path(b))
-        )
-    for mart in marts().values():
-        folder = draft / mart.name
-        folder.mkdir(parents=True, exist_ok=True)
-        there = set(os.listdir(folder))  # noqa: PTH208
-        columns = ", ".join(identifier(column.name) for column in mart.columns)
-        for missing in (m for m in months if f"{m}.parquet" not in there):
-            db.execute(
-                f"COPY (SELECT {columns} FROM {identifier(mart.name)} WHERE close_month = "
-                f"{literal(missing)}) TO {literal(folder / f'{missing}.parquet')} (FORMAT parquet)"
-            )
-    (draft / _LAYOUT_FILE).write_bytes(layout)
+    there = [name for name in marts() if name == "closes" or (book.parquet_folder / name).is_dir()]
+    is_sound = read_parquet if thorough else _has_footer
+    return [name for name in there if is_sound(book.parquet_file(name, month)) in (None, False)]
 
 
-def has_parquet(book: Book, month: str) -> bool:
-    return (book.parquet_folder / "closes" / f"{month}.parquet").exists()
+def read_parquet(path: Path) -> pa.Table | None:
+    """None if the file is missing, or is not Parquet any more."""
+    try:
+        return pq.ParquetFile(pa.BufferReader(path.read_bytes())).read()
+    except PermissionError:
+        raise
+    except (OSError, ValueError, pa.ArrowException):
+        return None
 
 
-def _is_month_file(name: str) -> bool:
-    return name.endswith(".parquet") and bool(
-        MONTH_PATTERN.fullmatch(name.removesuffix(".parquet"))
+def sound_table(book: Book, mart: str, month: str) -> pa.Table | None:
+    """The month's Parquet copy of a mart, or None if it is missing or damaged."""
+    path, kept = book.parquet_file(mart, month), _digests(book, month).get(mart)
+    return read_parquet(path) if kept is None or kept.matches(path) else None
+
+
+def published_row(book: Book, month: str) -> dict[str, Any] | None:
+    """The month's row of `closes`, from its Parquet copy."""
+    table = sound_table(book, "closes", month)
+    return table.to_pylist()[0] if table else None
+
+
+def _write_mart(db: Connection, name: str, month: str, path: Path) -> None:
+    columns = ", ".join(identifier(column.name) for column in marts()[name].columns)
+    db.execute(
+        f"COPY (SELECT {columns} FROM {identifier(name)} WHERE close_month = {literal(month)}) "
+        f"TO {literal(_unlinked(path))} (FORMAT parquet)"
     )
+
+
+def _unlinked(path: Path) -> Path:
+    """Ready to be written: until then it is a hard link to the published file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.unlink(missing_ok=True)
+    return path
+
+
+def _digests(book: Book, month: str) -> dict[str, KeptFile]:
+    try:
+        path = book.parquet_folder / _DIGESTS_FOLDER / f"{month}.json"
+        return _DIGESTS.validate_json(path.read_bytes())
+    except (FileNotFoundError, ValidationError):
+        return {}
+
+
+def _files(folder: Path) -> list[Path]:
+    return list(folder.glob("*.parquet"))
+
+
+def _has_footer(path: Path) -> bool:
+    if not path.is_file() or path.stat().st_size < 12:
+        return False
+    with path.open("rb") as file:
+        file.seek(-4, os.SEEK_END)
+        return file.read() == b"PAR1"
 
 
 def _layout() -> bytes:

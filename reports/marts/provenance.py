@@ -1,19 +1,16 @@
-"""The audit trail in the marts: a close's inputs, settings and sign-offs."""
+"""The audit trail in the marts: a close's inputs and settings."""
 
 import json
 
 import pandas as pd
 
-from lossbook.book.records import Inputs, Record, signatures
+from lossbook.book.records import Inputs, Record
 from lossbook.close import Close
-from lossbook.close.database import statement
 from lossbook.close.fingerprint import settings_used
 from lossbook.core.errors import LossbookError
 from lossbook.schema.columns import EXTRACTS, PERSONAL
 from lossbook.settings import Settings
 from reports.marts import migrations
-
-SIGNED_RATIOS_FILE = "marts/ratios_by_scheme.parquet"
 
 
 def require_inputs_as_read(close: Close) -> Inputs:
@@ -32,9 +29,8 @@ def require_inputs_as_read(close: Close) -> Inputs:
 
 
 def describe_close(close: Close, record: Record) -> None:
-    """Write `closes` and `signed_ratios`."""
-    inputs, signed = record.inputs, signatures(close.book, close.month)
-    own = next((s for s in signed if s.closed_at == record.closed_at), None)
+    """Write `closes`. The sign-off is added in the marts, by `publish_signatures`."""
+    inputs = record.inputs
     row = {
         "published_at": record.closed_at,
         "version": inputs.version,
@@ -46,19 +42,11 @@ def describe_close(close: Close, record: Record) -> None:
         "unacceptable_above": close.settings.thresholds.unacceptable,
         "settings": _settings_json(close),
         "previous_month": inputs.previous_month,
-        "revision": own.revision if own else len(signed) + 1,
-        "signed_off_at": own and own.signed_off_at,
-        "signed_off_by": own and own.signed_off_by,
+        "revision": record.revision or close.value("SELECT revision FROM closes"),
+        "signed_off_at": None,
+        "signed_off_by": None,
     }
     close.write("closes", pd.DataFrame([row]))
-
-    folder = close.book.signed_folder(close.month)
-    for signature in signed:
-        verb = "INSERT INTO {} " if signature is not signed[0] else "CREATE OR REPLACE TABLE {} AS "
-        ratios = pd.read_parquet(folder / str(signature.revision) / SIGNED_RATIOS_FILE)
-        with close.viewing("kept_ratios", ratios):
-            sql = verb.format("signed_ratios") + statement("signed_ratios")
-            close.execute(sql, **signature.model_dump())
 
 
 def _settings_json(close: Close) -> str:

@@ -1,35 +1,35 @@
 """Publishing a close. Each output is built as a draft, then renamed, under the book's lock.
 
-DuckDB lets a reader block a writer, so the published file is never opened for writing. All that
-needs space on the disk comes before the first rename, and the month's record says how far the
-renames got, so that the next run can do the rest from `close.duckdb`.
+The month's record says how far the renames got, so that the next run can do the rest from
+`close.duckdb`.
 """
 
 import shutil
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
-import duckdb
-from filelock import FileLock
-
 from lossbook.book import Book
-from lossbook.book.files import InUseError, drafting, link, remove, replace
+from lossbook.book.files import InUseError, drafting, link, replace
 from lossbook.book.records import Record, now, record_of, update_record
 from lossbook.close import Close
-from lossbook.close.database import attach, discard, identifier
+from lossbook.close.database import Connection, identifier
 from lossbook.close.opening import finish
 from lossbook.core.errors import LossbookError
 from reports.catalogue import Mart, marts
-from reports.marts import migrations
-from reports.marts.marts_file import copy_marts, explaining_corruption, readable_marts
-from reports.marts.parquet import draft_parquet
+from reports.marts.draft import new_marts, publication_lock
+from reports.marts.marts_file import readable_marts
+from reports.marts.parquet import Changes
 from reports.marts.provenance import describe_close, require_inputs_as_read
+from reports.marts.signatures import publish_signatures, signatures
 
 #: Given the marts' file and a month, writes that month's reports in an empty folder.
 BuildReports = Callable[[Path, str, Path], object]
 
 EXPORTS_FOLDER = "tables"
+#: The marts in which each step has rows of its own.
+LOGS = ("run_steps", "quality_findings")
 
 
 def publish(close: Close) -> None:
@@ -37,9 +37,10 @@ def publish(close: Close) -> None:
     book, month = close.book, close.month
     record = record_of(book, month) if close.finished else None
     if record is None:
-        record = Record(inputs=require_inputs_as_read(close), closed_at=now())
+        revision = max((signed.revision for signed in signatures(book, month)), default=0) + 1
+        record = Record(inputs=require_inputs_as_read(close), closed_at=now(), revision=revision)
     describe_close(close, record)
-    with _explaining_file_in_use(close), _new_marts(close, marts()):
+    with _publishing(close, partial(_replace_close, close, record)):
         if close.finished:
             update_record(book, month, published=False)
         else:
@@ -53,33 +54,54 @@ def publish_tables(close: Close, tables: Collection[str]) -> None:
     if not (record and record.published and close.book.marts_file.exists()):
         publish(close)
         return
-    with _explaining_file_in_use(close), _new_marts(close, tables):
+    with _publishing(close, partial(_replace_tables, close, tables, is_same_close=True)):
         update_record(close.book, close.month, published=False)
     update_record(close.book, close.month, published=True)
 
 
 def publish_reports(close: Close, build: BuildReports) -> None:
-    """Replace the month's reports. Other files that users put in the folder are kept."""
-    book, folder = close.book, close.book.reports_folder(close.month)
+    """Replace the month's reports, with the rate tables that the close exports."""
+    stored = "SELECT name, content FROM exports"
+    exports = dict(close.execute(stored).fetchall()) if close.has("exports") else {}
+    with _explaining_file_in_use(close):
+        replace_reports(close.book, close.month, build, exports)
+
+
+def replace_reports(
+    book: Book, month: str, build: BuildReports, exports: Mapping[str, str] | None = None
+) -> None:
+    """Other files in the folder are kept: the users', and without `exports` the rate tables."""
+    folder = book.reports_folder(month)
     folder.parent.mkdir(exist_ok=True)
-    update_record(book, close.month, reported=False)
-    with _explaining_file_in_use(close), _publication_lock(book), drafting(folder) as draft:
+    update_record(book, month, reported=False)
+    with publication_lock(book), drafting(folder) as draft:
         draft.mkdir()
         with readable_marts(book) as marts_file:
-            build(marts_file, close.month, draft)
-        if close.has("exports"):
-            for name, content in close.execute("SELECT name, content FROM exports").fetchall():
-                (draft / EXPORTS_FOLDER).mkdir(exist_ok=True)
-                (draft / EXPORTS_FOLDER / name).write_bytes(content.encode())
+            build(marts_file, month, draft)
+        for name, content in (exports or {}).items():
+            (draft / EXPORTS_FOLDER).mkdir(exist_ok=True)
+            (draft / EXPORTS_FOLDER / name).write_bytes(content.encode())
         for other in folder.glob("*"):
-            if other.name != EXPORTS_FOLDER and not (draft / other.name).exists():
+            is_replaced = other.name == EXPORTS_FOLDER and exports is not None
+            if not is_replaced and not (draft / other.name).exists():
                 (shutil.copytree if other.is_dir() else link)(other, draft / other.name)
         replace(draft, folder)
-    update_record(book, close.month, reported=True)
+    update_record(book, month, reported=True)
 
 
-def _publication_lock(book: Book) -> FileLock:
-    return FileLock(book.root / "closes" / "publication.lock")
+def later_close_message(book: Book, month: str) -> str:
+    return (
+        f"The marts hold a later close of {month} than {book.close_folder(month)} does.\n"
+        "Restore that folder from a later backup, or close the month again with "
+        f"`lossbook run DIR --month {month} --force`."
+    )
+
+
+@contextmanager
+def _publishing(close: Close, change: Callable[[Connection], Changes]) -> Iterator[None]:
+    book = close.book
+    with _explaining_file_in_use(close), publication_lock(book), new_marts(book, close.db, change):
+        yield
 
 
 @contextmanager
@@ -94,67 +116,45 @@ def _explaining_file_in_use(close: Close) -> Iterator[None]:
         ) from None
 
 
-@contextmanager
-def _new_marts(close: Close, tables: Collection[str]) -> Iterator[None]:
-    """Build the new marts and Parquet copies on entry, and swap them in on leaving."""
-    book = close.book
-    with (
-        _publication_lock(book),
-        drafting(book.marts_file) as draft,
-        drafting(book.parquet_folder) as parquet,
-    ):
-        discard(draft)
-        try:
-            _fill(close, tables, draft, parquet)
-            yield
-            # The log of an analyst's read-write connection must not be replayed on the new file.
-            remove(book.marts_file.with_name(f"{book.marts_file.name}.wal"))
-            replace(draft, book.marts_file)
-            replace(parquet, book.parquet_folder)
-        finally:
-            discard(draft)
+def _replace_close(close: Close, record: Record, new: Connection) -> Changes:
+    """Publishing the same close again leaves what it no longer has, such as a study."""
+    [(published,)] = new.execute(
+        "SELECT max(published_at) FROM closes WHERE close_month = ?", [close.month]
+    ).fetchall()
+    if close.finished and published and published > record.closed_at:
+        raise LossbookError(later_close_message(close.book, close.month))
+    is_same_close = published == record.closed_at
+    tables = marts().keys() & _sources(new, close) if is_same_close else set(marts())
+    _replace_tables(close, tables - {"signed_ratios"}, new, is_same_close=is_same_close)
+    publish_signatures(new, close.book, close.month)
+    return {close.month: marts()}
 
 
-def _fill(close: Close, tables: Collection[str], draft: Path, parquet: Path) -> None:
-    book, db = close.book, close.db
-    if exists := book.marts_file.exists():
-        copy_marts(book, draft)
-    sources = _sources(close)
-    options = f"TYPE duckdb, STORAGE_VERSION '{migrations.STORAGE_VERSION}'"
-    if exists:
-        with explaining_corruption(book):
-            attach(db, draft, "marts", options)
-    else:  # most tables are short, and each takes at least a block
-        attach(db, draft, "marts", f"{options}, BLOCK_SIZE 16384")
-    try:
-        with db.cursor() as new:
-            new.execute("USE marts")
-            if exists and (found := migrations.format_of(new, book)) < migrations.FORMAT_VERSION:
-                copy_marts(book, book.root / "closes" / f"marts.format-{found}.duckdb")
-                migrations.migrate(new, found)
-            migrations.conform(new)
-            new.execute("BEGIN")
-            for name in tables:
-                new.execute(f"DELETE FROM {identifier(name)} WHERE close_month = ?", [close.month])
-                if name in sources:
-                    new.execute(_insertion(marts()[name], *sources[name]), [close.month])
-            new.execute("COMMIT")
-            draft_parquet(new, book, parquet, close.month, tables)
-            new.execute("CHECKPOINT marts")  # detaching would keep quiet about a full disk
-    finally:
-        with suppress(duckdb.Error):  # after a full disk, it would hide the cause
-            db.execute("DETACH marts")
+def _replace_tables(
+    close: Close, tables: Collection[str], new: Connection, *, is_same_close: bool
+) -> Changes:
+    sources = _sources(new, close)
+    for name in tables:
+        deletion = f"DELETE FROM {identifier(name)} WHERE close_month = ?"
+        if is_same_close and name in LOGS:
+            steps = (f"SELECT step FROM {identifier(sources[log][0])}.main.{log}" for log in LOGS)
+            deletion += f" AND step IN ({' UNION '.join(steps)})"
+        new.execute(deletion, [close.month])
+        if name in sources:
+            new.execute(_insertion(marts()[name], *sources[name]), [close.month])
+    return {close.month: tables}
 
 
-def _sources(close: Close) -> dict[str, tuple[str, list[str]]]:
+def _sources(db: Connection, close: Close) -> dict[str, tuple[str, list[str]]]:
     """For each table of the close, its database and its columns.
 
     A table added to a finished close takes precedence over the stored one of the same name.
     """
-    found = close.execute(
+    found = db.execute(
         "SELECT table_name, database_name, list(column_name) FROM duckdb_columns() "
-        "WHERE database_name IN (current_database(), 'closed') GROUP BY table_name, database_name "
-        "ORDER BY database_name = current_database()"
+        "WHERE database_name IN ($own, 'closed') GROUP BY table_name, database_name "
+        "ORDER BY database_name = $own",
+        {"own": close.value("SELECT current_database()")},
     )
     return {table: (database, columns) for table, database, columns in found.fetchall()}
 

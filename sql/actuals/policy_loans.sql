@@ -16,6 +16,7 @@ SELECT
     p.scheme_id,
     p.policy_id,
     p.person_id AS person,
+    hash(p.scheme_id, p.birth_date, p.start_date, p.loan_term_months) AS traits,
     coalesce(extract_type, scheme_type) AS loan_type,
     CASE WHEN extract_type IS NOT NULL THEN 'extract' WHEN scheme_type IS NOT NULL THEN 'scheme' END
         AS source,

@@ -3,13 +3,14 @@
 -- missed, though already reported or on a scheme and cover that it lacked, take this close's cost.
 WITH previous_costs AS (
     SELECT
-        coalesce(new_id, scheme_id) AS scheme_id, cover, claim_id,
+        coalesce(new_id, scheme_id) AS scheme_id, cover, coalesce(identifier, claim_id) AS claim_id,
         count(*) FILTER (status <> 'declined') AS claim_count,
         coalesce(sum((paid + r.reserve) / fx) FILTER (status <> 'declined'), 0) AS cost
     FROM previous.claims
     JOIN previous.schemes USING (scheme_id, cover)
     LEFT JOIN previous.claim_reserves AS r USING (claim_key)
     LEFT JOIN migrated_schemes ON old_id = scheme_id
+    LEFT JOIN recognised_identifiers ON code = claim_id
     GROUP BY ALL
 ),
 previous_covers AS (

@@ -2,7 +2,6 @@
 
 import json
 import os
-import time
 
 import pytest
 
@@ -96,9 +95,9 @@ def test_tables_and_settings_are_migrated_in_order_on_a_copy(book, monkeypatch):
     with read_close(book) as close:
         assert sorted(set(close.read("schemes")["rate"])) == pytest.approx([9, 100])
         assert (close.settings.seed, close.settings.fx) == (21, {"SEK": 0.09})
-        [copy] = book.close_folder(MONTH).glob(".migrated-*")
+        [copy] = book.closes_folder.glob(".lossbook-scratch-*")
         assert os.name == "nt" or copy.stat().st_mode & 0o077 == 0
-    assert contents(book) == before
+    assert (contents(book), copy.exists()) == (before, False)
 
 
 def test_a_migration_that_fails_leaves_the_close_and_no_copy(book, monkeypatch):
@@ -112,17 +111,6 @@ def test_a_migration_that_fails_leaves_the_close_and_no_copy(book, monkeypatch):
     with pytest.raises(RuntimeError), read_close(book):
         pass
     assert contents(book) == before
-
-
-def test_a_copy_that_a_killed_process_left_is_removed_a_day_later(book, monkeypatch):
-    monkeypatch.setattr(formats, "FORMAT_VERSION", LATER)
-    old, recent = (book.close_folder(MONTH) / f".migrated-{name}" for name in ("old", "recent"))
-    for folder in (old, recent):
-        folder.mkdir()
-        (folder / "close.duckdb").touch()
-    os.utime(old, (time.time() - 25 * 3600,) * 2)
-    with read_close(book):
-        assert (old.exists(), recent.exists()) == (False, True)
 
 
 def test_the_additions_are_migrated_once(book, monkeypatch):

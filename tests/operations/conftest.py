@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from lossbook.book import Book
-from tests.operations.toy import deliver, lossbook, toy_product
+from tests.operations.toy import deliver, lossbook, sign, toy_product
 
 
 @pytest.fixture
@@ -29,6 +29,24 @@ def _closed_once(tmp_path_factory):
 def closed(_closed_once, book):
     """The toy book with September published at a premium of 10."""
     shutil.copytree(_closed_once.root, book.root)
+    return book
+
+
+@pytest.fixture(scope="session")
+def _three_closed_once(tmp_path_factory):
+    book = Book(tmp_path_factory.mktemp("toy"))
+    for month, premium in {"2025-08": 4, "2025-09": 10, "2025-10": 25}.items():
+        deliver(book, premium, month)
+    with toy_product():
+        assert lossbook("run", book, "--from", "2025-08") == 0
+        assert sign(book, "Zoë", "2025-08") == 0
+    return book
+
+
+@pytest.fixture
+def three_months(_three_closed_once, book):
+    """The toy book with premiums of 4, 10 and 25 from August to October. August is signed."""
+    shutil.copytree(_three_closed_once.root, book.root)
     return book
 
 

@@ -16,6 +16,7 @@ from tests.books import MONTH
 from tests.operations.toy import (
     deliver,
     die,
+    die_before_rename,
     errors,
     everywhere,
     figures,
@@ -27,21 +28,6 @@ from tests.operations.toy import (
 )
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
-
-
-def die_before_rename(number):
-    """What others can see changes only at a rename, so these are all the moments that matter."""
-    count = itertools.count(1)
-
-    def counted(rename):
-        def step(source, target, *rest):
-            if target.name != "attempt.json" and next(count) == number:
-                die()
-            return rename(source, target, *rest)
-
-        return step
-
-    files._rename, files._exchange = counted(files._rename), counted(files._exchange)
 
 
 def litter(book):

@@ -48,12 +48,6 @@ def test_newer_marts_are_refused_before_any_work_and_left_alone(closed, capsys):
     assert closed.marts_file.read_bytes() == before
 
 
-def test_damaged_marts_are_not_overwritten(closed, capsys):
-    closed.marts_file.write_bytes(b"not a database" * 1000)
-    assert lossbook("run", closed) == 1
-    assert "rebuild it with `lossbook publish`" in capsys.readouterr().err
-
-
 def test_the_marts_stay_in_the_storage_format_of_duckdb_1_2(closed):
     """The header holds the storage version after the magic bytes; 65 is that of 1.2."""
     header = closed.marts_file.read_bytes()[8:20]

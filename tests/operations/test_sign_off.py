@@ -1,14 +1,12 @@
+import shutil
+
 import pandas as pd
 import pytest
 
 from lossbook.core.errors import LossbookError
 from orchestration.defs.runs import run_close
 from tests.books import MONTH
-from tests.operations.toy import deliver, everywhere, figures, lossbook, published
-
-
-def sign(book, by):
-    return lossbook("sign-off", book, "--month", MONTH, "--by", by, "--note", "d'accord")
+from tests.operations.toy import deliver, everywhere, figures, lossbook, published, sign
 
 
 def test_a_signed_close_is_locked_against_every_way_of_running_it(closed, status, capsys):
@@ -46,6 +44,6 @@ def test_restating_keeps_the_signed_figures(closed, status):
 
 def test_only_what_is_published_can_be_signed(closed, capsys):
     assert lossbook("sign-off", closed, "--month", "2025-08") == 1
-    closed.marts_file.unlink()
+    shutil.rmtree(closed.reports_folder(MONTH))
     assert sign(closed, "Zoë") == 1
     assert "not wholly published" in capsys.readouterr().err

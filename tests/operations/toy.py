@@ -1,6 +1,7 @@
 """Running Lossbook on the assets of `toy_assets`, here or in a process of its own."""
 
 import contextlib
+import itertools
 import multiprocessing
 import os
 import signal
@@ -11,11 +12,13 @@ from unittest import mock
 import dagster as dg
 import duckdb
 
+from lossbook.book import files
 from lossbook.close.database import connect, literal
 from orchestration.cli import main
 from orchestration.console import closing
 from orchestration.defs import jobs, runs
 from orchestration.run import graph, instance
+from reports import build
 from reports.catalogue import Mart, MartColumn, marts
 from tests.books import MONTH, write_book
 from tests.operations import toy_assets
@@ -38,6 +41,7 @@ def toy_product(history=False):
         stack.enter_context(mock.patch.dict(marts(), catalogue, clear=True))
         stack.enter_context(mock.patch.object(graph, "assets", toy_assets))
         stack.enter_context(mock.patch.object(closing, "show_summary"))
+        stack.enter_context(mock.patch.object(build, "build_reports", toy_assets.build_reports))
         if not history:
             shared = contextlib.nullcontext(stack.enter_context(dg.DagsterInstance.ephemeral()))
             stack.enter_context(mock.patch.object(instance, "book_instance", lambda _: shared))
@@ -57,6 +61,10 @@ def lossbook(command, book, *arguments):
     return main([command, str(book.root), *arguments])
 
 
+def sign(book, by, month=MONTH):
+    return lossbook("sign-off", book, "--month", month, "--by", by, "--note", "d'accord")
+
+
 def materialise(book, *steps, month=MONTH):
     """As from the UI."""
     return runs.run_job(book, month, "__ASSET_JOB", steps)
@@ -73,7 +81,9 @@ def figures(book, month=MONTH):
         f"SELECT earned_premium FROM {{}} WHERE close_month = '{month}' UNION "
         f"SELECT sum(amount) FROM {{}} WHERE close_month <= '{month}'"  # growth adds up to it
     )
-    files = [literal(book.parquet_folder / t / "*.parquet") for t in ("ratios_by_scheme", "growth")]
+    copies = [
+        literal(book.parquet_folder / t / "*.parquet") for t in ("ratios_by_scheme", "growth")
+    ]
     reports = [
         book.reports_folder(month) / n for n in ("index.html", "pack.xlsx", "tables/premium.txt")
     ]
@@ -83,7 +93,7 @@ def figures(book, month=MONTH):
                 x for (x,) in db.execute("SELECT earned_premium FROM ratios_by_scheme").fetchall()
             },
             "marts": {x for (x,) in published(book, both.format("ratios_by_scheme", "growth"))},
-            "parquet": {x for (x,) in memory.execute(both.format(*files)).fetchall()},
+            "parquet": {x for (x,) in memory.execute(both.format(*copies)).fetchall()},
             "reports": {float(path.read_text()) for path in reports},
         }
 
@@ -125,6 +135,21 @@ def _child(command, book, arguments, before):
 
 def die():
     os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+
+def die_before_rename(number):
+    """What others can see changes only at a rename, so these are all the moments that matter."""
+    count = itertools.count(1)
+
+    def counted(rename):
+        def step(source, target, *rest):
+            if target.name != "attempt.json" and next(count) == number:
+                die()
+            return rename(source, target, *rest)
+
+        return step
+
+    files._rename, files._exchange = counted(files._rename), counted(files._exchange)
 
 
 @contextlib.contextmanager

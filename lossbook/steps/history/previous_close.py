@@ -14,6 +14,7 @@ _VERSION = (
 VERSION_COLUMNS = [column.split()[0] for column in _VERSION.split(", ")]
 _SCHEME = "scheme_id VARCHAR, cover VARCHAR, partner VARCHAR, country VARCHAR, fx DOUBLE"
 _ORIGIN = "delivered_in VARCHAR, file VARCHAR, line BIGINT"
+_IDENTIFIERS = ("policy_id", "insured_id", "claim_id")
 _COLUMNS = {
     "schemes": _SCHEME,
     "scheme_versions": f"{_SCHEME}, product VARCHAR, currency VARCHAR, commission_rate DOUBLE, "
@@ -48,13 +49,15 @@ _COLUMNS = {
 def previous_tables(close: Close, *tables: str) -> Iterator[str | None]:
     """Expose each of the previous close's `tables` as the view `previous_TABLE`.
 
-    A scheme in `migrated_schemes` has its new code. Yields the previous month. At a first close it
-    yields None, and the views are empty.
+    A scheme in `migrated_schemes` has its new code, and an anonymised policy or claim that is sent
+    again has its identifiers. Yields the previous month. At a first close it yields None, and the
+    views are empty.
     """
     with close.previous() as month:
         stored = close.execute("FROM duckdb_tables() WHERE database_name = 'previous'").df()
+        has_codes = close.count("recognised_identifiers") > 0
         for table in tables:
-            source = _view(table, is_stored=table in set(stored["table_name"]))
+            source = _view(table, table in set(stored["table_name"]), has_codes)
             close.execute(f"CREATE OR REPLACE TEMP VIEW previous_{table} AS {source}")
         try:
             yield month
@@ -63,11 +66,17 @@ def previous_tables(close: Close, *tables: str) -> Iterator[str | None]:
                 close.execute(f"DROP VIEW previous_{table}")
 
 
-def _view(table: str, *, is_stored: bool) -> str:
+def _recognised(column: str) -> str:
+    known = f"SELECT identifier FROM recognised_identifiers WHERE code = {column}"
+    return f"coalesce(({known}), {column}) AS {column}"
+
+
+def _view(table: str, is_stored: bool, has_codes: bool) -> str:
     types = dict(column.split() for column in _COLUMNS[table].split(", "))
     if not is_stored:
         return f"SELECT {', '.join(f'NULL::{t} AS {name}' for name, t in types.items())} LIMIT 0"
-    rows = f"SELECT {', '.join(types)} FROM previous.{table}"
+    columns = (_recognised(name) if has_codes and name in _IDENTIFIERS else name for name in types)
+    rows = f"SELECT {', '.join(columns)} FROM previous.{table}"
     if "scheme_id" not in types:
         return rows
     # Where a scheme migrates into one that was already there, that one's terms stand.

@@ -41,6 +41,8 @@ def explain(
             f"The close of {close.month} has no such policy or cover.\nGive the identifier as in "
             "the extract, with its leading zeros. If its row was rejected, it is under "
             f"{close.book.rejects_folder(close.month)}."
+            + " If it ended long ago, it is anonymised."
+            * bool(close.settings.retention.anonymise_after_years)
         )
     portfolio = Portfolio.of(close)
     basis = load_basis(close)

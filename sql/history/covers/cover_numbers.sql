@@ -5,7 +5,9 @@ WITH numbered AS MATERIALIZED (
     SELECT
         entry, cover_key, start_date, year(birth_date) AS birth_year,
         (row_number() OVER (
-            ORDER BY scheme_id, policy_id, insured_id, cover, start_date, premium, entry
+            -- The insured of an anonymised policy stay in the order that their identifiers gave them.
+            ORDER BY scheme_id, policy_id, if(starts_with(insured_id, $anonymised), -entry, 0),
+                insured_id, cover, start_date, premium, entry
         ) - 1)::INTEGER AS cover_id,
         hash(scheme_id, policy_id, insured_id, cover) AS same_cover,
         -- A person is an insured_id within a partner, or else a policy.
