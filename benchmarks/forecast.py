@@ -139,6 +139,10 @@ def report(rows: pd.DataFrame, ranges: pd.DataFrame) -> bool:
     targets = {
         "ranges by scheme": held["within"].xs("scheme", level=1).between(0.85, 0.95).all(),
         "next year's cost, on average": abs(summary.loc["mean", "next_claims_incurred"]) <= 0.03,
+        "next year's count, on average": abs(summary.loc["mean", "next_claim_count"]) <= 0.05,
+        "next year's premium, on average": abs(summary.loc["mean", "next_earned_premium"]) <= 0.01,
+        "last year's incurred, on average": abs(summary.loc["mean", "last_year"]) <= 0.05,
+        "credibility ahead of raw and standard": frequency_errors(rows).idxmin() == "credibility",
         "ahead of the plain forecasts": misses["realised"].idxmin() == "the close",
     }
     missed = [name for name, is_met in targets.items() if not is_met]

@@ -54,7 +54,7 @@ def lost_close_message(book: Book, month: str) -> str:
     fault = f"{path} is {'damaged' if path.exists() else 'missing'}."
     again = f"close the month again with `lossbook run DIR --month {month} --force"
     if not any(book.signed_folder(month).glob("[0-9]*")):
-        return f"{fault}\nRestore it from a backup, or {again}`."
+        return f"{fault}\nRestore it from a backup, or {again}`. Add --restate if it is signed."
     return (
         f"{fault}\n`lossbook publish` restores it if its signed copy is sound. Otherwise restore "
         f"it from a backup, or {again} --restate`."

@@ -81,6 +81,8 @@ def _work(book: Book, status: MonthStatus, force: bool, restate: bool) -> Pendin
     elif force or (restate and is_lost):
         work = PendingWork.CLOSE
     elif status.is_damaged and not status.changes and work is not PendingWork.FINISH:
+        if not book.close_file(month).exists():
+            require_replaceable(book, month)
         raise LossbookError(lost_close_message(book, month))
     if work in (PendingWork.CLOSE, PendingWork.FINISH) and not restate:
         require_replaceable(book, month)

@@ -105,7 +105,7 @@ def _tables_in(
             if name in there:
                 with suppress(duckdb.Error):
                     sql = f"FROM {identifier(name)}{where}"
-                    tables[name] = db.execute(sql, values).to_arrow_table()
+                    tables[name] = db.sql(sql, params=values).to_arrow_table()
             elif absent_is_empty:
                 tables[name] = pa.table({})
     return tables

@@ -60,7 +60,8 @@ def parquet_months(book: Book) -> set[str]:
 def faulty_parquet(book: Book, month: str, *, thorough: bool = False) -> list[str]:
     """The marts whose file of the month is missing or damaged.
 
-    Without `thorough`, only sizes are compared. A release before 0.3 recorded neither.
+    Without `thorough`, only sizes are compared. Files written before hashes were kept have
+    their footer looked at or, with `thorough`, are read.
     """
     if digests := _digests(book, month):
         return [

@@ -104,7 +104,8 @@ def publish_signatures(db: Connection, book: Book, month: str) -> None:
         execute(db, statement("signed_close"), values)
         ratios = signed_table(book, month, signature, "ratios_by_scheme")
         if ratios is None:  # the published ones are as good, if they are of the close signed
-            ratios = execute(db, statement("ratios_of_close"), values).to_arrow_table()
+            of_close = {"close_month": month, "closed_at": signature.closed_at}
+            ratios = db.sql(statement("ratios_of_close"), params=of_close).to_arrow_table()
         db.register("kept_ratios", ratios)
         execute(db, statement("signed_ratios"), values)
         db.unregister("kept_ratios")

@@ -7,6 +7,7 @@ What a release had published never changes.
 
 import json
 import shutil
+from contextlib import ExitStack
 from dataclasses import asdict
 from types import SimpleNamespace
 from unittest import mock
@@ -17,7 +18,7 @@ import pytest
 
 from lossbook.book import Book
 from lossbook.book.files import file_digest
-from lossbook.close.database import connect
+from lossbook.close.database import connect, statement
 from lossbook.close.opening import read_close
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.projection.scenarios import Scenarios
@@ -27,11 +28,10 @@ from tests.released.record import LATEST, NEXT, SIGNED, WHAT_IF
 
 #: Columns that tell when and by what a mart was made, and not what it says.
 OF_THE_RUN = ["published_at", "version", "seconds"]
-#: By mart, the columns that today's calculation rightly gives otherwise than a release did.
+#: Reworded, or added to.
+REWORDED = {"quality_findings": ["message"], "closes": ["settings", "settings_hash"]}
+#: By mart, the columns that today's calculation rightly gives otherwise than format 1 did.
 CORRECTED = {
-    # Reworded, or added to.
-    "quality_findings": ["message"],
-    "closes": ["settings", "settings_hash"],
     "run_steps": ["row_count"],  # `reserves` counts claims, now that `ibnr` writes its mart
     # The profit share is the close's own, collected premiums are not repriced, a lifetime counts,
     # and good drift is netted against bad.
@@ -44,7 +44,7 @@ CORRECTED = {
     "reinsurance_need": ["profit_limit", "verdict"],
     "reinsurance_treaties": ["profit_limit", "within_limit", "chosen"],
 }
-RELEASED_SETTINGS = """
+FORMAT_1_SETTINGS = """
 reserving:
   by_partner: false
   large_claim: {death: 1000000000, disability: 1000000000, unemployment: 1000000000}
@@ -52,15 +52,35 @@ credibility: {borrow_from_related: false}
 """
 
 
+#: Up to format 2, the loans that the forest learns from were drawn by their policy number.
+DRAW_BY_NUMBER = """
+SELECT loan_type = 'mortgage' AS mortgage, * EXCLUDE (traits) FROM policy_loans
+WHERE loan_amount > 0 AND (loan_type IS NOT NULL) = $labelled
+ORDER BY hash(scheme_id, policy_id, $seed::BIGINT), cover_id LIMIT $size
+"""
+
+
 @pytest.fixture(scope="module", autouse=True)
-def released_estimates():
+def released_estimates(release):
     """Without the corrections that no setting turns off."""
     nothing = pd.DataFrame({"segment": [0], "month": 12 * 2025 + 11, "claims_incurred": 0.0})
-    with (
-        mock.patch.object(Scenarios, "_revalued", return_value=nothing),
-        mock.patch("lossbook.steps.reserves.reporting.await_deferred_period", return_value=False),
-        mock.patch("lossbook.credibility.multipliers.prior_from_abroad", return_value=1.0),
-    ):
+    patches = [
+        mock.patch(
+            "lossbook.close.close.statement",
+            lambda name: DRAW_BY_NUMBER if name == "policy_loan_sample" else statement(name),
+        )
+    ]
+    if release.is_format_1:
+        patches += [
+            mock.patch.object(Scenarios, "_revalued", return_value=nothing),
+            mock.patch(
+                "lossbook.steps.reserves.reporting.await_deferred_period", return_value=False
+            ),
+            mock.patch("lossbook.credibility.multipliers.prior_from_abroad", return_value=1.0),
+        ]
+    with ExitStack() as stack:
+        for patch in patches:
+            stack.enter_context(patch)
         yield
 
 
@@ -94,7 +114,12 @@ def release(request, tmp_path_factory):
     """`book` as the release left it, which the tests only read or copy."""
     folder = unpack(request.param, tmp_path_factory.mktemp("release"))
     book = Book(folder / "book")
-    return SimpleNamespace(book=book, expected=folder / "expected", archive=request.param)
+    return SimpleNamespace(
+        book=book,
+        expected=folder / "expected",
+        archive=request.param,
+        is_format_1=release_name(request.param) == "format-1",
+    )
 
 
 @pytest.fixture(scope="module")
@@ -107,7 +132,7 @@ def continued(release, tmp_path_factory):
         lossbook("study", study, book.root)
     shutil.move(folder / "next", book.extracts_folder(NEXT))
     with book.settings_file.open("a", encoding="utf-8") as settings:
-        settings.write(RELEASED_SETTINGS)
+        settings.write(FORMAT_1_SETTINGS * release.is_format_1)
     lossbook("run", book.root)
     return SimpleNamespace(book=book, before=before)
 
@@ -160,7 +185,8 @@ def test_lost_marts_are_published_again_with_their_study_and_signature(release, 
 
 
 def test_the_studies_and_the_next_close_give_what_the_release_gave(release, continued):
-    assert_same_marts(continued.book.marts_file, release.expected / "marts.duckdb", CORRECTED)
+    corrected = REWORDED | (CORRECTED if release.is_format_1 else {})
+    assert_same_marts(continued.book.marts_file, release.expected / "marts.duckdb", corrected)
 
 
 def test_the_next_bridge_starts_from_the_result_that_the_release_published(release, continued):
@@ -180,7 +206,7 @@ def test_the_next_bridge_starts_from_the_result_that_the_release_published(relea
 
 def test_going_on_rewrites_neither_a_signed_copy_nor_a_finished_close(continued):
     assert stored_closes(continued.book) == continued.before
-    assert not list(continued.book.root.glob("closes/*/.migrated*"))
+    assert not list(continued.book.root.glob("closes/.lossbook-scratch-*"))
 
 
 def test_a_migrated_close_has_the_tables_and_columns_of_a_new_one(continued):
