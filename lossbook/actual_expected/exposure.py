@@ -13,7 +13,7 @@ from lossbook.assumptions.basis import Basis
 from lossbook.contracts.arrays import Covers
 from lossbook.core.arrays import Bools, Floats, Ints
 from lossbook.core.codes import AGES, COVERS, POLICY_YEARS
-from lossbook.core.timescale import MONTH, NEVER, YEAR, days, position
+from lossbook.core.timescale import MONTH, NEVER, YEAR, days, position, whole_years
 from lossbook.projection.rates import Rates
 
 #: Calendar years that a study reaches back, the year of the valuation included.
@@ -213,12 +213,10 @@ class _Totals:
             & (day >= self.window.first_day[covers.cell])
             & (day <= self.window.valuation_day)
         )
-        at, row = position(day[in_window]), covers.cell[in_window] - self.first_cell
-        age = np.minimum((at - position(covers.birth_date[in_window])) // YEAR, AGES - 1)
-        duration = np.minimum(
-            (at - position(covers.start_date[in_window])) // YEAR, POLICY_YEARS - 1
-        )
-        year = at // YEAR - self.first_year
+        day, row = day[in_window], covers.cell[in_window] - self.first_cell
+        age = np.minimum(whole_years(covers.birth_date[in_window], day), AGES - 1)
+        duration = np.minimum(whole_years(covers.start_date[in_window], day), POLICY_YEARS - 1)
+        year = position(day) // YEAR - self.first_year
         np.add.at(self.by_duration[..., measure], (row, year, duration), weight[in_window])
         np.add.at(self.by_age[..., measure], (row, age), weight[in_window])
 

@@ -23,11 +23,13 @@ from lossbook.contracts.loans import (
 from lossbook.core.arrays import Floats
 from lossbook.core.compiled import inlined
 from lossbook.core.simd import WIDTH, counting, fill, last, leading, load, running_product, store
-from lossbook.core.timescale import MONTH, position
+from lossbook.core.timescale import MONTH, YEAR, position
 
 #: A last period this short gets no instalment: an end date typed as the anniversary must not add
 #: one.
 END_TOLERANCE_DAYS = 3
+#: The same for a cover that ends with February, to which the scale adds up to two days.
+FEBRUARY_END_TOLERANCE_DAYS = 5
 #: Room that a work array needs beyond the months filled.
 MARGIN = 32
 
@@ -85,7 +87,9 @@ def instalment_count(c: Contract) -> int:
     """The number of premium instalments over the whole cover."""
     if c.period == 0:
         return 1
-    return max(1, -((c.start + END_TOLERANCE_DAYS - c.end) // (c.period * MONTH)))
+    ends_with_february = c.end % YEAR == 2 * MONTH
+    tolerance = FEBRUARY_END_TOLERANCE_DAYS if ends_with_february else END_TOLERANCE_DAYS
+    return max(1, -((c.start + tolerance - c.end) // (c.period * MONTH)))
 
 
 @inlined

@@ -59,3 +59,22 @@ def first_days(months: Any) -> np.ndarray:
     # Calendar arithmetic is slow, and a million rows hold only a few hundred months.
     calendar = np.arange(months.min(), months.max() + 1).astype("datetime64[M]")
     return calendar.astype("datetime64[s]")[months - months.min()]
+
+
+def months_later(day: Any, months: Any) -> Ints:
+    """The same day of a later month, or that month's last."""
+    dates = np.asarray(day, dtype=np.int64).astype("datetime64[D]")
+    month = dates.astype("datetime64[M]")
+    later = month + np.asarray(months, dtype=np.int64)
+    same_day = later.astype("datetime64[D]") + (dates - month)
+    return np.minimum(same_day, (later + 1).astype("datetime64[D]") - 1).view(np.int64)
+
+
+def whole_years(since: Any, day: Any) -> Ints:
+    """The birthdays or anniversaries of `since` up to `day`, by the calendar: an age, or a policy
+    year counted from 0. 28 February stands in for the 29th.
+
+    Positions cannot give this: they do not tell the 31st from its eve.
+    """
+    years = position(day) // YEAR - position(since) // YEAR
+    return years - (months_later(since, 12 * years) > day)

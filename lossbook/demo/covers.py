@@ -8,8 +8,8 @@ import pandas as pd
 from lossbook.contracts.loans import balance, instalment
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.codes import MONTHLY_COVERS
-from lossbook.core.timescale import MONTH, NEVER, position
-from lossbook.demo.events import DAYS_A_YEAR, months_later
+from lossbook.core.timescale import MONTH, NEVER, months_later, position
+from lossbook.demo.events import DAYS_A_YEAR
 from lossbook.demo.schemes import SCHEMES
 from lossbook.demo.world import LONGEST_CLAIM_DAYS, World, cell_of
 

@@ -16,16 +16,8 @@ def as_dates(day: Any) -> np.ndarray:
     return np.where(day >= NEVER, np.datetime64("NaT"), day.astype("datetime64[D]"))
 
 
-def months_later(day: Any, months: Any) -> Ints:
-    """The same day of a later month, or that month's last."""
-    dates = np.asarray(day, dtype=np.int64).astype("datetime64[D]")
-    month = dates.astype("datetime64[M]")
-    later = month + np.asarray(months, dtype=np.int64)
-    same_day = later.astype("datetime64[D]") + (dates - month)
-    return np.minimum(same_day, (later + 1).astype("datetime64[D]") - 1).view(np.int64)
-
-
-def whole_years(since: Any, day: Any) -> Ints:
+def mean_years(since: Any, day: Any) -> Ints:
+    """Whole years of 365.25 days: a hazard steps within a day of the birthday or anniversary."""
     return ((np.asarray(day) - np.asarray(since)) / DAYS_A_YEAR).astype(np.int64)
 
 

@@ -7,7 +7,8 @@ import pandas as pd
 
 from lossbook.core.arrays import Ints
 from lossbook.core.codes import COVERS, PREMIUM_MONTHS
-from lossbook.demo.events import DAYS_A_YEAR, earliest, months_later, poisson_events
+from lossbook.core.timescale import months_later
+from lossbook.demo.events import DAYS_A_YEAR, earliest, poisson_events
 from lossbook.demo.schemes import COUNTRIES, CURRENCIES, FX, MORTGAGE_SHARES, PRICE_LEVELS, SCHEMES
 from lossbook.demo.world import CONSUMER, LONGEST_CLAIM_DAYS, MORTGAGE, NO_LOAN, World, cell_of
 from lossbook.synthetic.typical import consumer_loans, french_mortgages, income_protection

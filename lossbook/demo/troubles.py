@@ -7,8 +7,8 @@ import pandas as pd
 
 from lossbook.core.arrays import Bools, Floats, Ints
 from lossbook.core.codes import COVERS
-from lossbook.core.timescale import NEVER
-from lossbook.demo.events import DAYS_A_YEAR, as_dates, months_later
+from lossbook.core.timescale import NEVER, months_later
+from lossbook.demo.events import DAYS_A_YEAR, as_dates
 
 #: The standard deviation of the logarithm of a cover's rate, from one calendar year to another.
 _YEAR_EFFECTS = {"unemployment": 0.2, "disability": 0.08, "hospitalisation": 0.08}

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from lossbook.core.codes import MONTHLY_COVERS
-from lossbook.core.timescale import days
+from lossbook.core.timescale import days, months_later
 from lossbook.demo.covers import claim_cost, claim_hazard, earning
-from lossbook.demo.events import DAYS_A_YEAR, as_dates, months_later
+from lossbook.demo.events import DAYS_A_YEAR, as_dates
 from lossbook.demo.history import History
 from lossbook.demo.schemes import SCHEMES
 from lossbook.demo.snapshot import identifiers

@@ -11,8 +11,8 @@ from lossbook.assumptions import standard_basis
 from lossbook.contracts.deferred_period import days_paid
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.codes import AGES, COVERS, POLICY_YEARS
-from lossbook.core.timescale import days
-from lossbook.demo.events import months_later, whole_years
+from lossbook.core.timescale import days, months_later
+from lossbook.demo.events import mean_years
 from lossbook.demo.schemes import FX, SCHEMES, schemes_extract
 from lossbook.demo.troubles import Troubles
 from lossbook.settings.assumptions import AssumptionSettings
@@ -50,14 +50,14 @@ class Hazard:
     selection: Floats
 
     def at(self, cell: Any, birth: Any, start: Any, day: Any) -> Floats:
-        age = np.minimum(whole_years(birth, day), AGES - 1)
-        year = np.minimum(whole_years(start, day), POLICY_YEARS - 1)
+        age = np.minimum(mean_years(birth, day), AGES - 1)
+        year = np.minimum(mean_years(start, day), POLICY_YEARS - 1)
         return self.by_age[cell, age] * self.selection[cell, year]
 
     def ceiling(self, cell: Any, birth: Any, last: Any) -> Floats:
         """A rate that the hazard does not exceed up to day `last`."""
         highest = np.maximum.accumulate(self.by_age, axis=1) * self.selection.max(1, keepdims=True)
-        return highest[cell, np.clip(whole_years(birth, last), 0, AGES - 1)]
+        return highest[cell, np.clip(mean_years(birth, last), 0, AGES - 1)]
 
 
 def recovery_survival(cover: str, day: Any) -> Floats:
@@ -153,7 +153,7 @@ class World:
         return self.terms["cover"].isin(covers).to_numpy()[np.asarray(rows)]
 
     def lapse_hazard(self, scheme: Any, loan_type: Any, start: Any, day: Any) -> Floats:
-        year = np.minimum(whole_years(start, day), self.lapse.shape[2] - 1)
+        year = np.minimum(mean_years(start, day), self.lapse.shape[2] - 1)
         return -np.log1p(-self.lapse)[scheme, loan_type, year]
 
     def reporting_delays(self, rng: np.random.Generator, terms: Any, event: Any) -> Ints:

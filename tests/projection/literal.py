@@ -35,7 +35,9 @@ class Premiums:
         self.s, self.e = pos(c["start_date"]) + later, pos(c["last_day"] + DAY) + later
         p = c["premium_months"]
         self.rule = 12 if p else c["earning_rule"]
-        count = max(1, math.ceil((self.e - self.s - Fraction(1, 10)) / p)) if p else 1
+        after = c["last_day"] + DAY
+        allowance = Fraction(5 if (after.month, after.day) == (3, 1) else 3, 30)
+        count = max(1, math.ceil((self.e - self.s - allowance) / p)) if p else 1
         falls = p and c["premium_basis"] == "outstanding_balance" and loan(c, 0)[0]
         self.instalments = [
             (
