@@ -10,9 +10,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit, vectorize
+from numba import config, njit, vectorize
 from numba.extending import register_jitable
 
+from lossbook.core.cache_folder import private_cache_folder
 from lossbook.core.sources import digest_of, imported_files
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,14 +26,14 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "ar
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python or another kernel calls. It releases the GIL."""
-    compiled: Any = njit(function, cache=True, nogil=True, **_OPTIONS)
+    compiled = _cached(njit(cache=True, nogil=True, **_OPTIONS), function)
     _key_on_imports(compiled._cache, function)
     return cast(Function, compiled)
 
 
 def ufunc(function: Callable[..., Any]) -> Any:
     """Compile a function of numbers, which can then be called on arrays, or from a kernel."""
-    compiled: Any = vectorize(cache=True)(function)
+    compiled = _cached(vectorize(cache=True), function)
     _key_on_imports(compiled._dispatcher.cache, function)
     return compiled
 
@@ -40,6 +41,15 @@ def ufunc(function: Callable[..., Any]) -> Any:
 def inlined(function: Function) -> Function:
     """Let kernels call a function: it is compiled into them. From Python it runs as written."""
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def _cached(decorator: Callable[..., Any], function: Callable[..., Any]) -> Any:
+    """Apply one of numba's caching decorators, even in a read-only installation with no home."""
+    try:
+        return decorator(function)
+    except RuntimeError:  # it can write in none of NUMBA_CACHE_DIR, the installation and the home
+        vars(config)["CACHE_DIR"] = str(private_cache_folder())
+        return decorator(function)
 
 
 def _key_on_imports(function_cache: Any, function: Callable[..., Any]) -> None:
