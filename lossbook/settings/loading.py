@@ -12,12 +12,56 @@ from lossbook.core.errors import LossbookError
 
 SettingsModel = TypeVar("SettingsModel", bound=BaseModel)
 
+#: Lists and mappings within one another. The deepest setting needs under ten.
+MAX_DEPTH = 30
+#: Values that aliases (`*name`) may repeat in all. A long text counts once per 100 characters.
+MAX_REPEATED = 50_000
+MAX_PROBLEMS_SHOWN = 50
+_YAML_REMEDY = "Correct the YAML: indent with spaces, and quote text that holds : or #."
+
+
+def _refusal(problem: str, mark: Any, remedy: str) -> yaml.YAMLError:
+    return yaml.MarkedYAMLError(problem=problem, problem_mark=mark, note=remedy)
+
 
 class _Loader(yaml.SafeLoader):
     """A YAML loader without YAML 1.1's implicit conversions, and that refuses repeated keys.
 
-    Norway's `NO` is not read as false, nor scheme `010` as octal.
+    Norway's `NO` is not read as false, nor scheme `010` as octal. A file that is nested too deep,
+    or that aliases blow up, is refused before anything is built from it.
     """
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self.depth = self.repeated = 0
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        event = self.peek_event()
+        self.depth += 1
+        self._require_within_limits(self.depth, event.start_mark)
+        node = super().compose_node(parent, index)
+        if isinstance(event, yaml.AliasEvent):
+            self._count_repeated(node, self.depth, event.start_mark)
+        self.depth -= 1
+        return node
+
+    def _count_repeated(self, node: Any, depth: int, mark: Any) -> None:
+        is_text = isinstance(node, yaml.ScalarNode)
+        self.repeated += 1 + (len(node.value) // 100 if is_text else 0)
+        self._require_within_limits(depth, mark)
+        if node.end_mark is None:  # it is still being read
+            raise _refusal("this alias is inside what it repeats", mark, "Remove it.")
+        for part in () if is_text else node.value:
+            for child in part if isinstance(node, yaml.MappingNode) else [part]:
+                self._count_repeated(child, depth + 1, mark)
+
+    def _require_within_limits(self, depth: int, mark: Any) -> None:
+        if depth > MAX_DEPTH:
+            problem = f"lists and keys are nested more than {MAX_DEPTH} deep"
+            raise _refusal(problem, mark, "Check the brackets and the indentation.")
+        if self.repeated > MAX_REPEATED:
+            problem = f"aliases (*name) repeat more than {MAX_REPEATED:,} values"
+            raise _refusal(problem, mark, "Use fewer, or write the values out.")
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -49,16 +93,17 @@ def load_yaml(path: Path, model: type[SettingsModel]) -> SettingsModel:
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         where = f", line {mark.line + 1}" if mark else ""
+        remedy = getattr(error, "note", None) or _YAML_REMEDY
         raise LossbookError(
-            f"{path.name}{where}: {getattr(error, 'problem', error)}.\n"
-            "Correct the YAML: indent with spaces, and quote text that holds : or #."
+            f"{path.name}{where}: {getattr(error, 'problem', error)}.\n{remedy}"
         ) from None
     except ValidationError as error:
         tree = yaml.compose(text, _Loader)
         lines = [
             f"{path.name}{_place(tree, problem['loc'], problem['msg'])}: {describe(problem)}"
-            for problem in error.errors()
+            for problem in error.errors()[:MAX_PROBLEMS_SHOWN]
         ]
+        lines += ["There are more mistakes."] * (error.error_count() > MAX_PROBLEMS_SHOWN)
         raise LossbookError("\n".join(dict.fromkeys(lines))) from None
 
 

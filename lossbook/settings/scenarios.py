@@ -1,6 +1,7 @@
 """Scenarios: stresses of the assumptions, and management actions."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from itertools import islice
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
@@ -13,6 +14,8 @@ from lossbook.settings.section import Rate, Section, as_list
 CENTRAL = "central"
 SCOPE = ("country", "partner", "scheme_id", "cover")
 ACTIONS = ("premium", "commission", "commission_added", "close_to_new_business")
+#: How deep scenarios may include one another, and the shocks that one may take from others.
+MAX_NESTING, MAX_INCLUDED_SHOCKS = 20, 1000
 
 
 def _month(value: Any) -> Any:
@@ -126,13 +129,29 @@ def resolve(given: Mapping[str, Scenario | None]) -> dict[str, list[Shock]]:
     if unknown := given.keys() - known.keys() - SHIPPED.keys():
         raise ValueError(f'"{min(unknown)}" is empty, and is not a shipped scenario to turn off')
 
-    def shocks(item: str | Shock, within: tuple[str, ...]) -> list[Shock]:
+    def shocks(item: str | Shock, within: tuple[str, ...]) -> Iterator[Shock]:
         if isinstance(item, Shock):
-            return [item]
+            yield item
+            return
         if item in within:
             raise ValueError(f'"{item}" includes itself')
         if item not in known:
             raise ValueError(f'"{item}" is not a scenario. Use {", ".join(known)}')
-        return [shock for part in known[item] for shock in shocks(part, (*within, item))]
+        if len(within) > MAX_NESTING:
+            raise ValueError(
+                f'"{within[0]}" nests scenarios more than {MAX_NESTING} deep: list its shocks'
+            )
+        for part in known[item]:
+            yield from shocks(part, (*within, item))
 
-    return {name: shocks(name, ()) for name in known}
+    def limited(name: str) -> list[Shock]:
+        most = MAX_INCLUDED_SHOCKS + sum(isinstance(item, Shock) for item in known[name])
+        found = list(islice(shocks(name, ()), most + 1))
+        if len(found) > most:
+            raise ValueError(
+                f'"{name}" takes more than {MAX_INCLUDED_SHOCKS:,} shocks from other scenarios: '
+                "include fewer"
+            )
+        return found
+
+    return {name: limited(name) for name in known}

@@ -39,3 +39,37 @@ def test_settings_under_a_near_name_are_not_passed_over(tmp_path, name):
 def test_settings_are_read_as_notepad_saves_them(tmp_path, encoding):
     settings = load(tmp_path, "new_business: {growth: {Crédit: 5%}}", encoding=encoding)
     assert settings.new_business.growth == {"Crédit": 0.05}
+
+
+def chained(first, each, count):
+    return "\n".join([first, *(each.format(n=n + 1, before=n) for n in range(count))])
+
+
+SCENARIO = "scenarios:\n  s0: {lapse: 1%}"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("seed: " + "[" * 5000 + "]" * 5000, "line 1: .* nested more than 30 deep"),
+        (chained("a0: &a0 [x]", "a{n}: &a{n} [*a{before}]", 99), "nested more than 30 deep"),
+        (chained("a0: &a0 [x]", "a{n}: &a{n} [*a{before}, *a{before}]", 25), "50,000 values"),
+        (
+            chained("a0: &a0 {x: 1}", "a{n}: &a{n} {{<<: [*a{before}, *a{before}]}}", 40),
+            "50,000 values",
+        ),
+        ("fx: &a {SEK: *a}", "alias is inside what it repeats"),
+        (chained(SCENARIO, "  s{n}: s{before}", 1100), "scenarios: .* more than 20 deep"),
+        (chained(SCENARIO, "  s{n}: [s{before}, s{before}]", 40), '"s10" .* 1,000 shocks'),
+    ],
+    ids=["deep", "deep aliases", "aliases", "merges", "circle", "deep scenarios", "scenarios"],
+)
+def test_a_file_that_blows_up_is_refused_at_a_stated_limit(tmp_path, text, message):
+    with pytest.raises(LossbookError, match=message):
+        load(tmp_path, text)
+
+
+def test_an_alias_can_share_settings(tmp_path):
+    text = "scenarios:\n  a: &shock {lapse: 5%}\n  b: {<<: *shock, country: FR}"
+    [shock] = load(tmp_path, text).scenarios["b"]
+    assert (shock.lapse, shock.country) == (0.05, ["FR"])
