@@ -2,6 +2,8 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, TypeVar
@@ -22,7 +24,8 @@ Shard = TypeVar("Shard")
 Result = TypeVar("Result")
 
 CONNECT_SECONDS = 15
-#: How long a cluster may be left without a worker before the close gives up.
+#: How long a cluster may be left without a worker, or its scheduler silent, before the close
+#: gives up.
 WORKER_SECONDS = 60
 
 
@@ -67,11 +70,11 @@ def map_shards(
     if scheduler is None:
         yield from map(run, shards)
         return
-    with _client(scheduler) as client:
+    with _client(scheduler) as client, _naming_losses(client, scheduler):
         running: deque[Any] = deque()
         for shard in shards:
             running.append(client.submit(_Task(run, shard, code_hash()), pure=False))
-            if len(running) > 2 * max(1, len(client.nthreads())):
+            if len(running) > 2 * max(1, _worker_count(client)):
                 yield _result(client, running.popleft())
         while running:
             yield _result(client, running.popleft())
@@ -111,12 +114,42 @@ def _client(scheduler: str) -> Any:
         ) from None
 
 
+@contextmanager
+def _naming_losses(client: Any, scheduler: str) -> Iterator[None]:
+    """Turn the loss of the scheduler, or of workers, into a message. A shard's own error passes."""
+    from distributed import KilledWorker
+    from distributed.comm import CommClosedError
+
+    try:
+        yield
+    except KilledWorker:
+        raise LossbookError(
+            f"Each worker of the Dask cluster at {scheduler} died on the same shard, perhaps for "
+            "lack of memory.\nLower compute.shard_covers in book.yaml, and run again."
+        ) from None
+    except Exception as error:
+        cut_off = isinstance(error, CancelledError | CommClosedError | ConnectionError)
+        if not cut_off and client.status == "running":
+            raise
+        raise LossbookError(
+            f"The connection to the Dask scheduler at {scheduler} was lost.\nRestart it and run "
+            "again, or remove compute.dask_scheduler from book.yaml to project on this machine."
+        ) from None
+
+
+def _worker_count(client: Any) -> int:
+    try:
+        return len(client.nthreads(callback_timeout=WORKER_SECONDS))
+    except OSError as error:  # a timeout too
+        raise ConnectionError from error
+
+
 def _result(client: Any, future: Any) -> Any:
     while True:
         try:
             return future.result(timeout=WORKER_SECONDS)
         except TimeoutError:
-            if not client.nthreads():
+            if not _worker_count(client):
                 raise LossbookError(
                     f"The Dask cluster at {client.scheduler.address} has no worker.\n"
                     "Start one, or remove compute.dask_scheduler to project on this machine."

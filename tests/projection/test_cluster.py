@@ -58,3 +58,23 @@ def test_a_cluster_without_workers_stops_the_close_with_a_remedy(monkeypatch):
         pytest.raises(LossbookError, match="has no worker"),
     ):
         list(cluster.map_shards(abs, [-1], empty.scheduler_address))
+
+
+@pytest.mark.parametrize("more_shards", [[], [-2]])
+def test_a_lost_scheduler_is_named_with_a_remedy(monkeypatch, more_shards):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1)
+    monkeypatch.setattr(cluster, "WORKER_SECONDS", 0.2)
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as lost:
+
+        def shards():
+            yield -1
+            lost.close()
+            yield from more_shards
+
+        with pytest.raises(LossbookError, match=r"scheduler at .* was lost.\nRestart it"):
+            list(cluster.map_shards(abs, shards(), lost.scheduler_address))
+
+
+def test_a_shards_own_error_is_not_blamed_on_the_cluster(client):
+    with pytest.raises(TypeError):
+        list(cluster.map_shards(abs, ["text"], client.scheduler.address))
