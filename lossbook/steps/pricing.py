@@ -10,6 +10,7 @@ import pandas as pd
 from lossbook.assumptions import standard_basis
 from lossbook.assumptions.defaults import ILLUSTRATIVE
 from lossbook.assumptions.overrides import rate_of
+from lossbook.assumptions.plausibility import IMPLAUSIBLE, implausible_assumptions
 from lossbook.assumptions.standard import cell_rates
 from lossbook.book import Book
 from lossbook.close import Close
@@ -62,11 +63,15 @@ def price_file(path: Path, book: Book | None = None, month: str | None = None) -
         if book is None:
             if month or tender.month:
                 raise TenderError("month", "say which book it is a close of")
-            return _on_assumptions(tender, path.parent)
-        with read_close(book, month or tender.month) as close:
-            return _on_experience(tender, close)
+            quote = _on_assumptions(tender, path.parent)
+        else:
+            with read_close(book, month or tender.month) as close:
+                quote = _on_experience(tender, close)
+            tender = tender.model_copy(update={"assumptions": None})
     except TenderError as error:
         raise LossbookError(f"{path.name}, {error}") from None
+    warnings = [f.message for f in implausible_assumptions(tender, rate_tables(path.parent))]
+    return replace(quote, notes=warnings + quote.notes)
 
 
 def _on_assumptions(tender: Tender, folder: Path) -> Quote:
@@ -134,6 +139,9 @@ def _with_partner_and_country(tender: Tender, schemes: pd.DataFrame) -> Tender:
 def _experience_notes(tender: Tender, close: Close, schemes: pd.DataFrame) -> Iterator[str]:
     basis_name = close.settings.assumptions.basis
     yield f"Priced on the {basis_name} basis of {close.book.root.name}, closed at {close.month}."
+    findings = close.read("quality_findings")
+    for message in findings["message"][findings["rule"] == IMPLAUSIBLE]:
+        yield f"From that close: {message}"
     if tender.assumptions is not None:
         yield "The tender's own assumptions are not used."
     if basis_name != "experience":

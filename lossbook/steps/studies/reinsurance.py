@@ -13,6 +13,7 @@ from lossbook.core.findings import Finding
 from lossbook.core.messages import counted, listed
 from lossbook.core.timescale import month_of
 from lossbook.steps.assumptions.basis import load_basis
+from lossbook.steps.assumptions.plausibility import implausible_settings
 from lossbook.steps.projection.flows import new_business_flows, run_off_flows, sales_volumes
 from lossbook.steps.studies.population import Population
 from lossbook.steps.studies.reinsurance_years import ComingYear
@@ -51,7 +52,7 @@ def study_reinsurance(close: Close) -> list[Finding]:
     close.write("reinsurance_treaties", pd.concat([book.assign(profit_limit=limit), *treaties]))
     close.write_if_any("incidence_bands", bands)
     close.write_if_any("incidence_pieces", pieces)
-    findings = _findings(close, need)
+    findings = implausible_settings(close, "reinsurance") + _findings(close, need)
     if in_totals := sorted(set(year.segments.query("is_from_totals")["scheme_id"])):
         message = (
             f"The claims of {listed(in_totals)} are known only by their totals, and are taken as "

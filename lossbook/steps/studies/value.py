@@ -8,6 +8,7 @@ import pandas as pd
 from lossbook.close import Close
 from lossbook.core.arrays import Floats
 from lossbook.core.findings import Finding
+from lossbook.steps.assumptions.plausibility import implausible_settings
 from lossbook.steps.studies.population import Population, Shards
 from lossbook.steps.studies.value_inputs import inflation, yield_curve
 from lossbook.steps.studies.value_model import ByPartner, ValueModel
@@ -44,6 +45,7 @@ def study_value(close: Close) -> list[Finding]:
     close.write("book_value", pd.DataFrame([book]))
     close.write("value_bands", _bands(value_model, in_force))
     close.write_if_any("value_swaps", swap_effects(value_model, other_tables, projected))
+    findings += implausible_settings(close, "value")
     return list(dict.fromkeys(findings)) + _findings(close, book)
 
 
