@@ -1,12 +1,12 @@
 """Settings for unattended closes: the sensor, the schedule and the webhook."""
 
 from urllib.parse import urlsplit
-from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, Field, SecretStr, field_validator
 
 from lossbook.book import Book
 from lossbook.core.errors import LossbookError
+from lossbook.settings.extracts import Text
 from lossbook.settings.loading import load_yaml
 from lossbook.settings.section import Section
 
@@ -20,29 +20,14 @@ class OperationSettings(Section):
     """How long a month's files must stay unchanged before the sensor or the schedule closes it."""
     wait_for: list[str] = ["schemes", "policies", "claims"]
     """What must be there first: kinds of extract, or file patterns such as policies_it*."""
-    schedule: str | None = None
+    schedule: Text | None = None
     """When to close the month just ended, as cron: "0 6 3-10 * *" tries at 6:00 from the 3rd to
     the 10th. Giving one turns the schedule on."""
-    timezone: str = "UTC"
+    timezone: Text = "UTC"
     """The schedule's time zone, such as Europe/Paris."""
     webhook: SecretStr | None = None
-    """An http or https address that is sent a JSON message when a close fails or is blocked."""
-
-    @field_validator("schedule")
-    @classmethod
-    def _five_fields(cls, schedule: str | None) -> str | None:
-        if schedule is not None and len(schedule.split()) != 5:
-            raise ValueError('give minute, hour, day, month and weekday, such as "0 6 5 * *"')
-        return schedule
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str) -> str:
-        try:
-            ZoneInfo(name)
-        except (KeyError, ValueError, OSError):
-            raise ValueError(f'"{name}" is not a time zone such as Europe/Paris') from None
-        return name
+    """An http or https address that is sent a JSON message when a close fails, is blocked, or is
+    published with serious warnings."""
 
     @field_validator("webhook")
     @classmethod

@@ -14,9 +14,10 @@ from lossbook.close.fingerprint import stamp
 from lossbook.core.errors import LossbookError
 from lossbook.core.months import add_months
 from lossbook.settings import Settings, load_settings
-from lossbook.settings.operations import load_operations
+from lossbook.settings.operations import OperationSettings, load_operations
 from orchestration.defs.jobs import CLOSE_JOB, MONTH_TAG, PUBLISH_JOB, build_jobs
 from orchestration.defs.killed_runs import watch_killed_runs
+from orchestration.defs.timetable import timetable_mistake
 from orchestration.run.status import MonthStatus, PendingWork, missing_extracts, month_status
 from orchestration.run.webhook import notify
 
@@ -30,17 +31,22 @@ _ACTIVE = [
 
 
 def build_schedule(book: Book, partitions: dg.PartitionsDefinition) -> dg.ScheduleDefinition:
-    operations = load_operations(book)
+    """With a mistake in its timetable, the schedule ticks on the default one to report it."""
+    operations, mistake = load_operations(book), timetable_mistake(book)
+    timetable = OperationSettings() if mistake else operations
 
     @dg.schedule(
         job_name=CLOSE_JOB,
-        cron_schedule=operations.schedule or DEFAULT_SCHEDULE,
-        execution_timezone=operations.timezone,
+        cron_schedule=timetable.schedule or DEFAULT_SCHEDULE,
+        execution_timezone=timetable.timezone,
         default_status=dg.DefaultScheduleStatus["RUNNING" if operations.schedule else "STOPPED"],
     )
     def monthly_schedule(context: dg.ScheduleEvaluationContext) -> dg.RunRequest | dg.SkipReason:
         """Close the month just ended, unless it is signed off or published from the same inputs."""
         month = add_months(f"{context.scheduled_execution_time:%Y-%m}", -1)
+        if mistake:
+            notify(book, month, "failed", mistake)
+            return dg.SkipReason(mistake)
         settings = _valid_settings(book)
         status = month_status(book, month, settings, None)
         if status.signature or status.work is PendingWork.NOTHING:

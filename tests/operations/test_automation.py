@@ -147,3 +147,15 @@ def test_a_killed_run_is_marked_failed_and_a_live_one_is_not(book, daemon, webho
 def test_a_month_that_is_still_to_come_can_be_closed(book):
     assert lossbook("run", deliver(book, 10, "2099-01")) == 0
     assert book.finished_months() == ["2099-01"]
+
+
+@pytest.mark.parametrize("mistake", [{"schedule": "0 25 * * *"}, {"timezone": "Europe/Pariss"}])
+def test_a_mistake_in_the_timetable_stops_only_the_schedule(book, daemon, webhook, capsys, mistake):
+    [(key, value)] = mistake.items()
+    named = f'operations.{key}: "{value}" is not a'
+    operations = {"webhook": webhook.address, "schedule": "0 7 4 * *"} | mistake
+    assert lossbook("run", deliver(book, 10, settings={"operations": operations})) == 0
+    assert lossbook("ui", book) == 1
+    assert named in capsys.readouterr().err
+    assert named in daemon.schedule()
+    assert named in webhook.received[0]["message"]
