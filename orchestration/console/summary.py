@@ -5,6 +5,8 @@ import pandas as pd
 from lossbook.accounts.ratios import ratios_by
 from lossbook.book import Book
 from orchestration.console.terminal import figure, percent, say, say_item, show_table
+from orchestration.defs.timetable import timetable_mistake
+from orchestration.run.serious_warnings import is_serious
 from reports.marts.marts_file import read_marts
 from reports.marts.reader import Published
 
@@ -20,7 +22,8 @@ def show_summary(book: Book, month: str) -> None:
             "SELECT currency FROM closes WHERE close_month = $close_month", values
         ).fetchall()
         findings = db.execute(
-            "SELECT severity, message FROM quality_findings WHERE close_month = $close_month "
+            "SELECT extract, rule, severity, message FROM quality_findings "
+            "WHERE close_month = $close_month "
             "ORDER BY extract = 'ledger' DESC, severity, abs(amount) DESC NULLS LAST, rule",
             values,
         ).fetchall()
@@ -46,8 +49,10 @@ def show_summary(book: Book, month: str) -> None:
         say("No premium is earned in the twelve months before the close, or in those after.\n")
     if findings:
         say("Warnings", "bold")
-        for severity, message in findings:
-            say_item(f"Rejected: {message}" if severity == "rejected" else message)
+        findings.sort(key=lambda finding: not is_serious(*finding[:2]))
+        for extract, rule, severity, message in findings:
+            style = "yellow" if is_serious(extract, rule) else None
+            say_item(f"Rejected: {message}" if severity == "rejected" else message, style)
         say()
     say("Outputs", "bold")
     outputs = {
@@ -60,6 +65,8 @@ def show_summary(book: Book, month: str) -> None:
     for name, path in outputs.items():
         if path.is_file() or any(path.glob("*")):
             say(f"  {name:<15}{path}")
+    if mistake := timetable_mistake(book):
+        say(f"\n{mistake}", "yellow")
 
 
 def _rows(flows: pd.DataFrame) -> list[list[str]]:

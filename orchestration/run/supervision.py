@@ -25,6 +25,7 @@ from lossbook.close.opening import open_close, open_finished
 from lossbook.core.errors import LossbookError
 from orchestration.run.failures import BlockedError, explained, redacted_message
 from orchestration.run.graph import MARTS, asset_graph
+from orchestration.run.serious_warnings import is_serious
 from orchestration.run.webhook import notify
 from reports.marts.marts_file import published_closes
 from reports.marts.provenance import require_inputs_as_read
@@ -34,6 +35,8 @@ from reports.marts.sign_off import require_unsigned
 Result = TypeVar("Result")
 
 _FAILURE_FILE = "failure.txt"
+#: Chat tools limit the length of a message.
+MAX_WARNINGS_SENT = 8
 
 
 @dataclass
@@ -104,7 +107,10 @@ class Supervisor:
             close.execute("DELETE FROM run_steps WHERE list_contains($stale, step)", stale=stale)
         if not self.failed:
             self._update_attempt(step=name)
+        first_publication = name == MARTS and not self._is_published()
         result = unsupervised(name, work, close)
+        if first_publication:
+            self._notify_of_serious_warnings()
         self.waiting.discard(name)
         if name == "extracts":
             require_inputs_as_read(close)
@@ -117,13 +123,27 @@ class Supervisor:
                 publish_tables(close, ["run_steps", "quality_findings"])
         return result
 
+    def _is_published(self) -> bool:
+        """Whether this very close, and not an earlier one of its month, has reached the marts."""
+        record = record_of(self.book, self.month) if self.close.finished else None
+        return bool(record and record.published)
+
+    def _notify_of_serious_warnings(self) -> None:
+        """Their messages are published, and so hold nothing personal."""
+        found = self.close.execute("SELECT extract, rule, message FROM quality_findings").fetchall()
+        if serious := [message for extract, rule, message in found if is_serious(extract, rule)]:
+            lines = serious[:MAX_WARNINGS_SENT]
+            if len(serious) > MAX_WARNINGS_SENT:
+                lines.append(f"The quality_findings mart has all {len(serious):,}.")
+            notify(self.book, self.month, "published with warnings", "\n".join(lines), MARTS)
+
     def _require_ancestors(self, name: str) -> None:
         """Raise unless every asset upstream is up to date and has no blocking finding."""
         needed = self.graph.ancestors(name)
         if self.close.finished:  # complete, even if its version of Lossbook had other assets
             needed -= self.graph.ancestors(MARTS)
-            if (record := record_of(self.book, self.month)) and record.published:
-                needed.discard(MARTS)
+        if self._is_published():
+            needed.discard(MARTS)
         if blocked := self._blocked_by(needed):
             raise blocked
         done = {step for (step,) in self.close.execute("SELECT step FROM run_steps").fetchall()}

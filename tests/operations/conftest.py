@@ -35,12 +35,17 @@ def closed(_closed_once, book):
 @pytest.fixture
 def webhook(monkeypatch):
     """A server on loopback that keeps what it is sent."""
-    hook = SimpleNamespace(received=[], status=200)
+    hook = SimpleNamespace(received=[], status=200, redirect=None, location="/moved")
 
     class Handler(BaseHTTPRequestHandler):
         def do_POST(self):
-            hook.received.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(hook.status)
+            body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+            if hook.redirect and self.path != "/moved":
+                self.send_response(hook.redirect)
+                self.send_header("Location", hook.location)
+            else:
+                hook.received.append(body)
+                self.send_response(hook.status)
             self.end_headers()
 
         def log_message(self, *_):

@@ -16,7 +16,7 @@ from reports.marts.publication import publish_reports, publish_tables
 __all__ = ["extracts", "marts"]
 
 #: Premiums that make `premiums` misbehave.
-BLOCKS, CRASHES, REFUSED = 1001, 1002, 1003
+BLOCKS, CRASHES, REFUSED, WARNS = 1001, 1002, 1003, 1004
 
 
 @close_asset(reads=["typed_policies"], writes=["ratios_by_scheme"])
@@ -36,7 +36,12 @@ def premiums(close):
     if total == REFUSED:
         raise LossbookError(f'policies.csv, line 2: "{policy}" is odd.\nCorrect the row.')
     blocking = Finding("policies", "too_dear", "The premium is too high.", "blocking")
-    close.report("premiums", [blocking] * (total == BLOCKS))
+    warnings = [
+        Finding("ledger", "ledger_break", "The ledger disagrees."),
+        Finding("ledger", "ledger_gap", "The ledger differs a little."),
+        Finding("policies", "lost_covers", "Covers are lost."),
+    ]
+    close.report("premiums", {BLOCKS: [blocking], WARNS: warnings}.get(total, []))
     row = dict.fromkeys(["basis", "country", "partner", "scheme_id"], "x") | {"year": 2025}
     row["is_estimated"] = False
     ratios = ["loss_ratio", "combined_ratio", "net_loss_ratio", "net_combined_ratio"]
