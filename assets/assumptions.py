@@ -7,6 +7,7 @@ from lossbook.close import Close
 from lossbook.steps.assumptions.basis import store_rate_tables
 from lossbook.steps.assumptions.credibility import choose_multipliers
 from lossbook.steps.assumptions.experience import study_experience
+from lossbook.steps.assumptions.plausibility import implausible_settings
 from lossbook.steps.assumptions.selected import choose_basis
 from lossbook.steps.reserves.claims import CLAIM_TABLES
 
@@ -17,7 +18,8 @@ from lossbook.steps.reserves.claims import CLAIM_TABLES
 )
 def experience(close: Close) -> dg.MaterializeResult:
     """Actual against expected (A/E) claims and lapses on the standard basis, with 95% intervals."""
-    close.report("experience", store_rate_tables(close) + study_experience(close))
+    findings = implausible_settings(close) + store_rate_tables(close) + study_experience(close)
+    close.report("experience", findings)
     ratios = close.execute(
         "SELECT risk || ' actual to expected', round(actual_to_expected, 3) FROM experience "
         "WHERE dimension = 'total' AND expected_count > 0"

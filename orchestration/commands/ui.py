@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from lossbook.settings import load_settings
     from orchestration.console.terminal import say
+    from orchestration.defs.timetable import timetable_mistake
     from orchestration.run.instance import prepare_home
 
     book = args.book
@@ -32,6 +33,8 @@ def run(args: argparse.Namespace) -> None:
     if not 0 < args.port < 2**16:
         args.parser.error("a port is a number from 1 to 65535")
     load_settings(book)
+    if mistake := timetable_mistake(book):
+        raise LossbookError(mistake)
     try:
         socket.create_server((HOST, args.port)).close()
     except OSError as error:

@@ -11,8 +11,10 @@ from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
 from lossbook.settings import load_settings
+from lossbook.steps.assumptions.plausibility import implausible_settings
 from lossbook.steps.extracts.load import load_extracts
 from orchestration.console.terminal import figure, percent, say, say_item, show_table
+from orchestration.defs.timetable import timetable_mistake
 from quality.checks import check_extracts
 from quality.findings import place
 from quality.movements import trace_movements
@@ -37,6 +39,7 @@ def check_month(book: Book, month: str, rows_shown: int) -> None:
         close = Close(book, month, settings, db)
         set_database_limits(close)
         close.report("extracts", load_extracts(close))
+        close.report("experience", implausible_settings(close))
         findings = check_extracts(close)
         if close.has("row_accounting") and close.count("schemes"):
             findings += trace_movements(close)
@@ -45,6 +48,8 @@ def check_month(book: Book, month: str, rows_shown: int) -> None:
             findings += _reconciled(close)
         _show_accounting(close)
         _show_findings(close, rows_shown)
+    if mistake := timetable_mistake(book):
+        say(mistake, "yellow")
     if blocking := sum(finding.severity == "blocking" for finding in findings):
         raise LossbookError(
             f"The close of {month} would be blocked by {counted(blocking, 'rule')}."
