@@ -9,6 +9,8 @@ import runpy
 import socket
 import sys
 import warnings
+from contextlib import ExitStack, chdir
+from pathlib import Path
 
 from lossbook.core.errors import LossbookError
 from orchestration.console import arguments
@@ -24,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from lossbook.settings import load_settings
     from orchestration.console.terminal import say
-    from orchestration.run.instance import prepare_home
+    from orchestration.run.instance import plain_path, prepare_home
 
     book = args.book
     if not book.settings_file.exists():
@@ -39,12 +41,25 @@ def run(args: argparse.Namespace) -> None:
             f"Port {args.port} cannot be used: {os.strerror(error.errno or 0)}.\n"
             "Choose another with --port."
         ) from None
-    home = prepare_home(book)
-    say(f"Starting Dagster on http://{HOST}:{args.port}. Stop it with Ctrl-C.", "bold")
-    os.environ.update(LOSSBOOK_BOOK=str(book.root), DAGSTER_HOME=str(home))
-    os.chdir(home)  # away from any folder of the user's that is named like one of our packages
+    with ExitStack() as stack:
+        try:
+            home = stack.enter_context(plain_path(prepare_home(book)))
+        except OSError as error:
+            raise LossbookError(
+                f"Dagster cannot use {book.dagster_home}: {error.strerror}.\nCheck its "
+                "permissions. On Windows, take any [, ] or % out of the book's path."
+            ) from None
+        say(f"Starting Dagster on http://{HOST}:{args.port}. Stop it with Ctrl-C.", "bold")
+        os.environ.update(LOSSBOOK_BOOK=str(book.root), DAGSTER_HOME=str(home))
+        # Away from any folder of the user's that is named like one of our packages. Dagster would
+        # take a linked home for another folder, and warn of its dagster.yaml.
+        stack.enter_context(chdir(home if home == book.dagster_home else home.parent))
+        _run_dagster(home / "workspace.yaml", args.port)
+
+
+def _run_dagster(workspace: Path, port: int) -> None:
     warnings.filterwarnings("ignore", "Function `dev_command` is superseded")
     # In this very process, so that a signal to it reaches Dagster, which stops what it started.
-    sys.argv = ["dagster", "dev", "--workspace", "workspace.yaml", "--log-level", "warning"]
-    sys.argv += ["--host", HOST, "--port", str(args.port)]
+    sys.argv = ["dagster", "dev", "--workspace", str(workspace), "--log-level", "warning"]
+    sys.argv += ["--host", HOST, "--port", str(port)]
     runpy.run_module("dagster", run_name="__main__")

@@ -1,6 +1,7 @@
 """The book's own Dagster instance, where the command line and the UI both record their runs."""
 
 import logging
+import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -12,6 +13,8 @@ from lossbook.book import Book
 from lossbook.book.files import drafting, private_folder, replace
 
 _TEMPLATES = Path(__file__).parent.parent / "home"
+#: Dagster reads its home's path as a glob pattern, and as part of SQLite's URL.
+_SPECIAL_CHARACTERS = set("[]*?%")
 
 
 def prepare_home(book: Book) -> Path:
@@ -22,10 +25,23 @@ def prepare_home(book: Book) -> Path:
         if not home.exists():
             with drafting(home) as draft:  # a kill leaves no half-made database
                 _copy_missing_templates(private_folder(draft))
-                dg.DagsterInstance.from_config(str(draft)).dispose()
+                with plain_path(draft) as path:
+                    dg.DagsterInstance.from_config(str(path)).dispose()
                 replace(draft, home)
         _copy_missing_templates(home)
     return home
+
+
+@contextmanager
+def plain_path(home: Path) -> Iterator[Path]:
+    """A path by which Dagster can open `home`: its own, or else a link in a private folder."""
+    if not _SPECIAL_CHARACTERS & set(str(home)):
+        yield home
+        return
+    with tempfile.TemporaryDirectory(prefix="lossbook-dagster-") as folder:
+        link = Path(folder) / "home"
+        link.symlink_to(home.absolute(), target_is_directory=True)
+        yield link
 
 
 def _copy_missing_templates(home: Path) -> None:
@@ -39,7 +55,7 @@ def book_instance(book: Book) -> Iterator[dg.DagsterInstance | None]:
     """The book's Dagster instance, or None if it cannot be opened: the close runs without it."""
     with ExitStack() as stack:
         try:
-            home = prepare_home(book)
+            home = stack.enter_context(plain_path(prepare_home(book)))
             instance = stack.enter_context(dg.DagsterInstance.from_config(str(home)))
             instance.get_run_ids(limit=1)
         except Exception as error:
