@@ -5,7 +5,7 @@ import os
 from lossbook.book.files import files_in
 from lossbook.close import Close
 
-_COMPRESSED = (".gz", ".parquet", ".pq", ".xlsx", ".xlsm")
+_COMPRESSED = (".gz", ".parquet", ".pq", ".xlsx", ".xlsm", ".xlsb", ".ods", ".zip")
 
 
 def memory_gb(extract_bytes: float) -> float:

@@ -1,5 +1,6 @@
 """Parsing dates and accounting periods, in numeric, serial and written-out formats."""
 
+import math
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -13,14 +14,18 @@ from lossbook.settings.extracts import DATE_ORDERS
 
 #: Systems write "no end" as 31 December 9999, 4712 or 2999.
 NO_END_YEAR = 2999
-SERIAL_EPOCHS = {"excel_serial": date(1899, 12, 30), "sas_serial": date(1960, 1, 1)}
+SERIAL_EPOCHS = {
+    "excel_serial": date(1899, 12, 30),
+    "excel_1904_serial": date(1904, 1, 1),
+    "sas_serial": date(1960, 1, 1),
+}
 
 _MONTH_NAMES = (
     "january janvier janv, february fevrier fevr fev, march mars, april avril avr, may mai, "
     "june juin, july juillet juil, august aout aou, september septembre sept, october octobre, "
     "november novembre, december decembre"
 )
-_MONTHS = {
+MONTH_NUMBERS = {
     name: number
     for number, names in enumerate(map(str.split, _MONTH_NAMES.split(",")), 1)
     for name in (*names, names[0][:3])
@@ -30,7 +35,7 @@ _TIME = (
     r"|T\d{6}Z?$|[- ]\d\d\.\d\d\.\d\d(\.\d+)?$"
 )
 _NUMERIC = re.compile(r"(\d{1,4})([-/. ]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
-_SERIAL = re.compile(r"(\d{1,5}|2958465)([.,]\d+)?", re.ASCII)
+_SERIAL = re.compile(r"(-?\d{1,5}|2958465|2957003|2936549)([.,]\d+)?", re.ASCII)
 _COMPACT = re.compile(r"(\d{6,8})(?:\d{6}|\.0)?", re.ASCII)
 _FILLERS = {"st", "nd", "rd", "th", "er", "of"}
 
@@ -57,12 +62,12 @@ class DateReader:
 
     def read(self, text: str) -> Readings:
         stored, text = text.startswith(NUMBER_MARK), text.removeprefix(NUMBER_MARK)
-        if self.date_format and "%" in self.date_format and (day := self._by_pattern(text)):
+        if self.date_format and "%d" in self.date_format and (day := self._by_pattern(text)):
             return day, day, day
         if found := _NUMERIC.fullmatch(text):
             return self._in_each_order(found[1], found[3], found[4])
         if serial := _SERIAL.fullmatch(text):
-            day = self._serial(int(serial[1]), stored)
+            day = self._serial(math.floor(float(serial[0].replace(",", "."))), stored)
         elif text == "99999999":
             day = date.max
         elif compact := _COMPACT.fullmatch(text):
@@ -70,6 +75,16 @@ class DateReader:
         else:
             day = self._with_month_name(text)
         return day, day, day
+
+    def month(self, text: str) -> date | None:
+        """The first day of a month that is written as Sep-25, or in a pattern with no day."""
+        pattern = self.date_format or ""
+        if "%" in pattern and "%d" not in pattern and (day := self._by_pattern(text)):
+            return day
+        match words(text):
+            case [name, year] if name in MONTH_NUMBERS and re.fullmatch("[0-9]{2}", year):
+                return self._date(year, MONTH_NUMBERS[name], 1)
+        return None
 
     def _by_pattern(self, text: str) -> date | None:
         pattern = re.sub(r"[ T:]*%[HI].*", "", self.date_format or "")
@@ -103,17 +118,19 @@ class DateReader:
         return _NONE
 
     def _serial(self, days: int, stored: bool) -> date | None:
-        epoch = SERIAL_EPOCHS.get(self.date_format or "", self.epoch if stored else None)
-        if days == 2958465:
-            return date.max if epoch else None
+        epoch = SERIAL_EPOCHS.get(self.date_format or "")
+        if stored and self.epoch and self.date_format != "sas_serial":
+            epoch = self.epoch  # a workbook knows which of Excel's two it counts from
         # A small number in a spreadsheet is a year or an age, not a day before 1906.
         if epoch is None or (days < 2200 and epoch.year < 1960):
             return None
+        if days > (date.max - epoch).days:
+            return date.max
         return epoch + timedelta(days)
 
     def _with_month_name(self, text: str) -> date | None:
         parts = [word for word in words(text[:60]) if word not in _FILLERS]
-        months = [_MONTHS[part] for part in parts if part in _MONTHS]
+        months = [MONTH_NUMBERS[part] for part in parts if part in MONTH_NUMBERS]
         numbers = [part for part in parts if part.isascii() and part.isdigit()]
         if (len(parts), len(months), len(numbers)) != (3, 1, 2):
             return None
@@ -148,5 +165,5 @@ def read_period(text: str) -> str | None:
         return None  # the number 2025.1 may have been January or October
     if not rest:
         return years[0]
-    month = int(rest[0]) if re.fullmatch("[0-9]{1,2}", rest[0]) else _MONTHS.get(rest[0], 0)
+    month = int(rest[0]) if re.fullmatch("[0-9]{1,2}", rest[0]) else MONTH_NUMBERS.get(rest[0], 0)
     return f"{years[0]}-{month:02d}" if 1 <= month <= 12 else None

@@ -7,6 +7,7 @@ other, as only it can say on which line a row starts.
 import csv
 import io
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from typing import IO
 
@@ -17,8 +18,10 @@ import pyarrow.csv as arrow_csv
 from lossbook.core.errors import LossbookError
 from lossbook.extracts import limits
 from lossbook.extracts.encodings import choose_encoding, open_text
+from lossbook.extracts.fixed_width import Layout, find_aligned_header
 from lossbook.extracts.grid import (
     BATCH_CELLS,
+    SCORE_PER_KNOWN_HEADER,
     Batch,
     Grid,
     Header,
@@ -45,12 +48,48 @@ def open_delimited(origin: Origin, formats: Formats, score: HeaderScore) -> Grid
         for separator in formats.separator or [s for s in SEPARATORS if s in "".join(head)] or ","
         if (header := find_header(_rows(head, separator), score, formats.header_line))
     }
-    if not headers:
+    separator = max(headers, key=lambda s: headers[s].score, default="")
+    header = headers.get(separator)
+    if layout := _fixed_width(origin, formats, head, score, header):
+        check_width(origin, len(layout.header.cells), layout.header.line)
+        blocks = _blocks_below(origin, encoding, layout.header.line)
+        return Grid(origin, layout.header, lambda _: layout.batches(blocks))
+    if header is None:
         return None
-    separator = max(headers, key=lambda s: headers[s].score)
-    header = headers[separator]
     check_width(origin, len(header.cells), header.line)
-    return Grid(header, lambda _: _Body(origin, separator, header).batches(encoding))
+    return Grid(origin, header, lambda _: _Body(origin, separator, header).batches(encoding))
+
+
+def _fixed_width(
+    origin: Origin, formats: Formats, head: list[str], score: HeaderScore, rival: Header | None
+) -> Layout | None:
+    """The layout of a file that is padded with spaces, unless a separator reads it better."""
+    if formats.separator == " ":
+        if '"' in "".join(head):
+            return None
+    elif formats.separator or (rival and rival.score >= SCORE_PER_KNOWN_HEADER):
+        return None
+    header = find_aligned_header(head, score, formats.header_line)
+    if header is None or header.score < SCORE_PER_KNOWN_HEADER:
+        return None
+    layout = Layout(origin, header, head)
+    return layout if layout.is_aligned or not formats.separator else None
+
+
+def _blocks_below(origin: Origin, encoding: str, line: int) -> Iterator[tuple[int, str]]:
+    """Blocks of whole lines after `line`, each with the number of its first."""
+    with open_text(origin, encoding) as text:
+        for _ in range(line):
+            text.readline()
+        while block := _block(origin, text, line + 1):
+            yield line + 1, block
+            line += block.count("\n")
+
+
+def _block(origin: Origin, text: IO[str], first: int) -> str:
+    block = text.read(BLOCK_CHARACTERS) + text.readline(limits.LINE_CHARACTERS + 1)
+    _check_lines(origin, block, first)
+    return block
 
 
 def _head(origin: Origin, text: IO[str], count: int) -> list[str]:
@@ -134,9 +173,7 @@ class _Body:
             if reader.line_num > self.width:
                 raise self._unclosed_quote_error(self.line)
             self.line += reader.line_num
-            while block := text.read(BLOCK_CHARACTERS):
-                block += text.readline(limits.LINE_CHARACTERS + 1)
-                _check_lines(self.origin, block, self.line)
+            while block := _block(self.origin, text, self.line):
                 count = block.count("\n") + (not block.endswith("\n"))
                 if batch := self._regular(block, count):
                     self.line += count
@@ -146,6 +183,8 @@ class _Body:
 
     def _regular(self, block: str, count: int) -> Batch | None:
         """The fast path, with Arrow. None unless each of the `count` lines is one whole row."""
+        if self.separator == " " and "  " in block:
+            return None
         if '"' in block:
             last_line = block[block.rfind("\n", 0, -1) + 1 :]
             if last_line.count('"') % 2 or self.separator + ' "' in block:
@@ -165,19 +204,39 @@ class _Body:
                 continue
             if table.num_rows == count and not table[-1][-1].as_py().endswith("\n"):
                 columns = dict(enumerate(c.combine_chunks() for c in table.columns))
-                return Batch(self.line + np.arange(count), columns, np.full(count, width))
+                lines, fields = self.line + np.arange(count), np.full(count, width)
+                return Batch(lines, columns, fields, is_unterminated=not block.endswith("\n"))
         return None
 
     def _irregular(self, block: str, count: int, text: IO[str]) -> Iterator[Batch]:
         """The slow path, with `csv`. Reads on in `text` if the block ends inside quotes."""
-        source = chain(io.StringIO(block), _lines(self.origin, text, self.line + count))
-        reader = csv.reader(source, delimiter=self.separator, skipinitialspace=True)
+        last_line: str | None = ""
+
+        def source() -> Iterator[str]:
+            nonlocal last_line
+            for line in chain(io.StringIO(block), _lines(self.origin, text, first + count)):
+                yield (last_line := line)
+            last_line = None  # `csv` asks for a line past the last only from inside quotes
+
+        reader = csv.reader(source(), delimiter=self.separator, skipinitialspace=True)
         first, width = self.line, self.width
         lines, rows, fields = [], [], []
         try:
             for row in reader:
                 if first + reader.line_num > self.line + 1:
                     self._check_quotes(row)
+                if last_line is None:
+                    raise self.origin.error(
+                        "the file ends inside a quoted value, so it has been cut off",
+                        "Ask for it again, or close the quote",
+                        self.line,
+                    )
+                if row and self.separator == " " and len(row) < width and "  " in last_line:
+                    raise self.origin.error(
+                        "the row is padded with spaces and lacks a field, but nothing shows which",
+                        'Ask for CSV, or write a blank as ""',
+                        self.line,
+                    )
                 if row:
                     lines.append(self.line)
                     fields.append(len(row))
@@ -191,7 +250,8 @@ class _Body:
         except csv.Error:
             raise self._unclosed_quote_error(self.line) from None
         if rows:
-            yield batch_of(lines, rows, fields)
+            is_unterminated = not (last_line or "").endswith("\n")
+            yield replace(batch_of(lines, rows, fields), is_unterminated=is_unterminated)
 
     def _check_quotes(self, row: list[str]) -> None:
         """Raise on an unclosed quote: a multi-line value with as many separators as a row."""

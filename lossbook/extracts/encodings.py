@@ -5,6 +5,7 @@ import gzip
 import io
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from typing import IO, cast
 
 from lossbook.core.errors import LossbookError
@@ -27,15 +28,20 @@ _GARBLED = re.compile(
 )
 
 
-def open_bytes(origin: Origin) -> IO[bytes]:
-    with origin.path.open("rb") as file:
-        packed = file.read(2) == b"\x1f\x8b"
-    return cast(IO[bytes], gzip.open(origin.path)) if packed else origin.path.open("rb")
+@contextmanager
+def open_bytes(origin: Origin) -> Iterator[IO[bytes]]:
+    with origin.open() as file:
+        is_gzipped = file.read(2) == b"\x1f\x8b"
+        file.seek(0)
+        with gzip.open(file) if is_gzipped else nullcontext(file) as content:
+            yield cast(IO[bytes], content)
 
 
-def open_text(origin: Origin, encoding: str) -> IO[str]:
+@contextmanager
+def open_text(origin: Origin, encoding: str) -> Iterator[IO[str]]:
     """Every kind of line ending comes out as a line feed."""
-    return io.TextIOWrapper(open_bytes(origin), encoding)
+    with open_bytes(origin) as file, io.TextIOWrapper(file, encoding) as text:
+        yield text
 
 
 def choose_encoding(origin: Origin, given: str | None) -> str:

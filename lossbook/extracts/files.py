@@ -1,20 +1,26 @@
 """Finding the extracts in a month's folder: each file's kind and partner."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from unicodedata import normalize
+from zipfile import ZipInfo
 
 from lossbook.book.files import files_in
 from lossbook.core.errors import LossbookError
+from lossbook.extracts.archives import zipped_files
 from lossbook.extracts.origin import Origin
 from lossbook.schema.columns import EXTRACTS
 from lossbook.schema.names import fold, words
 from lossbook.settings.extracts import ExtractSettings, FileSettings
 
-SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", ".gz", ".xlsx", ".xlsm", ".parquet", ".pq", "")
+SUFFIXES = (
+    *(".csv", ".tsv", ".txt", ".dat", ".psv", ".prn", ".gz", ".parquet", ".pq", ""),
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
+)
 #: Formats that cannot be read. Such a file probably holds data, so it is an error and not ignored.
-_REFUSED_SUFFIXES = (".xls", ".xlsb", ".ods", ".zip", ".7z", ".bz2", ".xz", ".zst", ".sas7bdat")
+_REFUSED_SUFFIXES = (".zip", ".7z", ".rar", ".bz2", ".xz", ".zst", ".sas7bdat")
 _SINGULARS = ("scheme", "policy", "claim", "payment")
 
 
@@ -23,28 +29,73 @@ class ExtractFile:
     origin: Origin
     partner: str | None
     settings: FileSettings
+    #: The name of the file in the month's folder: the archive's, if the extract is zipped.
+    delivered_as: str
 
 
 def find_files(folder: Path, settings: ExtractSettings) -> tuple[list[ExtractFile], list[str]]:
-    """The extracts in a folder and below it, and the names of the other files there."""
+    """The extracts in and below a folder, zipped or not, and the names of the other files there."""
     found, ignored = [], []
-    for name, path in files_in(folder).items():
-        partner = _partner(name, settings)
-        kinds = [k for k in EXTRACTS if _matches(name, settings.for_file(k, partner).files)]
-        if not kinds and path.suffix.lower() in SUFFIXES + _REFUSED_SUFFIXES:
-            kinds = _kinds(path.name) or _kinds(path.parent.name if "/" in name else "")
-        if not kinds:
-            ignored.append(name)
-        for kind in kinds:
-            section = f"extracts.partners.{partner}.{kind}" if partner else f"extracts.{kind}"
-            origin = Origin(path, name, kind, section)
-            if path.suffix.lower() in _REFUSED_SUFFIXES:
-                raise origin.error(
-                    f"{path.suffix} files are not read",
-                    "Replace it by CSV, gzipped CSV, xlsx or Parquet, or move it out of the folder",
+    for delivered_as, path in files_in(folder).items():
+        members = zipped_files(path) if path.suffix.lower() == ".zip" else None
+        for name, member, partner, kinds in _contents(delivered_as, members, settings):
+            if not kinds:
+                ignored.append(name)
+            for kind in kinds:
+                section = f"extracts.partners.{partner}.{kind}" if partner else f"extracts.{kind}"
+                origin = Origin(path, name, kind, section, member=member)
+                _check_suffix(origin)
+                found.append(
+                    ExtractFile(origin, partner, settings.for_file(kind, partner), delivered_as)
                 )
-            found.append(ExtractFile(origin, partner, settings.for_file(kind, partner)))
     return found, ignored
+
+
+def _contents(
+    name: str, members: dict[str, ZipInfo] | None, settings: ExtractSettings
+) -> Iterator[tuple[str, ZipInfo | None, str | None, list[str]]]:
+    """A file's name, partner and kinds or, for an archive, those of each file in it.
+
+    An archive is read as a folder. Its own name counts only if no file's in it says anything.
+    """
+    if not members:
+        yield name, None, *_partner_and_kinds(name, settings)
+        return
+    named = {x: _partner_and_kinds(f"{name}/{x}", settings, by_folder="/" in x) for x in members}
+    if not any(kinds for _, kinds in named.values()):
+        partner, kinds = _partner_and_kinds(name, settings)
+        for x, (own_partner, _) in named.items():
+            is_notes = fold(PurePosixPath(x).stem) in ("readme", "lisezmoi", "notes")
+            named[x] = own_partner or partner, kinds if _holds_data(x) and not is_notes else []
+    for x, (partner, kinds) in named.items():
+        yield f"{name}/{x}", members[x], partner, kinds
+
+
+def _partner_and_kinds(
+    name: str, settings: ExtractSettings, by_folder: bool = True
+) -> tuple[str | None, list[str]]:
+    partner, path = _partner(name, settings), PurePosixPath(name)
+    kinds = [k for k in EXTRACTS if _matches(name, settings.for_file(k, partner).files)]
+    if not kinds and _holds_data(name):
+        kinds = _kinds(path.name) or _kinds(path.parent.name if by_folder else "")
+    return partner, kinds
+
+
+def _holds_data(name: str) -> bool:
+    return PurePosixPath(name).suffix.lower() in SUFFIXES + _REFUSED_SUFFIXES
+
+
+def _check_suffix(origin: Origin) -> None:
+    suffix = PurePosixPath(origin.name).suffix.lower()
+    if suffix == ".zip":
+        raise origin.error(
+            "the archive is damaged, empty, or inside another", "Ask for it again, or unpack it"
+        )
+    if suffix in _REFUSED_SUFFIXES:
+        raise origin.error(
+            f"{suffix} files are not read",
+            "Replace it by CSV, a workbook or Parquet, or move it out of the folder",
+        )
 
 
 def _matches(name: str, patterns: list[str]) -> bool:

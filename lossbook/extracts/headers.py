@@ -1,18 +1,22 @@
 """Matching a file's headers to the columns of an extract."""
 
 import difflib
+import re
 from collections.abc import Mapping
 from functools import cache
 
 from lossbook.core.messages import listed
-from lossbook.extracts.grid import COMPLETE_HEADER_SCORE, Header, HeaderScore, Row
+from lossbook.extracts.grid import (
+    COMPLETE_HEADER_SCORE,
+    SCORE_PER_KNOWN_HEADER,
+    Header,
+    HeaderScore,
+    Row,
+)
 from lossbook.extracts.origin import Origin, quoted
 from lossbook.schema.columns import Column, Extract
 from lossbook.schema.names import header_keys, header_words
 from lossbook.settings.extracts import FileSettings
-
-#: What each recognised header adds to a row's score.
-SCORE_PER_KNOWN_HEADER = 10_000
 
 #: Words found in lenders' headers, each mapped to the word that Lossbook's column names use.
 _WORD_SYNONYMS = {
@@ -34,7 +38,9 @@ _WORD_SYNONYMS = {
         "benefit": "face sum",
         "amount": "amt montant mt mnt importo assured",
         "loan": "pret credit",
-        "rate": "taux tx tasso pct",
+        "rate": "taux tx tasso pct percent",
+        "commission": "comm commissions",
+        "expense": "expenses frais",
         "term": "duration duree durata",
         "event": "loss incident occurrence survenance",
         "claim": "sinistre sinistro",
@@ -44,6 +50,28 @@ _WORD_SYNONYMS = {
     }.items()
     for word in theirs.split()
 }
+
+
+#: Words that make a header another figure than ours: an earlier one, or somebody else's share.
+_OTHER_FIGURE = re.compile(
+    r"\b(prev|previous(ly)?|prior|last|opening|brought|bf|b f|anterieur\w*|preced\w+|ouverture"
+    r"|ceded|cedee?s?)\b"
+)
+#: Our amounts that stand at a date, and the words that make a header a movement or a part of one.
+_BALANCES = ("paid", "reserve", "unearned_premium", "claim_reserves")
+_PART_OF_BALANCE = re.compile(
+    r"\b((?<!end )(month|mois|period|periode|quarter|year|exercice)(?! end)|[mqy]td|movements?"
+    r"|change|variation|fees?|expenses?|frais|commissions?|premiums?(?<!unearned premium)"
+    r"|recover\w+)\b"
+)
+
+
+def is_another_figure(column: Column, header: str) -> bool:
+    """Whether a header's words show that it is not this amount: "previously paid" is not `paid`."""
+    text = " ".join(header_words(header))
+    if column.name in _BALANCES and _PART_OF_BALANCE.search(text.replace("fin mois", "")):
+        return True
+    return column.kind == "amount" and bool(_OTHER_FIGURE.search(text))
 
 
 @cache
@@ -119,9 +147,14 @@ def propose(extract: Extract, cells: Row, given: Mapping[str, str | None]) -> di
 
 
 def _similarity(column: Column, header: str) -> float:
+    if is_another_figure(column, header):
+        return 0
+    plain = re.sub(r"(?i)to[ _]?date", " ", header) if column.kind == "amount" else header
     ours, theirs = (
-        {_WORD_SYNONYMS.get(w, w) for w in header_words(x)} for x in (column.name, header)
+        {_WORD_SYNONYMS.get(w, w) for w in header_words(x)} for x in (column.name, plain)
     )
+    if column.kind == "rate" and ("%" in header or theirs <= {"commission", "expense", "tax"}):
+        theirs.add("rate")
     if ours <= theirs and not ("date" in theirs and column.kind != "date"):
         return len(ours) + len(ours) / len(theirs)
     spelling = "".join(header_words(header))

@@ -9,14 +9,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lossbook.extracts.format_inference import FormatEvidence
-from lossbook.extracts.grid import NUMBER_MARK, mask
+from lossbook.extracts.grid import ERROR_PATTERN, NUMBER_MARK, is_error, mask
 from lossbook.extracts.numbers import CURRENCY_SIGNS
 from lossbook.extracts.values import BLANKS, Values
 from lossbook.schema.columns import Column
 from lossbook.schema.names import fold
 
-#: Excel's error values, and numbers too long for it to have kept every digit.
-_CORRUPTED_BY_EXCEL = r"^#[A-Z/0]+[!?]$|^\x02?\d([.,]\d+)?[eE]\+\d+$|^\x02\d{16,}$"
+#: Excel's errors, numbers too long for it to have kept every digit, and numbers with a unit.
+_CORRUPTED_BY_EXCEL = ERROR_PATTERN + r"|^\x02?\d([.,]\d+)?[eE]\+\d+$|^\x02(\d{16,}|.*\D)$"
 
 
 class TextValues(Values):
@@ -28,7 +28,7 @@ class TextValues(Values):
 
     def _name(self, text: str) -> str | None:
         name = " ".join(unicodedata.normalize("NFC", text.lstrip(NUMBER_MARK)).split())
-        if re.fullmatch("#[A-Z/0]+[!?]", name):
+        if is_error(name):
             return None
         if self.column.name == "currency":
             return CURRENCY_SIGNS.get(name.upper(), name.upper())
@@ -83,6 +83,10 @@ class IdentifierValues(Values):
 def known_codes(column: Column) -> dict[str, str]:
     """Our code for each spelling, by its `code_key`."""
     return {code_key(x): code for code, others in column.codes.items() for x in (code, *others)}
+
+
+def is_code(column: Column, text: str) -> bool:
+    return code_key(text) in known_codes(column)
 
 
 class CodeValues(Values):

@@ -33,11 +33,11 @@ def _number_pattern(mark: str, grouped: bool) -> str:
 
 
 def read_numbers(
-    text: pa.Array, kind: str, marks: tuple[str, ...], percent: bool = False
+    text: pa.Array, kind: str, marks: tuple[str, ...], power: int = 0
 ) -> dict[str, pa.Array]:
     """The values under each decimal mark, null where they are not a number of this kind.
 
-    `percent` divides by 100 those that have no % or ‰ of their own.
+    Those that have no % or ‰ of their own are multiplied by ten to the `power`.
     """
     stored = pc.starts_with(text, NUMBER_MARK)
     text = pc.utf8_ltrim(text, NUMBER_MARK)
@@ -49,7 +49,7 @@ def read_numbers(
         digits = _digits(body, mark, grouped=kind != "rate")
         if mark != "." and pc.any(stored).as_py():
             digits = pc.if_else(stored, _digits(body, ".", grouped=False), digits)
-        values = _scaled(digits, unit, percent)
+        values = _scaled(digits, unit, power)
         values = pc.add(pc.if_else(negative, pc.negate(values), values), 0.0)  # no -0.0
         valid = pc.is_finite(values)
         if kind == "integer":
@@ -90,12 +90,12 @@ def _digits(body: pa.Array, mark: str, grouped: bool) -> pa.Array:
     return digits if mark == "." else pc.replace_substring(digits, ",", ".")
 
 
-def _scaled(digits: pa.Array, unit: pa.Array, percent: bool) -> pa.Array:
+def _scaled(digits: pa.Array, unit: pa.Array, power: int) -> pa.Array:
     """Apply % and ‰ by shifting the exponent, so that 7.9% is exactly the same float as 0.079."""
-    if not percent and not pc.any(pc.not_equal(unit, "")).as_py():
+    if not power and not pc.any(pc.not_equal(unit, "")).as_py():
         return digits.cast(pa.float64())
     parts = pc.extract_regex(digits, r"^(?P<mantissa>[^eE]*)[eE]?\+?(?P<exponent>.*)$")
     mantissa, exponent = parts.flatten()
-    shift = pa.array([2 * percent, 2, 3]).take(pc.index_in(unit, pa.array(["", "%", "‰"])))
-    power = pc.subtract(pc.if_else(pc.equal(exponent, ""), "0", exponent).cast(pa.int64()), shift)
-    return pc.binary_join_element_wise(mantissa, power.cast(pa.string()), "e").cast(pa.float64())
+    shift = pa.array([power, -2, -3]).take(pc.index_in(unit, pa.array(["", "%", "‰"])))
+    shifted = pc.add(pc.if_else(pc.equal(exponent, ""), "0", exponent).cast(pa.int64()), shift)
+    return pc.binary_join_element_wise(mantissa, shifted.cast(pa.string()), "e").cast(pa.float64())

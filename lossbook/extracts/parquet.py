@@ -15,23 +15,23 @@ BATCH_ROWS = 131_072
 
 
 def open_parquet(origin: Origin) -> Grid:
-    with origin.path.open("rb") as file:
+    with origin.open(seekable=True) as file:
         parquet = pq.ParquetFile(file)
         metadata, names = parquet.metadata, parquet.schema_arrow.names
     check_width(origin, len(names))
     unpacked = sum(metadata.row_group(i).total_byte_size for i in range(metadata.num_row_groups))
-    problem = limits.unpacks_too_far(unpacked, origin.path.stat().st_size, limits.UNPACKED_BYTES)
+    problem = limits.unpacks_too_far(unpacked, origin.size, limits.UNPACKED_BYTES)
     if metadata.num_rows > limits.ROWS:
         problem = f"it has more than {limits.ROWS:,} rows, the limit"
     if problem:
         raise origin.error(problem, "Check that it is an extract, and split it if so")
-    header = Header([name.strip(PADDING) for name in names], line=0, score=1, title_lines=[])
-    return Grid(header, lambda wanted: _batches(origin, {i: names[i] for i in wanted}))
+    header = Header([name.strip(PADDING) for name in names], line=0, score=1)
+    return Grid(origin, header, lambda wanted: _batches(origin, {i: names[i] for i in wanted}))
 
 
 def _batches(origin: Origin, names: dict[int, str]) -> Iterator[Batch]:
     wanted, line = list(names.values()), 1
-    with origin.path.open("rb") as file:
+    with origin.open(seekable=True) as file:
         # Read as dictionaries, so that a long value repeated on every row can be measured before it
         # is expanded.
         leaves = pq.ParquetFile(file).schema.names

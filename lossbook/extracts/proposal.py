@@ -4,15 +4,16 @@ import glob
 import json
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from lossbook.core.errors import LossbookError
 from lossbook.extracts.files import ExtractFile, find_files
 from lossbook.extracts.grid import NUMBER_MARK, Grid
+from lossbook.extracts.header_rows import whole_header
 from lossbook.extracts.headers import candidates, header_score, missing, propose
 from lossbook.extracts.labels import code_key, known_codes
-from lossbook.extracts.reader import open_grid, readable
+from lossbook.extracts.reader import open_grids, readable
 from lossbook.extracts.rows import RowFilter
 from lossbook.extracts.values import Values
 from lossbook.schema.columns import EXTRACTS, Extract
@@ -88,11 +89,13 @@ def propose_mapping(folder: Path, settings: ExtractSettings) -> tuple[list[str],
     for file in files:
         try:
             with readable(file.origin):
-                mapping = _mapping(file)
+                score = header_score(EXTRACTS[file.origin.extract], file.settings)
+                grids = open_grids(file.origin, file.settings, score)
+                mappings = [_mapping(file, grid) for grid in grids]
         except LossbookError as error:
             tasks.append(" ".join(str(error).splitlines()))
             continue
-        if mapping is not None:
+        for mapping in mappings:
             _add(by_kind[mapping.extract.name], mapping)
     lines = []
     partners: dict[str, list[str]] = defaultdict(list)
@@ -110,11 +113,9 @@ def propose_mapping(folder: Path, settings: ExtractSettings) -> tuple[list[str],
     return lines + yaml_section("partners", owned), tasks
 
 
-def _mapping(file: ExtractFile) -> FileMapping | None:
+def _mapping(file: ExtractFile, grid: Grid) -> FileMapping:
     extract, given = EXTRACTS[file.origin.extract], file.settings
-    grid = open_grid(file.origin, given, header_score(extract, given))
-    if grid is None:
-        return None
+    grid = replace(grid, header=whole_header(grid.header, extract, given.columns))
     cells = grid.header.cells
     found = {
         n: [cells[i] for i in at] for n, at in candidates(extract, cells, given.columns).items()
@@ -159,7 +160,7 @@ def _add(mappings: list[FileMapping], new: FileMapping) -> None:
     if twin is None:
         mappings.append(new)
         return
-    twin.files += new.files
+    twin.files += [name for name in new.files if name not in twin.files]
     for name, codes in new.unknown_codes.items():
         twin.unknown_codes[name] |= codes
 

@@ -1,4 +1,4 @@
-"""Reading a CSV, xlsx or Parquet file into batches of typed rows.
+"""Reading a text file, a workbook or a Parquet file into batches of typed rows.
 
 A file is read once and spooled as text, so that its formats are inferred from every row before any
 row is typed, with only a batch in memory at a time.
@@ -6,10 +6,11 @@ row is typed, with only a batch in memory at a time.
 
 import gzip
 import pickle
+import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from tempfile import SpooledTemporaryFile
 
 import numpy as np
@@ -17,6 +18,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lossbook.extracts import limits
+from lossbook.extracts.archives import zipped_files
 from lossbook.extracts.delimited import open_delimited
 from lossbook.extracts.grid import NUMBER_MARK, Grid, HeaderScore
 from lossbook.extracts.labels import CodeValues, IdentifierValues, TextValues
@@ -25,8 +27,10 @@ from lossbook.extracts.parquet import open_parquet
 from lossbook.extracts.prefetch import prefetched
 from lossbook.extracts.rows import RowFilter, Rows
 from lossbook.extracts.typed_columns import DateValues, NumberValues, PeriodValues
+from lossbook.extracts.units import amount_scale, names_currency
+from lossbook.extracts.unreadable import Diagnosis
 from lossbook.extracts.values import Context, Values
-from lossbook.extracts.workbook import open_workbook
+from lossbook.extracts.workbooks.sheets import SIGNATURES, open_workbook
 from lossbook.schema.columns import Column
 from lossbook.settings.extracts import Formats
 
@@ -53,7 +57,7 @@ def readable(origin: Origin) -> Iterator[None]:
     """Turn the error from a damaged or locked file into a `LossbookError` that names it."""
     try:
         yield
-    except (EOFError, zlib.error, gzip.BadGzipFile, pa.ArrowException) as error:
+    except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, pa.ArrowException) as error:
         raise origin.error("the file is damaged or incomplete", "Ask for it again") from error
     except OSError as error:
         raise origin.error(
@@ -62,25 +66,28 @@ def readable(origin: Origin) -> Iterator[None]:
         ) from error
 
 
-def open_grid(origin: Origin, formats: Formats, score: HeaderScore) -> Grid | None:
-    """Open a file in the format that its first bytes show, whatever its name. None if empty."""
-    with origin.path.open("rb") as file:
+def open_grids(origin: Origin, formats: Formats, score: HeaderScore) -> list[Grid]:
+    """Open a file in the format that its first bytes show, whatever its name.
+
+    There is one grid, or one for each sheet to stack, or none if the file is empty.
+    """
+    if origin.member is None and len(members := zipped_files(origin.path) or {}) == 1:
+        origin = replace(origin, member=members.popitem()[1])
+    with origin.open() as file:
         start = file.read(4)
-    if start == b"\xd0\xcf\x11\xe0":
-        raise origin.error(
-            "this is an Excel 97 workbook, or one with a password",
-            "Save it as xlsx without a password, or as CSV",
-        )
     if start == b"PAR1":
-        return open_parquet(origin)
-    grid = (open_workbook if start == b"PK\x03\x04" else open_delimited)(origin, formats, score)
-    if grid is None and formats.header_line:
+        return [open_parquet(origin)]
+    if start in SIGNATURES:
+        grids = open_workbook(origin, formats, score)
+    else:
+        grids = [grid] if (grid := open_delimited(origin, formats, score)) else []
+    if not grids and formats.header_line:
         raise origin.error(
             "there are no headers here",
             f"Correct {origin.setting('header_line')}",
             formats.header_line,
         )
-    return grid
+    return grids
 
 
 class Reader:
@@ -91,10 +98,14 @@ class Reader:
     ) -> None:
         self.grid, self.positions, self.origin = grid, positions, context.origin
         headers = {name: grid.header.cells[i] for name, i in positions.items()}
+        labels = {name: grid.header.labels[i] for name, i in positions.items()}
         self.values = {
-            c.name: _VALUES.get(c.kind, NumberValues)(c, headers.get(c.name, ""), context)
+            c.name: _VALUES.get(c.kind, NumberValues)(
+                c, headers.get(c.name, ""), context, labels.get(c.name, "")
+            )
             for c in columns
         }
+        self.diagnoses = {name: Diagnosis(self.values[name]) for name in positions}
         present = {positions[c.name]: c for c in columns if c.name in positions}
         self.row_filter = RowFilter(self.origin, grid.header, present)
         self.sums = {c.name: 0.0 for c in present.values() if c.kind == "amount"}
@@ -119,7 +130,27 @@ class Reader:
             for _ in range(count):
                 yield self._typed(self.row_filter.without_footers(pickle.load(spool)))
         self.row_filter.report()
+        for diagnosis in self.diagnoses.values():
+            diagnosis.report()
+        self._check_remarks()
         self._check_total()
+
+    def _check_remarks(self) -> None:
+        """Raise if a title or a footer speaks of thousands: it does not say of which columns."""
+        labels = {self.values[name].header: self.values[name].label for name in self.sums}
+        bare = [
+            header for header, x in labels.items() if not (amount_scale(x) or names_currency(x))
+        ]
+        for line, cells in self.row_filter.remarks.items() if bare else ():
+            if power := next(filter(None, map(amount_scale, cells)), 0):
+                unit = {3: "thousands", 6: "millions", -2: "cents"}[power]
+                raise self.origin.error(
+                    f"this line gives amounts in {unit}, but the column {quoted(bare[0])} has no "
+                    "unit of its own",
+                    "Put each amount's unit, such as kEUR or EUR, in its header or in a row below "
+                    "the headers",
+                    line,
+                )
 
     def _check_total(self) -> None:
         """Warn if amounts do not add up to the file's total row, the only sign of lost rows."""
@@ -148,6 +179,7 @@ class Reader:
             cells = rows.cells[self.positions[name]]
             typed, failed = values.typed(cells)
             arrays.append(typed)
+            self.diagnoses[name].add(cells, failed, rows.lines)
             if name in self.sums:
                 self.sums[name] += pc.sum(typed, min_count=0).as_py()
             if count := int(np.count_nonzero(failed)):

@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from lossbook.core.messages import listed
 from lossbook.extracts.cells import Cells
 from lossbook.extracts.grid import NUMBER_MARK, PADDING, Batch, Header, Mask, mask
-from lossbook.extracts.labels import code_key, known_codes
+from lossbook.extracts.labels import is_code
+from lossbook.extracts.losses import Losses, header_width
 from lossbook.extracts.origin import Origin
-from lossbook.schema.columns import NUMBER_KINDS, Column
+from lossbook.schema.columns import FIGURE_KINDS, NUMBER_KINDS, Column
 from lossbook.schema.names import words
 
 _TOTAL = re.compile(r"((grand|sub|sous) ?)?(totals?|totaux|totale|sum|somme|summe|gesamt)\b")
-_NUMBER_AND_DATE_KINDS = (*NUMBER_KINDS, "date", "period")
 
 
 @dataclass
@@ -43,21 +43,23 @@ class RowFilter:
     def __init__(self, origin: Origin, header: Header, columns: Mapping[int, Column]) -> None:
         self.origin, self.header, self.columns = origin, header, columns
         self.required = [i for i, column in columns.items() if column.required] or [min(columns)]
-        self.skipped: dict[str, list[int]] = defaultdict(list, title=list(header.title_lines))
+        titles = [line for line, _ in header.titles] + header.lower_lines
+        self.skipped: dict[str, list[int]] = defaultdict(list, title=titles)
+        #: The text of the titles and footers, by line: it may give the unit of the amounts.
+        self.remarks = dict(header.titles)
         self.short_lines: list[int] = []
-        self.names = set(header.cells) - {""}
-        self.named_width = max(i for i, cell in enumerate(header.cells, 1) if cell)
+        self.names = set(header.rows[0]) - {""}
         #: The filled cells of the last total row.
         self.total: dict[int, str] = {}
         self.last_data_line = 0
-        #: The first line of data with each number of fields.
-        self.widths: dict[int, int] = {}
+        self.losses = Losses(origin, header, columns)
 
     def filter_batch(self, batch: Batch) -> Rows:
         """Drop blank, total and header rows, and flag possible footers."""
         cells = {i: Cells.of(batch.columns[i]) for i in self.columns}
-        keep, maybe_footer = np.ones(len(batch.lines), bool), np.zeros(len(batch.lines), bool)
-        suspects = np.flatnonzero(self._rows_to_inspect(cells))
+        keep = ~np.isin(batch.lines, self.header.lower_lines)
+        maybe_footer = np.zeros_like(keep)
+        suspects = np.flatnonzero(keep & self._rows_to_inspect(cells))
         text = {i: pc.utf8_trim(c.take(suspects), PADDING) for i, c in batch.columns.items()}
         filled = np.logical_or.reduce([mask(pc.not_equal(c, "")) for c in text.values()])
         keep[suspects[~filled]] = False
@@ -69,33 +71,32 @@ class RowFilter:
                 self.total = given
             if kind == "footer":
                 maybe_footer[row] = True
+                self.remarks[int(batch.lines[row])] = list(given.values())
             elif kind:
                 keep[row] = False
                 self.skipped[kind].append(int(batch.lines[row]))
-        if (
-            not self.last_data_line
-            and keep.any()
-            and self._is_heading(batch, top := int(keep.argmax()))
-        ):
-            keep[top] = False
-            self.skipped["title"].append(int(batch.lines[top]))
         data = keep & ~maybe_footer
         self.last_data_line = int(batch.lines[data].max(initial=self.last_data_line))
-        short = np.zeros_like(keep)
-        if batch.fields is not None:
-            self._check_widths(batch, batch.fields, data)
-            short = batch.fields < self.named_width
+        self.losses.check(batch, data)
+        short = (
+            np.zeros_like(keep)
+            if batch.fields is None
+            else batch.fields < header_width(self.header)
+        )
         return Rows(batch.lines, cells, maybe_footer, short).only(keep)
 
     def without_footers(self, rows: Rows) -> Rows:
         """Drop the flagged rows after the last data row. Call once every batch is filtered."""
         footers = rows.maybe_footer & (rows.lines > self.last_data_line)
         self.skipped["footer"] += rows.lines[footers].tolist()
+        for line in rows.lines[rows.maybe_footer & ~footers].tolist():
+            del self.remarks[line]
         self.short_lines += rows.lines[rows.short & ~footers].tolist()
         return rows.only(~footers)
 
     def report(self) -> None:
         """Record warnings for the rows that were skipped or were short of fields."""
+        self.losses.report()
         for kind, lines in self.skipped.items():
             if lines:
                 message = f"{kind} rows are not read as data ({_lines(lines)})"
@@ -113,7 +114,7 @@ class RowFilter:
         filled = {i: column.filled() for i, column in cells.items()}
         odd = ~np.logical_and.reduce([filled[i] for i in self.required])
         first = min(cells)
-        if self.columns[first].kind in (*_NUMBER_AND_DATE_KINDS, "code"):
+        if self.columns[first].kind in (*FIGURE_KINDS, "code"):
             label = "(?i)total|sum|somme" if self.columns[first].codes else r"^\D{3}"
             odd |= cells[first].rows(pc.match_substring_regex(cells[first].values, label))
         non_number_cells = sum(
@@ -126,8 +127,10 @@ class RowFilter:
 
     def _kind(self, row: Mapping[int, str], line: int) -> str | None:
         """From a row's filled cells: "repeated header", "total", "footer", or None for data."""
-        if all(row.get(i, "").lstrip(NUMBER_MARK) == self.header.cells[i] for i in self.columns):
-            return "repeated header"
+        for written in self.header.rows:
+            is_same = all(row.get(i, "").lstrip(NUMBER_MARK) == written[i] for i in self.columns)
+            if is_same and any(written[i] for i in self.columns):
+                return "repeated header"
         if sum(row.get(i) in self.names for i in self.columns) > max(1, len(self.columns) / 2):
             raise self.origin.error(
                 "the headers start again here, with other columns or in another order",
@@ -141,7 +144,7 @@ class RowFilter:
         dates = ("date", "period") if self.origin.extract == "totals" else ("date",)
         dated = any(column.kind in dates for column in others.values())
         if _TOTAL.match(" ".join(words(first[:60]))) and (
-            kind in (*_NUMBER_AND_DATE_KINDS, "code") or (lacking and not dated)
+            kind in (*FIGURE_KINDS, "code") or (lacking and not dated)
         ):
             return "total"
         if min(self.required) not in row and all(
@@ -149,50 +152,11 @@ class RowFilter:
         ):
             return "footer"  # a total with no label
         prose = bool(re.search(r"[\s:]|^\D*$", first))
-        misplaced = kind in _NUMBER_AND_DATE_KINDS and not re.match(r"\W?\d", first)
-        coded = any(_is_code(self.columns[i], row[i]) for i in row if i in self.columns)
+        misplaced = kind in FIGURE_KINDS and not re.match(r"\W?\d", first)
+        coded = any(is_code(self.columns[i], row[i]) for i in row if i in self.columns)
         if prose and len(row) <= 4 and not coded and (lacking or (misplaced and len(row) <= 2)):
             return "footer"
         return None
-
-    def _is_heading(self, batch: Batch, at: int) -> bool:
-        """Whether a row under the header gives units or labels: words where figures belong."""
-        row = {i: batch.columns[i][at].as_py().strip(PADDING) for i in self.columns}
-        # Skipping a % or a ‰ would misread the whole column.
-        if any(
-            re.search(r"[\d%‰]", cell) or _is_code(self.columns[i], cell) for i, cell in row.items()
-        ):
-            return False
-        misplaced = sum(
-            bool(row[i]) for i, c in self.columns.items() if c.kind in _NUMBER_AND_DATE_KINDS
-        )
-        return misplaced >= (2 if all(row[i] for i in self.required) else 1)
-
-    def _check_widths(self, batch: Batch, fields: NDArray[np.int64], data: Mask) -> None:
-        """Raise on a row with too many fields: its later values would be in the wrong columns."""
-        width = len(self.header.cells)
-        counts, firsts = np.unique(fields[data], return_index=True)
-        for count, line in zip(counts.tolist(), batch.lines[data][firsts].tolist(), strict=True):
-            self.widths.setdefault(count, line)
-        overflows = np.zeros_like(data)
-        if width in batch.columns:
-            overflows = data & Cells.of(batch.columns[width]).filled()
-        if overflows.any():
-            count, line = int(fields[overflows][0]), int(batch.lines[overflows][0])
-        elif len(self.widths) > 1 and max(self.widths) > width:
-            count, line = max(self.widths.items())
-        else:
-            return
-        raise self.origin.error(
-            f"the row has {count:,} fields, and the header has {width:,}",
-            "Put quotes around any value that holds the separator, such as a decimal comma, or "
-            f"set {self.origin.setting('separator')}",
-            line,
-        )
-
-
-def _is_code(column: Column, text: str) -> bool:
-    return code_key(text) in known_codes(column)
 
 
 def _lines(lines: list[int]) -> str:

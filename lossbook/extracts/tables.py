@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -14,8 +15,9 @@ from lossbook.core.findings import Finding
 from lossbook.core.messages import listed
 from lossbook.extracts.dates import read_period
 from lossbook.extracts.grid import COMPLETE_HEADER_SCORE, Row
+from lossbook.extracts.header_rows import with_units
 from lossbook.extracts.origin import Origin, quoted
-from lossbook.extracts.reader import Reader, open_grid, readable
+from lossbook.extracts.reader import Reader, open_grids, readable
 from lossbook.extracts.values import Context
 from lossbook.schema.columns import Column
 from lossbook.schema.names import fold
@@ -45,7 +47,9 @@ def read_table(
     origin = Origin(path, path.name, "tables", "extracts.tables")
     settings = FileSettings(**(formats or Formats()).model_dump())
     with readable(origin):
-        grid = open_grid(origin, settings, _header_score)
+        grid, *others = open_grids(origin, settings, _header_score) or [None]
+        if others:
+            raise origin.error("a table is one sheet", f"Name one in {origin.setting('sheet')}")
         if grid is None or not (grid.header.score or settings.header_line):
             raise origin.error(
                 "there is no row of headers with rows of numbers below it",
@@ -57,6 +61,8 @@ def read_table(
             Column(name, "text" if fold(name) in text_columns else "number", "", required=n < 2)
             for n, name in enumerate(positions)
         ]
+        by_position = {positions[column.name]: column for column in declared}
+        grid = replace(grid, header=with_units(grid.header, by_position))
         batches = list(
             Reader(grid, declared, positions, Context(origin, settings, date.max)).batches()
         )

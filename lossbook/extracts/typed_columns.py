@@ -13,6 +13,7 @@ from lossbook.extracts.dates import NO_END_YEAR, DateReader, Readings, read_peri
 from lossbook.extracts.format_inference import FormatEvidence
 from lossbook.extracts.numbers import DECIMAL_MARKS, currencies, read_numbers
 from lossbook.extracts.origin import quoted
+from lossbook.extracts.units import amount_scale, rate_scale, says_percent, time_units
 from lossbook.extracts.values import Values
 from lossbook.settings.extracts import DATE_ORDERS
 
@@ -23,7 +24,10 @@ _MAX_CACHED_DATES = 500_000
 #: Distinct dates needed on each side of the 12th to be sure that Excel swapped days and months.
 #: Fewer can fall that way by chance, and give only a warning.
 _MIN_SWAPPED_DATES = 5
-_ZERO_DATES = ("0", "\x020", "00000000", "0000-00-00", "00/00/0000", "0000-00-00 00:00:00")
+_ZERO_SERIALS = ("0", "\x020")
+_ZERO_DATES = ("00000000", "0000-00-00", "00/00/0000", "0000-00-00 00:00:00")
+#: Day 0 as Excel writes it in a CSV file.
+_ZERO_DATES += ("00/01/1900", "1/0/1900", "00.01.1900", "1900-01-00")
 
 
 def _any_matches(text: pa.Array, pattern: str) -> bool:
@@ -37,8 +41,13 @@ class NumberValues(Values):
         settings, kind = self.context.settings, self.column.kind
         self.expected = {"integer": "a whole number", "rate": "a rate"}.get(kind, "a number")
         self.options = (settings.decimal,) if settings.decimal else DECIMAL_MARKS
-        self.percent = self.column.name in settings.percent
-        self.headed_percent = kind == "rate" and "%" in self.header and not self.percent
+        #: The power of ten that the header gives the values, and that which they are read with.
+        scale = {"amount": amount_scale, "integer": None}.get(kind, rate_scale)
+        is_declared = self.column.name in settings.percent
+        self.headed_power = scale(self.label) if scale and not is_declared else 0
+        self.power = -2 if is_declared else self.headed_power
+        self.headed_percent = scale is rate_scale and says_percent(self.label) and not self.power
+        self._check_unit()
         self.largest_unsigned = 0.0
         self.currencies: set[str] = set()
         # Accountants write nil as a dash. Where a blank is allowed, it is as likely to be one.
@@ -46,10 +55,27 @@ class NumberValues(Values):
         if self.dash_is_nil:
             self.blanks = tuple(blank for blank in self.blanks if blank not in ("-", "–", "—"))
 
+    def _check_unit(self) -> None:
+        """Raise if the header gives a unit that the column cannot be converted from."""
+        name = self.column.name
+        ours, theirs = time_units(name), time_units(self.label.replace(name, ""))
+        if ours and theirs and ours[0] not in theirs and name not in self.context.settings.values:
+            raise self.origin.error(
+                f"it is in {theirs[0]}, and {name} is in {ours[0]}",
+                f"Convert it, or map each value under {self.origin.setting(f'values.{name}')}",
+                header=self.header,
+            )
+        if self.column.kind == "amount" and rate_scale(self.label):
+            raise self.origin.error(
+                f"{quoted(self.label)} is a rate, and {name} is an amount",
+                f"Set {self.origin.setting(f'columns.{name}')} to the column of amounts",
+                header=self.header,
+            )
+
     def read(self, text: pa.Array, formats: tuple[str, ...]) -> dict[str, pa.Array]:
         if self.met_dash:
             text = pc.replace_substring_regex(text, _DASH, "0")
-        return read_numbers(text, self.column.kind, formats, self.percent)
+        return read_numbers(text, self.column.kind, formats, self.power)
 
     def read_setting(self, text: str) -> Any:
         return read_numbers(pa.array([text]), self.column.kind, (".",))["."][0].as_py()
@@ -74,24 +100,37 @@ class NumberValues(Values):
                 f"the column {header} has amounts marked {listed(foreign)}. The mark is ignored, "
                 "so check that it is the currency of their scheme or ledger line",
             )
+        if self.headed_power:
+            verb = "multiplied" if self.power > 0 else "divided"
+            self.origin.note(
+                "scaled_by_unit",
+                f"the column {quoted(self.label)} is {verb} by {10 ** abs(self.power):,}, as its "
+                "unit says",
+            )
         if self.largest_unsigned:
-            self.percent = self.largest_unsigned > 1
-            reading = "in percent (3.5 is 3.5%)" if self.percent else "as fractions (0.5 is 50%)"
+            self.power = -2 if self.largest_unsigned > 1 else 0
+            reading = "in percent (3.5 is 3.5%)" if self.power else "as fractions (0.5 is 50%)"
+            remedy = f"list {self.column.name} under {self.origin.setting('percent')}"
             self.origin.note(
                 "guessed_percent",
-                f"the column {header} is read {reading}. If it is in percent, list "
-                f"{self.column.name} under {self.origin.setting('percent')}",
+                f"the column {header} is read {reading}. If it is in percent, "
+                + (remedy if self.column.kind == "rate" else "write % after each value"),
             )
 
 
 class DateValues(Values):
     expected = "a date"
-    blanks = Values.blanks + _ZERO_DATES
+    blanks: tuple[str, ...] = Values.blanks + _ZERO_DATES
     choice, key = "the order of day, month and year", "date_format"
 
     def prepare(self) -> None:
         given = self.context.settings.date_format
-        if given and "%" in given:
+        # SAS's day 0 is 1 January 1960, which may be a birthday but is no policy's end.
+        if given != "sas_serial" or not (self.column.required or self.column.name == "birth_date"):
+            self.blanks += _ZERO_SERIALS
+        if given and "%" in given and "%d" not in given and self.column.kind == "date":
+            given = None  # a pattern of months is for periods
+        if given and "%d" in given:
             first = min(
                 "dmy", key=lambda x: (given.lower().replace("%b", "%m") + "%m").find(f"%{x}")
             )
@@ -133,11 +172,13 @@ class DateValues(Values):
         return pc.if_else(pc.less(values, date(NO_END_YEAR, 1, 1)), values, None)
 
     def inspect(self, text: pa.Array) -> None:
-        if self.context.settings.date_format:
+        if self.reader.date_format:
             self.read(text, ())  # finds any two-digit years before they are reported
         elif not self.others:
             stored = "" if self.context.epoch else "\x02?"
-            serial = pc.match_substring_regex(text, rf"^{stored}(\d{{3,6}}|2958465)([.,]\d+)?$")
+            serial = pc.match_substring_regex(
+                text, rf"^{stored}(-\d{{1,5}}|\d{{3,6}}|2958465)([.,]\d+)?$"
+            )
             self.serials |= bool(pc.any(serial).as_py())
             self.others |= not pc.all(serial, min_count=0).as_py()
 
@@ -146,7 +187,7 @@ class DateValues(Values):
             raise self.origin.error(
                 "the dates are plain numbers, which can be read in several ways",
                 f"Set {self.origin.setting('date_format')} to excel_serial (days from 1900), "
-                'sas_serial (days from 1960) or a pattern such as "%y%m%d"',
+                'excel_1904_serial, sas_serial (days from 1960) or a pattern such as "%y%m%d"',
                 header=self.header,
             )
         super().decide_format(file)
@@ -198,6 +239,8 @@ class PeriodValues(DateValues):
     def _period(self, text: str, order: int) -> str | None:
         if period := read_period(text):
             return period
+        if month := self.reader.month(text):
+            return f"{month:%Y-%m}"
         day = self.reader.read(text)[order]
         if day is None or day.day not in (1, calendar.monthrange(day.year, day.month)[1]):
             return None

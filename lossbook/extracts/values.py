@@ -19,9 +19,11 @@ from lossbook.schema.columns import PERSONAL, Column
 from lossbook.settings.extracts import FileSettings
 
 #: What databases and statistics packages write for a blank.
-BLANKS = ("", "null", "(null)", "\\n", "#n/a", "n/a", "nan", "<na>")
+BLANKS = ("", "null", "(null)", "\\n", "n/a", "nan", "<na>")
 #: Blanks too, except in names and identifiers: NA is Namibia.
 SHORT_BLANKS = ("na", "n.a.", "none", "nat", ".", "-", "--", "–", "—")
+#: A lookup that found nothing, in a CSV file. It is a blank, unless a blank stands for a figure.
+_NOT_FOUND = "#n/a"
 ARROW_TYPES = {
     "VARCHAR": pa.string(),
     "DATE": pa.date32(),
@@ -56,10 +58,13 @@ class Values:
     options: tuple[str, ...] = ("",)
     choice = key = ""
 
-    def __init__(self, column: Column, header: str, context: Context) -> None:
-        self.column, self.header, self.context = column, header, context
+    def __init__(self, column: Column, header: str, context: Context, label: str = "") -> None:
+        """`label` is all that the rows of headers say of the column, units included."""
+        self.column, self.header, self.context, self.label = column, header, context, label
         self.origin, self.type = context.origin, ARROW_TYPES[column.sql_type]
         self.prepare()
+        if column.default is None:
+            self.blanks += (_NOT_FOUND,)
         self.evidence = FormatEvidence(self.options)
         self.format = self.options[0]
         self.mapping = {
@@ -130,6 +135,12 @@ class Values:
         if self.default is not None:
             values = pc.if_else(blank, pa.scalar(self.default, self.type), values)
         return values.take(cells.index), unreadable[cells.index]
+
+    def not_found(self, cells: Cells) -> Mask:
+        """The rows in which #N/A is read as a blank, though book.yaml does not say that it is."""
+        if _NOT_FOUND not in self.blanks or _NOT_FOUND in map(str.lower, self.mapping):
+            return np.zeros(len(cells.index), bool)
+        return cells.rows(pc.is_in(cells.values, pa.array([_NOT_FOUND, _NOT_FOUND.upper()])))
 
     def finish(self, values: pa.Array) -> pa.Array:
         """Blank the values that are readable but mean "none", such as an end date in 9999."""

@@ -14,6 +14,8 @@ Kind = Literal[
 ]
 #: A "number" is a cell of a rate table: an amount or a rate.
 NUMBER_KINDS = ("amount", "rate", "number", "integer")
+#: The kinds that are written in digits.
+FIGURE_KINDS = (*NUMBER_KINDS, "date", "period")
 #: Columns whose values never reach a message, a mart or a report.
 PERSONAL = ("birth_date", "policy_id", "insured_id", "claim_id")
 

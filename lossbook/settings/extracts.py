@@ -10,7 +10,7 @@ from lossbook.schema.columns import EXTRACTS, Extract
 from lossbook.settings.section import Section, is_unset
 
 DATE_ORDERS = ("day_first", "month_first", "year_first")
-DATE_FORMATS = (*DATE_ORDERS, "excel_serial", "sas_serial")
+DATE_FORMATS = (*DATE_ORDERS, "excel_serial", "excel_1904_serial", "sas_serial")
 
 #: YAML makes numbers of headers and codes such as 1 or 78.
 Text = Annotated[str, BeforeValidator(lambda v: str(v) if isinstance(v, int | float) else v)]
@@ -27,9 +27,10 @@ class Formats(Section):
     decimal: Literal[".", ","] | None = None
     """The decimal mark, for a file whose numbers all read both ways, such as 1,234."""
     date_format: str | None = None
-    """day_first, month_first, year_first, excel_serial, sas_serial, or a pattern: "%d/%m/%Y"."""
-    sheet: Text | None = None
-    """The name of a workbook's sheet."""
+    """day_first, month_first, year_first, excel_serial, excel_1904_serial, sas_serial, or a
+    pattern: "%d/%m/%Y", or "%m/%y" for periods."""
+    sheet: Text | Annotated[list[Text], Field(min_length=1)] | None = None
+    """The name of a workbook's sheet. A list of names, or a pattern such as "*", stacks several."""
     header_line: PositiveInt | None = None
     """The line that holds the headers."""
 
@@ -50,7 +51,9 @@ class Formats(Section):
     @field_validator("date_format")
     @classmethod
     def _known_date_format(cls, given: str | None) -> str | None:
-        if given is None or given in DATE_FORMATS or ("%d" in given and "%y" in given.lower()):
+        if given is None or given in DATE_FORMATS:
+            return given
+        if "%y" in given.lower() and any(part in given for part in ("%d", "%m", "%b", "%B")):
             return given
         letters = "".join(dict.fromkeys(c for c in given.lower() if c.isalpha()))
         if order := dict(zip(("dmy", "mdy", "ymd"), DATE_ORDERS, strict=True)).get(letters):

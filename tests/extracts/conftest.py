@@ -13,8 +13,9 @@ from tests.books import MONTH
 
 USUAL = {
     "schemes.csv": "scheme_id,cover,partner,country\nS1,death,Bank,FR\n",
-    "policies.csv": "policy_id,scheme_id,entry_age,start_date,premium_type,premium\n",
-    "claims.csv": "claim_id,policy_id,cover,event_date,paid\n",
+    "policies.csv": "policy_id,scheme_id,entry_age,start_date,premium_type,premium\n"
+    "P1,S1,40,2025-01-13,single,1\n",
+    "claims.csv": "claim_id,policy_id,cover,event_date,paid\nC1,P1,death,2025-02-13,1\n",
 }
 
 

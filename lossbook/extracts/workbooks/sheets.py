@@ -1,203 +1,186 @@
-"""Excel workbooks. Calamine reads the cells, once the file is known to fit in memory."""
+"""Opening a workbook, and choosing the sheets to read."""
 
-import re
+import struct
 import zipfile
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import date
-from itertools import islice
-from typing import Any
+from contextlib import suppress
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from itertools import chain, islice
+from typing import IO
 from xml.etree import ElementTree
+from xml.parsers import expat
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from lossbook.core.errors import LossbookError
 from lossbook.core.messages import listed
 from lossbook.extracts import limits
 from lossbook.extracts.grid import (
     BATCH_CELLS,
     COMPLETE_HEADER_SCORE,
-    NUMBER_MARK,
+    SCORE_PER_KNOWN_HEADER,
     Batch,
     Grid,
-    Header,
     HeaderScore,
     batch_of,
-    check_width,
     find_header,
 )
 from lossbook.extracts.origin import Origin, quoted
+from lossbook.extracts.workbooks import compound_file
+from lossbook.extracts.workbooks.cells import SheetRows, sheet_rows
+from lossbook.extracts.workbooks.ods import Ods
+from lossbook.extracts.workbooks.survey import Surveyor
+from lossbook.extracts.workbooks.xls import Xls
+from lossbook.extracts.workbooks.xlsb import Xlsb
+from lossbook.extracts.workbooks.xlsx import Xlsx
 from lossbook.schema.names import fold
 from lossbook.settings.extracts import Formats
 
-EXCEL_EPOCH = date(1899, 12, 30)
-
-
-_CELL = re.compile(rb"""\sr=["']([A-Z]+)([0-9]+)["'][^>/]*>""")
-#: Calamine gives a blank for an error such as #REF!, and for a formula never calculated.
-_FAILED_CELL = re.compile(
-    rb"""<c r="([A-Z]+)([0-9]+)"(?:[^>]* t="e"[^>/]*>|(?![^>]* t="str")[^>/]*>"""
-    rb"""<f[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>)"""
+#: The first bytes of a workbook: those of a zip archive, or of a compound file.
+SIGNATURES = (b"PK\x03\x04", compound_file.SIGNATURE)
+_DAMAGE = (
+    *(zipfile.BadZipFile, CalamineError, ElementTree.ParseError, expat.ExpatError),
+    *(struct.error, LookupError, ValueError, RuntimeError),
 )
-_MERGED = re.compile(rb'mergeCell ref="([A-Z]+)([0-9]+):[A-Z]+([0-9]+)"')
+#: A sheet that a pattern matches is taken for data, and not for notes, from this score on.
+_MIN_SCORE_TO_STACK = 3 * SCORE_PER_KNOWN_HEADER
+#: The most rows that a sheet can hold: in xls, and in the other formats.
+_FULL_SHEET_ROWS = (2**16, 2**20)
 
 
-@dataclass
-class _FalseBlanks:
-    """Cells that Calamine reads as blank although they are not.
-
-    By line: `failed` has the columns of errors and uncalculated formulas, and `merged` the column
-    and last line of each merged range.
-    """
-
-    failed: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
-    merged: dict[int, dict[int, int]] = field(default_factory=lambda: defaultdict(dict))
-
-
-def open_workbook(origin: Origin, formats: Formats, score: HeaderScore) -> Grid | None:
+def open_workbook(origin: Origin, formats: Formats, score: HeaderScore) -> list[Grid]:
+    """The sheets to read: those that `formats.sheet` names, or else the best."""
     try:
-        with zipfile.ZipFile(origin.path) as archive, origin.path.open("rb") as file:
-            parts, hidden, epoch = _contents(origin, archive)
-            book = CalamineWorkbook.from_filelike(file)
-            found = {}
-            for name in _candidates(origin, formats.sheet, list(parts), hidden):
-                false_blanks = _scan_sheet(origin, archive, parts[name])
-                rows = _rows(book.get_sheet_by_name(name), false_blanks)
-                head = list(islice(rows, (formats.header_line or 0) + limits.TITLE_LINES))
-                if header := find_header(head, score, formats.header_line):
-                    found[name] = header, head, rows
-    except (zipfile.BadZipFile, CalamineError, ElementTree.ParseError, KeyError, RuntimeError):
+        with origin.open(seekable=True) as file:
+            return _Workbook(origin, file, formats, score).grids()
+    except _DAMAGE:
         raise origin.error(
-            "this is not a readable xlsx workbook",
-            "Unpack it if it is a zip archive; otherwise save it again as xlsx or CSV",
+            "this is not a readable xlsx, xlsb, xls or ods workbook. It may be damaged, have a "
+            "password, or be older than Excel 97",
+            "Save it again as xlsx without a password, or as CSV",
         ) from None
-    if not found:
-        return None
-    header, head, rows = found[_choose(origin, {name: found[name][0] for name in found})]
-    below = [row for row in head if row[0] > header.line]
-    return Grid(header, lambda _: _batches(below, rows, len(header.cells)), epoch)
 
 
-def _contents(origin: Origin, archive: zipfile.ZipFile) -> tuple[dict[str, str], set[str], date]:
-    """Each worksheet's part of the archive, the hidden sheets, and day 0."""
-    unpacked, packed = sum(p.file_size for p in archive.infolist()), origin.path.stat().st_size
-    if problem := limits.unpacks_too_far(unpacked, packed, limits.WORKBOOK_BYTES):
+def _surveyor(origin: Origin, file: IO[bytes]) -> Surveyor:
+    if file.read(4) == compound_file.SIGNATURE:
+        return Xls(origin, compound_file.SIGNATURE + file.read())
+    archive = zipfile.ZipFile(file)
+    unpacked = sum(part.file_size for part in archive.infolist())
+    if problem := limits.unpacks_too_far(unpacked, origin.size, limits.WORKBOOK_BYTES):
         raise origin.error(problem, "Save the sheet as CSV")
-    targets = {
-        link.get("Id"): link.get("Target", "")
-        for link in ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-        if link.get("Type", "").endswith("/worksheet")
-    }
-    workbook = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    parts, hidden = {}, set()
-    for sheet in workbook.iterfind(".//{*}sheet"):
-        name = sheet.attrib["name"]
-        link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
-        if target := targets.get(link):
-            parts[name] = target[1:] if target.startswith("/") else f"xl/{target}"
-        if sheet.get("state", "visible") != "visible":
-            hidden.add(name)
-    mac = any(p.get("date1904") in ("1", "true") for p in workbook.iterfind("{*}workbookPr"))
-    return parts, hidden, date(1904, 1, 1) if mac else EXCEL_EPOCH
+    if "content.xml" in archive.namelist():
+        return Ods(origin, archive)
+    return (Xlsb if "xl/workbook.bin" in archive.namelist() else Xlsx)(origin, archive)
 
 
-def _candidates(
-    origin: Origin, wanted: str | None, names: list[str], hidden: set[str]
-) -> list[str]:
-    if wanted is None:
-        return [name for name in names if name not in hidden]
-    if wanted in names:
-        return [wanted]
-    if alike := [name for name in names if fold(name) == fold(wanted)]:
-        return alike
-    raise origin.error(
-        f"there is no sheet {quoted(wanted)}",
-        f"Set {origin.setting('sheet')} to one of {listed([quoted(n) for n in names], 20)}",
-    )
+class _Workbook:
+    def __init__(
+        self, origin: Origin, file: IO[bytes], formats: Formats, score: HeaderScore
+    ) -> None:
+        self.origin, self.formats, self.score = origin, formats, score
+        self.surveyor = _surveyor(origin, file)
+        file.seek(0)
+        self.book = CalamineWorkbook.from_filelike(file)
+        sheets = [s for s in self.book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
+        self.names = [sheet.name for sheet in sheets]
+        self.visible = [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
+        #: The sheets opened so far that are not empty.
+        self.opened: dict[str, Grid] = {}
+        self.heights: dict[str, int] = {}
 
-
-def _choose(origin: Origin, headers: dict[str, Header]) -> str:
-    complete = [
-        quoted(name) for name, header in headers.items() if header.score >= COMPLETE_HEADER_SCORE
-    ]
-    if len(complete) > 1:
-        raise origin.error(
-            f"the sheets {listed(complete)} could each be the one to read",
-            f"Set {origin.setting('sheet')}, or save each as a file of its own to read them all",
-        )
-    chosen = max(headers, key=lambda name: headers[name].score)
-    if others := [quoted(name) for name in headers if name != chosen]:
-        origin.note(
-            "ignored_sheets",
-            f"read the sheet {quoted(chosen)}, and not {listed(others)}. "
-            f"To confirm, set {origin.setting('sheet')}",
-        )
-    return chosen
-
-
-def _scan_sheet(origin: Origin, archive: zipfile.ZipFile, part: str) -> _FalseBlanks:
-    """Scan a sheet's XML: refuse one that is too large, and find its error and merged cells."""
-    false_blanks = _FalseBlanks()
-    width = height = 0
-    with archive.open(part) as file:
-        tail = b""
-        while chunk := file.read(4 * 2**20):
-            xml, tail = tail + chunk, chunk[-20_000:]
-            if cells := _CELL.findall(xml):
-                letters, lines = map(set, zip(*cells, strict=True))
-                width = max(width, *(_position(x) + 1 for x in letters))
-                height = max(height, *(int(line[:12]) for line in lines))
-            check_width(origin, width)
-            if width * height > limits.WORKBOOK_CELLS:
-                raise origin.error(
-                    f"a sheet spans {height:,} rows by {width:,} columns, and the limit is "
-                    f"{limits.WORKBOOK_CELLS:,} cells",
-                    "Delete stray cells far from the table, or save the sheet as CSV",
+    def grids(self) -> list[Grid]:
+        wanted = self.formats.sheet
+        if wanted is None:
+            chosen = self._best()
+        else:
+            entries = [wanted] if isinstance(wanted, str) else wanted
+            chosen = list(dict.fromkeys(name for x in entries for name in self._named(x)))
+        self._report_unread(chosen)
+        grids = []
+        for name in chosen:
+            origin = self.origin.of_sheet(name) if len(chosen) > 1 else self.origin
+            if self.heights[name] in _FULL_SHEET_ROWS:
+                origin.note(
+                    "full_sheet",
+                    f"the sheet ends on line {self.heights[name]:,}, where Excel cuts a longer "
+                    "table off. Check that no row is missing, or ask for CSV",
                 )
-            if b't="e"' in xml or b"<f" in xml:
-                for column, line in _FAILED_CELL.findall(xml):
-                    false_blanks.failed[int(line)].append(_position(column))
-            for column, first, last in _MERGED.findall(xml):
-                false_blanks.merged[int(first)][_position(column)] = int(last)
-    return false_blanks
+            grids.append(replace(self.opened[name], origin=origin))
+        return grids
+
+    def _open(self, names: list[str]) -> list[str]:
+        """Open these sheets, and return those that are not empty."""
+        for name in (name for name in names if name not in self.heights):
+            survey = self.surveyor.survey(name)
+            self.heights[name] = survey.height
+            rows = sheet_rows(self.book.get_sheet_by_name(name), survey)
+            if grid := self._grid(rows, survey.height):
+                self.opened[name] = grid
+        return [name for name in names if name in self.opened]
+
+    def _grid(self, rows: SheetRows, height: int) -> Grid | None:
+        line = self.formats.header_line
+        head = list(islice(rows, (line or 0) + limits.TITLE_LINES))
+        if not line and height > len(head) and not any(any(row) for _, row in head):
+            head += islice((row for row in rows if any(row[1])), limits.TITLE_LINES)
+        if (header := find_header(head, self.score, line)) is None:
+            return None
+        below = chain((row for row in head if row[0] > header.line), rows)
+        size = BATCH_CELLS // len(header.cells)
+        return Grid(self.origin, header, lambda _: _batches(below, size), self.surveyor.epoch)
+
+    def _score(self, name: str) -> float:
+        return self.opened[name].header.score
+
+    def _best(self) -> list[str]:
+        names = self._open(self.visible)
+        complete = [quoted(name) for name in names if self._score(name) >= COMPLETE_HEADER_SCORE]
+        if len(complete) > 1:
+            raise self.origin.error(
+                f"the sheets {listed(complete)} could each be the one to read",
+                f'Set {self.origin.setting("sheet")} to one, to a list, or to "*" to stack all',
+            )
+        return [max(names, key=self._score)] if names else []
+
+    def _named(self, wanted: str) -> list[str]:
+        """The sheet of this name, or the visible sheets of data that match this pattern."""
+        if wanted not in self.names and ("*" in wanted or "?" in wanted):  # in no name in Excel
+            alike = [x for x in self.visible if fnmatchcase(x.casefold(), wanted.casefold())]
+            names = self._open(alike)
+            names = [name for name in names if self._score(name) >= _MIN_SCORE_TO_STACK] or names
+        else:
+            alike = [x for x in self.names if x == wanted]
+            alike = alike or [x for x in self.names if fold(x) == fold(wanted)]
+            names = self._open(alike)
+        if not alike or (len(alike) > 1 and not set(wanted) & set("*?")):
+            raise self.origin.error(
+                f"there is no sheet {quoted(wanted)}",
+                f"Set {self.origin.setting('sheet')} to one of "
+                + listed([quoted(name) for name in self.names], 20),
+            )
+        return names
+
+    def _report_unread(self, chosen: list[str]) -> None:
+        """Name the other sheets. Once `sheet` is set, only those that look like the extract."""
+        others = [name for name in self.names if name not in chosen]
+        for name in others:
+            with suppress(LossbookError):  # too large, which does not matter as it is not read
+                self._open([name])
+        unread = [name for name in others if name in self.opened or name not in self.heights]
+        setting = self.origin.setting("sheet")
+        remedy = f"To confirm, set {setting}"
+        if self.formats.sheet is not None:
+            unread = [x for x in unread if x in self.opened]
+            unread = [x for x in unread if self._score(x) >= _MIN_SCORE_TO_STACK]
+            remedy = f"Its headers are those of {self.origin.extract}: to read it, list it in "
+            remedy += setting
+        if unread:
+            shown = [quoted(x) + " (hidden)" * (x not in self.visible) for x in unread]
+            read = listed([quoted(name) for name in chosen]) or "no sheet"
+            self.origin.note("ignored_sheets", f"read {read}, and not {listed(shown)}. {remedy}")
 
 
-def _position(letters: bytes) -> int:
-    return sum((c - 64) * 26**power for power, c in enumerate(reversed(letters[:4]))) - 1
-
-
-def _rows(sheet: CalamineSheet, false_blanks: _FalseBlanks) -> Iterator[tuple[int, list[str]]]:
-    if sheet.start is None or sheet.end is None:
-        return
-    width = max([sheet.end[1], *map(max, false_blanks.failed.values())]) + 1
-    margin = [""] * sheet.start[1]
-    carried: dict[int, tuple[int, str]] = {}
-    for line, cells in enumerate(sheet.iter_rows(), 1):
-        row = margin + [cell if type(cell) is str else _text(cell) for cell in cells]
-        row += [""] * (width - len(row))
-        for position in false_blanks.failed.get(line, ()):
-            row[position] = row[position] or "#ERROR!"
-        for position, (last, text) in carried.items():
-            if line <= last:
-                row[position] = text
-        for position, last in false_blanks.merged.get(line, {}).items():
-            if position < width:  # a merged number may be each row's, or the sum of them all
-                carried[position] = (
-                    last,
-                    "#MERGED!" if NUMBER_MARK in row[position] else row[position],
-                )
-        yield line, row
-
-
-def _text(cell: Any) -> str:
-    if type(cell) in (float, int):
-        return NUMBER_MARK + repr(cell).removesuffix(".0")
-    return str(cell)
-
-
-def _batches(
-    first: list[tuple[int, list[str]]], rest: Iterator[tuple[int, list[str]]], width: int
-) -> Iterator[Batch]:
-    while rows := first + list(islice(rest, BATCH_CELLS // width)):
-        first = []
-        yield batch_of([line for line, _ in rows], [row for _, row in rows])
+def _batches(rows: SheetRows, size: int) -> Iterator[Batch]:
+    while some := list(islice(rows, size)):
+        yield batch_of([line for line, _ in some], [row for _, row in some])

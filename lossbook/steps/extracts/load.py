@@ -1,8 +1,11 @@
 """A month's files, read into the `typed_*` tables: a row for every row of data."""
 
+import hashlib
+import io
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import cast
 
 import pyarrow as pa
 
@@ -13,13 +16,16 @@ from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
 from lossbook.core.messages import listed
 from lossbook.extracts.files import ExtractFile, find_files
+from lossbook.extracts.grid import Grid
+from lossbook.extracts.header_rows import whole_header
 from lossbook.extracts.headers import header_score, locate
 from lossbook.extracts.labels import IdentifierValues
 from lossbook.extracts.prefetch import prefetched
-from lossbook.extracts.reader import Reader, TypedRows, open_grid, readable
+from lossbook.extracts.reader import Reader, TypedRows, open_grids, readable
 from lossbook.extracts.values import Context
 from lossbook.schema.columns import EXTRACTS
 from lossbook.steps.extracts.exchange_rates import write_exchange_rates
+from lossbook.steps.extracts.gone_columns import columns_read_before, note_gone_columns
 from lossbook.steps.extracts.leading_zeros import restore_leading_zeros
 
 TYPED_TABLES = [f"typed_{name}" for name in EXTRACTS]
@@ -32,9 +38,18 @@ def load_extracts(close: Close) -> list[Finding]:
     files, ignored = find_files(close.book.extracts_folder(close.month), close.settings.extracts)
     findings = _folder_findings(close, files, ignored)
     _create_tables(close)
+    before, digests = columns_read_before(close), dict[tuple[str, str], str]()
     for file in files:
         with readable(file.origin):
-            _record(close, file, _load(close, file))
+            extract, count = EXTRACTS[file.origin.extract], 0
+            for grid in open_grids(
+                file.origin, file.settings, header_score(extract, file.settings)
+            ):
+                header = whole_header(grid.header, extract, file.settings.columns)
+                positions = locate(grid.origin, extract, header, file.settings)
+                note_gone_columns(grid.origin, file.settings, positions, before)
+                count += _load(close, file, replace(grid, header=header), positions)
+            _record(close, file, count, digests)
         findings += file.origin.findings
     return _merged(findings) + restore_leading_zeros(close) + write_exchange_rates(close)
 
@@ -52,8 +67,8 @@ def _folder_findings(close: Close, files: list[ExtractFile], ignored: list[str])
         findings.append(Finding(name, "missing_file", message))
     if ignored:
         message = (
-            f"Not read: {listed(ignored, 10)}. An extract is a CSV, xlsx or Parquet file whose "
-            "name starts with its kind, or is listed under extracts.KIND.files."
+            f"Not read: {listed(ignored, 10)}. An extract is a CSV file, workbook or Parquet file "
+            "whose name starts with its kind, or is listed under extracts.KIND.files."
         )
         findings.append(Finding("extracts", "ignored_files", message))
     partners = {file.partner for file in files}
@@ -85,14 +100,9 @@ def _create_tables(close: Close) -> None:
         close.db.execute(statement(table))
 
 
-def _load(close: Close, file: ExtractFile) -> int:
-    """Append one file's rows, and count them."""
-    origin, settings, extract = file.origin, file.settings, EXTRACTS[file.origin.extract]
-    grid = open_grid(origin, settings, header_score(extract, settings))
-    if grid is None:
-        origin.note("empty_file", "the file is empty")
-        return 0
-    positions = locate(origin, extract, grid.header, settings)
+def _load(close: Close, file: ExtractFile, grid: Grid, positions: dict[str, int]) -> int:
+    """Append the rows of one file or sheet, and count them."""
+    origin, settings, extract = grid.origin, file.settings, EXTRACTS[file.origin.extract]
     context = Context(origin, settings, close.valuation_date, grid.epoch, close.settings.currency)
     reader, count = Reader(grid, extract.columns, positions, context), 0
     for rows in prefetched(_in_row_groups(reader.batches())):
@@ -133,25 +143,34 @@ def _append(close: Close, table: str, rows: pa.Table, *first: str) -> None:
         )
 
 
-def _record(close: Close, file: ExtractFile, row_count: int) -> None:
-    """Add a file to `input_files`. A copy of a file already read is refused."""
+def _record(
+    close: Close, file: ExtractFile, row_count: int, read: dict[tuple[str, str], str]
+) -> None:
+    """Add a file to `input_files`, where an archive has one row for each extract in it.
+
+    `read` has the name of each file so far, by extract and hash. A copy of one is refused.
+    """
     origin = file.origin
-    digest = file_digest(origin.path)
-    duplicate_of = close.value(
-        "SELECT file FROM input_files WHERE extract = $extract AND sha256 = $digest",
-        extract=origin.extract,
-        digest=digest,
-    )
-    if (
-        duplicate_of and row_count and not file.partner
-    ):  # a partner's defaults can tell copies apart
+    if not row_count:
+        origin.note("empty_file", "the file has no rows")
+    with origin.open() as content:
+        digest = hashlib.file_digest(cast(io.BufferedReader, content), "sha256").hexdigest()
+    first = read.setdefault((origin.extract, digest), origin.name)
+    # A partner's defaults can tell copies apart.
+    if first != origin.name and row_count and not file.partner:
         raise origin.error(
-            f"it is a copy of {duplicate_of}, so every row would count twice", "Remove one of them"
+            f"it is a copy of {first}, so every row would count twice", "Remove one of them"
         )
-    close.db.execute(
-        "INSERT INTO input_files VALUES (?, ?, ?, ?, ?)",
-        [origin.extract, origin.name, digest, origin.path.stat().st_size, row_count],
-    )
+    key = [origin.extract, file.delivered_as]
+    if not close.db.execute(
+        "UPDATE input_files SET row_count = row_count + ? WHERE extract = ? AND file = ?",
+        [row_count, *key],
+    ).fetchall()[0][0]:
+        digest = file_digest(origin.path) if origin.member else digest
+        close.db.execute(
+            "INSERT INTO input_files VALUES (?, ?, ?, ?, ?)",
+            [*key, digest, origin.path.stat().st_size, row_count],
+        )
 
 
 def _merged(findings: Iterable[Finding]) -> list[Finding]:
