@@ -18,7 +18,8 @@ def view_with_defaults(close: Close, extract: Extract) -> None:
     name = extract.name
     close.execute(
         f"CREATE OR REPLACE TEMP TABLE unreadable_{name} AS "
-        "SELECT t.rowid AS row_id, list(column_name ORDER BY column_name) AS unreadable "
+        "SELECT t.rowid AS row_id, list(column_name ORDER BY column_name) AS unreadable, "
+        "list(value ORDER BY column_name) AS unreadable_text "
         f"FROM typed_{name} t JOIN unreadable_values u USING (file, line) "
         "WHERE u.extract = $extract GROUP BY ALL",
         extract=name,
@@ -31,7 +32,8 @@ def view_with_defaults(close: Close, extract: Extract) -> None:
     )
     close.execute(
         f"CREATE OR REPLACE TEMP VIEW given_{name} AS "
-        f"SELECT *, row({', '.join(extract.names)}, unreadable) AS content "
+        "SELECT * EXCLUDE (unreadable_text), "
+        f"row({', '.join(extract.names)}, unreadable, unreadable_text) AS content "
         f"FROM (SELECT rowid AS row_id, file, line, {columns} FROM typed_{name}) "
         f"LEFT JOIN unreadable_{name} USING (row_id)"
     )

@@ -24,7 +24,10 @@ class Cells:
 
     def rows(self, of_values: pa.Array) -> Mask:
         """Turn a mask over the distinct values into a mask over the rows."""
-        return mask(of_values)[self.index]
+        chosen = mask(of_values)
+        if chosen.all() or not chosen.any():  # as most are, which spares a look-up for each row
+            return np.full(len(self.index), chosen.any())
+        return chosen[self.index]
 
     def filled(self) -> Mask:
         return self.rows(pc.not_equal(self.values, ""))

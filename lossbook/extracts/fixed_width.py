@@ -41,7 +41,10 @@ class Layout:
         #: A shorter line, such as "(12 rows)", may be a remark that ignores the columns.
         self.shortest_row = spans[len(spans) // 2][0]
         rows = [x for x in below if len(x) > self.shortest_row and not re.match(_RULE, x)]
-        self.gaps = [_gap(rows, left[1], right[0]) for left, right in pairwise(spans)]
+        used = "".join(
+            "x" if any(row[i : i + 1].strip() for row in rows) else " " for i in range(len(top))
+        )
+        self.gaps = [_gap(used, left[1], right[0]) for left, right in pairwise(spans)]
         self.is_aligned = not any(row[x.start : x.stop].strip() for x in self.gaps for row in rows)
         starts = [0, *(gap.stop for gap in self.gaps)]
         self.cuts = list(pairwise([*starts, None]))
@@ -79,10 +82,13 @@ class Layout:
         return (self.batch(block, first) for first, block in blocks)
 
 
-def _gap(rows: list[str], start: int, stop: int) -> range:
-    """The last two places, or the only one, of the widest run between two headers that is blank."""
-    used = "".join(
-        "x" if any(row[i : i + 1].strip() for row in rows) else " " for i in range(start, stop)
-    )
-    runs = [range(start + run.start(), start + run.end()) for run in re.finditer(" +", used)]
-    return max(reversed(runs), key=len, default=range(stop - 1, stop))[-2:]
+def _gap(used: str, start: int, stop: int) -> range:
+    """Where to cut between two headers: at the end of the widest run of blanks that reaches there.
+
+    If there is none, or two are as wide, it is the whole distance, and so a row lies astride it.
+    """
+    runs = [x for x in re.finditer(" +", used) if x.start() < stop and x.end() > start]
+    widest = [run for run in runs if len(run[0]) == max(len(x[0]) for x in runs)]
+    if len(widest) != 1:
+        return range(start, stop)
+    return range(max(widest[0].start(), start), min(widest[0].end(), stop))[-2:]

@@ -8,7 +8,9 @@ from lossbook.extracts.grid import Header, Row, is_error
 from lossbook.extracts.headers import candidates, is_another_figure
 from lossbook.extracts.labels import is_code
 from lossbook.extracts.units import has_unit
+from lossbook.extracts.values import Values
 from lossbook.schema.columns import FIGURE_KINDS, Column, Extract
+from lossbook.schema.names import header_words
 
 #: Our column for each position in a row of headers that has one.
 Columns = Mapping[int, Column]
@@ -68,7 +70,10 @@ def _holds_labels(row: Row, columns: Columns) -> bool:
     cells = {i: row[i] if i < len(row) else "" for i in columns}
     if any(_is_data(cell, columns[i]) for i, cell in cells.items()):
         return False
-    misplaced = [cell for i, cell in cells.items() if cell and columns[i].kind in FIGURE_KINDS]
+    if not any(cells.values()):
+        return not any(map(_is_data, row))
+    figures = (cell for i, cell in cells.items() if columns[i].kind in FIGURE_KINDS)
+    misplaced = [cell for cell in figures if cell.lower() not in Values.blanks]
     is_complete = all(cells[i] for i, column in columns.items() if column.required)
     return len(misplaced) > is_complete or any(map(has_unit, misplaced))
 
@@ -89,10 +94,15 @@ def _holds_sub_headers(cells: Row, row: Row, columns: Columns) -> bool:
 
 def _completes_names(cells: Row, row: Row, recognise: Callable[[Row], Columns]) -> bool:
     """Whether a row holds the second halves of two headers or more: Scheme over code."""
-    if any(map(_is_data, row)):
+    columns = recognise(cells)
+    if any(_is_data(cell, columns.get(i)) for i, cell in enumerate(row)):
         return False
     halves = zip(cells, _padded(row, len(cells)), strict=True)
-    return len(recognise([f"{a} {b}" if a and b else "" for a, b in halves])) > 1
+    # Headers match without small words, so "country" over "DE" must not count.
+    wholes = [
+        f"{a} {b}" if a and header_words(f"{a} {b}") != header_words(a) else "" for a, b in halves
+    ]
+    return len(recognise(wholes)) > 1
 
 
 def _spread(upper: Row, lower: Row) -> list[str]:

@@ -4,13 +4,13 @@ import re
 
 _CURRENCY = r"(?:[€£$]|euros?|eur|gbp|usd|chf|sek|nok|dkk|pln|czk|huf|cad)"
 #: A unit that follows a figure is part of an amount, as in "loans over 100 k€".
-_START, _END = r"(?<![^\W_])(?<!\d )(?<!\d[,.' ])", r"(?![^\W_])"
+_START, _END = r"(?<![^\W_])(?<!\d[,.'’\s])", r"(?![^\W_])"
 _MULTIPLES = {
     3: rf"k ?{_CURRENCY}|t{_CURRENCY}|{_CURRENCY} ?k|[kt]kr|thousands?|milliers?|tsd|tausend"
-    rf"|migliaia|(?<=[(\[])k(?=[)\]])|^k$|(?:{_CURRENCY} ?)?['’]?000['’]?s?(?![,.' ]\d)"
-    rf"|(?:x|×|in|en) ?{_CURRENCY}?1[,.' ]?000(?![,.' ]\d)",
+    rf"|migliaia|(?<=[(\[])(?:k|000)(?=[)\]])|^k$|(?:{_CURRENCY} ?['’]?|['’])000(?:['’]?s)?"
+    rf"|000['’]?s|000['’]? ?{_CURRENCY}|(?:x|×|in|en) ?{_CURRENCY}?1[,.'\s]?000(?![,.'\s]\d)",
     6: rf"m{_CURRENCY}|m [€£$]|{_CURRENCY} ?mn?|millions?|mio|milioni|mkr",
-    -2: r"(?<!per )(?<!pour )cents?|centimes|pence",
+    -2: r"cents|centimes|pence",
 }
 _SCALES = {power: re.compile(f"{_START}(?:{x}){_END}", re.I) for power, x in _MULTIPLES.items()}
 _PER_MILLE = rf"‰|(?:per|pour) (?:mille?|thousand|{_CURRENCY}?1?[,.' ]?000)(?![,.' ]?\d)|^1000 ?q"

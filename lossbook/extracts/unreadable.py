@@ -40,7 +40,10 @@ class Diagnosis:
     def add(self, cells: Cells, failed: Mask, lines: NDArray[np.int64]) -> None:
         self._count("failed_lookups", lines[self.values.not_found(cells)])
         if self.values.column.kind in FIGURE_KINDS and not self.has_digits:
-            self.has_digits = bool(pc.any(pc.match_substring_regex(cells.values, r"\d")).as_py())
+            self.has_digits = any(
+                pc.any(pc.match_substring_regex(some, r"\d")).as_py()
+                for some in (cells.values[:100], cells.values)  # the first few nearly always do
+            )
         if not failed.any():
             return
         errors = failed & cells.rows(pc.match_substring_regex(cells.values, ERROR_PATTERN))

@@ -25,8 +25,8 @@ PAYMENTS = [
     QualityRule(
         "ambiguous_claim",
         "rejected",
-        "several schemes have this claim number",
-        "Give the payment's scheme_id.",
+        "several claims have this number",
+        "Give the payment's scheme_id or, within a scheme, give each claim its own number.",
         {"claim_id": "holders"},
         limits=(None, 1),
         unusable=True,

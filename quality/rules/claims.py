@@ -9,7 +9,7 @@ _REJECTIONS = [
     QualityRule(
         "conflicting_duplicate",
         "rejected",
-        "the partner's claim_id is on several rows that differ",
+        "the partner's claim_id is on several rows that differ, with one policy or event date",
         "Keep one row for each claim. Single payments belong in the payments extract.",
         {"claim_id": "versions > 1"},
     ),
@@ -148,6 +148,13 @@ _WARNINGS = [
         "the claim has no status, so one is taken from its reserve, end date and payments",
         "Give the status, or set extracts.claims.defaults in book.yaml.",
         {"status": "status IS NULL"},
+    ),
+    QualityRule(
+        "claim_number_reused",
+        "warning",
+        "the partner's claim_id is also on another policy with another event date, and both count",
+        "Check that they are two claims, and give each its own number.",
+        {"claim_id": "rows_with_number > 1 AND versions = 1"},
     ),
     QualityRule(
         "repeated_event",

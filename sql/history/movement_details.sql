@@ -41,11 +41,18 @@ claim_changes AS (
             WHEN now.claim_id IS NULL AND was.status <> 'declined' THEN 'vanished_claim'
             WHEN was.status <> 'open' AND (now.status = 'open' OR amount > 0.01) THEN 'reopened_claim'
         END AS rule
-    FROM previous_claims was
+    FROM (
+        SELECT c.*, count(*) OVER (PARTITION BY partner, claim_id) > 1 AS shares_number
+        FROM previous_claims c JOIN previous_schemes USING (scheme_id, cover)
+    ) was
     JOIN previous_schemes e ON (e.scheme_id, e.cover) = (was.scheme_id, was.cover)
     LEFT JOIN schemes s ON (s.scheme_id, s.cover) = (was.scheme_id, was.cover)
-    LEFT JOIN (FROM claims JOIN schemes USING (scheme_id, cover)) now
+    LEFT JOIN (
+        SELECT *, count(*) OVER (PARTITION BY partner, claim_id) > 1 AS shares_number
+        FROM claims JOIN schemes USING (scheme_id, cover)
+    ) now
         ON now.partner = coalesce(s.partner, e.partner) AND now.claim_id = was.claim_id
+        AND (NOT (now.shares_number OR was.shares_number) OR now.event_date = was.event_date)
 )
 SELECT
     rule, partner, scheme_id, cover, policy_id, insured_id, NULL::VARCHAR AS claim_id,

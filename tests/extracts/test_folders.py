@@ -1,6 +1,8 @@
 """Which files are read, and with whose settings."""
 
 import hashlib
+import io
+import zipfile
 from datetime import date
 
 import pytest
@@ -8,11 +10,44 @@ import pytest
 from lossbook.core.errors import LossbookError
 from lossbook.extracts.files import find_files
 from lossbook.settings.extracts import ExtractSettings
+from tests.extracts.workbooks import xlsx
 
 pytestmark = pytest.mark.quick
 
 
 PAYMENT = "claim_id,payment_date,amount\nC1,2025-01-13,5\n"
+
+
+def zipped(**files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()
+
+
+def test_an_archive_is_read_as_a_folder_and_recorded_as_one_file(load):
+    sheet = xlsx([["claim_id", "payment_date", "amount"], ["C2", "2025-01-13", 7]])
+    files = {"payments_a.csv": PAYMENT, "b/payments.xlsx": sheet, "cover letter.pdf": "x"}
+    archive = zipped(**files, **{"__MACOSX/._payments_a.csv": "x"})
+    read = load({"sept.zip": archive})
+    assert read.rows("payments", "file, amount") == [
+        ("sept.zip/b/payments.xlsx", 7),
+        ("sept.zip/payments_a.csv", 5),
+    ]
+    digest = hashlib.sha256(archive).hexdigest()
+    assert ("payments", "sept.zip", digest, len(archive), 2) in read.rows("input_files", "*")
+    assert "sept.zip/cover letter.pdf" in read.findings["ignored_files"].message
+
+
+def test_an_archives_name_gives_the_kind_of_files_that_name_none(load):
+    read = load({"payments.zip": zipped(**{"export.csv": PAYMENT, "README.txt": "Hello"})})
+    assert read.column("payments", "amount") == [5]
+
+
+def test_a_file_of_headers_alone_is_reported(load):
+    read = load({"claims.csv": "claim_id,policy_id,cover,event_date,paid\n"})
+    assert read.findings["empty_file"].message == "claims.csv: the file has no rows."
 
 
 def test_a_files_name_or_folder_gives_its_kind(tmp_path):
@@ -47,7 +82,9 @@ def test_every_file_is_recorded_or_reported(load):
     [
         ({"policies.csv": None, "ptf.csv": "x"}, "no policies file. Not recognised: ptf.csv"),
         ({"payments.csv": PAYMENT, "payments (1).csv": PAYMENT}, "would count twice"),
-        ({"payments.zip": "x"}, r"\.zip files are not read"),
+        ({"payments.7z": "x"}, r"\.7z files are not read"),
+        ({"payments.zip": "x"}, "the archive is damaged"),
+        ({"payments.csv": PAYMENT, "old.zip": zipped(payments=PAYMENT)}, "would count twice"),
         ({"our ledger and payments.csv": "x"}, "could hold ledger or payments"),
     ],
 )

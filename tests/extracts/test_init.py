@@ -55,6 +55,16 @@ def test_the_proposed_mapping_reads_each_partners_files(tmp_path, capsys):
     assert read.to_numpy().tolist() == [["P1", "monthly", 10], ["P2", "monthly", 12.5]]
 
 
+@pytest.mark.parametrize("total", [None, "Total paid to date"])
+def test_a_part_of_what_is_paid_is_never_proposed_for_it(tmp_path, total):
+    book = write_book(tmp_path)
+    (book.extracts_folder(MONTH) / "claims.csv").write_text(
+        f"claim_id,policy_id,cover,event_date,Previously paid,Paid this month,{total or ''}\n"
+    )
+    main(["init", str(tmp_path)])
+    assert load_settings(book).extracts.claims.columns.get("paid") == total
+
+
 def test_the_proposal_for_real_headers_agrees_with_their_known_mapping(public_cases, tmp_path):
     book = copy_book(public_cases / "life-book", tmp_path)
     known = load_settings(book).extracts.policies.columns

@@ -178,3 +178,48 @@ def test_a_second_table_with_its_columns_in_another_order_stops(load):
 def test_a_remark_over_several_lines_may_hold_commas(load):
     read = load(payments(HEAD + ",note", ROW + ',"one, two, three,', 'four, five"', ROW + ","))
     assert read.column("payments", "line") == [2, 4]
+
+
+@pytest.mark.parametrize(
+    ("end", "message"),
+    [("C2,2025-01", "ends after 2 of the row's 3 fields"), ('C2,2025-01-13,"1', "inside a quoted")],
+)
+def test_a_file_cut_off_in_a_row_stops(load, end, message):
+    with pytest.raises(LossbookError, match=f"line 3: the file .*{message}"):
+        load({"payments.csv": f"{HEAD}\n{ROW}\n{end}"})
+
+
+def test_a_file_that_may_be_cut_off_in_its_last_value_is_reported(load):
+    text = HEAD + f"\n{ROW}00.25" * 3
+    assert load({"payments.csv": text}).findings == {}
+    assert "line 4" in load({"payments.csv": text[:-4]}).findings["cut_off"].message
+
+
+def test_values_under_no_header_are_reported_unless_they_number_the_rows(load):
+    read = load(payments(f",{HEAD},", f"0,{ROW},", f"1,{ROW},7"))
+    assert read.findings["unnamed_column"].message.startswith(
+        'payments.csv: column 5, after "amount", has values from line 3'
+    )
+
+
+@pytest.mark.parametrize("separator", [None, " "])
+def test_fixed_width_text_is_read_by_position(load, separator):
+    lines = [
+        "claim_id  scheme_id  payment_date    amount",
+        "--------  ---------  ------------    ------",
+        "C 1                  2025-01-13   12 345,50",
+        "C2        S1         2025-01-13           7",
+        "(2 rows affected)",
+    ]
+    read = load(payments(*lines), payments={"separator": separator})
+    assert read.rows("payments", "line, claim_id, scheme_id, amount") == [
+        (3, "C 1", None, 12345.5),
+        (4, "C2", "S1", 7),
+    ]
+
+
+@pytest.mark.parametrize("separator", [None, " "])
+def test_a_padded_row_that_is_out_of_line_stops(load, separator):
+    lines = ["claim_id  scheme_id  payment_date  amount", "C1234567890123   2025-01-13   5"]
+    with pytest.raises(LossbookError, match=r"line 2: .*(fixed-width|padded with spaces)"):
+        load(payments(*lines), payments={"separator": separator})

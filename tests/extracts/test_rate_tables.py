@@ -54,7 +54,6 @@ def test_survivors_with_a_doubtful_mark_name_the_setting(table):
     [
         ("age,qx\n20,0.1\n21,x\n", 'line 3, column "qx": "x" is not a number'),
         ("age,qx\n20,0.1\n110+,1\n", 'line 3, column "age"'),
-        ("age,qx\n-,‰\n20,0.1\n", '"‰" is not a number'),
         ("age,region,qx\n20,north,0.1\n20,south,0.2\n", '"north" is not a number'),
         ("20,0.1\n21,0.2\n", "no row of headers"),
         ("age,qx\n", "no rows"),
@@ -63,6 +62,11 @@ def test_survivors_with_a_doubtful_mark_name_the_setting(table):
 def test_a_table_that_could_be_misread_stops(table, text, message):
     with pytest.raises(LossbookError, match=message):
         table(text)
+
+
+@pytest.mark.parametrize("top", ["age,qx\n-,‰", "age,qx (‰)", "age,qx per 1000"])
+def test_rates_per_mille_are_divided_by_a_thousand(table, top):
+    assert table(f"{top}\n20,0.5\n").to_numpy().tolist() == [[20, 0.0005]]
 
 
 def test_a_missing_table_is_named(tmp_path):

@@ -49,9 +49,10 @@ def test_stored_numbers_and_dates_mix_with_text_in_any_locale(load):
     ]
 
 
-def test_a_mac_workbook_counts_days_from_1904(load):
+@pytest.mark.parametrize("given", [None, "excel_serial"])
+def test_a_mac_workbook_counts_days_from_1904(load, given):
     rows = [HEAD, ["C", DAY, 1], ["C", 44196 - 1462, 1]]
-    read = load({"payments.xlsx": workbook({"date_1904": True}, Data=rows)})
+    read = load({"payments.xlsx": workbook({"date_1904": True}, Data=rows)}, date_format=given)
     assert read.column("payments", "payment_date") == [DAY, DAY]
 
 
@@ -77,6 +78,37 @@ def test_the_sheet_with_the_columns_is_read_and_two_need_a_choice(load):
     assert load(files, payments={"sheet": "june"}).column("payments", "claim_id") == ["B"]
     with pytest.raises(LossbookError, match='no sheet "July"'):
         load(files, payments={"sheet": "July"})
+
+
+@pytest.mark.parametrize("sheet", ["*", ["North", "south"]])
+def test_sheets_are_stacked_each_with_its_own_columns_and_lines(load, sheet):
+    sheets = {"North": [HEAD, ["A", DAY, 1]], "South": [HEAD[::-1], [2, DAY, "B"]]}
+    read = load({"payments.xlsx": workbook(Notes=[["By", "IT"]], **sheets)}, sheet=sheet)
+    assert read.rows("payments", "file, line, amount") == [
+        ("payments.xlsx [North]", 2, 1),
+        ("payments.xlsx [South]", 2, 2),
+    ]
+    assert ("payments.xlsx", 2) in read.rows("input_files", "file, row_count")
+
+
+def test_a_hidden_sheet_and_one_left_off_the_list_are_named(load):
+    rows = [HEAD, ["A", DAY, 1]]
+    read = load({"payments.xlsx": workbook(change=lambda s: s.hide(), Now=rows, Old=rows)})
+    assert 'not "Old" (hidden)' in read.findings["ignored_sheets"].message
+    read = load({"payments.xlsx": workbook(North=rows, West=rows)}, sheet=["North"])
+    assert 'not "West"' in read.findings["ignored_sheets"].message
+
+
+def test_headers_merged_over_two_rows_are_joined(load):
+    def merge(sheet):
+        sheet.merge_range("A1:A2", "claim_id")
+        sheet.merge_range("B1:B2", "payment_date")
+        sheet.merge_range("C1:D1", "Amount")
+
+    rows = [[], [None, None, "Net", "Gross"], ["A", DAY, 1, 2]]
+    files = {"payments.xlsx": workbook(change=merge, Data=rows)}
+    read = load(files, payments={"columns": {"amount": "Amount Gross"}})
+    assert read.rows("payments", "line, amount") == [(3, 2)]
 
 
 def test_one_workbook_may_hold_several_extracts(load):

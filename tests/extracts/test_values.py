@@ -127,12 +127,41 @@ def test_day_numbers_in_text_need_their_origin(load):
         load(payments(["44196"]))
     for form, number in {
         "excel_serial": "44196",
+        "excel_1904_serial": "42734",
         "sas_serial": "22280",
         "%y%m%d": "201231",
     }.items():
         assert load(payments([number]), date_format=form).column("payments", "payment_date") == [
             DAY
         ]
+
+
+def test_sas_counts_back_for_births_before_1960(load):
+    read = load(policies(birth_date=["-400", "0"], exit_date=["0", ""]), date_format="sas_serial")
+    assert read.rows("policies", "birth_date, exit_date") == [
+        (date(1958, 11, 27), None),
+        (date(1960, 1, 1), None),
+    ]
+
+
+def test_a_month_may_have_a_year_of_two_digits(load):
+    files = {"ledger.csv": "period,account,amount\nAug-25,refunds,1\n09/25,refunds,1\n"}
+    assert load(files).column("ledger", "period") == ["2025-08", None]
+    assert load(files, date_format="%m/%y").column("ledger", "period") == ["2025-08", "2025-09"]
+
+
+def test_a_failed_lookup_never_takes_our_default_and_is_never_a_silent_blank(load):
+    files = policies(insured_share=["#N/A"], exit_date=["#N/A"], insured_id=["=A1"])
+    read = load(files)
+    assert read.column("unreadable_values", "column_name") == ["insured_id", "insured_share"]
+    assert '"exit_date", 1 cell holds #N/A' in read.findings["failed_lookups"].message
+    blanks = {"exit_date": {"#N/A": None}, "insured_share": {"#N/A": None}}
+    assert load(files, policies={"values": blanks, "columns": {"insured_id": None}}).findings == {}
+
+
+def test_a_column_of_words_under_a_known_header_offers_to_leave_it_unread(load):
+    finding = load(policies(SumInsured=["Unknown", "Unknown"])).findings["words_for_figures"]
+    assert "benefit_amount: null" in finding.message
 
 
 def test_a_short_year_is_past_for_a_birth_and_may_be_far_ahead_for_an_end(load):

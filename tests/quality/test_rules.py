@@ -115,6 +115,10 @@ CLAIMS = {
     "closed_with_reserve": ([DIED], [{"reserve": 5}]),
     "status_assumed": ([DIED], [{"status": ""}]),
     "repeated_event": ([SICKNESS], [SICK, SICK | {"claim_id": "again"}]),
+    "claim_number_reused": (
+        [SICKNESS, SICKNESS | {"policy_id": "second"}],
+        [SICK, SICK | {"policy_id": "second", "event_date": "2025-08-01"}],
+    ),
     "two_death_dates": ([DIED], [{}, {"claim_id": "twice", "event_date": "2025-06-01"}]),
     "dead_but_in_force": ([{}], [{}]),
     "payments_differ": ([DIED], [{}]),

@@ -4,7 +4,7 @@ import zipfile
 from datetime import date
 from xml.parsers import expat
 
-from lossbook.extracts.grid import ERROR, UNCALCULATED
+from lossbook.extracts.grid import ERROR, UNCALCULATED, is_error
 from lossbook.extracts.origin import Origin
 from lossbook.extracts.workbooks.survey import EPOCH_1900, FRACTION, Survey, shown_unit
 
@@ -24,6 +24,9 @@ class Ods:
         self.literal: list[str] = []
         #: Each column's style, for the cells that have none.
         self.column_styles: list[str] = []
+        #: The text shown by the formula's cell that is being read, if one is.
+        self.shown: list[str] | None = None
+        self.has_result = False
         for part in ("styles.xml", "content.xml"):
             if part in archive.namelist():
                 self.parser = expat.ParserCreate()
@@ -37,6 +40,8 @@ class Ods:
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
         if tag == "p":
+            if self.shown is not None:
+                self.shown.append("")
             return
         given = {key.rpartition(":")[2]: value for key, value in attributes.items()}
         repeats = int(given.get("number-columns-repeated", 1))
@@ -54,7 +59,7 @@ class Ods:
             self.lines, self.column_styles = range(1, 1), []
         elif tag == "null-date":
             self.epoch = date.fromisoformat(given.get("date-value", str(EPOCH_1900))[:10])
-        else:
+        elif self.shown is None:
             self._style(tag, given)
 
     def _style(self, tag: str, given: dict[str, str]) -> None:
@@ -75,12 +80,29 @@ class Ods:
             sheet.merged[lines[0]][columns[0]] = lines[0] + span - 1
         # LibreOffice marks an error in a second value-type, of its own namespace.
         types = [value for key, value in attributes.items() if key.endswith(":value-type")]
-        if "error" in types or not types:
-            for line in lines:
-                sheet.failed[line] |= dict.fromkeys(columns, ERROR if types else UNCALCULATED)
+        if "formula" in given:
+            self.shown, self.has_result = [], bool(types)
+            self.parser.CharacterDataHandler = self.shown.append
+            self.parser.EndElementHandler = self._end_in_formula
+        if "error" in types:
+            self._fail(ERROR)
         elif "value" in given:
             for column in columns:
                 style = given.get("style-name") or "".join(self.column_styles[column : column + 1])
                 literal = "".join(self.literals.get(self.formats.get(style, ""), ()))
                 if unit := FRACTION if "percentage" in types else literal and shown_unit(literal):
                     sheet.units[column] |= dict.fromkeys(lines, unit)
+
+    def _end_in_formula(self, tag: str) -> None:
+        """A blank result is an empty paragraph. Some programs only show an error, over a 0."""
+        if not tag.endswith("table-cell"):
+            return
+        if not (self.shown or self.has_result):
+            self._fail(UNCALCULATED)
+        elif is_error("".join(self.shown or ()).strip()):
+            self._fail(ERROR)
+        self.shown = self.parser.EndElementHandler = self.parser.CharacterDataHandler = None
+
+    def _fail(self, failure: str) -> None:
+        for line in self.lines:
+            self.sheet.failed[line] |= dict.fromkeys(self.columns, failure)

@@ -1,5 +1,6 @@
 -- A row per claim known so far, declined ones included, in the book's currency. Its partner and
 -- claim_id are its lasting key, and `known_on` is the day of its status and amounts.
+-- Claims that share a number are told apart by their cover or event date.
 -- A claim without a policy has a cover_id after those of `policies`: see unseen_covers.
 WITH delivered AS (
     SELECT
@@ -18,7 +19,10 @@ not_accepted AS (
         FROM claim_facts AS f JOIN rejected_rows AS r ON r.extract = 'claims' AND r.row_id = f.row_id
         WHERE f.claim_id = k.claim_id AND coalesce(f.owner = k.partner, true)
     ) AS is_rejected
-    FROM known_claims AS k ANTI JOIN delivered USING (partner, claim_id)
+    FROM known_claims AS k
+    ANTI JOIN (SELECT *, count(*) OVER (PARTITION BY partner, claim_id) > 1 AS shares_number FROM delivered) AS d
+        ON d.partner = k.partner AND d.claim_id = k.claim_id
+        AND (NOT (d.shares_number OR k.shares_number) OR d.cover_id = k.cover_id OR d.event_date = k.event_date)
 ),
 absent AS (
     SELECT

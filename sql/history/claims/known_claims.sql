@@ -4,7 +4,8 @@ SELECT
         p.cover_id AS cover_id, coalesce(p.scheme_id, k.scheme_id) AS scheme_id,
         paid * revaluation AS paid, k.reserve * revaluation AS reserve
     ),
-    partner, revaluation, r.reserve * revaluation AS reserve_held
+    partner, revaluation, r.reserve * revaluation AS reserve_held,
+    count(*) OVER (PARTITION BY partner, claim_id) > 1 AS shares_number
 FROM previous_claims AS k
 JOIN rate_changes USING (scheme_id, cover)
 LEFT JOIN previous_claim_reserves AS r USING (claim_key)

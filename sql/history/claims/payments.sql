@@ -6,7 +6,8 @@ WITH delivered AS (
     WHERE row_id NOT IN (SELECT row_id FROM rejected_rows WHERE extract = 'payments')
 ),
 now AS (
-    SELECT c.*, partner, claims FROM claims AS c JOIN schemes USING (scheme_id, cover) JOIN claim_deliveries USING (partner)
+    SELECT c.*, partner, claims, count(*) OVER (PARTITION BY partner, claim_id) > 1 AS shares_number
+    FROM claims AS c JOIN schemes USING (scheme_id, cover) JOIN claim_deliveries USING (partner)
 ),
 replaced AS (
     SELECT claim_key
@@ -20,6 +21,7 @@ earlier AS (
     SELECT now.claim_key, payment_date, amount * revaluation AS amount
     FROM previous_payments JOIN known_claims AS k USING (claim_key) JOIN now USING (partner, claim_id)
     WHERE now.claim_key NOT IN (FROM replaced)
+        AND (NOT (now.shares_number OR k.shares_number) OR now.cover_id = k.cover_id OR now.event_date = k.event_date)
 ),
 not_sent_again AS (
     SELECT claim_key, payment_date, round(amount, 6) AS amount FROM earlier

@@ -74,10 +74,12 @@ SELECT
     END AS most_payable,
     is_accepted AND cover_id IS NOT NULL AND cover IN ('death', 'accidental_death') AS is_death,
     count(DISTINCT event_date) FILTER (is_death) OVER (PARTITION BY person_id) AS death_dates,
-    -- `versions` counts the different rows that have this partner and claim_id.
-    CASE WHEN claim_id IS NOT NULL THEN
-        count(*) FILTER (NOT is_copy) OVER (PARTITION BY owner, claim_id)
-    END AS versions,
+    count(*) FILTER (NOT is_copy AND claim_id NOT NULL) OVER (PARTITION BY owner, claim_id) AS rows_with_number,
+    -- `versions` counts those of them that may be this claim: they have its policy or its event date.
+    CASE WHEN claim_id IS NOT NULL THEN greatest(
+        count(*) FILTER (NOT is_copy) OVER (PARTITION BY owner, claim_id, policy_id),
+        count(*) FILTER (NOT is_copy) OVER (PARTITION BY owner, claim_id, event_date)
+    ) END AS versions,
     count(DISTINCT claim_id) FILTER (is_accepted) OVER (PARTITION BY cover_id, event_date)
         AS claims_on_event,
     if(has_all_payments, least(abs(paid - in_all), abs(paid - by_close), abs(paid - without_copies)), NULL)

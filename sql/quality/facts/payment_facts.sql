@@ -1,5 +1,5 @@
 -- A row per row of the payments extract, with the columns that its rules test.
--- `holders` counts the schemes that have its claim number, `owner` is its partner, and `stake` its
+-- `holders` counts the claims that have its claim number, `owner` is its partner, and `stake` its
 -- amount in the book's currency.
 WITH listed AS (
     SELECT f.claim_id, f.scheme_id, f.event_date, f.adds_up_without_copies, c.claim_key
@@ -11,7 +11,7 @@ WITH listed AS (
 matches AS (
     SELECT
         p.row_id,
-        greatest(count(DISTINCT f.scheme_id), 1) AS holders,
+        greatest(count(DISTINCT f.scheme_id), count(DISTINCT f.claim_key), 1) AS holders,
         CASE WHEN count(DISTINCT f.scheme_id) = 1 THEN min(f.scheme_id) END AS scheme_id,
         min(f.claim_key) AS claim_key,
         min(f.event_date) AS event_date,
