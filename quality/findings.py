@@ -1,12 +1,15 @@
 """Summarising failed rules as findings, with row counts and amounts but no personal data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from lossbook.close import Close
 from lossbook.close.database import statement
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
+from lossbook.extracts.origin import quoted
+from lossbook.extracts.unreadable import EXPLANATIONS
 from quality.rules import Rules
 from quality.rules.rule import QualityRule
 
@@ -37,8 +40,28 @@ def row_findings(close: Close, rules: Rules) -> list[Finding]:
             detail += f' ("{first["value"][:40]}")'
         if rows > 1:
             detail += f", and {counted(rows - 1, 'other row')}"
-        findings.append(finding(extract, rules[extract][name], detail, rows, amount))
+        rule = rules[extract][name]
+        if cause := _cause_of_unreadable(close, extract, first):
+            rule = replace(rule, remedy=cause)
+        findings.append(finding(extract, rule, detail, rows, amount))
     return findings
+
+
+def _cause_of_unreadable(close: Close, extract: str, cell: Mapping[str, Any]) -> str | None:
+    """What the reader said of an unreadable cell's column, which beats a rule's usual remedy."""
+    cause: str | None = close.value(
+        "SELECT min(message) FROM quality_findings "
+        "WHERE extract = $extract AND list_contains($explanations, rule) "
+        "AND contains(message, $file) AND contains(message, $quoted) AND EXISTS ("
+        "FROM unreadable_values WHERE (file, line, header) = ($file, $line, $header))",
+        extract=extract,
+        explanations=list(EXPLANATIONS),
+        file=cell["file"],
+        line=cell["line"],
+        header=cell["column_name"] or "",
+        quoted=quoted(cell["column_name"] or ""),
+    )
+    return cause
 
 
 def book_findings(close: Close, rules: Rules, by_rule: Sequence[Finding]) -> list[Finding]:

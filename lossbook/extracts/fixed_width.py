@@ -46,8 +46,8 @@ class Layout:
         )
         self.gaps = [_gap(used, left[1], right[0]) for left, right in pairwise(spans)]
         self.is_aligned = not any(row[x.start : x.stop].strip() for x in self.gaps for row in rows)
-        starts = [0, *(gap.stop for gap in self.gaps)]
-        self.cuts = list(pairwise([*starts, None]))
+        stops = [gap.stop for gap in self.gaps]
+        self.cuts = list(zip([0, *stops], [*stops, None], strict=True))
         header.below = [
             (line, [head[line - 1][start:stop].strip() for start, stop in self.cuts])
             for line, _ in header.below

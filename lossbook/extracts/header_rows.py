@@ -13,7 +13,7 @@ from lossbook.schema.columns import FIGURE_KINDS, Column, Extract
 from lossbook.schema.names import header_words
 
 #: Our column for each position in a row of headers that has one.
-Columns = Mapping[int, Column]
+Columns = dict[int, Column]
 
 
 def whole_header(header: Header, extract: Extract, given: Mapping[str, str | None]) -> Header:

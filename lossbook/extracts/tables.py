@@ -47,14 +47,15 @@ def read_table(
     origin = Origin(path, path.name, "tables", "extracts.tables")
     settings = FileSettings(**(formats or Formats()).model_dump())
     with readable(origin):
-        grid, *others = open_grids(origin, settings, _header_score) or [None]
-        if others:
+        grids = open_grids(origin, settings, _header_score)
+        if len(grids) > 1:
             raise origin.error("a table is one sheet", f"Name one in {origin.setting('sheet')}")
-        if grid is None or not (grid.header.score or settings.header_line):
+        if not grids or not (grids[0].header.score or settings.header_line):
             raise origin.error(
                 "there is no row of headers with rows of numbers below it",
                 f"Add them, or set separator or header_line under {origin.section} in book.yaml",
             )
+        [grid] = grids
         positions = _positions(origin, grid.header.cells, grid.header.line, columns)
         text_columns = {fold(name) for name in text}
         declared = [

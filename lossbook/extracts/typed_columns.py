@@ -25,9 +25,10 @@ _MAX_CACHED_DATES = 500_000
 #: Fewer can fall that way by chance, and give only a warning.
 _MIN_SWAPPED_DATES = 5
 _ZERO_SERIALS = ("0", "\x020")
-_ZERO_DATES = ("00000000", "0000-00-00", "00/00/0000", "0000-00-00 00:00:00")
-#: Day 0 as Excel writes it in a CSV file.
-_ZERO_DATES += ("00/01/1900", "1/0/1900", "00.01.1900", "1900-01-00")
+_ZERO_DATES = (
+    *("00000000", "0000-00-00", "00/00/0000", "0000-00-00 00:00:00"),
+    *("00/01/1900", "1/0/1900", "00.01.1900", "1900-01-00"),  # Excel's day 0, in a CSV file
+)
 
 
 def _any_matches(text: pa.Array, pattern: str) -> bool:

@@ -26,6 +26,8 @@ _CAUSES = {
         'Correct the lookup or, to confirm, map "#N/A" to null under {values}',
     ),
 }
+#: The findings that say why values are unreadable. Each starts with its file and quotes its column.
+EXPLANATIONS = ("uncalculated_formulas", "error_cells", "words_for_figures")
 
 
 class Diagnosis:

@@ -137,7 +137,7 @@ _REJECTIONS = [
         "rejected",
         "a rate is so high that it looks like a percentage",
         _PERCENT,
-        {"loan_rate": "abs(loan_rate) >= 1", "insured_share": "insured_share > 1"},
+        {"loan_rate": "abs(loan_rate) >= 1", "insured_share": "insured_share > 2"},
     ),
 ]
 
@@ -208,6 +208,13 @@ _WARNINGS = [
         "there is neither a benefit nor a loan with a term, so projected claims cost nothing",
         "Give benefit_amount, or loan_amount and loan_term_months.",
         {"benefit_amount": "lacks_benefit AND NOT has_loan"},
+    ),
+    QualityRule(
+        "share_of_two_lives",
+        "warning",
+        "the insured share is over 100%, as for two borrowers, and all of it counts on one life",
+        "Give each borrower a row, with their own insured_id and share.",
+        {"insured_share": "insured_share > 1"},
     ),
     QualityRule(
         "zero_benefit",

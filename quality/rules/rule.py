@@ -82,8 +82,7 @@ def column_rules(extract: Extract, severity: Severity = "rejected") -> list[Qual
             "invalid_number",
             severity,
             "a value is not a number of the kind expected",
-            f"Correct the row, or set {settings}.decimal in book.yaml. If the column holds "
-            f"something else, leave it unread: make it null under {settings}.columns.",
+            f"Correct the row, or set {settings}.decimal in book.yaml.",
             unreadable(of_kind("amount", "rate", "integer")),
         ),
         QualityRule(

@@ -30,10 +30,13 @@ def test_claims_that_share_a_number_keep_their_own_history(tmp_path):
     closed(book, "2025-08", "checked_extracts")
     payments = [{"claim_id": "C1", "payment_date": f"{MONTH}-13", "amount": 10}]
     ledger = [{"period": x, "account": "refunds", "amount": 1} for x in ("soon", "later")]
+    loans = [{"loan_type": "consumer", "loan_amount": "#REF!", "loan_term_months": 12}]
+    extracts |= {"loans": loans}
     write_book(
         tmp_path, claims=[second | {"paid": 30}], payments=payments, ledger=ledger, **extracts
     )
     with worked(book, "checked_extracts") as close:
         assert sorted(close.read("claims")["paid"]) == [30, 100]
+        assert "holds a spreadsheet's error" in messages(close)["invalid_number"]
         assert "ambiguous_claim" in messages(close)
         assert "duplicate_row" not in messages(close)  # the ledger's rows differ in their text

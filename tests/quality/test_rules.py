@@ -75,6 +75,7 @@ POLICIES = {
     "future_version": [{"valid_from": "2025-10-02"}],
     "cover_over_max_age": [LOAN | {"scheme_id": "BOTH", "cover": "", "birth_date": "1960-01-01"}],
     "no_benefit": [{"benefit_amount": ""}],
+    "share_of_two_lives": [{"insured_share": "200%"}],
     "zero_benefit": [LOAN | {"benefit_amount": 0}],
     "loan_term_assumed": [LOAN | {"loan_term_months": ""}],
     "loan_rate_assumed": [LOAN | {"loan_rate": ""}],

@@ -42,7 +42,7 @@ def test_a_rejected_row_is_priced_on_its_current_premium_like_any_other(tmp_path
         tmp_path,
         {"premiums": {"current": True}, "quality": {"history": {"Bank": "complete"}}},
         schemes=[{"premium_basis": "outstanding_balance"}],
-        policies=[loan, loan | {"policy_id": "P2", "insured_share": 2}],
+        policies=[loan, loan | {"policy_id": "P2", "insured_share": 50}],
         ledger=[{"period": "2025", "account": "written_premium", "amount": 1_440}],
     )
     with worked(book, "reconciliation") as close:
