@@ -75,6 +75,7 @@ POLICIES = {
     "future_version": [{"valid_from": "2025-10-02"}],
     "cover_over_max_age": [LOAN | {"scheme_id": "BOTH", "cover": "", "birth_date": "1960-01-01"}],
     "no_benefit": [{"benefit_amount": ""}],
+    "share_of_two_lives": [{"insured_share": "200%"}],
     "zero_benefit": [LOAN | {"benefit_amount": 0}],
     "loan_term_assumed": [LOAN | {"loan_term_months": ""}],
     "loan_rate_assumed": [LOAN | {"loan_rate": ""}],
@@ -115,6 +116,10 @@ CLAIMS = {
     "closed_with_reserve": ([DIED], [{"reserve": 5}]),
     "status_assumed": ([DIED], [{"status": ""}]),
     "repeated_event": ([SICKNESS], [SICK, SICK | {"claim_id": "again"}]),
+    "claim_number_reused": (
+        [SICKNESS, SICKNESS | {"policy_id": "second"}],
+        [SICK, SICK | {"policy_id": "second", "event_date": "2025-08-01"}],
+    ),
     "two_death_dates": ([DIED], [{}, {"claim_id": "twice", "event_date": "2025-06-01"}]),
     "dead_but_in_force": ([{}], [{}]),
     "payments_differ": ([DIED], [{}]),
