@@ -5,6 +5,7 @@ from lossbook.assumptions.plausibility import IMPLAUSIBLE
 #: Beside the rules that block by default, and that book.yaml has turned into warnings.
 SERIOUS_RULES = {
     IMPLAUSIBLE,
+    "anonymisation_key_lost",
     "ledger_break",
     "missing_file",
     "missing_partner",

@@ -20,6 +20,7 @@ ELSEWHERE = (
     "reconciliation",
     "compute",
     "operations",
+    "retention",
 )
 
 
