@@ -37,6 +37,7 @@ def loan_types(close: Close) -> dg.MaterializeResult:
         "unseen_covers",
         "loan_types",
         "scheme_versions",
+        "premium_rates",
     ],
     writes=["covers", "cells", "segments", "dated_covers", "premium_changes"],
 )

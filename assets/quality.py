@@ -33,6 +33,7 @@ def _suite_of(finding: Finding) -> str:
         "row_accounting",
         "check_errors",
         "scheme_versions",
+        "premium_rates",
         "migrated_schemes",
         "recognised_identifiers",
         "cover_versions",

@@ -6,11 +6,12 @@ import duckdb
 
 from lossbook.close import Close, anonymisation
 from lossbook.close.database import statement
-from lossbook.core.codes import COVERS, LUMP_SUM_COVERS
+from lossbook.core.codes import COVERS, DEATH_COVERS, LUMP_SUM_COVERS
 from lossbook.core.findings import Finding
 from lossbook.core.timescale import ALWAYS
 from lossbook.schema.columns import EXTRACTS
 from lossbook.steps.actuals.loan_formulas import loan_formulas
+from lossbook.steps.extracts.premium_tables import read_premium_tables
 from lossbook.steps.history.declared import write_declared_deliveries
 from lossbook.steps.history.premiums_on_balance import keep_premiums_on_schedule
 from lossbook.steps.history.previous_close import VERSION_COLUMNS, previous_tables
@@ -20,6 +21,7 @@ from quality.completeness import (
     carried_schemes,
     completeness_findings,
 )
+from quality.ending_claims import ending_claim_findings
 from quality.expectations import CheckError
 from quality.findings import book_findings, row_findings
 from quality.quarantine import quarantine, view_with_defaults
@@ -39,7 +41,7 @@ Step = str | Callable[[Close], list[Finding]]
 _STEPS: dict[str, tuple[list[str], list[Step]]] = {
     "schemes": (
         ["migrated_schemes", "TABLE scheme_facts"],
-        ["TABLE carried_terms", carried_schemes, "scheme_versions", "schemes"],
+        ["TABLE carried_terms", carried_schemes, "scheme_versions", "schemes", read_premium_tables],
     ),
     "policies": (
         [
@@ -58,7 +60,10 @@ _STEPS: dict[str, tuple[list[str], list[Step]]] = {
     ),
     "claims": (
         ["TABLE claim_matches", "TABLE claim_facts"],
-        ["TABLE known_claims", "TABLE claim_deliveries", "claims", "RUN inferred_exits"],
+        [
+            *("TABLE known_claims", "TABLE claim_deliveries", "claims", "RUN inferred_exits"),
+            *("TABLE ending_claims", "RUN exits_by_claim", ending_claim_findings),
+        ],
     ),
     "payments": (["TABLE payment_facts"], ["payments", "rejected_payments"]),
     "totals": (["TABLE total_facts"], ["totals", "totals_by_month", "unseen_covers", "deliveries"]),
@@ -94,6 +99,7 @@ def check_extracts(close: Close) -> list[Finding]:
 
 def _prepare(close: Close) -> None:
     close.execute(statement("rule_failures"))
+    close.execute(statement("cover_macros"))
     close.execute("CREATE OR REPLACE TABLE check_errors (message VARCHAR)")
     close.execute("CREATE OR REPLACE TABLE migrated_schemes (old_id VARCHAR, new_id VARCHAR)")
     close.build("rejected_rows", extract=None)
@@ -103,6 +109,7 @@ def _prepare(close: Close) -> None:
     close.execute("SET VARIABLE always = $always", always=ALWAYS)
     close.execute("SET VARIABLE currency = $currency", currency=close.settings.currency)
     close.execute("SET VARIABLE covers = $covers", covers=list(COVERS))
+    close.execute("SET VARIABLE death_covers = $covers", covers=list(DEATH_COVERS))
     close.execute("SET VARIABLE lump_sum_covers = $covers", covers=list(LUMP_SUM_COVERS))
 
 

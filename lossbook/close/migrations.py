@@ -5,6 +5,7 @@ So an older one is copied, the copy is migrated and read, and then the copy is r
 """
 
 import io
+import itertools
 import json
 import shutil
 from collections.abc import Iterator
@@ -19,6 +20,27 @@ from lossbook.book import Book, formats
 from lossbook.book.scratch import scratch_folder
 from lossbook.close.damage import lost_close_message, naming_damage
 from lossbook.close.database import Connection, connect, statement
+
+#: By the tables that gained them, the columns of format 3 and what earlier closes hold in them.
+_ADDED_IN_FORMAT_3 = {
+    "typed_schemes": "premium_table VARCHAR, cooling_off_days INTEGER, claim_ends VARCHAR, "
+    "relapse_days INTEGER, broker_commission_rate DOUBLE, clawback_months INTEGER, "
+    "profit_share_pool VARCHAR, cedes_profit_share VARCHAR",
+    "schemes scheme_versions cells segments rejected_cells": "premium_table VARCHAR, "
+    "cooling_off_days INTEGER DEFAULT 0, relapse_days INTEGER DEFAULT 0, "
+    "clawback_months INTEGER DEFAULT 0",
+    "schemes scheme_versions": "claim_ends VARCHAR, broker_commission_rate DOUBLE DEFAULT 0, "
+    "profit_share_pool VARCHAR, cedes_profit_share VARCHAR DEFAULT 'no'",
+    "cells segments rejected_cells": "claim_ends VARCHAR DEFAULT 'nothing'",
+    "cells rejected_cells": "premium_rates DOUBLE[]",
+    "typed_policies policies cover_versions rejected_covers": "balloon_amount DOUBLE",
+    "covers dated_covers premium_changes": "linear BOOLEAN DEFAULT false, "
+    "balloon_amount DOUBLE DEFAULT 0, ended_by INTEGER[]",
+    "claims": "is_pending BOOLEAN DEFAULT false",
+    "actual_flows run_off_flows new_business_flows totals_flows rejected_flows": (
+        "clawback_premium DOUBLE DEFAULT 0"
+    ),
+}
 
 
 def _from_format_1(db: Connection) -> None:
@@ -45,8 +67,10 @@ def _from_format_1(db: Connection) -> None:
 
 
 def _from_format_2(db: Connection) -> None:
-    db.execute("CREATE TABLE recognised_identifiers (code VARCHAR, identifier VARCHAR)")
-    db.execute("DROP TABLE IF EXISTS signed_ratios")  # only the marts have it now
+    db.execute(statement("migration_from_format_2"))
+    for tables, columns in _ADDED_IN_FORMAT_3.items():
+        for table, column in itertools.product(tables.split(), columns.split(", ")):
+            db.execute(f"ALTER TABLE IF EXISTS {table} ADD COLUMN {column}")
 
 
 def _additions_from_format_1(db: Connection) -> None:

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from lossbook.contracts import endings
 from lossbook.core.arrays import Bools, Floats, Ints
-from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.core.codes import AGES, DEATH_COVERS, MONTHLY_COVERS
 from lossbook.core.timescale import NEVER, YEAR, days, position
 
 #: What a kernel accumulates by segment and month: the rows of its output, in order.
@@ -24,8 +25,11 @@ MEASURES = [
     "unearned_premium",
     "claim_count",
     "claims_incurred",
+    "clawback_premium",  # kept on the month's lapses whose commission is returned
 ]
-IN_FORCE, EXPOSURE, POLICY_YEARS, WRITTEN, REFUNDS, EARNED, UNEARNED, COUNT, CLAIMS = range(9)
+IN_FORCE, EXPOSURE, POLICY_YEARS, WRITTEN, REFUNDS, EARNED, UNEARNED, COUNT, CLAIMS, CLAWBACK = (
+    range(10)
+)
 #: The reasons of the exits on which unearned premium is refunded.
 REFUNDED_EXITS = ("lapse", "partner_ended")
 
@@ -47,9 +51,12 @@ class Covers(NamedTuple):
     loan_term_months: Ints
     loan_age_months: Ints  # at the cover's start
     in_fine: Bools  # an interest-only loan, repaid at its term
+    linear: Bools  # a loan that repays the same capital each month
+    balloon_amount: Floats
     deferral_months: Ints
     insured_share: Floats
     policy_share: Floats  # one over the number of covers on the policy
+    ended_by: Ints  # [cover, other cover, field]: see `endings`
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame) -> "Covers":
@@ -81,9 +88,14 @@ class Covers(NamedTuple):
             loan_term_months=column("loan_term_months", np.int32, 0),
             loan_age_months=column("loan_age_months", np.int32, 0),
             in_fine=column("in_fine", bool, False),
+            linear=column("linear", bool, False),
+            balloon_amount=column("balloon_amount", np.float64, 0),
             deferral_months=column("deferral_months", np.int32, 0),
             insured_share=column("insured_share", np.float64, 1),
             policy_share=column("policy_share", np.float64, 1),
+            ended_by=endings.as_array(frame["ended_by"])
+            if "ended_by" in frame
+            else endings.no_endings(len(frame)),
         ).checked()
 
     def take(self, rows: np.ndarray | slice) -> "Covers":
@@ -106,11 +118,17 @@ class Terms(NamedTuple):
 
     segment: Ints
     is_death: Bools
+    paid_on_death: Bools  # of any cause, or by accident
     is_monthly: Bools  # pays a monthly benefit, not a lump sum
     on_balance: Bools  # periodic premiums follow the loan's outstanding balance
+    on_age: Bools  # and the rate of `tariff` at the age attained
+    tariff: Floats  # [cell, age]
     earning_rule: Ints  # of a single premium: 12, 45 or 78
     refund_rate: Floats
     exclusion_days: Ints
+    cooling_off_days: Ints
+    clawback_months: Ints
+    ends_itself: Bools  # a claim ends the cover
     #: The 30E/360 position from which new covers are sold on the terms of the cell `successor`.
     sold_until: Ints
     successor: Ints
@@ -123,14 +141,31 @@ class Terms(NamedTuple):
         if not cells["earning_rule"].isin([12, 45, 78]).all():
             raise ValueError("earning_rule is 12, 45 or 78")
         sold_until, successor = _successors(cells)
+        optional = cells.reindex(
+            columns=["premium_rates", "cooling_off_days", "clawback_months", "claim_ends"]
+        )
+        on_age, tariff = (
+            np.array(cells["premium_basis"] == "attained_age"),
+            np.ones((len(cells), AGES)),
+        )
+        if on_age.any():
+            if optional["premium_rates"][on_age].isna().any():
+                raise ValueError("an attained_age cell needs premium_rates, for ages 0 to 120")
+            tariff[on_age] = np.stack(list(optional["premium_rates"][on_age]))
         return cls(
             segment=np.array(cells["segment"], np.int32),
             is_death=np.array(cells["cover"] == "death"),
+            paid_on_death=np.array(cells["cover"].isin(DEATH_COVERS)),
             is_monthly=np.array(cells["cover"].isin(MONTHLY_COVERS)),
-            on_balance=np.array(cells["premium_basis"] == "outstanding_balance"),
+            on_balance=on_age | np.array(cells["premium_basis"] == "outstanding_balance"),
+            on_age=on_age,
+            tariff=tariff,
             earning_rule=np.array(cells["earning_rule"], np.int32),
             refund_rate=np.array(cells["refund_rate"], np.float64),
             exclusion_days=np.array(cells["exclusion_days"], np.int32),
+            cooling_off_days=np.array(optional["cooling_off_days"].fillna(0), np.int32),
+            clawback_months=np.array(optional["clawback_months"].fillna(0), np.int32),
+            ends_itself=np.array(optional["claim_ends"].isin(["cover", "insured", "policy"])),
             sold_until=sold_until,
             successor=successor,
         )

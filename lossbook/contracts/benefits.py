@@ -4,6 +4,7 @@ Reserves for reported claims and the projection both take it from here.
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -18,25 +19,32 @@ def instalments_paid(loan_age_months: Values, whole_months_covered: Values) -> V
     return np.maximum(loan_age_months + whole_months_covered, 0)
 
 
-@ufunc
+@inlined
 def benefit(
-    benefit_amount: float,
-    is_monthly: bool,
-    insured_share: float,
-    loan_amount: float,
-    rate: float,
-    term: int,
-    paid: int,
-    in_fine: bool,
-    deferral: int,
-) -> float:
+    benefit_amount: Values,
+    is_monthly: Any,
+    insured_share: Values,
+    amount: Values,
+    rate: Values,
+    term: Any,
+    paid: Any,
+    in_fine: Any,
+    deferral: Any,
+    balloon: Values = 0.0,
+    linear: Any = False,
+) -> Any:
     """The amount stated on the policy or, where that is NaN, the insured share of the loan.
 
     A lump sum repays the balance, and a monthly benefit pays the instalment. The loan's arguments
     are those of `balance`.
     """
-    if not math.isnan(benefit_amount):
-        return benefit_amount
-    if is_monthly:
-        return insured_share * instalment(loan_amount, rate, term, paid, in_fine, deferral)
-    return insured_share * balance(loan_amount, rate, term, paid, in_fine, deferral)
+    owed = balance(amount, rate, term, paid, in_fine, deferral, balloon, linear)
+    due = instalment(amount, rate, term, paid, in_fine, deferral, balloon, linear)
+    return _chosen(benefit_amount, is_monthly, insured_share * owed, insured_share * due)
+
+
+@ufunc
+def _chosen(stated: float, is_monthly: bool, lump_sum: float, monthly: float) -> float:
+    if not math.isnan(stated):
+        return stated
+    return monthly if is_monthly else lump_sum

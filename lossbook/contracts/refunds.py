@@ -25,3 +25,16 @@ def unearned_at_mid_month(opening: Values, written: Values, closing: Values) -> 
     """
     earned_in_month = opening + written - closing
     return closing + earned_in_month / 2
+
+
+@inlined
+def share_of_month_before(limit: int, opens: int, closes: int) -> float:
+    """The share of a month's projected lapses that fall before the end of an early period.
+
+    A lapse in the cooling-off period is refunded all that was written. A later one in the clawback
+    period returns the commission on the premium that is kept.
+
+    >>> share_of_month_before(limit=70, opens=60, closes=90)
+    0.3333333333333333
+    """
+    return min(max(limit - opens, 0) / max(closes - opens, 1), 1.0)

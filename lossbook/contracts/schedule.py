@@ -12,18 +12,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lossbook.contracts.arrays import Covers, Terms
-from lossbook.contracts.benefits import benefit, instalments_paid
+from lossbook.contracts.benefits import instalments_paid
 from lossbook.contracts.earning import rule_of_12, unearned_share
 from lossbook.contracts.loans import (
     NIL_RATE,
     annuity_balance,
     balance,
+    instalment,
     straight_line_balance,
 )
 from lossbook.core.arrays import Floats
+from lossbook.core.codes import AGES
 from lossbook.core.compiled import inlined
 from lossbook.core.simd import WIDTH, counting, fill, last, leading, load, running_product, store
-from lossbook.core.timescale import MONTH, YEAR, position
+from lossbook.core.timescale import MONTH, YEAR, position, whole_years
 
 #: A last period this short gets no instalment: an end date typed as the anniversary must not add
 #: one.
@@ -43,6 +45,8 @@ class Contract(NamedTuple):
     premium: float
     earning_rule: int
     on_balance: bool
+    #: The premium rates from the age at the start on. Empty unless they follow the age.
+    tariff: Floats
     benefit: float
     insured_share: float
     amount: float
@@ -51,6 +55,8 @@ class Contract(NamedTuple):
     loan_age: int
     in_fine: bool
     deferral: int
+    balloon: float
+    linear: bool
 
 
 @inlined
@@ -64,6 +70,9 @@ def contract(covers: Covers, terms: Terms, i: int, shift: int) -> Contract:
     """The contract of cover `i`. For new business, `shift` moves its dates that many days later."""
     cell, period = covers.cell[i], _int64(covers.premium_months[i])
     running = covers.loan_amount[i] > 0 and covers.loan_age_months[i] < covers.loan_term_months[i]
+    entry_age = AGES
+    if terms.on_age[cell] and period > 0:
+        entry_age = min(whole_years(covers.birth_date[i], covers.start_date[i]), AGES - 1)
     return Contract(
         position(covers.start_date[i]) + shift,
         position(covers.last_day[i] + 1) + shift,
@@ -71,6 +80,7 @@ def contract(covers: Covers, terms: Terms, i: int, shift: int) -> Contract:
         covers.premium[i],
         12 if period else _int64(terms.earning_rule[cell]),
         terms.on_balance[cell] and period > 0 and running,
+        terms.tariff[cell][entry_age:],
         covers.benefit_amount[i],
         covers.insured_share[i],
         covers.loan_amount[i],
@@ -79,6 +89,8 @@ def contract(covers: Covers, terms: Terms, i: int, shift: int) -> Contract:
         _int64(covers.loan_age_months[i]),
         covers.in_fine[i],
         _int64(covers.deferral_months[i]),
+        covers.balloon_amount[i],
+        covers.linear[i],
     )
 
 
@@ -110,7 +122,30 @@ def instalment_span(c: Contract, j: int, count: int) -> tuple[int, int]:
 @inlined
 def owed(c: Contract, months: int) -> float:
     """The loan's outstanding balance, `months` after the cover's start."""
-    return balance(c.amount, c.rate, c.term, c.loan_age + months, c.in_fine, c.deferral)
+    paid = c.loan_age + months
+    return balance(c.amount, c.rate, c.term, paid, c.in_fine, c.deferral, c.balloon, c.linear)
+
+
+@inlined
+def ageing(c: Contract, months: int) -> float:
+    """The premium rate at the age attained on the latest anniversary, over that at the start."""
+    return c.tariff[min(months // 12, len(c.tariff) - 1)] / c.tariff[0] if len(c.tariff) else 1.0
+
+
+@inlined
+def share_of_first_premium(c: Contract, j: int) -> float:
+    """Instalment `j` over the one at issue."""
+    months = j * c.period
+    return (owed(c, months) / owed(c, 0) if c.on_balance else 1.0) * ageing(c, months)
+
+
+@inlined
+def written_before(c: Contract, z: int) -> float:
+    """The instalments that fell due before position `z`."""
+    shares = 0.0
+    for j in range(instalment_before(c, z) + 1 if z > c.start else 0):
+        shares += share_of_first_premium(c, j)
+    return c.premium * shares
 
 
 @inlined
@@ -122,12 +157,8 @@ def unearned_at_exit(c: Contract, x: int) -> float:
         return 0.0
     j = instalment_before(c, x)
     due, until = instalment_span(c, j, instalment_count(c))
-    scale = owed(c, j * c.period) / owed(c, 0) if c.on_balance else 1.0
-    return (
-        c.premium
-        * scale
-        * unearned_share(c.earning_rule, (until - x) / MONTH, (until - due) / MONTH)
-    )
+    left = unearned_share(c.earning_rule, (until - x) / MONTH, (until - due) / MONTH)
+    return c.premium * share_of_first_premium(c, j) * left
 
 
 @inlined
@@ -138,25 +169,19 @@ def fill_balances(c: Contract, since: int, scale: float, out: Floats, at: int, m
     interest_only = running if c.in_fine else max(0, min(running, c.deferral - paid))
     fill(out, at, at + interest_only, scale * c.amount)
     if interest_only < running:
-        done, term, amount = (
-            paid + interest_only - c.deferral,
-            c.term - c.deferral,
-            scale * c.amount,
-        )
-        if abs(c.rate) < NIL_RATE:
+        done, term = paid + interest_only - c.deferral, c.term - c.deferral
+        amount, balloon = scale * (c.amount - c.balloon), scale * c.balloon
+        if c.linear or abs(c.rate) < NIL_RATE:
             for i in range(interest_only, running, WIDTH):
-                store(
-                    out,
-                    at + i,
-                    straight_line_balance(amount, counting() + (done + i - interest_only), term),
-                )
+                so_far = counting() + (done + i - interest_only)
+                store(out, at + i, balloon + straight_line_balance(amount, so_far, term))
         else:
             # The powers come from a running product, eight months at a time.
             growth = 1 + c.rate
             steps, at_term = running_product(growth), growth**term
             so_far, stride = steps * growth ** (done - 1), last(steps)
             for i in range(interest_only, running, WIDTH):
-                store(out, at + i, annuity_balance(amount, so_far, at_term))
+                store(out, at + i, balloon + annuity_balance(amount, so_far, at_term))
                 so_far = so_far * stride
     fill(out, at + running, at + months, 0.0)
 
@@ -174,15 +199,22 @@ def fill_premiums(c: Contract, first: int, due: Floats, unearned: Floats, work: 
     j = instalment_before(c, origin)
     since = j * c.period
     t = c.start // MONTH + since - first
+    varies, ahead = c.on_balance or len(c.tariff) > 0, max(1, months - t)
     if c.on_balance:
-        fill_balances(c, since, c.premium / owed(c, 0), work, 0, max(1, months - t))
+        fill_balances(c, since, c.premium / owed(c, 0), work, 0, ahead)
+    elif varies:
+        fill(work, 0, ahead, c.premium)
+    for anniversary in range(-(since % 12), ahead if len(c.tariff) else -12, 12):
+        factor = ageing(c, since + anniversary)
+        for i in range(max(anniversary, 0), min(anniversary + 12, ahead)):
+            work[i] *= factor
 
     while j < count and t < months:
         if c.period == 1 and t >= 0 and j < count - 1:
             # Ordinary monthly instalments all leave the same share unearned.
             run, share = min(count - 1 - j, months - t), rule_of_12(c.start % MONTH / MONTH, 1.0)
             for i in range(0, run, WIDTH):
-                if c.on_balance:
+                if varies:
                     amounts = leading(load(work, j - since + i), run - i)
                 else:
                     amounts = leading(c.premium, run - i)
@@ -190,7 +222,7 @@ def fill_premiums(c: Contract, first: int, due: Floats, unearned: Floats, work: 
                 store(unearned, t + i + 1, amounts * share)
             j, t = j + run, t + run
             continue
-        amount = work[j * c.period - since] if c.on_balance else c.premium
+        amount = work[j * c.period - since] if varies else c.premium
         if t >= 0:
             due[t] = amount
         start, until = instalment_span(c, j, count)
@@ -205,18 +237,12 @@ def fill_premiums(c: Contract, first: int, due: Floats, unearned: Floats, work: 
 
 @inlined
 def benefit_after(c: Contract, is_monthly: bool, months: int) -> float:
-    """The benefit for an event `months` whole months after the cover's start."""
+    """The loan's benefit for an event `months` whole months after the cover's start."""
     paid = instalments_paid(c.loan_age, months)
-    return benefit(
-        c.benefit,
-        is_monthly,
-        c.insured_share,
-        c.amount,
-        c.rate,
-        c.term,
-        paid,
-        c.in_fine,
-        c.deferral,
+    if not is_monthly:
+        return c.insured_share * owed(c, paid - c.loan_age)
+    return c.insured_share * instalment(
+        c.amount, c.rate, c.term, paid, c.in_fine, c.deferral, c.balloon, c.linear
     )
 
 
@@ -244,5 +270,10 @@ def fill_benefits(c: Contract, is_monthly: bool, first: int, out: Floats) -> Non
     )
     if deferred:
         fill(out, starts_mid_month, repaying, benefit_after(c, is_monthly, since))
-    fill(out, repaying, repaid, benefit_after(c, is_monthly, since + deferred))
+    level = benefit_after(c, is_monthly, since + deferred)
+    fill(out, repaying, repaid, level)
+    if c.linear and repaid > repaying + 1:  # it falls by the interest on each repayment
+        step = benefit_after(c, is_monthly, since + deferred + 1) - level
+        for t in range(repaying, repaid):
+            out[t] += step * (t - repaying)
     fill(out, repaid, months, 0.0)

@@ -12,6 +12,7 @@ Cover = Literal[
     "hospitalisation",
 ]
 COVERS: tuple[Cover, ...] = get_args(Cover)
+DEATH_COVERS = COVERS[:2]
 LUMP_SUM_COVERS = COVERS[:4]
 MONTHLY_COVERS = COVERS[4:]
 
@@ -21,7 +22,7 @@ LoanType = Literal["mortgage", "consumer", "none"]
 DeferredType = Literal["ED", "EM", "RD", "RM"]
 
 #: Months between instalments. A single premium has no second instalment.
-PREMIUM_MONTHS = {"single": 0, "monthly": 1, "quarterly": 3, "annual": 12}
+PREMIUM_MONTHS = {"single": 0, "monthly": 1, "quarterly": 3, "half_yearly": 6, "annual": 12}
 
 #: Rates by age run from 0 to 120, and by policy year from 0 to 40. The last value repeats.
 AGES = 121

@@ -70,11 +70,13 @@ def months_later(day: Any, months: Any) -> Ints:
     return np.minimum(same_day, (later + 1).astype("datetime64[D]") - 1).view(np.int64)
 
 
-def whole_years(since: Any, day: Any) -> Ints:
+@ufunc
+def whole_years(since: Any, day: Any) -> Any:
     """The birthdays or anniversaries of `since` up to `day`, by the calendar: an age, or a policy
     year counted from 0. 28 February stands in for the 29th.
-
-    Positions cannot give this: they do not tell the 31st from its eve.
     """
-    years = position(day) // YEAR - position(since) // YEAR
-    return years - (months_later(since, 12 * years) > day)
+    then, now = position(since), position(day)
+    if (now - then) % YEAR == 0:  # positions do not tell the 31st from its eve
+        return (now - then) // YEAR - (position(since - 1) == then and position(day + 1) == now)
+    is_end_of_february = position(day + 1) % YEAR == 2 * MONTH
+    return (now - then + (is_end_of_february and then % YEAR == 2 * MONTH - 2)) // YEAR

@@ -9,15 +9,21 @@ from lossbook.contracts import arrays
 from lossbook.contracts.arrays import Covers, Terms
 from lossbook.contracts.earning import earned_premium
 from lossbook.contracts.refunds import lapse_refund
-from lossbook.contracts.schedule import MARGIN, contract, fill_premiums, unearned_at_exit
+from lossbook.contracts.schedule import MARGIN, Contract, contract, fill_premiums, unearned_at_exit
 from lossbook.core.arrays import Floats, Ints
-from lossbook.core.compiled import kernel
+from lossbook.core.compiled import inlined, kernel
 from lossbook.core.timescale import MONTH, days, first_days, month_of, position
 from lossbook.projection.threads import Batches, accumulate, batch_starts
 
 
-def past_flows(covers: Covers, terms: Terms, valuation_date: date) -> pd.DataFrame:
-    """Premiums, exposure and covers in force by segment and month number."""
+def past_flows(
+    covers: Covers, terms: Terms, valuation_date: date, *, are_changes: bool = False
+) -> pd.DataFrame:
+    """Premiums, exposure and covers in force by segment and month number.
+
+    With `are_changes` the rows are those of `premium_changes`, which may stop before their cover
+    lapses. An early lapse then still reaches back to what they wrote.
+    """
     segment = terms.segment[covers.cell]
     begin = batch_starts(segment)
     last = month_of(valuation_date)
@@ -30,7 +36,9 @@ def past_flows(covers: Covers, terms: Terms, valuation_date: date) -> pd.DataFra
 
     def work(batches: Batches, out: Floats) -> None:
         scratch = np.empty((3, len(calendar) + MARGIN))
-        _accumulate(covers, terms, batches, origin, opening_day, day_share, scratch, out)
+        _accumulate(
+            covers, terms, batches, are_changes, origin, opening_day, day_share, scratch, out
+        )
 
     flows = accumulate(work, segment, begin, first, np.full(len(begin), last))
     return flows.drop(columns=["claim_count", "claims_incurred"])
@@ -41,6 +49,7 @@ def _accumulate(
     covers: Covers,
     terms: Terms,
     batches: Batches,
+    are_changes: bool,
     origin: int,
     opening_day: Ints,
     day_share: Floats,
@@ -68,23 +77,22 @@ def _accumulate(
 
             due, unearned = scratch[0][:months], scratch[1][: months + 1]
             fill_premiums(c, first, due, unearned, scratch[2])
-            refund = 0.0
             if exited:
-                x = position(exit_day + 1)
                 unearned[months] = 0.0
-                if final > 0 and c.start + final * MONTH >= x:
+                if final > 0 and c.start + final * MONTH >= position(exit_day + 1):
                     due[final] = 0.0
-                if covers.lapsed[i]:
-                    refund = lapse_refund(terms.refund_rate[covers.cell[i]], unearned_at_exit(c, x))
-                    out[arrays.REFUNDS, at + final] += refund
+            if covers.lapsed[i] and (exited or (are_changes and exit_day <= valuation)):
+                refund, clawback = _on_lapse(c, terms, covers.cell[i], start, exit_day, due)
+                lapses_at = at + max(position(exit_day) // MONTH - first, 0)
+                out[arrays.REFUNDS, lapses_at] += refund
+                out[arrays.EARNED, lapses_at] -= refund
+                out[arrays.CLAWBACK, lapses_at] += clawback
 
             written, earned = out[arrays.WRITTEN][at:], out[arrays.EARNED][at:]
             upr, closing = out[arrays.UNEARNED][at:], unearned[1:]
             for t in range(months):
                 written[t] += due[t]
-                earned[t] += earned_premium(
-                    due[t], refund if t == final else 0.0, unearned[t], closing[t]
-                )
+                earned[t] += earned_premium(due[t], 0.0, unearned[t], closing[t])
                 upr[t] += closing[t]
 
             opens, closes = opening_day[first - origin :], opening_day[first - origin + 1 :]
@@ -96,3 +104,18 @@ def _accumulate(
                 exposure[t] += years
                 policy_years[t] += years * policy_share
                 in_force[t] += 1.0 if last_day >= closes[t] else 0.0
+
+
+@inlined
+def _on_lapse(
+    c: Contract, terms: Terms, cell: int, start: int, exit_day: int, due: Floats
+) -> tuple[float, float]:
+    """The refund, and the premium whose commission is clawed back. `due` is all that was due."""
+    x = position(exit_day + 1)
+    refund = lapse_refund(terms.refund_rate[cell], unearned_at_exit(c, x))
+    cooling_off, clawback = terms.cooling_off_days[cell], terms.clawback_months[cell]
+    if cooling_off and exit_day - start <= cooling_off:
+        return due.sum(), 0.0
+    if clawback and position(exit_day) < c.start + clawback * MONTH:
+        return refund, due.sum() - refund
+    return refund, 0.0

@@ -1,5 +1,8 @@
 """One cover's projection, as rows of a work array: survivors, premiums, benefits, claim rates."""
 
+from typing import NamedTuple
+
+from lossbook.contracts import endings
 from lossbook.contracts.arrays import Covers, Terms
 from lossbook.contracts.schedule import Contract, contract, fill_benefits, fill_premiums
 from lossbook.core.arrays import Floats
@@ -9,13 +12,32 @@ from lossbook.core.simd import WIDTH, copy, fill, last, load, running_product, s
 from lossbook.core.timescale import MONTH, YEAR, position
 from lossbook.projection.claim_cost import claim_count
 from lossbook.projection.decrements import deaths, survivors
+from lossbook.projection.early_lapses import fill_early_lapses
+from lossbook.projection.ending_claims import fill_ended
 from lossbook.projection.levers import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
 from lossbook.projection.rates import MonthlyRates, Rates, death_rate, part_of_month
+from lossbook.projection.rows import (
+    ALIVE,
+    BENEFIT,
+    CLAIM_RATE,
+    DEATH,
+    DEATH_OR_ENDED,
+    DUE,
+    LAPSE,
+    MONTHS_PAID,
+    SHARE,
+    SPARE,
+    UNEARNED,
+)
 
-#: The rows of the work array, each by month: covers in force as the month opens, its death and
-#: lapse rates, the share of it that is covered, premium due, opening unearned premium, benefit,
-#: claims per cover in force, months paid per claim, and scratch space.
-ALIVE, DEATH, LAPSE, SHARE, DUE, UNEARNED, BENEFIT, CLAIM_RATE, MONTHS_PAID, SPARE = range(10)
+
+class Filled(NamedTuple):
+    """What `fill_cover` has put in the work rows."""
+
+    first: int  # the month number of their first column
+    months: int  # 0 if the cover has ended
+    early_months: int  # those of EXTRA_REFUND and CLAWBACK
+    exits: int  # the row with the rate of exits other than lapses
 
 
 @inlined
@@ -30,23 +52,21 @@ def fill_cover(
     select_years: int,
     tables: MonthlyRates,
     work: Floats,
-) -> tuple[int, int]:
+) -> Filled:
     """Fill the work rows for cover `i`, from month number `origin` or its start if that is later.
 
     `shift` moves a cover of new business that many 30E/360 days later, and is 0 for the run-off.
-    Returns the first month filled and the number of months, which is 0 if the cover has ended.
     """
     c, cell = contract(covers, terms, i, shift), covers.cell[i]
     birth = position(covers.birth_date[i]) + shift
     first = max(origin, c.start // MONTH)
     months = max(c.end - 1, c.start) // MONTH - first + 1
     if months <= 0:
-        return first, 0
+        return Filled(first, 0, 0, DEATH)
     actions = levers.dated[levers.plan[cell]]
     sale_month = min(first - origin, actions.shape[1] - 1)
 
-    work[ALIVE, 0] = levers.volume[cell] * (actions[SOLD, sale_month] if shift else 1.0)
-    _fill_survival(c, birth, first, months, rates, cell, select_years, tables, work)
+    _fill_decrements(c, birth, first, months, rates, cell, select_years, tables, work)
 
     due, unearned = work[DUE][:months], work[UNEARNED][: months + 1]
     fill_premiums(c, first, due, unearned, work[SPARE])
@@ -59,7 +79,18 @@ def fill_cover(
     fill_benefits(c, terms.is_monthly[cell], first, work[BENEFIT][:months])
     trend = tables.trend[first - origin :]
     _fill_claims(c, birth, first, months, terms, rates, cell, tables, trend, work)
-    return first, months
+
+    exits = DEATH
+    has_others = covers.ended_by.shape[1] > 0 and covers.ended_by[i, 0, 0] != endings.NO_CELL
+    if has_others or (terms.ends_itself[cell] and not terms.paid_on_death[cell]):
+        fill_ended(covers.ended_by[i], terms, rates, cell, shift, origin, first, months, work)
+        exits = DEATH_OR_ENDED
+    work[ALIVE, 0] = levers.volume[cell] * (actions[SOLD, sale_month] if shift else 1.0)
+    alive, leaving, lapse = running_product(1.0) * work[ALIVE, 0], work[exits], work[LAPSE]
+    for t in range(0, months, WIDTH):
+        alive = last(alive) * running_product(survivors(1.0, load(leaving, t), load(lapse, t)))
+        store(work[ALIVE], t + 1, alive)
+    return Filled(first, months, fill_early_lapses(c, terms, cell, first, months, work), exits)
 
 
 @inlined
@@ -75,7 +106,7 @@ def age_range(covers: Covers, begin: int, stop: int) -> tuple[int, int]:
 
 
 @inlined
-def _fill_survival(
+def _fill_decrements(
     c: Contract,
     birth: int,
     first: int,
@@ -86,7 +117,7 @@ def _fill_survival(
     tables: MonthlyRates,
     work: Floats,
 ) -> None:
-    """The share of each month that is covered, its death and lapse rates, and the survivors."""
+    """The share of each month that is covered, and its death and lapse rates."""
     death, lapse, share = work[DEATH], work[LAPSE], work[SHARE]
     age, duration = (first * MONTH - birth) // MONTH, (first * MONTH - c.start) // MONTH
     starts_mid_month = 1 if duration < 0 else 0
@@ -114,11 +145,6 @@ def _fill_survival(
                 part_of_month(death[t], share[t]),
                 part_of_month(lapse[t], share[t]),
             )
-
-    alive = running_product(1.0) * work[ALIVE, 0]
-    for t in range(0, months, WIDTH):
-        alive = last(alive) * running_product(survivors(1.0, load(death, t), load(lapse, t)))
-        store(work[ALIVE], t + 1, alive)
 
 
 @inlined

@@ -24,6 +24,16 @@ def rate_over(rate: Values, periods: Values) -> Values:
 
 
 @inlined
+def either(one: Values, other: Values) -> Values:
+    """The probability of at least one of two independent events, such as two borrowers' deaths.
+
+    >>> round(either(0.1, 0.2), 9)
+    0.28
+    """
+    return one + other - one * other
+
+
+@inlined
 def deaths(in_force: Values, death_rate: Values, lapse_rate: Values) -> Values:
     """Deaths in the month. Those who lapse are exposed for half of it."""
     return in_force * death_rate * (1 - lapse_rate / 2)

@@ -9,6 +9,7 @@ from datetime import date
 
 import numpy as np
 
+from lossbook.contracts import endings
 from lossbook.contracts.arrays import Covers, Terms
 from lossbook.contracts.refunds import lapse_refund, unearned_at_mid_month
 from lossbook.contracts.schedule import MARGIN
@@ -16,8 +17,8 @@ from lossbook.core.arrays import Floats
 from lossbook.core.compiled import kernel
 from lossbook.core.discounting import discount_factors
 from lossbook.core.simd import aligned_zeros
-from lossbook.core.timescale import MONTH, month_of, position
-from lossbook.projection import cover as rows
+from lossbook.core.timescale import ALWAYS, MONTH, days, month_of, position
+from lossbook.projection import rows
 from lossbook.projection.claim_cost import claim_cost
 from lossbook.projection.cover import age_range, fill_cover
 from lossbook.projection.decrements import lapses
@@ -40,8 +41,11 @@ def increasing_risk_reserves(
         months = max(int(position(covers.last_day.max())) // MONTH, after) - origin + 1
         oldest = int((covers.last_day - covers.birth_date).max()) // 30 + 2
         factors = discount_factors(discount, (np.arange(months + 1) + 0.5) / 12)
-        work = aligned_zeros(rows.SPARE + 1, months + MARGIN)
+        work = aligned_zeros(rows.ROWS, months + MARGIN)
         levers, tables = Levers.neutral(len(terms.segment)), MonthlyRates.empty(oldest, months)
+        has_left = covers.ended_by[..., endings.EXIT_DATE] <= days(valuation_date)
+        covers = covers._replace(ended_by=covers.ended_by.copy())
+        covers.ended_by[has_left, endings.EXIT_DATE] = days(ALWAYS)  # from the start too
         _reserve(covers, terms, rates, levers, origin, after, factors, tables, work, reserves)
     return reserves
 
@@ -65,7 +69,7 @@ def _reserve(
             cell = covers.cell[i]
             youngest, oldest = age_range(covers, i, len(reserves))
             select_years = fill_monthly_rates(rates, cell, youngest, oldest, origin, tables)
-        first, months = fill_cover(
+        first, months, early, exits = fill_cover(
             covers, terms, rates, levers, i, 0, origin, select_years, tables, work
         )
         elapsed = after - first
@@ -80,8 +84,10 @@ def _reserve(
             unearned = unearned_at_mid_month(
                 work[rows.UNEARNED, t], due, work[rows.UNEARNED, t + 1]
             )
-            lapsed = lapses(alive, work[rows.DEATH, t], work[rows.LAPSE, t])
-            premiums = alive * due - lapsed * lapse_refund(terms.refund_rate[cell], unearned)
+            lapsed = lapses(alive, work[exits, t], work[rows.LAPSE, t])
+            refund = lapse_refund(terms.refund_rate[cell], unearned)
+            refund += work[rows.EXTRA_REFUND, t] if t < early else 0.0
+            premiums = alive * due - lapsed * refund
             claims_at_issue += claims * discount[t]
             premiums_at_issue += premiums * discount[t]
             if t >= elapsed:

@@ -102,6 +102,16 @@ def death_rate(r: Rates, cell: int, age: int, policy_year: int, year: int) -> fl
 
 
 @inlined
+def incidence_rate(r: Rates, cell: int, age: int, policy_year: int, year: int) -> float:
+    """Accepted claims per year of exposure."""
+    rate = r.incidence[cell, min(age, AGES - 1)] * r.incidence_multiplier[cell]
+    rate *= r.incidence_selection[cell, min(policy_year, POLICY_YEARS - 1)]
+    if r.incidence_trend[cell] != 0:
+        rate *= (1 + r.incidence_trend[cell]) ** (year - r.year)
+    return rate
+
+
+@inlined
 def part_of_month(monthly: float, share: float) -> float:
     """`rate_over(monthly, share)`. For usual rates a power series is as exact, and much quicker."""
     if monthly > 0.03:

@@ -19,23 +19,23 @@ from lossbook.core.compiled import inlined, kernel
 from lossbook.core.simd import WIDTH, add, aligned_zeros, leading, load
 from lossbook.core.timescale import MONTH, YEAR, days, month_of, position
 from lossbook.projection.claim_cost import claim_cost
-from lossbook.projection.cover import (
-    ALIVE,
-    BENEFIT,
-    CLAIM_RATE,
-    DEATH,
-    DUE,
-    LAPSE,
-    MONTHS_PAID,
-    SHARE,
-    SPARE,
-    UNEARNED,
-    age_range,
-    fill_cover,
-)
+from lossbook.projection.cover import Filled, age_range, fill_cover
 from lossbook.projection.decrements import exposure_years, lapses
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import MonthlyRates, Rates, fill_monthly_rates
+from lossbook.projection.rows import (
+    ALIVE,
+    BENEFIT,
+    CLAIM_RATE,
+    CLAWBACK,
+    DUE,
+    EXTRA_REFUND,
+    LAPSE,
+    MONTHS_PAID,
+    ROWS,
+    SHARE,
+    UNEARNED,
+)
 from lossbook.projection.threads import Batches, accumulate, batch_starts
 
 
@@ -65,7 +65,7 @@ def future_flows(
 
     def work(batches: Batches, out: Floats) -> None:
         scratch, tables = (
-            aligned_zeros(SPARE + 1, months + MARGIN),
+            aligned_zeros(ROWS, months + MARGIN),
             MonthlyRates.empty(oldest, months),
         )
         _accumulate(covers, terms, rates, levers, batches, valuation, shift, tables, scratch, out)
@@ -97,19 +97,19 @@ def _accumulate(
                 select_years = fill_monthly_rates(rates, cell, youngest, oldest, origin, tables)
             if shift == 0 and min(covers.exit_date[i], covers.last_day[i]) <= valuation:
                 continue
-            first, months = fill_cover(
+            filled = fill_cover(
                 covers, terms, rates, levers, i, shift, origin, select_years, tables, work
             )
-            if months > 0:
-                at = batches.offset[batch] + first - origin
+            if filled.months > 0:
+                at = batches.offset[batch] + filled.first - origin
                 refund_rate, cost = terms.refund_rate[cell], levers.claim_cost[cell]
-                _add_flows(work, months, covers.policy_share[i], refund_rate, cost, out, at)
+                _add_flows(work, filled, covers.policy_share[i], refund_rate, cost, out, at)
 
 
 @inlined
 def _add_flows(
     work: Floats,
-    months: int,
+    filled: Filled,
     policy_share: float,
     refund_rate: float,
     cost_factor: float,
@@ -117,6 +117,7 @@ def _add_flows(
     at: int,
 ) -> None:
     """Add one cover's expected flows to `out`, from its work rows, starting at column `at`."""
+    months, leaving = filled.months, work[filled.exits]
     for t in range(0, months, WIDTH):
         opening = leading(load(work[ALIVE], t), months - t)
         closing = leading(load(work[ALIVE], t + 1), months - t)
@@ -130,7 +131,7 @@ def _add_flows(
             load(work[UNEARNED], t),
             load(work[UNEARNED], t + 1),
         )
-        lapsed = lapses(opening, load(work[DEATH], t), load(work[LAPSE], t))
+        lapsed = lapses(opening, load(leaving, t), load(work[LAPSE], t))
         refunds = lapsed * lapse_refund(
             refund_rate, unearned_at_mid_month(opening_upr, due, closing_upr)
         )
@@ -148,3 +149,9 @@ def _add_flows(
         cost = claim_cost(claims, load(work[BENEFIT], t), load(work[MONTHS_PAID], t))
         add(out[arrays.COUNT], at + t, claims)
         add(out[arrays.CLAIMS], at + t, cost * cost_factor)
+
+    for t in range(filled.early_months):
+        lapsed_early = lapses(work[ALIVE, t], leaving[t], work[LAPSE, t])
+        out[arrays.REFUNDS, at + t] += lapsed_early * work[EXTRA_REFUND, t]
+        out[arrays.EARNED, at + t] -= lapsed_early * work[EXTRA_REFUND, t]
+        out[arrays.CLAWBACK, at + t] += lapsed_early * work[CLAWBACK, t]

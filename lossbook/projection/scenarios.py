@@ -39,7 +39,10 @@ class Stress:
         for shock in self.shocks:
             if shock.changes().keys() - ignored:
                 affected |= in_scope(shock, self.cells)
-        return affected
+        # A claim that ends a policy's other covers is a decrement on them.
+        terms = self.cells.reindex(columns=["scheme_id", "claim_ends"])
+        ending = terms[affected & terms["claim_ends"].isin(["insured", "policy"])]
+        return affected | terms["scheme_id"].isin(ending["scheme_id"]).to_numpy()
 
     def basis(self, central: Basis) -> Basis:
         """The `central` basis with mortality, incidence and lapses shocked.

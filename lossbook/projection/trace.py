@@ -8,7 +8,7 @@ import pandas as pd
 from lossbook.contracts.arrays import Covers, Terms
 from lossbook.core.arrays import Floats
 from lossbook.core.timescale import MONTH, YEAR, position
-from lossbook.projection import cover as work_rows
+from lossbook.projection import rows as work_rows
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.projection.run_off import future_flows
@@ -18,6 +18,7 @@ _WORK = {
     "covered": work_rows.SHARE,
     "death_rate": work_rows.DEATH,
     "lapse_rate": work_rows.LAPSE,
+    "ended_rate": work_rows.ENDED,
     "benefit": work_rows.BENEFIT,
     "months_paid": work_rows.MONTHS_PAID,
 }

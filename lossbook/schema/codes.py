@@ -42,11 +42,14 @@ PREMIUM_TYPE = _codes(
     single="single premium, unique, prime unique, PU",
     monthly="mensuel, mensuelle",
     quarterly="trimestriel, trimestrielle",
+    half_yearly="semi-annual, semiannual, semestriel, semestrielle",
     annual="yearly, annually, annuel, annuelle",
 )
 REPAYMENT = _codes(
     annuity="amortising, amortizing, amortissable, annuités constantes",
     in_fine="bullet, interest only",
+    linear="straight line, linéaire, amortissement constant, capital constant",
+    balloon="ballon",
 )
 LOAN_TYPE = _codes(
     mortgage="immobilier, immo, prêt immobilier, crédit immobilier, habitat",
@@ -73,7 +76,12 @@ EARNING_RULE = {
 PREMIUM_BASIS = _codes(
     level="capital initial, CI, constante",
     outstanding_balance="capital restant dû, CRD",
+    attained_age="âge atteint",
 )
+CLAIM_ENDS = _codes(
+    nothing="none, rien, aucune", cover="garantie", insured="assuré", policy="police, adhésion"
+)
+YES_OR_NO = _codes(yes="Y, true, oui, O, vrai", no="N, false, non, faux")
 APPLIES_TO = _codes(
     all="tous, tout, stock", new_business="new, affaires nouvelles, nouvelle production"
 )

@@ -117,7 +117,7 @@ SCHEMES = Extract("schemes", "a row per scheme and cover, and another for each c
     _column("tax_rate", "rate", "Insurance tax, which premiums exclude.", "taux taxe", 0),
     _column("earning_rule", codes.EARNING_RULE, "How a single premium is earned.", "règle acquisition", 12),
     _column("refund_rate", "rate", "The share of unearned premium refunded on a lapse.", "taux ristourne", 1),
-    _column("premium_basis", codes.PREMIUM_BASIS, "Whether instalments follow the loan's balance.", "assiette prime, assiette", "level"),
+    _column("premium_basis", codes.PREMIUM_BASIS, "Whether instalments follow the loan's balance, or it and the insured's age.", "assiette prime, assiette", "level"),
     _column("premium_share", "rate", "This cover's share of a premium given for the whole policy.", "part prime"),
     _column("exclusion_days", "integer", "Days from the start in which no claim is accepted.", "carence, délai carence, carence jours", 0),
     _column("deferred_days", "integer", "Days of a claim before benefits start.", "franchise, délai franchise, franchise jours", 0),
@@ -127,6 +127,14 @@ SCHEMES = Extract("schemes", "a row per scheme and cover, and another for each c
     _column("loan_type", codes.LOAN_TYPE, "For the scheme's policies that give none.", _LOAN_TYPE),
     _column("valid_from", "date", "The day from which the row's terms hold; always, if blank.", "début validité, date début validité"),
     _column("applies_to", codes.APPLIES_TO, "Whether the row's charge rates are for all covers from that day, or for life on those that start from it.", "", "all"),
+    _column("premium_table", "text", "For attained_age, the file of premium rates by age, such as tables/tariff.csv.", "table tarif, barème"),
+    _column("cooling_off_days", "integer", "A lapse within so many days of the start refunds all that was written.", "renonciation, délai renonciation", 0),
+    _column("claim_ends", codes.CLAIM_ENDS, "What an accepted claim ends: its cover, the person's covers on the policy, or every borrower's. Nothing, if blank."),
+    _column("relapse_days", "integer", "A claim that starts within so many days of the last one's end continues it.", "rechute, délai rechute", 0),
+    _column("broker_commission_rate", "rate", "A broker's commission, on top of commission_rate.", "taux commission courtier, taux courtage", 0),
+    _column("clawback_months", "integer", "A lapse within so many months of the start returns all the commission paid.", "reprise commission mois", 0),
+    _column("profit_share_pool", "identifier", "Schemes with the same name here share one profit-share account.", "compte PB, mutualisation PB"),
+    _column("cedes_profit_share", codes.YES_OR_NO, "Whether the reinsurer bears its quota of the profit share.", "PB cédée", "no"),
 ), required=True, file_names=spellings("scheme, programmes, conventions"))
 
 POLICIES = Extract("policies", "a row per policy and cover, or per policy", (
@@ -157,6 +165,7 @@ POLICIES = Extract("policies", "a row per policy and cover, or per policy", (
     _column("insured_share", "rate", "The share of the loan that is insured.", "quotité, quotité assurée", 1),
     _column("loan_type", codes.LOAN_TYPE, "If blank, the scheme's, or else predicted.", _LOAN_TYPE),
     _column("valid_from", "date", "The day from which the row's premium, benefit and loan hold. On or before the start, it corrects the past.", "date avenant, date effet avenant"),
+    _column("balloon_amount", "amount", "What level instalments leave to be repaid with the last one.", "balloon, montant ballon, valeur résiduelle"),
 ), required=True, file_names=spellings("policy, polices, adhésions"), one_of=(("birth_date", "entry_age"),))
 
 CLAIMS = Extract("claims", "a row per claim", (

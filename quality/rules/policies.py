@@ -3,7 +3,7 @@
 from lossbook.schema.columns import POLICIES
 from quality.rules.rule import DUPLICATE, QualityRule, column_rules, each
 
-_AMOUNTS = "premium benefit_amount lump_sum monthly_benefit loan_amount"
+_AMOUNTS = "premium benefit_amount lump_sum monthly_benefit loan_amount balloon_amount"
 _PERCENT = "Write 0.04 or 4%, or list the column under extracts.policies.percent in book.yaml."
 _DATES = "Correct the dates, or set extracts.policies.date_format in book.yaml."
 
@@ -109,6 +109,19 @@ _REJECTIONS = [
             "deferral_months": "deferral_months < 0 OR deferral_months > loan_term_months",
         },
         unusable=True,
+    ),
+    QualityRule(
+        "impossible_balloon",
+        "rejected",
+        "the balloon is more than the loan, is missing on a balloon loan, or is on a loan of "
+        "another kind",
+        "Give a balloon_amount of at most loan_amount with repayment balloon, and none otherwise.",
+        {
+            "balloon_amount": "balloon_amount > coalesce(loan_amount, 0) "
+            "OR (repayment = 'balloon' AND balloon_amount IS NULL)",
+            "repayment": "balloon_amount > 0 AND (repayment = 'linear' "
+            "OR (repayment = 'in_fine' AND balloon_amount < loan_amount))",
+        },
     ),
     QualityRule(
         "single_premium_without_end",

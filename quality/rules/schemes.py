@@ -51,10 +51,26 @@ RULES = [
         "a rate, period or limit is outside its possible range",
         "Correct the row. Leave a limit blank if there is none.",
         each(_RATES, "{0} < 0")
-        | each("exclusion_days deferred_days", "{0} NOT BETWEEN 0 AND 3660")
+        | each("exclusion_days deferred_days relapse_days", "{0} NOT BETWEEN 0 AND 3660")
+        | {"cooling_off_days": "cooling_off_days NOT BETWEEN 0 AND 366"}
+        | {"clawback_months": "clawback_months NOT BETWEEN 0 AND 600"}
         | {"max_benefit_months": "max_benefit_months < 1"}
         | {"max_age": "max_age NOT BETWEEN 1 AND 130"}
         | {"valid_from": "year(valid_from) NOT BETWEEN 1900 AND 2200"},
+        unusable=True,
+    ),
+    QualityRule(
+        "premium_table_mismatch",
+        "blocking",
+        "an attained-age scheme names no table under tables/, or another scheme names one",
+        "With premium_basis attained_age, give a premium_table such as tables/tariff.csv. "
+        "Otherwise leave it blank.",
+        {
+            "premium_table": "premium_basis = 'attained_age' AND (premium_table IS NULL "
+            "OR left(premium_table, 7) NOT IN ('tables/', 'tables\\') "
+            "OR contains(premium_table, '..'))",
+            "premium_basis": "premium_basis <> 'attained_age' AND premium_table IS NOT NULL",
+        },
         unusable=True,
     ),
     QualityRule(

@@ -15,7 +15,7 @@ SELECT
     coalesce(loan_amount, 0) AS loan_amount,
     coalesce(loan_rate, 0) AS loan_rate,
     coalesce(loan_term_months, 0) AS loan_term_months,
-    loan_age_months, in_fine, deferral_months, insured_share, policy_share
+    loan_age_months, in_fine, linear, balloon_amount, deferral_months, insured_share, policy_share{ended_by}
 FROM {covers} AS c  -- not query_table(), which hides rowid
 WHERE rowid >= $begin AND rowid < $stop
     AND ($sold_after::DATE IS NULL OR (is_sale AND c.start_date > $sold_after AND c.start_date <= $as_of))

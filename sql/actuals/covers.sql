@@ -5,14 +5,17 @@ WITH policy_facts AS (
 )
 SELECT
     c.cell, p.cover_id, p.person_id, p.birth_date, p.start_date, p.last_day, p.exit_date,
-    p.exit_reason::ENUM ('lapse', 'death', 'other', 'partner_ended') AS exit_reason,
+    p.exit_reason::ENUM ('lapse', 'death', 'other', 'partner_ended', 'claim') AS exit_reason,
     premium_months(p.premium_type) AS premium_months,
     p.premium, p.benefit_amount, p.loan_amount, p.loan_rate, p.loan_term_months,
     coalesce(whole_months(p.loan_start_date, p.start_date), 0) AS loan_age_months,
     coalesce(p.repayment = 'in_fine', false) AS in_fine,
+    coalesce(p.repayment = 'linear', false) AS linear,
+    coalesce(p.balloon_amount, 0) AS balloon_amount,
     coalesce(p.deferral_months, 0) AS deferral_months,
     p.insured_share, coalesce(f.policy_share, 0) AS policy_share, p.premium_date,
-    coalesce(term_number = 0, false) AS is_sale
+    coalesce(term_number = 0, false) AS is_sale,
+    NULL::INTEGER[] AS ended_by  -- see lossbook/contracts/endings.py
 FROM all_covers AS p
 LEFT JOIN policy_facts AS f USING (scheme_id, policy_id, term_number)
 LEFT JOIN loan_types AS t USING (scheme_id, policy_id)

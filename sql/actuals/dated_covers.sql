@@ -25,15 +25,19 @@ loans AS (
         first_loan_age - months_repaid AS loan_age,
         loan_term_months - months_repaid AS term,
         greatest(deferral_months - months_repaid, 0) AS deferral,
-        repayment = 'in_fine' AS is_in_fine
+        repayment = 'in_fine' AS is_in_fine,
+        repayment = 'linear' AS is_linear,
+        least(coalesce(balloon_amount, 0), coalesce(loan_amount, 0)) AS balloon
     FROM versions
 ),
 balances AS (
     SELECT
         l.*,
-        CASE WHEN premium_basis = 'outstanding_balance' AND premium_type <> 'single'
+        CASE WHEN premium_basis <> 'level' AND premium_type <> 'single'
             AND NOT list_contains($current::VARCHAR[], partner)
-        THEN nullif(loan_balance(loan_amount, coalesce(l.loan_rate, 0) / 12, term, loan_age, is_in_fine, deferral), 0)
+        THEN nullif(loan_balance(
+            loan_amount, coalesce(l.loan_rate, 0) / 12, term, loan_age, is_in_fine, deferral, balloon, is_linear
+        ), 0)
         END AS opening_balance
     FROM loans AS l JOIN (SELECT cover_id, cell FROM covers) USING (cover_id) JOIN cells USING (cell)
 ),
@@ -49,7 +53,8 @@ SELECT
         premium_months(premium_type) AS premium_months, premium_at_issue AS premium,
         v.premium_date AS premium_date, v.benefit_amount AS benefit_amount, v.loan_amount AS loan_amount,
         v.loan_rate AS loan_rate, term AS loan_term_months, loan_age AS loan_age_months,
-        is_in_fine AS in_fine, deferral AS deferral_months, v.insured_share AS insured_share
+        is_in_fine AS in_fine, is_linear AS linear, balloon AS balloon_amount,
+        deferral AS deferral_months, v.insured_share AS insured_share
     ),
     valid_from, valid_until
 FROM premiums AS v JOIN covers AS c USING (cover_id)

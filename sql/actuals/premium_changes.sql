@@ -16,7 +16,7 @@ WITH changes AS (
     JOIN cells AS e ON e.cell = was.cell
     WHERE was.premium_months > 0 AND now.premium_months > 0 AND (
         was.premium <> now.premium OR was.premium_months <> now.premium_months
-        OR premium_basis = 'outstanding_balance'
+        OR premium_basis <> 'level'
     )
 ),
 sides AS (

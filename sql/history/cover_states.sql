@@ -3,8 +3,6 @@ CREATE OR REPLACE TEMP MACRO cover_states(source) AS TABLE
 SELECT
     cover_id, cover_key, scheme_id, cover, start_date, last_day, exit_reason, missing_at, term_number,
     coalesce(exit_date, last_day) AS last_covered,
-    premium * CASE premium_type
-        WHEN 'monthly' THEN 12 WHEN 'quarterly' THEN 4 WHEN 'annual' THEN 1
-        ELSE 365.25 / (last_day + 1 - start_date)
-    END::DOUBLE AS yearly_premium
+    premium * coalesce(instalments_a_year(premium_type), 365.25 / (last_day + 1 - start_date))::DOUBLE
+        AS yearly_premium
 FROM query_table(source)

@@ -3,7 +3,7 @@
 SELECT
     (
         SELECT coalesce(sum(abs(premium) * greatest(1, ceil(
-            CASE premium_type WHEN 'monthly' THEN 12 WHEN 'quarterly' THEN 4 WHEN 'annual' THEN 1 ELSE 0 END
+            coalesce(instalments_a_year(premium_type), 0)
             * (least(last_day, exit_date, $valuation_date) - start_date - 2) / 365.25
         ))), 0)
         FROM policies

@@ -22,13 +22,17 @@ SELECT
     date_sub('year', c.birth_date, k.event_date) AS entry_age,
     k.known_on - k.event_date + 1 AS elapsed_days,
     k.end_date - k.event_date + 1 AS end_day,
-    least(c.last_day, CASE WHEN is_open AND c.exit_reason = 'death' THEN c.exit_date END)
-        - k.event_date + 1 AS last_covered_day,
+    -- A claim that ends its own cover goes on being paid.
+    least(c.last_day, CASE
+        WHEN is_open AND (c.exit_reason = 'death' OR (c.exit_reason = 'claim' AND k.event_date < c.exit_date))
+        THEN c.exit_date
+    END) - k.event_date + 1 AS last_covered_day,
     coalesce(e.deferred_days, 0) AS deferred_days,
     coalesce(e.deferred_type, 'ED') AS deferred_type,
     e.max_benefit_months,
     k.event_date, c.start_date, c.benefit_amount, c.insured_share,
-    c.loan_amount, c.loan_rate, c.loan_term_months, c.loan_age_months, c.in_fine, c.deferral_months
+    c.loan_amount, c.loan_rate, c.loan_term_months, c.loan_age_months, c.in_fine, c.deferral_months,
+    c.balloon_amount, c.linear
 FROM claims AS k
 JOIN versions AS c USING (cover_id)
 JOIN cells AS e USING (cell)

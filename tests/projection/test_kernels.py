@@ -24,6 +24,7 @@ from tests.projection.awkward import (
     awkward_covers,
     basis,
     frames,
+    joint_policies,
     some_covers,
 )
 
@@ -71,6 +72,19 @@ def test_new_business_repeats_a_cover_from_its_issue_whatever_became_of_it(cover
     inputs = Rates.from_basis(basis(0.01), len(covers)), Levers.neutral(len(covers))
     got = future_flows(*arrays(covers), *inputs, VALUATION, years_later=2)
     assert_flows(got, [literal.projection(c, VALUATION, literal_rates(0.01), 24) for c in covers])
+
+
+@settings(max_examples=60)
+@given(joint_policies(), st.sampled_from([0, 1]))
+def test_claims_that_end_cover_follow_the_documented_arithmetic(covers, years):
+    inputs = Rates.from_basis(basis(0.01), len(covers)), Levers.neutral(len(covers))
+    got = future_flows(*arrays(covers), *inputs, VALUATION, years)
+    rates = literal_rates(0.01)
+    expected = [
+        literal.projection(c, VALUATION, rates, 12 * years, [o for o in covers if o is not c])
+        for c in covers
+    ]
+    assert_flows(got, expected)
 
 
 @settings(max_examples=50)

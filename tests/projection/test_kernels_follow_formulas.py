@@ -23,7 +23,7 @@ from tests.projection.awkward import (
     awkward_covers,
     basis,
 )
-from tests.projection.literal import DAY, Premiums, pos
+from tests.projection.literal import DAY, Premiums, ageing, pos
 
 pytestmark = pytest.mark.quick
 
@@ -35,18 +35,29 @@ def close_to(expected):
 def loan(c, whole_months):
     paid = int(instalments_paid(c["loan_age_months"], whole_months))
     rate, term = c["loan_rate"] / 12, c["loan_term_months"]
-    return c["loan_amount"], rate, term, paid, c["in_fine"], c["deferral_months"]
+    return (
+        c["loan_amount"],
+        rate,
+        term,
+        paid,
+        c["in_fine"],
+        c["deferral_months"],
+        c["balloon_amount"],
+        c["linear"],
+    )
 
 
 def instalments(c):
     """(due, covered until, amount). Only the dates come from the tests' own `Premiums`."""
     period, at_start = c["premium_months"], balance(*loan(c, 0))
-    on_balance = period and at_start and c["premium_basis"] == "outstanding_balance"
+    on_balance = period and at_start and c["premium_basis"] != "level"
     for j, (due, until, _) in enumerate(Premiums(c).instalments):
         yield (
             due,
             until,
-            c["premium"] * (balance(*loan(c, j * period)) / at_start if on_balance else 1),
+            c["premium"]
+            * (balance(*loan(c, j * period)) / at_start if on_balance else 1)
+            * ageing(c, j * period),
         )
 
 
@@ -61,6 +72,7 @@ def unearned(c, time):
 
 @given(awkward_covers())
 def test_actual_premiums_are_earned_and_refunded_by_the_formulas(c):
+    c = c | {"cooling_off_days": 0}
     leaves = c["exit_date"] if c["exit_date"] and c["exit_date"] <= VALUATION else None
     opening = 0
     for row in past_flows(*arrays([c]), VALUATION).itertuples():
@@ -80,6 +92,8 @@ def test_actual_premiums_are_earned_and_refunded_by_the_formulas(c):
 def test_each_projected_month_follows_from_the_formulas(c):
     c = c | {
         "exit_date": None,
+        "cooling_off_days": 0,
+        "claim_ends": "nothing",
         "last_day": c["last_day"].replace(day=28, year=c["last_day"].year + 3),
     }
     start, end = pos(c["start_date"]), pos(c["last_day"] + DAY)

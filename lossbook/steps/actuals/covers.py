@@ -5,9 +5,11 @@ from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from lossbook.close import Close
 from lossbook.close.database import identifier, statement
+from lossbook.contracts.endings import ended_by
 from lossbook.contracts.issue_premiums import share_of_first_instalment
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
@@ -22,13 +24,14 @@ def build_covers(close: Close) -> list[Finding]:
     with listing_covers(close, "FROM policies UNION ALL BY NAME FROM unseen_covers"):
         for table in ("cells", "segments", "covers"):
             close.build(table)
+    _link_ending_covers(close)
     with loan_formulas(close.db):
         close.build("dated_covers", current=_partners_with_current_premiums(close))
     findings = restore_premiums_at_issue(Portfolio.of(close))
     restore_premiums_at_issue(Portfolio(close, close.month, "dated_covers"))
     close.execute(statement("latest_versions"))
     close.build("premium_changes")
-    return _earlier_than_terms(close) + findings
+    return _earlier_than_terms(close) + _outside_tariff(close) + findings
 
 
 @contextmanager
@@ -38,6 +41,37 @@ def listing_covers(close: Close, sql: str) -> Iterator[None]:
     close.execute(f"CREATE OR REPLACE TEMP VIEW all_covers AS {sql}")
     yield
     close.execute("DROP VIEW all_covers")
+
+
+def _link_ending_covers(close: Close) -> None:
+    """Fill in `covers.ended_by`, a scheme at a time."""
+    cells, parts = Portfolio.of(close).cells, []
+    for scheme in cells.loc[cells["claim_ends"].isin(["insured", "policy"]), "scheme_id"].unique():
+        covers = close.query("covers_with_endings", scheme_id=scheme)
+        parts.append(covers[["cover_id"]].assign(others=ended_by(covers, cells)))
+    if parts:
+        with close.viewing("links", pa.Table.from_pandas(pd.concat(parts), preserve_index=False)):
+            # An UPDATE of a list would move its row to the table's end, out of the order of cells.
+            close.execute(
+                "CREATE OR REPLACE TABLE covers AS "
+                "SELECT c.* REPLACE (nullif(others, []) AS ended_by) "
+                "FROM covers AS c LEFT JOIN links USING (cover_id) ORDER BY c.rowid"
+            )
+
+
+def _outside_tariff(close: Close) -> list[Finding]:
+    return [
+        Finding(
+            "schemes",
+            "age_outside_tariff",
+            f"{counted(count, 'cover pays', 'covers pay')} premiums at ages outside {youngest} to "
+            f"{oldest}, which {table} gives. The nearest age's rate is used: add the other ages.",
+            row_count=count,
+        )
+        for table, youngest, oldest, count in close.execute(
+            statement("ages_outside_tariff")
+        ).fetchall()
+    ]
 
 
 def _partners_with_current_premiums(close: Close) -> list[str]:

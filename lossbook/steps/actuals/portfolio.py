@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from duckdb import DuckDBPyRelation as Relation
 
 from lossbook.accounts.terms import ChargeTerms
 from lossbook.close import Close
 from lossbook.close.database import identifier, statement
+from lossbook.contracts import endings
 from lossbook.contracts.arrays import REFUNDED_EXITS, Covers, Terms
 from lossbook.core.arrays import Bools, Ints
 from lossbook.core.months import add_months, month_end
@@ -126,7 +128,8 @@ class Portfolio:
         size = self.close.settings.compute.shard_covers
         table = ".".join(map(identifier, self.covers_table.split(".")))
         rows = self.close.value(f"SELECT max(rowid) FROM {table}")
-        sql = statement("cover_shard").format(covers=table)
+        has_endings = self.close.value(f"SELECT count(ended_by) FROM {table}") > 0
+        sql = statement("cover_shard").format(covers=table, ended_by=", ended_by" * has_endings)
         values = {
             "as_of": self.valuation_date,
             "in_force": in_force,
@@ -138,5 +141,14 @@ class Portfolio:
         for begin in range(0, (rows or 0) + 1, size):
             # A relation gives its arrays sooner than `execute` does.
             shard = self.close.db.sql(sql, params=values | {"begin": begin, "stop": begin + size})
-            columns: Any = shard.fetchnumpy()
-            yield Covers(**columns).checked()
+            yield _covers_of(shard, has_endings).checked()
+
+
+def _covers_of(shard: Relation, has_endings: bool) -> Covers:
+    """Lists come by Arrow, since NumPy would make an object of each."""
+    if not has_endings:
+        columns: Any = shard.fetchnumpy()
+        return Covers(**columns, ended_by=endings.no_endings(len(columns["cell"])))
+    table = shard.to_arrow_table()
+    columns = {name: np.array(table[name]) for name in table.column_names[:-1]}
+    return Covers(**columns, ended_by=endings.as_array(table["ended_by"].combine_chunks()))

@@ -9,18 +9,21 @@ from lossbook.projection.threads import add_flows
 from lossbook.steps.actuals.portfolio import Portfolio
 
 
-def actual_premiums(portfolio: Portfolio) -> pd.DataFrame:
+def actual_premiums(portfolio: Portfolio, *, are_changes: bool = False) -> pd.DataFrame:
     terms, as_of = portfolio.terms, portfolio.valuation_date
-    parts = [past_flows(covers, terms, as_of) for covers in portfolio.all_covers()]
+    parts = [
+        past_flows(covers, terms, as_of, are_changes=are_changes)
+        for covers in portfolio.all_covers()
+    ]
     if changes := portfolio.premium_changes():
-        parts.append(premiums_only(actual_premiums(changes)))
+        parts.append(premiums_only(actual_premiums(changes, are_changes=True)))
     return add_flows(parts)
 
 
 def premiums_only(flows: pd.DataFrame) -> pd.DataFrame:
     """What counts of the flows of `premium_changes`."""
     premiums = ["written_premium", "refunds", "earned_premium", "unearned_premium"]
-    return flows.filter(["segment", "month", *premiums])
+    return flows.filter(["segment", "month", *premiums, "clawback_premium"])
 
 
 def write_flows(close: Close, table: str, flows: pd.DataFrame) -> None:

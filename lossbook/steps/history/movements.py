@@ -8,6 +8,7 @@ from lossbook.steps.history.previous_close import previous_tables
 
 def write_movements(close: Close) -> None:
     """Write `movements` and `movement_details`."""
+    close.execute(statement("cover_macros"))
     close.execute(statement("cover_states"))
     with previous_tables(close, "schemes", "policies", "claims") as month:
         values = {

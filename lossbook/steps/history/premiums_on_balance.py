@@ -17,7 +17,7 @@ def keep_premiums_on_schedule(close: Close) -> list[Finding]:
     """In `cover_matches`, mark as unchanged the premiums that are what the schedule now gives."""
     if not close.value(
         "SELECT count(*) FROM cover_matches WHERE premium_differs "
-        "AND EXISTS (FROM scheme_versions WHERE premium_basis = 'outstanding_balance')"
+        "AND EXISTS (FROM scheme_versions WHERE premium_basis <> 'level')"
     ):
         return []
     rows = close.query("premiums_on_balance")
@@ -51,8 +51,9 @@ def keep_premiums_on_schedule(close: Close) -> list[Finding]:
         return []
     message = (
         f"The premium of {counted(len(undeclared), 'cover')} of "
-        f"{listed(sorted(set(undeclared['partner'])))} has fallen with the loan's balance, so the "
+        f"{listed(sorted(set(undeclared['partner'])))} has followed the loan's balance or the age, "
+        "so the "
         "files give the current instalment. The one first given is taken as that at issue, which "
-        "understates the premium: list the partner under premiums.current in book.yaml."
+        "misstates the premium: list the partner under premiums.current in book.yaml."
     )
     return [Finding("policies", "premiums_seem_current", message, row_count=len(undeclared))]

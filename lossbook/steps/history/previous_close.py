@@ -8,7 +8,7 @@ from lossbook.close import Close
 _VERSION = (
     "premium_type VARCHAR, premium DOUBLE, premium_date DATE, benefit_amount DOUBLE, "
     "loan_amount DOUBLE, loan_rate DOUBLE, loan_term_months INTEGER, loan_start_date DATE, "
-    "repayment VARCHAR, deferral_months INTEGER, insured_share DOUBLE"
+    "repayment VARCHAR, deferral_months INTEGER, insured_share DOUBLE, balloon_amount DOUBLE"
 )
 #: The columns that make a version of a cover.
 VERSION_COLUMNS = [column.split()[0] for column in _VERSION.split(", ")]
@@ -22,7 +22,10 @@ _COLUMNS = {
     "reinsurance_commission_rate DOUBLE, tax_rate DOUBLE, earning_rule INTEGER, "
     "refund_rate DOUBLE, premium_basis VARCHAR, premium_share DOUBLE, exclusion_days INTEGER, "
     "deferred_days INTEGER, deferred_type VARCHAR, max_benefit_months INTEGER, max_age INTEGER, "
-    "loan_type VARCHAR, states_max_age BOOLEAN, stated_from DATE, applies_to VARCHAR",
+    "loan_type VARCHAR, states_max_age BOOLEAN, stated_from DATE, applies_to VARCHAR, "
+    "premium_table VARCHAR, cooling_off_days INTEGER, claim_ends VARCHAR, relapse_days INTEGER, "
+    "broker_commission_rate DOUBLE, clawback_months INTEGER, profit_share_pool VARCHAR, "
+    "cedes_profit_share VARCHAR",
     "deliveries": "scheme_id VARCHAR, policies VARCHAR, policies_known_to DATE, "
     "claims_known_to DATE, observed_from DATE, remembered_from DATE",
     "policies": "cover_id INTEGER, cover_key BIGINT, scheme_id VARCHAR, policy_id VARCHAR, "
@@ -33,7 +36,7 @@ _COLUMNS = {
     "cover_versions": f"cover_key BIGINT, valid_from DATE, {_VERSION}",
     "claims": "claim_key INTEGER, claim_id VARCHAR, cover_id INTEGER, scheme_id VARCHAR, "
     "cover VARCHAR, event_date DATE, reported_date DATE, end_date DATE, status VARCHAR, "
-    f"is_nil BOOLEAN, paid DOUBLE, reserve DOUBLE, {_ORIGIN}",
+    f"is_nil BOOLEAN, is_pending BOOLEAN, paid DOUBLE, reserve DOUBLE, {_ORIGIN}",
     "claim_reserves": "claim_key INTEGER, reserve DOUBLE",
     "payments": "claim_key INTEGER, payment_date DATE, amount DOUBLE",
     "totals": "scheme_id VARCHAR, cover VARCHAR, month DATE, written_premium DOUBLE, "

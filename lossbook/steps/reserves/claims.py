@@ -108,4 +108,6 @@ def _benefit(claims: pd.DataFrame) -> Floats:
         instalments_paid(whole("loan_age_months"), covered // MONTH),
         claims["in_fine"].to_numpy(bool),
         whole("deferral_months"),
+        amount("balloon_amount"),
+        claims["linear"].to_numpy(bool),
     )

@@ -49,7 +49,14 @@ _FLOW_KEY = ["segment", "month"]
 _CLAIMS = ["claim_count", "claims_incurred", "ibnr"]
 _AMOUNTS = ["earned_premium", "claims_incurred", "ibnr"]
 #: What decides how a premium is earned.
-_PREMIUM_TERMS = ["earning_rule", "refund_rate", "premium_basis"]
+_PREMIUM_TERMS = [
+    "earning_rule",
+    "refund_rate",
+    "premium_basis",
+    "premium_rates",
+    "cooling_off_days",
+    "clawback_months",
+]
 
 
 @dataclass(frozen=True)

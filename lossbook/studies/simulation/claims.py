@@ -4,6 +4,8 @@ At each year's end a claim still open is reserved at its expected remaining cost
 is incurred at the projection's cost, and later years show only deviations from the reserve.
 """
 
+import numpy as np
+
 from lossbook.core.arrays import Floats
 from lossbook.core.codes import AGES
 from lossbook.core.compiled import inlined
@@ -57,7 +59,9 @@ def spell_row(life: LifeState, c: int, months: CoverMonths, model: SimulationMod
 
 
 @inlined
-def prepare_claims(life: LifeState, c: int, months: CoverMonths, model: SimulationModel) -> None:
+def prepare_claims(
+    life: LifeState, c: int, months: CoverMonths, model: SimulationModel, ends_itself: bool
+) -> None:
     """Fill in the cover's cumulative hazard of the claims that do not come with a death."""
     cover, total = life.covers[c], 0.0
     for t in range(cover[FIRST], cover[STOP]):
@@ -65,6 +69,8 @@ def prepare_claims(life: LifeState, c: int, months: CoverMonths, model: Simulati
         rate = month[CLAIM_RATE] / (1 - month[LAPSE] / 2)
         if model.paid_on_death[cover[CELL]]:
             rate = rate - month[DEATH] if claims_per_death(month) > 1 + 1e-9 else 0.0
+        elif ends_itself:  # the projection's rate is the probability of the only claim
+            rate = -np.log1p(-min(rate, ALMOST_ONE))
         elif model.behaviour.one_claim_at_a_time:
             # The projection's rate is per month of cover, on claim or not.
             on_claim = rate * model.spells.mean_months[spell_row(life, c, months, model, t)]

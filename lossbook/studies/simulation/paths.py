@@ -12,7 +12,7 @@ from lossbook.contracts.arrays import Terms
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.compiled import inlined, kernel
 from lossbook.projection.claim_cost import claim_cost
-from lossbook.studies.simulation import claims, exits, premiums
+from lossbook.studies.simulation import claims, endings, exits, premiums
 from lossbook.studies.simulation.draws import Key, child, exponential, uniform
 from lossbook.studies.simulation.lives import (
     BENEFIT,
@@ -28,6 +28,7 @@ from lossbook.studies.simulation.state import (
     COVER,
     DEATH_MONTH,
     DRAW_COUNT,
+    ENDED_MONTH,
     EXIT_CHOICES,
     FIRST,
     IN_FORCE,
@@ -98,6 +99,7 @@ def _simulate(
         for p in range(len(flows.lives)):
             path = child(own_key, first_path + p)
             exits.draw_exits(life, len(rows), months, shard.months.values, path)
+            _draw_endings(shard, model, life, len(rows), key, first_path + p, path)
             count = _simulate_claims(shard, model, life, len(rows), months, path, p, flows)
             _simulate_exits(shard, model, life, len(rows), count, path, p, flows, flat)
 
@@ -114,10 +116,26 @@ def _prepare(shard: _Shard, model: SimulationModel, life: LifeState, rows: Ints)
         life.offset[c] = used - cover[FIRST]
         used, stop = used + months.length[i], max(stop, cover[STOP])
         premiums.prepare_premiums(life, c, months.values, model.timeline, covers.policy_share[i])
-        claims.prepare_claims(life, c, months, model)
+        claims.prepare_claims(life, c, months, model, shard.terms.ends_itself[cover[CELL]])
     exits.prepare_exits(life, len(rows), stop, months.values)
     life.counted[:] = -1
     return stop
+
+
+@inlined
+def _draw_endings(
+    shard: _Shard, model: SimulationModel, life: LifeState, covers: int, key: Key, p: int, path: Key
+) -> None:
+    """Draw each cover's ENDED_MONTH, as far as other covers' claims decide it."""
+    ended_by = shard.lives.covers.ended_by
+    for c in range(covers):
+        cover = life.covers[c]
+        cover[ENDED_MONTH] = NO_MONTH
+        if ended_by.shape[1] and cover[STOP] > cover[FIRST]:
+            hazards = shard.months.others[:, :, cover[AT] + cover[FIRST] : cover[AT] + cover[STOP]]
+            others = ended_by[cover[COVER]]
+            t = endings.draw_ending(others, hazards, shard.terms, model.kind, key, p, path)
+            cover[ENDED_MONTH] = min(cover[FIRST] + t, NO_MONTH)
 
 
 @inlined
@@ -168,7 +186,7 @@ def _simulate_claims(
         if t == NO_MONTH:
             break
         leaves = min(cover[LAPSE_MONTH], claim_lapse if claim_lapse >= cover[FIRST] else NO_MONTH)
-        if t > cover[DEATH_MONTH] or t + moment > leaves + 0.5:
+        if t > min(cover[DEATH_MONTH], cover[ENDED_MONTH]) or t + moment > leaves + 0.5:
             cover[NEXT_CLAIM_MONTH] = NO_MONTH
             continue
         ends = _claim(shard, model, life, c, t, count, path, p, out)
@@ -179,6 +197,9 @@ def _simulate_claims(
             claim_lapse = _claim_lapse_month(
                 life, model, months, recovery, months_claimed, path, count
             )
+        if shard.terms.ends_itself[cover[CELL]]:
+            cover[ENDED_MONTH], cover[LAPSE_MONTH], cover[NEXT_CLAIM_MONTH] = t, NO_MONTH, NO_MONTH
+            continue
         since = t + moment + (ends if behaviour.one_claim_at_a_time else 0)
         claims.draw_next_claim(life, c, model, path, since)
 
@@ -247,19 +268,15 @@ def _simulate_exits(
         cover = life.covers[c]
         if cover[STOP] == cover[FIRST]:
             continue
-        t = min(cover[DEATH_MONTH], cover[LAPSE_MONTH])
-        died = cover[DEATH_MONTH] < cover[LAPSE_MONTH] or (
-            cover[DEATH_MONTH] == t < NO_MONTH and uniform(choices, 0) < 0.5
-        )
-        if died and model.paid_on_death[cover[CELL]]:
+        ends = min(cover[DEATH_MONTH], cover[ENDED_MONTH])
+        t = min(ends, cover[LAPSE_MONTH])
+        lapses = t < ends or (cover[LAPSE_MONTH] == t < NO_MONTH and uniform(choices, 0) >= 0.5)
+        if not lapses and cover[DEATH_MONTH] == t < NO_MONTH and model.paid_on_death[cover[CELL]]:
             insured = claims.claims_per_death(values[:, cover[AT] + t])
             if uniform(choices, 1) < insured:
                 _claim(shard, model, life, c, t, count, path, p, out)
-        refund_rate = 0.0 if died else shard.terms.refund_rate[cover[CELL]]
         share = shard.lives.covers.policy_share[cover[COVER]]
-        premiums.add_premiums(
-            life, c, values, timeline, share, t, refund_rate, flat[cover[SLOT], p]
-        )
+        premiums.add_premiums(life, c, values, timeline, share, t, lapses, flat[cover[SLOT], p])
         first_month, last_month = (
             min(first_month, cover[FIRST]),
             max(last_month, min(t, cover[STOP] - 1)),

@@ -1,24 +1,24 @@
 """A cover's earned premium up to its exit, from yearly sums computed once for all paths."""
 
 from lossbook.contracts.earning import earned_premium
-from lossbook.contracts.refunds import lapse_refund, unearned_at_mid_month
 from lossbook.core.arrays import Floats
 from lossbook.core.compiled import inlined
-from lossbook.studies.simulation.lives import CLOSING, DUE, OPENING, SHARE
+from lossbook.studies.simulation.lives import CLAWBACK, CLOSING, DUE, OPENING, REFUND, SHARE
 from lossbook.studies.simulation.state import (
     AT,
+    CLAWED,
     EARNED,
     FIRST,
     POLICY_YEARS,
     PREMIUM_INCOME,
+    PREMIUM_MEASURES,
+    PV_CLAWED,
     PV_EARNED,
     PV_POLICY_YEARS,
     STOP,
     LifeState,
 )
 from lossbook.studies.simulation.timeline import Timeline
-
-MEASURES = PREMIUM_INCOME + 1
 
 
 @inlined
@@ -29,8 +29,8 @@ def prepare_premiums(
     life.whole_years[c][:] = 0.0
     for t in range(life.covers[c, FIRST], life.covers[c, STOP]):
         month = values[:, life.covers[c, AT] + t]
-        year = life.whole_years[c][timeline.year[t] * MEASURES :]
-        for measure in range(MEASURES):
+        year = life.whole_years[c][timeline.year[t] * PREMIUM_MEASURES :]
+        for measure in range(PREMIUM_MEASURES):
             life.year_so_far[life.offset[c] + t, measure] = year[measure]
         earned = earned_premium(month[DUE], 0.0, month[OPENING], month[CLOSING])
         mean_unearned = (month[OPENING] + month[CLOSING]) / 2
@@ -45,26 +45,24 @@ def add_premiums(
     timeline: Timeline,
     policy_share: float,
     exit_month: int,
-    refund_rate: float,
+    lapses: bool,
     out: Floats,
 ) -> None:
-    """Add the cover's premiums up to `exit_month` to `out`, by year and measure.
-
-    `refund_rate` is 0 unless the exit is a lapse.
-    """
+    """Add the cover's premiums up to `exit_month` to `out`, by year and measure."""
     runs_out = exit_month >= life.covers[c, STOP]
     years = timeline.year[life.covers[c, STOP] - 1] + 1 if runs_out else timeline.year[exit_month]
     whole = life.whole_years[c]
-    for i in range(years * MEASURES):
+    for i in range(years * PREMIUM_MEASURES):
         out[i] += whole[i]
     if runs_out:
         return
-    year, month = out[years * MEASURES :], values[:, life.covers[c, AT] + exit_month]
-    for measure in range(MEASURES):
+    year, month = out[years * PREMIUM_MEASURES :], values[:, life.covers[c, AT] + exit_month]
+    for measure in range(PREMIUM_MEASURES):
         year[measure] += life.year_so_far[life.offset[c] + exit_month, measure]
     # As in the projection, an exit falls in the middle of its month.
-    unearned = unearned_at_mid_month(month[OPENING], month[DUE], month[CLOSING])
-    earned = earned_premium(month[DUE], lapse_refund(refund_rate, unearned), month[OPENING], 0.0)
+    earned = earned_premium(month[DUE], month[REFUND] * lapses, month[OPENING], 0.0)
+    year[CLAWED] += month[CLAWBACK] * lapses
+    year[PV_CLAWED] += month[CLAWBACK] * lapses * timeline.discount[exit_month]
     _add(year, timeline, exit_month, earned, month[SHARE] * policy_share / 24, month[OPENING] / 2)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.core.arrays import Bools, Floats, Ints
-from lossbook.core.codes import COVERS
+from lossbook.core.codes import COVERS, DEATH_COVERS
 from lossbook.studies.simulation.spells import Spells
 from lossbook.studies.simulation.timeline import Timeline
 
@@ -18,7 +18,9 @@ INCAPACITY_MONTHS = 36
 #: The measures of `SimulatedFlows.premiums`, `.claims` and `.lives`. PV is a present value. INCOME
 #: is the present value of investment income on unearned premium or on claim reserves. HANDLED is
 #: the claim count for expenses per claim, in which repeat claims weigh less.
-EARNED, PV_EARNED, POLICY_YEARS, PV_POLICY_YEARS, PREMIUM_INCOME = range(5)
+#: CLAWED is the premium whose commission is returned on a lapse.
+EARNED, PV_EARNED, POLICY_YEARS, PV_POLICY_YEARS, PREMIUM_INCOME, CLAWED, PV_CLAWED = range(7)
+PREMIUM_MEASURES = PV_CLAWED + 1
 INCURRED, PV_INCURRED, HANDLED, PV_HANDLED, CLAIM_INCOME, RESERVES = range(6)
 IN_FORCE, ON_CLAIM, INVALID = range(3)
 
@@ -37,7 +39,7 @@ class SimulatedFlows(NamedTuple):
     @classmethod
     def zeros(cls, segments: int, paths: int, years: int) -> "SimulatedFlows":
         return cls(
-            np.zeros((segments, paths, years, PREMIUM_INCOME + 1)),
+            np.zeros((segments, paths, years, PREMIUM_MEASURES)),
             np.zeros((segments, paths, years, RESERVES + 1)),
             np.zeros((paths, years, INVALID + 1)),
         )
@@ -83,7 +85,7 @@ class SimulationModel(NamedTuple):
             spells,
             behaviour,
             np.array([COVERS.index(cover) for cover in cells["cover"]]),
-            np.array(cells["cover"].isin(["death", "accidental_death"])),
+            np.array(cells["cover"].isin(DEATH_COVERS)),
             unreported,
             np.array([timeline.income_on_claims(pattern) for pattern in patterns]),
         )
@@ -91,7 +93,8 @@ class SimulationModel(NamedTuple):
 
 #: The columns of `LifeState.covers`. COVER is the cover's row in the shard, and SLOT its segment's
 #: index in `SimulatedFlows`. Its months are FIRST up to STOP, and month t is at AT + t in
-#: `CoverMonths.values`. The last four columns are set anew on each path.
+#: `CoverMonths.values`. The last five columns are set anew on each path. ENDED_MONTH is that of a
+#: claim that ends the cover.
 (
     COVER,
     CELL,
@@ -102,9 +105,10 @@ class SimulationModel(NamedTuple):
     AT,
     DEATH_MONTH,
     LAPSE_MONTH,
+    ENDED_MONTH,
     NEXT_CLAIM_MONTH,
     DRAW_COUNT,
-) = range(11)
+) = range(12)
 
 
 class LifeState(NamedTuple):
@@ -133,7 +137,7 @@ class LifeState(NamedTuple):
             np.empty((2, months)),
             np.empty(cover_months),
             np.empty(covers),
-            np.empty((cover_months, PREMIUM_INCOME + 1)),
-            np.empty((covers, years * (PREMIUM_INCOME + 1))),
+            np.empty((cover_months, PREMIUM_MEASURES)),
+            np.empty((covers, years * PREMIUM_MEASURES)),
             np.empty(years, np.int64),
         )

@@ -9,7 +9,8 @@ WITH delivered AS (
         CASE WHEN reported_date IS NOT NULL THEN least(greatest(reported_date, event_date), $valuation_date) END
             AS reported_date,
         CASE WHEN end_date IS NOT NULL THEN greatest(end_date, event_date) END AS end_date,
-        resolved_status AS status, is_nil, paid * fx AS paid, reserve * fx AS reserve,
+        resolved_status AS status, is_nil, false AS is_pending,
+        paid * fx AS paid, reserve * fx AS reserve,
         $valuation_date AS known_on, $close_month AS delivered_in, file, line, row_id
     FROM claim_facts
     WHERE row_id NOT IN (SELECT row_id FROM rejected_rows WHERE extract = 'claims')
@@ -40,6 +41,7 @@ carried AS (
             end_date) AS end_date,
         if(has_closed, 'closed', status) AS status,
         is_nil OR (has_closed AND NOT is_lump_sum AND paid = 0) AS is_nil,
+        is_pending AND NOT has_closed AS is_pending,
         paid + if(has_closed AND is_lump_sum, coalesce(reserve_held, reserve, 0), 0) AS paid,
         if(has_closed, 0, reserve) AS reserve,
         claims_known_to AS known_on, delivered_in, file, line, -1 - claim_key AS row_id

@@ -31,6 +31,7 @@ SELECT
     differs(d.benefit_amount, p.benefit_amount) OR differs(d.loan_amount, p.loan_amount)
         OR differs(d.loan_rate, p.loan_rate) OR differs(d.loan_term_months, p.loan_term_months)
         OR differs(d.insured_share, p.insured_share) OR d.deferral_months <> p.deferral_months
+        OR differs(d.balloon_amount, p.balloon_amount)
         OR d.repayment <> p.repayment OR coalesce(d.loan_start_date, d.start_date) <> coalesce(p.loan_start_date, d.start_date)
         AS risk_differs,
     d.birth_date <> p.birth_date OR d.sex <> p.sex OR d.start_date <> p.start_date

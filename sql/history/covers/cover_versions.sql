@@ -4,7 +4,7 @@
 WITH known AS (
     SELECT v.* REPLACE (
         v.premium * revaluation AS premium, v.benefit_amount * revaluation AS benefit_amount,
-        v.loan_amount * revaluation AS loan_amount
+        v.loan_amount * revaluation AS loan_amount, v.balloon_amount * revaluation AS balloon_amount
     )
     FROM previous_cover_versions AS v JOIN known_covers USING (cover_key)
 ),

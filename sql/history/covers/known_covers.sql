@@ -2,7 +2,7 @@
 SELECT
     p.* REPLACE (
         premium * revaluation AS premium, benefit_amount * revaluation AS benefit_amount,
-        loan_amount * revaluation AS loan_amount
+        loan_amount * revaluation AS loan_amount, balloon_amount * revaluation AS balloon_amount
     ),
     partner, revaluation, coalesce(exit_date, last_day) AS last_covered
 FROM previous_policies AS p JOIN rate_changes USING (scheme_id, cover)

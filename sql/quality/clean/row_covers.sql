@@ -42,7 +42,9 @@ SELECT
             (sold_end + 1 - coalesce(loan_start_date, start_date)) * 12 / 365.25
         )))::INTEGER
     END AS loan_term_months,
-    loan_start_date, repayment, deferral_months, insured_share, loan_type, file, line,
+    loan_start_date, if(p.repayment = 'annuity' AND p.balloon_amount > 0, 'balloon', repayment) AS repayment,
+    if(p.repayment = 'in_fine', NULL, nullif(balloon_amount, 0) * fx) AS balloon_amount,
+    deferral_months, insured_share, loan_type, file, line,
     valid_from, o.is_first_cover, row_id, owner AS partner,
     8 * row_id + list_position(getvariable('covers'), o.cover) AS entry
 FROM policy_facts p

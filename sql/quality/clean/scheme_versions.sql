@@ -7,7 +7,8 @@ WITH accepted AS (
     SELECT
         *,
         (earning_rule, refund_rate, premium_basis, exclusion_days, deferred_days, deferred_type,
-            max_benefit_months) AS contract,
+            max_benefit_months, premium_table, cooling_off_days, coalesce(claim_ends, 'nothing'),
+            relapse_days, clawback_months) AS contract,
         if(row_number() OVER in_time = 1, getvariable('always'), valid_from) AS holds_from,
         applies_to = 'new_business' OR contract IS DISTINCT FROM lag(contract) OVER in_time
             AS opens_generation
@@ -24,6 +25,8 @@ SELECT
     commission_rate, expense_rate, profit_share_rate, quota_share, reinsurance_commission_rate,
     tax_rate, earning_rule, refund_rate, premium_basis, premium_share, exclusion_days,
     deferred_days, deferred_type, max_benefit_months, max_age, loan_type, states_max_age,
+    premium_table, cooling_off_days, claim_ends, relapse_days, broker_commission_rate, clawback_months,
+    profit_share_pool, cedes_profit_share,
     a.valid_from AS stated_from, holds_from AS valid_from, applies_to,
     max(holds_from) FILTER (opens_generation) OVER (PARTITION BY scheme_id, cover ORDER BY holds_from)
         AS terms_from

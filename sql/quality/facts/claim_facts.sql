@@ -28,6 +28,7 @@ cover_terms AS (
         cover_key IN (SELECT cover_key FROM cover_versions) AS has_versions,
         coalesce(exit_date, last_day) AS last_covered,
         insured_share * loan_amount AS insured_loan,
+        repayment = 'linear' AS is_linear,
         least(greatest(loan_rate, 0), 1) / 12 AS monthly_rate,
         greatest(loan_term_months - deferral_months, 1) AS instalments
     FROM policies
@@ -64,13 +65,13 @@ SELECT
         AND coalesce(end_date - event_date < deferred_days, true) AS is_nil,
     event_date - start_date AS days_from_start,
     event_date - last_covered AS days_late,
-    -- The most that the claim can pay. With a loan, it comes from the initial amount or the level
+    -- The most that the claim can pay. With a loan, it comes from the initial amount or the first
     -- instalment, neither of which is ever exceeded.
     CASE
         WHEN has_versions THEN NULL
         WHEN is_lump_sum THEN coalesce(benefit_amount, insured_loan)
         ELSE max_benefit_months
-            * coalesce(benefit_amount, loan_instalment(insured_loan, monthly_rate, instalments, 0, false, 0))
+            * coalesce(benefit_amount, loan_instalment(insured_loan, monthly_rate, instalments, 0, false, 0, 0, is_linear))
     END AS most_payable,
     is_accepted AND cover_id IS NOT NULL AND cover IN ('death', 'accidental_death') AS is_death,
     count(DISTINCT event_date) FILTER (is_death) OVER (PARTITION BY person_id) AS death_dates,

@@ -21,7 +21,7 @@ SELECT
     -- `stake` is roughly the premium written so far, in the book's currency, so that monthly and
     -- single premiums are comparable. Where the dates make no sense, it is one year's premium.
     premium * coalesce(s.fx, 1) * greatest(1, ceil(
-        CASE premium_type WHEN 'monthly' THEN 12 WHEN 'quarterly' THEN 4 WHEN 'annual' THEN 1 ELSE 0 END
+        coalesce(instalments_a_year(premium_type), 0)
         * CASE
             WHEN start_date >= DATE '1940-01-01' AND coalesce(least(sold_end, exit_date), start_date) >= start_date - 1
                 THEN (least(sold_end, exit_date, getvariable('valuation_date')) - start_date - 2) / 365.25
