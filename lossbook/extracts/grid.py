@@ -19,9 +19,8 @@ PADDING = " \t\r\n\v\f\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u
 BATCH_CELLS = 1_000_000
 #: The text of a workbook's cell that has no usable value.
 ERROR, UNCALCULATED, MERGED = "#ERROR!", "#UNCALCULATED!", "#MERGED!"
-#: Those, and what a spreadsheet leaves in CSV: an error in any language, the hashes of a column
-#: that is too narrow, or a formula. ="0012" is not one: it keeps an identifier's zeros.
-ERROR_PATTERN = r"^(#[¡¿]?[A-ZÀ-Ý/0]+[!?]|#(N/[ABD]|NV|SAKNAS)|#{3,}|Err:\d{3}|=[^\"].*)$"
+#: Those, and what a spreadsheet leaves in CSV: an error in any language, or a too narrow cell.
+ERROR_PATTERN = r"^(#[¡¿]?[A-ZÀ-Ý/0]+[!?]|#(N/[ABD]|NV|SAKNAS)|#{3,}|Err:\d{3})$"
 
 Row = Sequence[str]
 Mask = NDArray[np.bool_]

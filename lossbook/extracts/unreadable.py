@@ -48,7 +48,7 @@ class Diagnosis:
             )
         if not failed.any():
             return
-        errors = failed & cells.rows(pc.match_substring_regex(cells.values, ERROR_PATTERN))
+        errors = failed & cells.rows(pc.match_substring_regex(cells.values, f"{ERROR_PATTERN}|^="))
         uncalculated, merged = (
             cells.rows(pc.equal(cells.values, x)) for x in (UNCALCULATED, MERGED)
         )

@@ -151,12 +151,14 @@ def test_a_month_may_have_a_year_of_two_digits(load):
 
 
 def test_a_failed_lookup_never_takes_our_default_and_is_never_a_silent_blank(load):
-    files = policies(insured_share=["#N/A"], exit_date=["#N/A"], insured_id=["=A1"])
+    files = policies(insured_share=["#N/A"], exit_date=["#N/A"], premium=["=A1"])
     read = load(files)
-    assert read.column("unreadable_values", "column_name") == ["insured_id", "insured_share"]
+    assert read.column("unreadable_values", "column_name") == ["premium", "insured_share"]
     assert '"exit_date", 1 cell holds #N/A' in read.findings["failed_lookups"].message
     blanks = {"exit_date": {"#N/A": None}, "insured_share": {"#N/A": None}}
-    assert load(files, policies={"values": blanks, "columns": {"insured_id": None}}).findings == {}
+    findings = load(files, policies={"values": blanks}).findings
+    assert list(findings) == ["error_cells"]
+    assert '"premium", 1 cell holds' in findings["error_cells"].message
 
 
 def test_a_column_of_words_under_a_known_header_offers_to_leave_it_unread(load):
