@@ -37,9 +37,8 @@ _ADDED_IN_FORMAT_3 = {
     "covers dated_covers premium_changes": "linear BOOLEAN DEFAULT false, "
     "balloon_amount DOUBLE DEFAULT 0, ended_by INTEGER[]",
     "claims": "is_pending BOOLEAN DEFAULT false",
-    "actual_flows run_off_flows new_business_flows totals_flows rejected_flows": (
-        "clawback_premium DOUBLE DEFAULT 0"
-    ),
+    "actual_flows run_off_flows new_business_flows totals_flows rejected_flows performance "
+    "segment_performance": "clawback_premium DOUBLE DEFAULT 0",
 }
 
 

@@ -44,6 +44,7 @@ CORRECTED = {
     "reinsurance_need": ["profit_limit", "verdict"],
     "reinsurance_treaties": ["profit_limit", "within_limit", "chosen"],
 }
+NEW_WARNINGS = ["cover_runs_on"]
 FORMAT_1_SETTINGS = """
 reserving:
   by_partner: false
@@ -104,6 +105,8 @@ def assert_same_marts(found, expected, corrected=None):
             today = ours.execute(f"FROM {mart}").df()[released.columns]
             if mart == "run_steps":  # there may be more assets now
                 today = today[today["step"].isin(released["step"])]
+            if mart == "quality_findings":
+                today = today[~today["rule"].isin(NEW_WARNINGS)]
             order = [*released.select_dtypes(exclude=float), *released.select_dtypes(float)]
             frames = (f.sort_values(order, ignore_index=True) for f in (today, released))
             pd.testing.assert_frame_equal(*frames, rtol=1e-6, atol=1e-6, obj=mart)

@@ -21,7 +21,7 @@ def read_premium_tables(close: Close) -> list[Finding]:
     """Write `premium_rates`: each table's rates at every age, by sex and smoker status."""
     close.execute(f"CREATE OR REPLACE TABLE {_TABLE}")
     findings: list[Finding] = []
-    tables = rate_tables(close.book.root, close.settings.extracts, findings)
+    tables = rate_tables(close.book.root, close.settings.extracts.tables, findings)
     for name, scheme, file, line in close.execute(
         "SELECT premium_table, min(v.scheme_id), arg_min(file, line), min(line) "
         "FROM scheme_versions AS v LEFT JOIN typed_schemes USING (premium_table) "

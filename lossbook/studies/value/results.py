@@ -83,7 +83,7 @@ class Charges:
         places = self.terms.segments.get_indexer(segments)
         for place, premiums, claims in zip(places, flows.premiums, flows.claims, strict=True):
             terms = {name: by_year[place] for name, by_year in self.terms.rates.items()}
-            earned, pv_earned, policies, pv_policies, income = np.moveaxis(premiums, 2, 0)
+            earned, pv_earned, policies, pv_policies, income, *_ = np.moveaxis(premiums, 2, 0)
             incurred, pv_incurred, handled, pv_handled, claim_income, reserves = np.moveaxis(
                 claims, 2, 0
             )
