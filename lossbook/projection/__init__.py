@@ -6,7 +6,9 @@
   premium_months (between instalments; 0 for a single premium). It may also have exit_date with
   exit_reason, benefit_amount, and the loan's columns: see `lossbook.contracts.arrays.Covers`.
 - `cells` has the terms of cell `c` on row `c`: segment, cover, premium_basis, earning_rule,
-  refund_rate and exclusion_days.
+  refund_rate and exclusion_days. It may also have cooling_off_days, clawback_months, claim_ends
+  and, for attained_age, premium_rates at ages 0 to 120. A claim ends other covers than its own only
+  if `covers` has the column that `lossbook.contracts.endings.ended_by` gives.
 
 Results are totals by segment, with a row for each month in which something happens.
 """
@@ -30,8 +32,9 @@ def actual_flows(covers: pd.DataFrame, cells: pd.DataFrame, valuation_date: date
     """Actual premiums and exposure up to `valuation_date`, which is a month's last day.
 
     The result has a row per segment and month: covers_in_force, exposure_years, policy_years,
-    written_premium, refunds, earned_premium and unearned_premium (at the month's end). A single
-    premium of 1,200 for a year, earned pro rata:
+    written_premium, refunds, earned_premium, unearned_premium (at the month's end) and
+    clawback_premium (kept on lapses whose commission is returned). A single premium of 1,200
+    for a year, earned pro rata:
 
     >>> cover = dict(cell=0, birth_date="1985-01-01", start_date="2025-01-01")
     >>> cover |= dict(last_day="2025-12-31", premium=1200, premium_months=0)

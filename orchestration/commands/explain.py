@@ -16,19 +16,29 @@ _PREMIUMS = {
     "refunds": ("refunds", ",.2f", True),
     "earned_premium": ("earned", ",.2f", True),
     "unearned_premium": ("unearned", ",.2f", False),
+    "clawback_premium": ("subject to\nclawback", ",.2f", True),
 }
+#: Shown only for a contract that has them.
+_OPTIONAL = ("ended_rate", "clawback_premium")
 _ACTUAL = {"exposure_years": ("exposure", ".4f", True)} | _PREMIUMS
 _RUN_OFF = {
     "age": ("age", ".0f", False),
     "alive": ("in force\nat opening", ".6f", False),
     "covered": ("share of\nmonth", ".3f", False),
     "death_rate": ("death\nrate", ".6f", False),
+    "ended_rate": ("ended by\na claim", ".6f", False),
     "lapse_rate": ("lapse\nrate", ".6f", False),
     **_PREMIUMS,
     "claim_count": ("claims", ".6f", True),
     "benefit": ("benefit", ",.2f", False),
     "months_paid": ("times\npaid", ".2f", False),
     "claims_incurred": ("claim\ncost", ",.2f", True),
+}
+_CLAUSES = {
+    "cooling_off_days": "cooling-off {} days",
+    "clawback_months": "clawback {} months",
+    "relapse_days": "relapse within {} days",
+    "claim_ends": "claim_ends {}",
 }
 
 
@@ -64,7 +74,7 @@ def _show_cover_details(row: dict[str, Any], month: str, *, has_versions: bool) 
     say(f"  From {f['file']}{carried}, line {f['line']:,}.")
     ended = ""
     if "exit_date" in f:
-        why = f["exit_reason"].replace("_", " ")
+        why = f["exit_reason"].replace("_", " ").replace("claim", "ended by a claim")
         if "missing_at" in f:
             why += f", inferred: not in the files of {f['missing_at']:%Y-%m}"
         ended = f"; left on {f['exit_date']:%Y-%m-%d} ({why})"
@@ -76,19 +86,30 @@ def _show_cover_details(row: dict[str, Any], month: str, *, has_versions: bool) 
         else f"rule of {f['earning_rule']}"
     )
     when = "in its latest version" if has_versions else "at issue"
-    say(f"  Premium {f['premium']:,.2f} {when}, {f['premium_type']}, {how}.")
+    how += f" by {f['premium_table']}" if "premium_table" in f and f["premium_months"] else ""
+    say(f"  Premium {f['premium']:,.2f} {when}, {f['premium_type'].replace('_', '-')}, {how}.")
     if "benefit_amount" in f:
         say(f"  Benefit {f['benefit_amount']:,.2f}.")
     elif "loan_amount" in f:
         say(
             f"  Benefit {f['insured_share']:.0%} of a {f['loan_type']} loan of "
             f"{f['loan_amount']:,.2f} at {f.get('loan_rate', 0):.2%} over "
-            f"{f.get('loan_term_months', 0)} months."
+            f"{f.get('loan_term_months', 0)} months{_repayment(f)}."
         )
+    if clauses := [
+        text.format(f[name]) for name, text in _CLAUSES.items() if f[name] not in (0, "nothing")
+    ]:
+        say(f"  Terms: {'; '.join(clauses)}.")
     say(
         f"  Sex {f['sex']}; exclusion {f['exclusion_days']} days; multiplier {f['multiplier']:.3f}."
     )
     say(f"  Claims to date {f['claims_to_date']:,.2f}.\n")
+
+
+def _repayment(f: dict[str, Any]) -> str:
+    if f["balloon_amount"]:
+        return f", with a balloon of {f['balloon_amount']:,.2f}"
+    return ", linear" if f["linear"] else ""
 
 
 def _show_versions(versions: "pd.DataFrame") -> None:
@@ -107,6 +128,7 @@ def _show(title: str, flows: "pd.DataFrame", columns: dict[str, tuple[str, str, 
     if flows.empty:
         say(f"{title}: none.\n")
         return
+    columns = {c: shown for c, shown in columns.items() if c not in _OPTIONAL or flows[c].any()}
     rows = [
         [f"{row['month']:%Y-%m}", *(figure(row[c], spec) for c, (_, spec, _) in columns.items())]
         for row in flows.to_dict("records")

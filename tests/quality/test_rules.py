@@ -39,6 +39,7 @@ SCHEMES = {
     "missing_exchange_rate": [{"currency": "NOK"}],
     "rate_as_percentage": [{"commission_rate": 15}],
     "impossible_term": [{"max_benefit_months": 0}],
+    "premium_table_mismatch": [{"premium_basis": "attained_age"}],
     "charges_exceed_premium": [{"commission_rate": 0.7, "expense_rate": 0.4}],
     "partner_spelt_two_ways": [{"partner": "Crédit"}, {"partner": "CREDIT", "scheme_id": "S3"}],
 }
@@ -62,6 +63,7 @@ POLICIES = {
     "end_before_start": [{"end_date": "2024-12-31"}],
     "exit_before_start": [{"exit_date": "2024-12-30"}],
     "impossible_term": [{"term_months": 2_000_000_000}],
+    "impossible_balloon": [{"loan_amount": 1000, "balloon_amount": 1001}],
     "single_premium_without_end": [{"premium_type": "single", "term_months": ""}],
     "over_max_age": [{"scheme_id": "BOTH", "birth_date": "1950-01-01"}],
     "negative_amount": [{"premium": -10}],

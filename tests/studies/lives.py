@@ -9,6 +9,7 @@ import pandas as pd
 from lossbook.accounts.projected import payment_pattern
 from lossbook.assumptions.basis import Basis, Decrement
 from lossbook.contracts.arrays import Terms
+from lossbook.contracts.endings import ended_by
 from lossbook.core.codes import AGES, MONTHLY_COVERS
 from lossbook.experience import BenefitTerms, Continuance
 from lossbook.projection.rates import Rates
@@ -69,6 +70,8 @@ class Book:
         self.covers = pd.DataFrame(
             [COVER | {"person_id": n} | cover for n, cover in enumerate(self.covers)]
         )
+        if "policy" in self.covers:
+            self.covers["ended_by"] = ended_by(self.covers, self.cells)
         monthly = self.cells["cover"].isin(MONTHLY_COVERS).to_numpy()
         due = self.benefits.by_calendar_month(np.arange(AGES))
         payments = np.array([np.broadcast_to(np.eye(1, due.shape[1]), due.shape), due])

@@ -59,9 +59,36 @@ def awkward_book():
     return Book(cells, covers, benefits, date(2025, 9, 30))
 
 
+def joint_book():
+    """High rates, early lapses, and up to three borrowers whose claims end each other's covers."""
+    rng = np.random.default_rng(2)
+    terms = {"mortality": 0.15, "lapse": 0.2, "cooling_off_days": 45, "clawback_months": 18}
+    by_age = {"premium_basis": "attained_age", "premium_rates": 1.1 ** np.arange(121)}
+    cells = [
+        terms | by_age | {"claim_ends": "policy", "exclusion_days": 100},
+        terms | {"cover": "accidental_death", "incidence": 0.05, "claim_ends": "policy"},
+        terms | {"cover": "permanent_disability", "incidence": 0.2, "claim_ends": "policy"},
+        terms | {"cover": "critical_illness", "incidence": 0.3, "claim_ends": "insured"},
+        terms | {"cover": "unemployment", "incidence": 0.3, "claim_ends": "cover"},
+        terms | DISABILITY | {"refund_rate": 0.5},
+    ]
+    covers = []
+    for policy in range(25):
+        start = date(2024, 10, 1) + timedelta(int(rng.integers(550)))
+        loan = {"loan_amount": 5000.0, "loan_rate": 0.06, "loan_term_months": 48, "policy": policy}
+        loan |= {"start_date": start, "last_day": start + timedelta(1400), "benefit_amount": np.nan}
+        loan |= {"premium_months": rng.choice([0, 1, 6]), "linear": policy % 3 == 0}
+        loan |= {"balloon_amount": 2000.0 * (policy % 3 == 1)}
+        for person in range(rng.integers(1, 4)):
+            life = {"person_id": 3 * policy + person, "insured_share": rng.choice([1, 1, 0.5])}
+            covers += [loan | life | {"cell": cell} for cell in range(6) if rng.random() < 0.6]
+    return Book(cells, covers, halving(4, max_benefit_months=12), date(2025, 9, 30))
+
+
 @pytest.mark.parametrize("years_later", [0, 1])
-def test_with_the_options_off_the_mean_is_the_deterministic_projection(years_later):
-    book = awkward_book()
+@pytest.mark.parametrize("make_book", [awkward_book, joint_book])
+def test_with_the_options_off_the_mean_is_the_deterministic_projection(make_book, years_later):
+    book = make_book()
     p, levers = book.projection(), Levers.neutral(len(book.cells))
     projected = future_flows(
         Covers.from_frame(book.covers), p.terms, p.rates, levers, book.valuation, years_later
@@ -99,6 +126,15 @@ def test_the_covers_of_a_life_share_its_death_and_its_lapse():
     assert np.array_equal(flows.claims[0], flows.claims[1])
     assert np.array_equal(flows.premiums[0], flows.premiums[2])
     assert total(flows.premiums, state.EARNED).std() > 0
+
+
+def test_on_each_path_a_joint_loan_is_repaid_once_by_its_first_claim():
+    cells = [{"cover": cover, "mortality": 0.05} for cover in ("death", "permanent_disability")]
+    cells = [cell | {"incidence": 0.03, "claim_ends": "policy"} for cell in cells]
+    covers = [TEN_YEARS | {"cell": c, "person_id": n, "policy": 0} for n in (0, 1) for c in (0, 1)]
+    claims = total(Book(cells, covers).simulate(4000).claims, state.INCURRED)
+    assert claims.mean() == pytest.approx(1 - (0.95 * (1 - 0.03 / 12) ** 12) ** 20, abs=0.02)
+    assert (claims > 1).mean() < 0.01  # two claims in one month
 
 
 def test_an_accidental_death_is_one_of_the_deaths():

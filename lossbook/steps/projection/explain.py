@@ -60,7 +60,9 @@ def explain(
         run_off = traced_flows(one, terms, rates, close.valuation_date)
         if len(changes):
             earlier, levers = Covers.from_frame(changes), Levers.neutral(len(terms.segment))
-            actual = _with(actual, past_flows(earlier, terms, close.valuation_date))
+            actual = _with(
+                actual, past_flows(earlier, terms, close.valuation_date, are_changes=True)
+            )
             run_off = _with(
                 run_off, future_flows(earlier, terms, rates, levers, close.valuation_date)
             )
