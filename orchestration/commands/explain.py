@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> None:
 def _show_cover_details(row: dict[str, Any], month: str, *, has_versions: bool) -> None:
     import pandas as pd
 
-    f = {name: value for name, value in row.items() if not pd.isna(value)}
+    f = {name: value for name, value in row.items() if pd.isna(value) is not True}
     insured = f", insured {f['insured_id']}" if "insured_id" in f else ""
     say(f"{f['cover']}, scheme {f['scheme_id']} of {f['partner']}{insured}", "bold")
     carried = f" of {f['delivered_in']}, carried forward" if f["delivered_in"] != month else ""
