@@ -92,8 +92,9 @@ def book_findings(close: Close, rules: Rules, by_rule: Sequence[Finding]) -> lis
             found = finding(extract, rules[extract]["rejected_share"], detail, None, None)
             findings.append(replace(found, message=found.message + main_cause(extract)))
     lost, claims, premium = close.execute(statement("lost_claims")).fetchall()[0]
-    if lost > MAX_CLAIMS_LOST * claims and lost > MAX_PREMIUM_LOST * premium:
-        detail = f"{lost:,.0f} {close.settings.currency}"
+    if lost is None or (lost > MAX_CLAIMS_LOST * claims and lost > MAX_PREMIUM_LOST * premium):
+        currency = close.settings.currency
+        detail = "no claim's cost can be read" if lost is None else f"{lost:,.0f} {currency}"
         found = finding("claims", rules["claims"]["lost_claims"], detail, None, None)
         findings.append(replace(found, message=found.message + main_cause("claims")))
     return findings

@@ -10,6 +10,7 @@ from typing import Any
 import duckdb
 
 from lossbook.book.files import InUseError, remove
+from lossbook.core.errors import LossbookError
 from lossbook.core.sources import ROOT
 
 # `sql` is a namespace package, so importing it could pick up a user's own `sql` folder.
@@ -22,6 +23,8 @@ _IN_USE = re.compile("Could not set lock|already open in|used by another process
 
 def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
     """Open a file, or memory, without ever letting DuckDB download an extension."""
+    if path and not read_only:
+        _refuse_question_mark(path)
     with _raising_in_use_error(path):
         db = duckdb.connect(
             str(path or ":memory:"), read_only, config={"autoinstall_known_extensions": False}
@@ -31,6 +34,8 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
 
 
 def attach(db: Connection, path: Path, name: str, options: str) -> None:
+    if "READ_ONLY" not in options:
+        _refuse_question_mark(path)
     with _raising_in_use_error(path):
         db.execute(f"ATTACH {literal(path)} AS {name} ({options})")
 
@@ -38,6 +43,16 @@ def attach(db: Connection, path: Path, name: str, options: str) -> None:
 def discard(path: Path) -> None:
     """Remove a database, with the log and the spilled data that a crash leaves beside it."""
     remove(*(path.with_name(path.name + suffix) for suffix in (".wal", ".tmp", "")))
+
+
+def _refuse_question_mark(path: Path) -> None:
+    """DuckDB takes what follows one for a web address's query, and cannot write its log."""
+    resolved = path.resolve()
+    if odd := [part for part in resolved.parts[1:] if "?" in part]:
+        raise LossbookError(
+            f'DuckDB cannot write in {resolved.parent}, because of the "?" in "{odd[0]}".\n'
+            "Rename that folder."
+        )
 
 
 @contextmanager

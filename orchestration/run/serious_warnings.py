@@ -6,6 +6,10 @@ from lossbook.assumptions.plausibility import IMPLAUSIBLE
 SERIOUS_RULES = {
     IMPLAUSIBLE,
     "anonymisation_key_lost",
+    "column_gone",
+    "cut_off",
+    "empty_file",
+    "full_sheet",
     "ledger_break",
     "missing_file",
     "missing_partner",

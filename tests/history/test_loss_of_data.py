@@ -73,3 +73,10 @@ def test_rejected_claims_block_if_large_against_both_claims_and_premium(
         accepted = {"quality": {"severity": {"claims": {"lost_claims": "warning"}}}}
         book.settings_file.write_text(yaml.safe_dump(accepted))
         assert not blocking(book)
+
+
+@pytest.mark.parametrize(("others", "blocks"), [(0, True), (2, True), (30, False)])
+def test_a_claim_whose_cost_cannot_be_read_counts_at_the_mean(tmp_path, others, blocks):
+    readable = [{"claim_id": f"C{n}", "paid": 100} for n in range(others)]
+    book = write_book(tmp_path, claims=[{"claim_id": "Unread", "paid": "#REF!"}, *readable])
+    assert ("lost_claims" in blocking(book)) == blocks

@@ -4,12 +4,22 @@ import shutil
 
 import pytest
 
+from lossbook.book import Book
 from lossbook.close import fingerprint
 from lossbook.close.memory import memory_gb
 from lossbook.close.opening import open_close, read_close
 from lossbook.core.errors import LossbookError
 from tests.books import MONTH
-from tests.operations.toy import deliver, everywhere, figures, finished, held, lossbook, published
+from tests.operations.toy import (
+    deliver,
+    everywhere,
+    figures,
+    finished,
+    held,
+    lossbook,
+    published,
+    sign,
+)
 from tests.operations.toy_assets import BLOCKS, CRASHES
 
 
@@ -120,6 +130,18 @@ def test_lost_outputs_are_rebuilt_from_the_close_and_peoples_files_stay(closed, 
     assert figures(closed) == everywhere(10)
     assert published(closed, "SELECT published_at FROM closes") == when
     assert [path.read_text() for path in notes] == ["mine", "mine"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no such names")
+def test_a_path_may_look_like_a_pattern_but_a_question_mark_is_refused(closed, capsys):
+    book = Book(closed.root.rename(closed.root.with_name("book[1]*")))
+    book.marts_file.unlink()
+    assert sign(book, "Zoë") == 0
+    assert lossbook("run", deliver(book, 12, "2025-10")) == 0
+    assert published(book, "FROM growth ORDER BY 1") == [(MONTH, 10), ("2025-10", 2)]
+    book = Book(book.root.rename(book.root.with_name("why?")))
+    assert lossbook("run", book, "--force") == 1
+    assert 'because of the "?" in "why?".\nRename that folder.' in capsys.readouterr().err
 
 
 def test_status_names_the_files_that_a_month_lacks(closed, status):
