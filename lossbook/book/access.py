@@ -38,12 +38,21 @@ def keep_access(old: Path, new: Path) -> None:
             copy_access(replaced, path)
 
 
+def make_folder_like(folder: Path, model: Path) -> None:
+    """If `folder` is missing, make it with the access of `model`, for a draft to keep."""
+    if not folder.exists() and model.exists():
+        folder.mkdir()
+        copy_access(model, folder)
+
+
 def copy_access(model: Path, path: Path) -> None:
     """Give `path` the owner, group, mode and ACL of `model`, as far as the system allows."""
     status = model.stat()
     mode = stat.S_IMODE(status.st_mode)
     if model.is_dir() and not path.is_dir():
         mode &= 0o666
+    elif path.is_dir() and not model.is_dir():
+        mode |= (mode & 0o444) >> 2  # whoever may read may enter
     if hasattr(os, "chown"):
         for owner in (status.st_uid, -1):  # only root can give a file away
             with suppress(OSError):

@@ -1,13 +1,18 @@
 """Telling that a database is damaged, and saying what to do about it."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
+from typing import cast
 
 import duckdb
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from lossbook.book import Book
 from lossbook.book.files import InUseError
+from lossbook.book.records import record_of
 from lossbook.close.database import connect, identifier
 from lossbook.core.errors import LossbookError
 
@@ -37,6 +42,24 @@ def is_damaged(path: Path, *, thorough: bool = False) -> bool:
         return True
 
 
+def made_at(path: Path) -> datetime | None:
+    """When the close in a database was finished. None if it does not say, or cannot be read."""
+    with suppress(duckdb.Error, InUseError, ValueError), connect(path, read_only=True) as db:
+        [(closed_at,)] = db.execute("SELECT published_at FROM closes").fetchall()
+        return cast(datetime, closed_at)
+    return None
+
+
+def is_superseded(book: Book, month: str) -> bool:
+    """Whether `close.duckdb` is older than the month's latest close, as a backup of it may be."""
+    known = [record.closed_at] if (record := record_of(book, month)) else []
+    with suppress(OSError, ValueError, KeyError, pa.ArrowException):
+        row = pq.ParquetFile(pa.BufferReader(book.parquet_file("closes", month).read_bytes()))
+        known += filter(None, row.read(["published_at"])["published_at"].to_pylist())
+    own = made_at(book.close_file(month))
+    return own is not None and any(own < other for other in known)
+
+
 @contextmanager
 def naming_damage(path: Path, message: str) -> Iterator[None]:
     """Raise `message` in place of an error of DuckDB's, if `path` turns out to be damaged."""
@@ -49,9 +72,11 @@ def naming_damage(path: Path, message: str) -> Iterator[None]:
 
 
 def lost_close_message(book: Book, month: str) -> str:
-    """What to do about a month whose `close.duckdb` is damaged or missing."""
+    """What to do about a month whose `close.duckdb` is damaged, missing or superseded."""
     path = book.close_file(month)
     fault = f"{path} is {'damaged' if path.exists() else 'missing'}."
+    if path.exists() and is_superseded(book, month):
+        fault = f"{path} is older than the close of {month} that replaced it."
     again = f"close the month again with `lossbook run DIR --month {month} --force"
     if not any(book.signed_folder(month).glob("[0-9]*")):
         return f"{fault}\nRestore it from a backup, or {again}`. Add --restate if it is signed."

@@ -17,8 +17,9 @@ import numpy as np
 import lossbook
 from lossbook.book import Book, formats
 from lossbook.book.scratch import scratch_folder
-from lossbook.close.damage import lost_close_message, naming_damage
+from lossbook.close.damage import is_superseded, lost_close_message, naming_damage
 from lossbook.close.database import Connection, connect, statement
+from lossbook.core.errors import LossbookError
 
 
 def _from_format_1(db: Connection) -> None:
@@ -104,8 +105,10 @@ def in_current_format(book: Book, path: Path) -> Iterator[Path]:
 
 @contextmanager
 def finished_database(book: Book, month: str) -> Iterator[Path]:
-    """The month's `close.duckdb` in the current format. If it is damaged, the error says so."""
+    """The month's `close.duckdb` in the current format. One that is unsound is named."""
     path = book.close_file(month)
+    if is_superseded(book, month):
+        raise LossbookError(lost_close_message(book, month))
     with naming_damage(path, lost_close_message(book, month)), in_current_format(book, path) as it:
         yield it
 

@@ -19,7 +19,7 @@ from lossbook.book.locks import locked
 from lossbook.book.records import Inputs, Record, record_of
 from lossbook.close import Close
 from lossbook.close.anonymisation import anonymise
-from lossbook.close.damage import is_damaged, lost_close_message
+from lossbook.close.damage import is_damaged, is_superseded, lost_close_message, made_at
 from lossbook.close.database import Connection, attach, connect, discard, statement
 from lossbook.close.fingerprint import fingerprint_inputs
 from lossbook.close.memory import set_database_limits
@@ -177,7 +177,7 @@ def _prepare_to_resume(book: Book, month: str, inputs: Inputs, settings: Setting
                 "Materialise it from `extracts` on, or use `lossbook run`."
             )
         discard(draft)
-        if is_damaged(book.close_file(month), thorough=True):
+        if is_damaged(book.close_file(month), thorough=True) or is_superseded(book, month):
             raise LossbookError(lost_close_message(book, month))
         with drafting(draft) as copy:
             shutil.copyfile(book.close_file(month), copy)
@@ -205,10 +205,18 @@ def _inputs_of(path: Path) -> Inputs | None:
         return Inputs.model_validate_json(db.execute("FROM inputs").fetchall()[0][0])
 
 
+def has_sound_additions(book: Book, month: str) -> bool:
+    """Whether `additions.duckdb` can be read, and was not added to another close of the month."""
+    path = book.additions_file(month)
+    if not path.exists() or is_damaged(path, thorough=True):
+        return False
+    return made_at(path) in (None, made_at(book.close_file(month)))
+
+
 def _with_additions(book: Book, month: str, close_file: Path) -> Connection:
     """Connect to `additions.duckdb`. A table is looked for there first, then in the close."""
     path = book.additions_file(month)
-    if not path.exists() or is_damaged(path, thorough=True):  # the marts keep the studies
+    if not has_sound_additions(book, month):  # the marts keep the studies
         discard(path)
         with drafting(path) as draft:
             discard(draft)
@@ -217,6 +225,7 @@ def _with_additions(book: Book, month: str, close_file: Path) -> Connection:
                 for table in ("run_steps", "quality_findings"):
                     db.execute(statement(table))
                     db.execute(f"INSERT INTO {table} FROM closed.{table}")
+                db.execute("CREATE TABLE closes AS FROM closed.closes")
                 mark_format(db)
                 db.execute("CHECKPOINT")
             restrict(draft)

@@ -27,7 +27,7 @@ from lossbook.extracts.parquet import open_parquet
 from lossbook.extracts.prefetch import prefetched
 from lossbook.extracts.rows import RowFilter, Rows
 from lossbook.extracts.typed_columns import DateValues, NumberValues, PeriodValues
-from lossbook.extracts.units import amount_scale, names_currency
+from lossbook.extracts.units import amount_scale, currencies_named
 from lossbook.extracts.unreadable import Diagnosis
 from lossbook.extracts.values import Context, Values
 from lossbook.extracts.workbooks.sheets import SIGNATURES, open_workbook
@@ -139,7 +139,7 @@ class Reader:
         """Raise if a title or a footer speaks of thousands: it does not say of which columns."""
         labels = {self.values[name].header: self.values[name].label for name in self.sums}
         bare = [
-            header for header, x in labels.items() if not (amount_scale(x) or names_currency(x))
+            header for header, x in labels.items() if not (amount_scale(x) or currencies_named(x))
         ]
         for line, cells in self.row_filter.remarks.items() if bare else ():
             if power := next(filter(None, map(amount_scale, cells)), 0):

@@ -13,13 +13,26 @@ from lossbook.extracts.dates import NO_END_YEAR, DateReader, Readings, read_peri
 from lossbook.extracts.format_inference import FormatEvidence
 from lossbook.extracts.numbers import DECIMAL_MARKS, currencies, read_numbers
 from lossbook.extracts.origin import quoted
-from lossbook.extracts.units import amount_scale, rate_scale, says_percent, time_units
+from lossbook.extracts.units import (
+    amount_scale,
+    currencies_named,
+    period_of,
+    rate_scale,
+    says_percent,
+    time_units,
+)
 from lossbook.extracts.values import Values
 from lossbook.settings.extracts import DATE_ORDERS
 
 _DASH = r"^\p{Sc}?\p{Zs}*[-–—]\p{Zs}*\p{Sc}?$"
 #: How many years after the close a year of two digits may be.
 _YEARS_AHEAD = {"birth_date": 0, "end_date": 60, "exit_date": 60}
+#: The amounts that a lender may give per year, and what each is taken to be.
+_NOT_YEARLY = {
+    "premium": "one instalment",
+    "monthly_benefit": "a month's benefit",
+    "benefit_amount": "a lump sum, or a month's benefit",
+}
 _MAX_CACHED_DATES = 500_000
 #: Distinct dates needed on each side of the 12th to be sure that Excel swapped days and months.
 #: Fewer can fall that way by chance, and give only a warning.
@@ -50,7 +63,8 @@ class NumberValues(Values):
         self.headed_percent = scale is rate_scale and says_percent(self.label) and not self.power
         self._check_unit()
         self.largest_unsigned = 0.0
-        self.currencies: set[str] = set()
+        named = currencies_named(self.label) if kind == "amount" else []
+        self.currencies = currencies(pa.array([f"{name} 1" for name in named], pa.string()))
         # Accountants write nil as a dash. Where a blank is allowed, it is as likely to be one.
         self.dash_is_nil, self.met_dash = kind == "amount" and self.column.required, False
         if self.dash_is_nil:
@@ -64,6 +78,12 @@ class NumberValues(Values):
             raise self.origin.error(
                 f"it is in {theirs[0]}, and {name} is in {ours[0]}",
                 f"Convert it, or map each value under {self.origin.setting(f'values.{name}')}",
+                header=self.header,
+            )
+        if name == "loan_rate" and period_of(self.label) == "month":
+            raise self.origin.error(
+                "it is a rate per month, and loan_rate is per year",
+                "Multiply it by 12, and correct its header",
                 header=self.header,
             )
         if self.column.kind == "amount" and rate_scale(self.label):
@@ -100,6 +120,12 @@ class NumberValues(Values):
                 "currency_signs",
                 f"the column {header} has amounts marked {listed(foreign)}. The mark is ignored, "
                 "so check that it is the currency of their scheme or ledger line",
+            )
+        if (meaning := _NOT_YEARLY.get(self.column.name)) and period_of(self.label) == "year":
+            self.origin.note(
+                "yearly_amount",
+                f"the column {quoted(self.label)} is per year, but is read as {meaning}. Divide it "
+                "on any row where that is for less than a year",
             )
         if self.headed_power:
             verb = "multiplied" if self.power > 0 else "divided"

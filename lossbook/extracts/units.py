@@ -28,6 +28,15 @@ _TIME_UNITS = {
         "years": "years|yrs|ans|années|annees",
     }.items()
 }
+_PERIODS = {
+    name: re.compile(
+        rf"(?:(?:{_START}(?:per|par|a) |/ ?)(?:{unit})|{_START}(?:{adjective})){_END}", re.I
+    )
+    for name, (unit, adjective) in {
+        "month": ("month|mois", "monthly|mensuel(?:le)?"),
+        "year": ("year|annum|an", r"annual(?:i[sz]ed)?|yearly|annuel(?:le)?|p\.a"),
+    }.items()
+}
 
 
 def amount_scale(label: str) -> int:
@@ -55,8 +64,19 @@ def time_units(label: str) -> list[str]:
     return [name for name, unit in _TIME_UNITS.items() if unit.search(label)]
 
 
-def names_currency(label: str) -> bool:
-    return bool(re.search(f"{_START}{_CURRENCY}{_END}", label, re.I))
+def period_of(label: str) -> str | None:
+    """The time that a label's amount or rate is for.
+
+    >>> [period_of(x) for x in ("EUR per year", "Taux mensuel", "€/an", "Term in months")]
+    ['year', 'month', 'year', None]
+    """
+    return next((name for name, period in _PERIODS.items() if period.search(label)), None)
+
+
+def currencies_named(label: str) -> list[str]:
+    """As codes or signs, with or without a multiple: kUSD gives USD."""
+    found = re.findall(f"{_START}[ktm]?({_CURRENCY}){_END}", label, re.I)
+    return [name[:3].upper() for name in found]
 
 
 def has_unit(label: str) -> bool:

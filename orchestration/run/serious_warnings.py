@@ -10,6 +10,7 @@ SERIOUS_RULES = {
     "cut_off",
     "empty_file",
     "full_sheet",
+    "yearly_amount",
     "ledger_break",
     "missing_file",
     "missing_partner",

@@ -10,7 +10,7 @@ from lossbook.book.files import files_in
 from lossbook.book.locks import is_busy
 from lossbook.book.paths import months_in
 from lossbook.book.records import Attempt, Inputs, Record, Signature, record_of
-from lossbook.close.damage import is_damaged
+from lossbook.close.damage import is_damaged, is_superseded
 from lossbook.close.fingerprint import fingerprint_inputs
 from lossbook.core.errors import LossbookError
 from lossbook.core.months import add_months
@@ -51,7 +51,7 @@ class MonthStatus:
     #: None without extracts, or without valid settings.
     inputs: Inputs | None
     has_draft: bool
-    #: Whether its database is unreadable, or is missing though the next close needs it.
+    #: Whether its database is unreadable, superseded, or missing though the next close needs it.
     is_damaged: bool
 
     @property
@@ -152,7 +152,9 @@ def _has_damage(book: Book, month: str, record: Record | None) -> bool:
     closed, path = book.closed_months(), book.close_file(month)
     if month not in closed:
         return False
-    return record is None or is_damaged(path) if path.exists() else month == closed[-1]
+    if not path.exists():
+        return month == closed[-1]
+    return record is None or is_damaged(path) or is_superseded(book, month)
 
 
 def known_months(book: Book, published: PublishedCloses) -> list[str]:

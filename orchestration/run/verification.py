@@ -7,8 +7,8 @@ from lossbook.book.records import Signature, record_of
 from lossbook.close.damage import is_damaged, lost_close_message
 from lossbook.core.messages import listed
 from orchestration.run.status import MonthStatus, PublishedCloses
+from reports.marts.copies import unpublished_studies
 from reports.marts.parquet import faulty_parquet
-from reports.marts.publication import later_close_message
 from reports.marts.signatures import altered_files, signatures
 
 _PUBLISH = "Use `lossbook publish`."
@@ -29,9 +29,9 @@ def damage_of(
     additions = book.additions_file(month)
     if thorough and additions.exists() and is_damaged(additions, thorough=True):
         yield f"{additions} is damaged. Delete it: the marts keep the month's studies."
+    if thorough and (tables := unpublished_studies(book, month)):
+        yield f"The marts lack {listed(tables)}, which a study added. {_PUBLISH}"
     in_marts = (published or {}).get(month)
-    if status.record and in_marts and in_marts > status.record.closed_at:
-        yield later_close_message(book, month)
     if (in_marts or status.published) and (
         faulty := faulty_parquet(book, month, thorough=thorough)
     ):

@@ -12,8 +12,10 @@ import pyarrow as pa
 
 from lossbook.book import Book, formats
 from lossbook.book.records import Signature, record_of
+from lossbook.close.damage import made_at
 from lossbook.close.database import connect, identifier
 from lossbook.close.migrations import in_current_format
+from lossbook.close.opening import has_sound_additions
 from reports.catalogue import marts
 from reports.marts import migrations
 from reports.marts.parquet import published_row, sound_table
@@ -45,8 +47,10 @@ def copies_of(book: Book, month: str, *, of_damaged_marts: bool = False) -> Iter
             from_marts = partial(_published, book, lambda name: of_month([name]).get(name))
             yield Copy("the damaged marts", closes["published_at"][0].as_py(), from_marts)
     if recorded and book.close_file(month).exists():
-        files = book.close_file(month), book.additions_file(month)
-        yield Copy("its close.duckdb", recorded, partial(_from_close, book, *files))
+        path = book.close_file(month)
+        yield Copy(
+            "its close.duckdb", made_at(path) or recorded, partial(_with_studies, book, month)
+        )
     for signature in signatures(book, month):
         if (folder := signed_copy(book, month, signature)).is_dir():
             closed_at = _close_signed(book, month, signature)
@@ -60,6 +64,14 @@ def copies_of(book: Book, month: str, *, of_damaged_marts: bool = False) -> Iter
 def months_in_damaged_marts(book: Book) -> list[str]:
     closes = _tables_in(book.marts_file, ["closes"]).get("closes")
     return closes["close_month"].to_pylist() if closes else []
+
+
+def unpublished_studies(book: Book, month: str) -> list[str]:
+    """The tables that have rows in `additions.duckdb`, and none in the Parquet files."""
+    added = {name for name, rows in _additions(book, month).items() if rows} - {"quality_findings"}
+    return sorted(
+        name for name in added if (rows := sound_table(book, name, month)) is not None and not rows
+    )
 
 
 def _close_signed(book: Book, month: str, signature: Signature) -> datetime | None:
@@ -86,11 +98,20 @@ def _published(book: Book, read: Callable[[str], pa.Table | None]) -> Tables:
         return {name: db.table(name).to_arrow_table() for name in tables}
 
 
-def _from_close(book: Book, path: Path, additions: Path | None = None) -> Tables:
-    tables: Tables = {}
+def _from_close(book: Book, path: Path) -> Tables:
     with suppress(duckdb.Error), in_current_format(book, path) as current:
-        tables = _tables_in(current, list(marts()), absent_is_empty=True)
-    return tables | (_tables_in(additions, list(marts())) if tables and additions else {})
+        return _tables_in(current, list(marts()), absent_is_empty=True)
+    return {}
+
+
+def _with_studies(book: Book, month: str) -> Tables:
+    tables = _from_close(book, book.close_file(month))
+    return tables | _additions(book, month) if tables else {}
+
+
+def _additions(book: Book, month: str) -> Tables:
+    sound = has_sound_additions(book, month)
+    return _tables_in(book.additions_file(month), list(marts())) if sound else {}
 
 
 def _tables_in(

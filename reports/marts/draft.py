@@ -12,7 +12,7 @@ import duckdb
 from filelock import FileLock
 
 from lossbook.book import Book
-from lossbook.book.access import copy_access, restrict
+from lossbook.book.access import copy_access, make_folder_like, restrict
 from lossbook.book.files import drafting, remove, replace
 from lossbook.close.database import Connection, attach, discard
 from reports.marts import migrations
@@ -46,6 +46,7 @@ def new_marts(
             # The log of an analyst's read-write connection must not be replayed on the new file.
             remove(book.marts_file.with_name(f"{book.marts_file.name}.wal"))
             replace(draft, book.marts_file)
+            make_folder_like(book.parquet_folder, book.marts_file)
             replace(parquet, book.parquet_folder)
         finally:
             discard(draft)

@@ -23,9 +23,15 @@ Changes = Mapping[str, Collection[str]]
 
 #: Holds a hash of the marts' format and columns, to tell whether existing files are current.
 _LAYOUT_FILE = ".layout"
-#: Has a file for each month, with the size and hash of each mart's. Parquet has no checksum.
+#: Has a file for each month, with the size, hash and rows of each mart's: Parquet has no checksum.
 _DIGESTS_FOLDER = ".digests"
-_DIGESTS = TypeAdapter(dict[str, KeptFile])
+
+
+class _MartFile(KeptFile):
+    rows: int
+
+
+_DIGESTS = TypeAdapter(dict[str, _MartFile])
 
 
 def draft_parquet(db: Connection, book: Book, draft: Path, changes: Changes) -> None:
@@ -44,7 +50,10 @@ def draft_parquet(db: Connection, book: Book, draft: Path, changes: Changes) -> 
             if not is_current or name in changes[month] or not path.exists():
                 _write_mart(db, name, month, path)
                 digests.pop(name, None)
-            digests[name] = digests.get(name) or KeptFile.of(path)
+            if name not in digests:
+                count = f"SELECT count(*) FROM {identifier(name)} WHERE close_month = ?"
+                [(rows,)] = db.execute(count, [month]).fetchall()
+                digests[name] = _MartFile(**dict(KeptFile.of(path)), rows=rows)
         _unlinked(draft / _DIGESTS_FOLDER / f"{month}.json").write_bytes(
             _DIGESTS.dump_json(digests)
         )
@@ -72,6 +81,12 @@ def faulty_parquet(book: Book, month: str, *, thorough: bool = False) -> list[st
     there = [name for name in marts() if name == "closes" or (book.parquet_folder / name).is_dir()]
     is_sound = read_parquet if thorough else _has_footer
     return [name for name in there if is_sound(book.parquet_file(name, month)) in (None, False)]
+
+
+def marts_with_rows(book: Book, month: str) -> set[str] | None:
+    """Those whose Parquet file of the month was written with rows. None if that is not recorded."""
+    digests = _digests(book, month)
+    return {name for name, kept in digests.items() if kept.rows} if digests else None
 
 
 def read_parquet(path: Path) -> pa.Table | None:
@@ -111,7 +126,7 @@ def _unlinked(path: Path) -> Path:
     return path
 
 
-def _digests(book: Book, month: str) -> dict[str, KeptFile]:
+def _digests(book: Book, month: str) -> dict[str, _MartFile]:
     try:
         path = book.parquet_folder / _DIGESTS_FOLDER / f"{month}.json"
         return _DIGESTS.validate_json(path.read_bytes())

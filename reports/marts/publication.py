@@ -11,9 +11,11 @@ from functools import partial
 from pathlib import Path
 
 from lossbook.book import Book
+from lossbook.book.access import make_folder_like
 from lossbook.book.files import InUseError, drafting, link, replace
 from lossbook.book.records import Record, now, record_of, update_record
 from lossbook.close import Close
+from lossbook.close.damage import lost_close_message
 from lossbook.close.database import Connection, identifier
 from lossbook.close.opening import finish
 from lossbook.core.errors import LossbookError
@@ -85,16 +87,9 @@ def replace_reports(
             is_replaced = other.name == EXPORTS_FOLDER and exports is not None
             if not is_replaced and not (draft / other.name).exists():
                 (shutil.copytree if other.is_dir() else link)(other, draft / other.name)
+        make_folder_like(folder, folder.parent)
         replace(draft, folder)
     update_record(book, month, reported=True)
-
-
-def later_close_message(book: Book, month: str) -> str:
-    return (
-        f"The marts hold a later close of {month} than {book.close_folder(month)} does.\n"
-        "Restore that folder from a later backup, or close the month again with "
-        f"`lossbook run DIR --month {month} --force`."
-    )
 
 
 @contextmanager
@@ -122,7 +117,7 @@ def _replace_close(close: Close, record: Record, new: Connection) -> Changes:
         "SELECT max(published_at) FROM closes WHERE close_month = ?", [close.month]
     ).fetchall()
     if close.finished and published and published > record.closed_at:
-        raise LossbookError(later_close_message(close.book, close.month))
+        raise LossbookError(lost_close_message(close.book, close.month))
     is_same_close = published == record.closed_at
     tables = marts().keys() & _sources(new, close) if is_same_close else set(marts())
     _replace_tables(close, tables - {"signed_ratios"}, new, is_same_close=is_same_close)

@@ -13,15 +13,21 @@ from lossbook.book.access import private_folder
 from lossbook.book.files import InUseError, drafting, link
 from lossbook.book.records import now, record_of
 from lossbook.close.damage import is_damaged
-from lossbook.close.database import Connection, connect, identifier
+from lossbook.close.database import Connection, connect, identifier, literal
 from lossbook.core.messages import listed
 from reports.catalogue import marts
 from reports.marts import migrations
 from reports.marts.copies import Copy, Tables, copies_of, months_in_damaged_marts
 from reports.marts.draft import new_marts, publication_lock
 from reports.marts.marts_file import read_marts
-from reports.marts.parquet import Changes, faulty_parquet, parquet_months, published_row
-from reports.marts.signatures import publish_signatures, signatures
+from reports.marts.parquet import (
+    Changes,
+    faulty_parquet,
+    marts_with_rows,
+    parquet_months,
+    published_row,
+)
+from reports.marts.signatures import publish_signatures
 
 #: Which close of a month is held, and whether it shows as signed. The later one is the greater.
 _Version = tuple[datetime, bool]
@@ -47,7 +53,7 @@ def find_faults(book: Book, verify: Collection[str] = ()) -> Faults:
     exists = book.marts_file.exists()
     faults = Faults(exists and is_damaged(book.marts_file, thorough=bool(verify)))
     try:
-        held = _versions(book) if exists and not faults.marts_are_damaged else {}
+        held, filled = _contents(book) if exists and not faults.marts_are_damaged else ({}, set())
     except InUseError:
         return faults
     in_parquet = parquet_months(book)
@@ -59,7 +65,8 @@ def find_faults(book: Book, verify: Collection[str] = ()) -> Faults:
         copies = list(copies_of(book, month, of_damaged_marts=faults.marts_are_damaged))
         copies = copies if month in in_parquet else copies[1:]
         versions = [(copy.closed_at or _UNKNOWN, False) for copy in copies]
-        if copies and (own is None or max([*versions, parquet or own]) > own):
+        is_behind = own is None or max([*versions, parquet or own]) > own
+        if copies and (is_behind or (parquet == own and _lacks_tables(book, month, filled))):
             faults.in_marts[month] = copies
         elif own and (faulty := faulty_parquet(book, month, thorough=month in verify)):
             faults.in_parquet[month] = faulty if parquet == own else list(marts())
@@ -95,26 +102,38 @@ def _restore(book: Book, faults: Faults) -> list[str]:
     return notes
 
 
-def _versions(book: Book) -> dict[str, _Version]:
+def _contents(book: Book) -> tuple[dict[str, _Version], set[tuple[str, str]]]:
+    """The version of each month in the marts, and each mart and month that has rows."""
     with read_marts(book) as db:
-        rows = db.execute("SELECT close_month, published_at, signed_off_at NOT NULL FROM closes")
-        return {month: (closed_at, is_signed) for month, closed_at, is_signed in rows.fetchall()}
+        closes = db.execute("SELECT close_month, published_at, signed_off_at NOT NULL FROM closes")
+        versions = {month: (made, is_signed) for month, made, is_signed in closes.fetchall()}
+        there = marts().keys() & {name for (name,) in db.execute("SHOW TABLES").fetchall()}
+        months = (f"SELECT DISTINCT {literal(n)}, close_month FROM {identifier(n)}" for n in there)
+        return versions, set(db.execute(" UNION ALL ".join(months)).fetchall())
+
+
+def _lacks_tables(book: Book, month: str, filled: set[tuple[str, str]]) -> bool:
+    """Whether the Parquet files have a table that the marts lack, such as a later study."""
+    return any((name, month) not in filled for name in marts_with_rows(book, month) or ())
 
 
 def _restore_month(new: Connection, book: Book, month: str, copies: list[Copy]) -> str:
     closed_at, tables, places = _latest_close(copies)
     if not tables:
         return f"{month} cannot be restored: every copy is damaged. Restore it from a backup."
+    had_rows = marts_with_rows(book, month)
     lost = [
         name
         for name in faulty_parquet(book, month, thorough=True)
-        if name not in tables and (name != "signed_ratios" or signatures(book, month))
+        if (name not in tables if had_rows is None else name in had_rows and not tables.get(name))
+        and name != "signed_ratios"
     ]
     if not tables.get("closes"):
         known = {"published_at": closed_at, "format_version": migrations.FORMAT_VERSION}
         tables["closes"] = pa.Table.from_pylist([known])
+    held = new.execute("SELECT published_at FROM closes WHERE close_month = ?", [month]).fetchall()
     for name in marts():
-        if name != "signed_ratios" or tables.get(name):
+        if tables.get(name) or (name != "signed_ratios" and held != [(closed_at,)]):
             new.execute(f"DELETE FROM {identifier(name)} WHERE close_month = ?", [month])
         if tables.get(name):
             _insert(new, name, month, tables[name])

@@ -41,7 +41,7 @@ def sign_off(
             and record.reported
             and (published is None or published.get(month) == record.closed_at)
             and book.parquet_file("ratios_by_scheme", month).exists()
-            and book.reports_folder(month).is_dir()
+            and any(book.reports_folder(month).glob("*"))
         ):
             raise LossbookError(
                 f"The close of {month} is not wholly published, so nobody has seen what would be "

@@ -98,10 +98,9 @@ def signed_table(book: Book, month: str, signature: Signature, mart: str) -> pa.
 def publish_signatures(db: Connection, book: Book, month: str) -> None:
     """Show the month's sign-offs in the marts open as `db`. `signed_ratios` only gains rows."""
     for signature in signatures(book, month):
-        if signature.signed_off_at is None:
-            continue
         values = signature.model_dump() | {"close_month": month}
         execute(db, statement("signed_close"), values)
+        execute(db, statement("signer_found"), values)
         ratios = signed_table(book, month, signature, "ratios_by_scheme")
         if ratios is None:  # the published ones are as good, if they are of the close signed
             of_close = {"close_month": month, "closed_at": signature.closed_at}

@@ -75,6 +75,19 @@ def test_a_row_of_percent_signs_counts_as_one_in_the_header(load):
     assert load({"schemes.csv": text}).column("schemes", "commission_rate") == [0.4]
 
 
+def test_a_period_or_a_currency_in_a_row_of_units_is_not_passed_over(load):
+    def policies(units):
+        header = "policy_id,scheme_id,entry_age,start_date,premium_type,premium,loan_rate"
+        return {"policies.csv": f"{header}\n,,,,,{units}\nP1,S1,40,2025-01-13,monthly,150,0.29\n"}
+
+    found = load(policies("USD per year,")).findings
+    assert "is per year, but is read as one instalment" in found["yearly_amount"].message
+    assert "marked USD" in found["currency_signs"].message
+    assert not {"yearly_amount", "currency_signs"} & set(load(policies("euros,% p.a.")).findings)
+    with pytest.raises(LossbookError, match="a rate per month, and loan_rate is per year"):
+        load(policies("EUR,% per month"))
+
+
 def test_months_are_not_read_as_days(load):
     files = {"schemes.csv": "scheme_id,cover,partner,country,Franchise (mois)\nS1,ITT,B,FR,3\n"}
     with pytest.raises(LossbookError, match="it is in months, and deferred_days is in days"):

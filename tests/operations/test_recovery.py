@@ -77,7 +77,9 @@ def test_a_table_with_no_copy_left_is_named_and_the_rest_restored(three_months, 
     assert lossbook("publish", book) == 0
     loss = f"No copy is left of growth, so {MONTH} has no rows there."
     assert loss in capsys.readouterr().out
-    assert published(book, "SELECT message FROM quality_findings") == [(loss,)]
+    assert published(book, "SELECT message FROM quality_findings WHERE extract = 'marts'") == [
+        (loss,)
+    ]
     assert published(book, "SELECT count(*) FROM ratios_by_scheme") == [(3,)]
     assert len(list(book.root.glob("closes/damaged/*growth*"))) == 1
 
@@ -90,13 +92,55 @@ def test_marts_from_an_old_backup_are_brought_up_to_date(closed):
     assert figures(closed) == everywhere(20)
 
 
-def test_a_close_from_an_old_backup_does_not_replace_a_later_one(closed, tmp_path, capsys):
+@pytest.mark.parametrize("part", ["close.duckdb", "."])
+@pytest.mark.parametrize("is_signed", [False, True])
+def test_a_close_from_an_old_backup_is_never_built_on(closed, tmp_path, part, is_signed, capsys):
     shutil.copytree(closed.close_folder(MONTH), tmp_path / "backup")
     assert lossbook("run", deliver(closed, 20)) == 0
-    shutil.copytree(tmp_path / "backup", closed.close_folder(MONTH), dirs_exist_ok=True)
-    assert lossbook("publish", closed) == 1
-    assert "The marts hold a later close of 2025-09" in capsys.readouterr().err
-    assert figures(closed)["marts"] == {20}
+    assert not is_signed or sign(closed, "Zoë") == 0
+    for path in (tmp_path / "backup").glob("*" if part == "." else part):
+        shutil.copy(path, closed.close_folder(MONTH))
+    assert lossbook("status", closed, "--verify") == 1
+    if not is_signed:
+        assert lossbook("publish", closed) == lossbook("run", deliver(closed, 25, OCTOBER)) == 1
+        assert "is older than the close of 2025-09 that replaced it" in capsys.readouterr().err
+        assert lossbook("run", closed, "--month", MONTH, "--force") == 0
+    assert lossbook("run", deliver(closed, 25, OCTOBER)) == 0
+    assert growth(closed) == [(MONTH, 20), (OCTOBER, 5)]
+
+
+@pytest.mark.parametrize("with_parquet", [False, True])
+def test_a_study_comes_back_to_marts_from_before_it(closed, tmp_path, with_parquet):
+    shutil.copytree(closed.root, tmp_path / "backup")
+    run_job(closed, MONTH, "toy_study")
+    shutil.copy(tmp_path / "backup" / "marts.duckdb", closed.root)
+    if with_parquet:
+        shutil.copytree(tmp_path / "backup" / "marts", closed.parquet_folder, dirs_exist_ok=True)
+        assert lossbook("status", closed, "--verify") == 1
+    assert lossbook("publish", closed) == 0
+    assert published(closed, "SELECT amount FROM doubled") == [(20,)]
+
+
+def test_a_study_with_no_copy_left_is_named(closed, capsys):
+    run_job(closed, MONTH, "toy_study")
+    remove(closed.marts_file, closed.additions_file(MONTH), closed.parquet_file("doubled", MONTH))
+    assert lossbook("publish", closed) == 0
+    assert "No copy is left of doubled" in capsys.readouterr().out
+
+
+def test_signed_ratios_come_back_though_nobody_is_known_to_have_signed(closed):
+    assert sign(closed, "Zoë") == 0
+    signature = closed.signed_folder(MONTH) / "1" / "signature.json"
+    backup, signed = (
+        signature.read_bytes(),
+        "SELECT signed_off_by, earned_premium FROM signed_ratios",
+    )
+    remove(closed.marts_file, closed.parquet_folder, signature)
+    assert lossbook("publish", closed) == 0
+    assert published(closed, signed) == [(None, 10)]
+    signature.write_bytes(backup)
+    assert lossbook("publish", closed, "--month", MONTH) == 0
+    assert published(closed, signed) == [("Zoë", 10)]
 
 
 def test_damaged_marts_are_named_then_set_aside_and_restored(closed, capsys):
@@ -185,7 +229,7 @@ def test_a_restatement_killed_in_mid_swap_is_completed(closed, rename, status):
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
 def test_modes_and_groups_are_kept_and_new_files_take_their_folders(closed):
     group = 4321 if os.geteuid() == 0 else max(os.getgroups())
-    outputs = closed.marts_file, closed.parquet_folder, closed.reports_folder(MONTH)
+    outputs = closed.marts_file, closed.parquet_folder, closed.root / "reports"
 
     def paths():
         return [path for output in outputs for path in (output, *output.rglob("*"))]
@@ -193,6 +237,7 @@ def test_modes_and_groups_are_kept_and_new_files_take_their_folders(closed):
     for path in paths():
         os.chown(path, -1, group)
         path.chmod(0o750 if path.is_dir() else 0o640)
+    shutil.rmtree(closed.parquet_folder)
     assert lossbook("run", deliver(closed, 20)) == 0
     closed.marts_file.unlink()
     assert lossbook("run", deliver(closed, 25, OCTOBER)) == 0
