@@ -127,8 +127,8 @@ def fill_the_disk_at(module, function):
     "place",
     [
         ("assets.extracts", "load_extracts"),
-        ("reports.marts.publication", "copy_marts"),
-        ("reports.marts.publication", "draft_parquet"),
+        ("reports.marts.draft", "copy_marts"),
+        ("reports.marts.draft", "draft_parquet"),
         ("reports.marts.publication", "finish"),
     ],
     ids=lambda place: place[1],
