@@ -1,6 +1,6 @@
+import gc
 import os
 from pathlib import Path
-from types import SimpleNamespace
 from unittest import mock
 
 import pytest
@@ -9,11 +9,15 @@ from hypothesis import settings
 
 from lossbook.book import Book
 from orchestration.cli import main
+from orchestration.run import instance
 from quality import expectations
+from tests import shortcuts
 from tests.books import SMALL_BOOK, copy_book
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+# By default a twentieth of the time goes on looking for cycles among the imported libraries.
+gc.set_threshold(50_000, 10, 10)
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 
@@ -68,25 +72,9 @@ def demo_book(tmp_path_factory):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def validate_each_batch_once():
-    """A suite takes Great Expectations half a second, and many tests give it the same rows."""
-    real, verdicts = expectations.batch_definition, {}
-
-    def get_batch(parameters):
-        def validate(suite, **options):
-            rows, configurations = parameters["dataframe"], [repr(e) for e in suite.expectations]
-            if len(rows) > 2500:
-                return real().get_batch(parameters).validate(suite, **options)
-            key = rows.to_csv(), *configurations
-            if key not in verdicts:
-                verdicts[key] = real().get_batch(parameters).validate(suite, **options)
-            return verdicts[key]
-
-        return SimpleNamespace(validate=validate)
-
-    def batch_definition():
-        real()
-        return SimpleNamespace(get_batch=get_batch)
-
-    with mock.patch.object(expectations, "batch_definition", batch_definition):
+def take_shortcuts():
+    with (
+        mock.patch.object(expectations, "batch_definition", shortcuts.remembering_batches),
+        mock.patch.object(instance, "book_instance", shortcuts.no_history),
+    ):
         yield

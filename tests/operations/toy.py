@@ -9,7 +9,6 @@ import sys
 import time
 from unittest import mock
 
-import dagster as dg
 import duckdb
 
 from lossbook.book import files
@@ -18,8 +17,10 @@ from orchestration.cli import main
 from orchestration.console import closing
 from orchestration.defs import jobs, runs
 from orchestration.run import graph, instance
+from orchestration.run.instance import book_instance
 from reports import build
 from reports.catalogue import Mart, MartColumn, marts
+from tests import shortcuts
 from tests.books import MONTH, write_book
 from tests.operations import toy_assets
 
@@ -42,9 +43,9 @@ def toy_product(history=False):
         stack.enter_context(mock.patch.object(graph, "assets", toy_assets))
         stack.enter_context(mock.patch.object(closing, "show_summary"))
         stack.enter_context(mock.patch.object(build, "build_reports", toy_assets.build_reports))
-        if not history:
-            shared = contextlib.nullcontext(stack.enter_context(dg.DagsterInstance.ephemeral()))
-            stack.enter_context(mock.patch.object(instance, "book_instance", lambda _: shared))
+        opened = book_instance if history else shortcuts.no_history
+        stack.enter_context(mock.patch.object(instance, "book_instance", opened))
+        stack.enter_context(mock.patch.object(duckdb, "connect", shortcuts.connect_by_attaching))
         for cached in (graph.asset_graph, jobs.build_jobs):
             cached.cache_clear()
             stack.callback(cached.cache_clear)
@@ -107,7 +108,7 @@ def start(command, book, *arguments, before=None):
     forks = "forkserver" in multiprocessing.get_all_start_methods()
     context = multiprocessing.get_context("forkserver" if forks else "spawn")
     if forks:
-        context.set_forkserver_preload([__name__])
+        context.set_forkserver_preload(["tests.operations.preloaded"])
     process = context.Process(target=_child, args=(command, book, arguments, before), daemon=True)
     process.start()
     return process
