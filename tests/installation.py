@@ -73,6 +73,7 @@ def use_every_command(installed):
     lossbook("study", "reinsurance", BOOK)
     lossbook("publish", BOOK)
     assert "signed off" in lossbook("status", BOOK)
+    assert "close.duckdb" in lossbook("purge", BOOK, "--before", month, "--dry-run")
     shutil.copytree(book / "extracts", installed.folder / "nouveau livre" / "extracts")
     lossbook("init", "nouveau livre")
     shutil.copy(REPOSITORY / "examples" / "tender.yaml", installed.folder)
