@@ -2,7 +2,8 @@
 
     python -m tests.installation [--fresh]
 
-The new environments borrow their dependencies from this one. With --fresh, pip fetches them.
+The new environments borrow this one's dependencies, and the kernels that it has compiled. With
+--fresh, pip fetches the first and numba compiles the second.
 The git URL gives what is committed.
 """
 
@@ -46,9 +47,16 @@ class Installation:
         call(*pip, *pins, source, folder=self.folder)
         if not fresh:  # a plain path, so that an editable Lossbook over there is not followed
             (self.library / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+            self.borrow_kernels()
         origin = call(python, "-P", "-c", "import lossbook; print(lossbook.__file__)", folder=home)
         assert Path(origin.strip()).is_relative_to(home), origin
         self.used = set()
+
+    def borrow_kernels(self):
+        """numba takes one only if the installed sources are those that it was compiled from."""
+        for path in (REPOSITORY / "lossbook").rglob("*.nb[ic]"):
+            if (folder := self.library / path.parent.relative_to(REPOSITORY)).is_dir():
+                shutil.copy(path, folder)
 
     def lossbook(self, *arguments):
         self.used.add(arguments[0])
