@@ -91,7 +91,7 @@ def test_no_identifier_or_birth_date_reaches_marts_reports_or_logs(run):
     for (table,) in query(book, "SHOW TABLES").itertuples(index=False):
         texts[table] = query(book, f"FROM {table}").to_csv()
         copy = literal(book.parquet_folder / table / f"{MONTH}.parquet")
-        texts[f"{table}.parquet"] = duckdb.connect().sql(f"FROM {copy}").df().to_csv()
+        texts[f"{table}.parquet"] = duckdb.sql(f"FROM {copy}").df().to_csv()
     with zipfile.ZipFile(book.reports_folder(MONTH) / "pack.xlsx") as workbook:
         texts |= {name: workbook.read(name).decode("latin-1") for name in workbook.namelist()}
     for path in [*book.reports_folder(MONTH).rglob("*.*"), *book.dagster_home.rglob("*.db*")]:
