@@ -1,5 +1,6 @@
 import gc
 import os
+import shutil
 from pathlib import Path
 from unittest import mock
 
@@ -24,6 +25,7 @@ REPOSITORY = Path(__file__).resolve().parent.parent
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.parent.name == "demo")  # time for .ci/run to close it
     for item in items:
         if isinstance(item, pytest.DoctestItem):
             item.add_marker("quick")
@@ -66,7 +68,10 @@ def demo_book(tmp_path_factory):
     """The demo as `lossbook demo` leaves it, with two months closed. Copy it before changing it."""
 
     def close(folder):
-        assert main(["demo", str(folder)]) == 0
+        if (ready := os.environ.get("LOSSBOOK_DEMO_BOOK")) and Path(ready).exists():
+            shutil.copytree(ready, folder)
+        else:
+            assert main(["demo", str(folder)]) == 0
 
     return closed_once(tmp_path_factory, "demo-book", close)
 

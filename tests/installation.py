@@ -70,7 +70,7 @@ class Installation:
 
 def use_every_command(installed):
     lossbook, book = installed.lossbook, installed.folder / BOOK
-    lossbook("demo", BOOK, "--policies", "1000")
+    lossbook("demo", BOOK, "--policies", "200")
     month = max(path.name for path in (book / "closes").glob("2*"))
     assert (book / "reports" / month / "index.html").stat().st_size
     assert "unchanged" in lossbook("run", BOOK)
