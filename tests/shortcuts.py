@@ -1,6 +1,6 @@
 """Fixed costs that the tests would pay hundreds of times.
 
-`operations/test_real_close.py` and `installation.py` run Lossbook without any of these.
+The processes that `operations/test_real_close.py` and `installation.py` start take none of these.
 """
 
 from contextlib import nullcontext
