@@ -142,7 +142,8 @@ def test_an_asset_follows_the_writers_of_what_it_reads():
 
 
 def test_every_mart_is_written_by_an_asset():
-    assert marts().keys() <= set(SHARED_TABLES).union(*asset_graph().writes.values())
+    written = set(SHARED_TABLES).union(*asset_graph().writes.values())
+    assert marts().keys() - written == {"signed_ratios"}  # a sign-off adds to it, in the marts
 
 
 def test_the_stages_name_the_assets_modules_and_the_folders_of_steps_sql_and_tests():
