@@ -40,8 +40,11 @@ class ReconciliationSettings(Section):
     """A smaller gap, in the book's currency, is never a warning or a break."""
     block_above: NonNegativeFloat | None = None
     """Block the close if the breaks add up to more, in the book's currency. By default, never."""
-    commission_basis: Literal["written_less_refunds", "written", "earned"] = "written_less_refunds"
-    """The premium on which the ledger books commission."""
+    commission_basis: Literal["written_less_refunds", "written", "earned", "paid"] = (
+        "written_less_refunds"
+    )
+    """The premium on which the ledger books commission. `paid` is as `written_less_refunds`, and
+    also settles a change of rate on the premium then unearned."""
 
     @model_validator(mode="after")
     def _a_break_is_worse_than_a_warning(self) -> "ReconciliationSettings":
