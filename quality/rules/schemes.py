@@ -25,10 +25,33 @@ RULES = [
         "inconsistent_scheme",
         "blocking",
         "the covers of a scheme disagree on something that they must share",
-        "Give the same value on every row of the scheme. A new profit_share_rate needs a row for "
-        "each cover, with the same valid_from.",
-        each("partner country currency profit_share_rate", "{0}_varies"),
+        "Give the same value on every row of the scheme. A new profit_share_rate or "
+        "profit_share_pool needs a row for each cover, with the same valid_from.",
+        each("partner country currency profit_share_rate profit_share_pool", "{0}_varies"),
         unusable=True,
+    ),
+    QualityRule(
+        "inconsistent_pool",
+        "blocking",
+        "the schemes of a profit-share pool disagree on something that they must share",
+        "Give them one partner, currency and profit_share_rate, or name separate pools. A new rate "
+        "needs a row for each scheme and cover, with the same valid_from.",
+        each("partner currency profit_share_rate", "{0}_varies_in_pool"),
+        unusable=True,
+    ),
+    QualityRule(
+        "pool_of_one",
+        "warning",
+        "no other scheme is in the profit-share pool",
+        "Spell the pool's name the same way on each of its schemes, or leave it blank.",
+        {"profit_share_pool": "is_alone_in_pool"},
+    ),
+    QualityRule(
+        "nothing_to_cede",
+        "warning",
+        "the scheme cedes its profit share but has no quota share, so none is ceded",
+        "Give its quota_share, or set cedes_profit_share to no.",
+        {"cedes_profit_share": "cedes_profit_share = 'yes' AND NOT has_quota_share"},
     ),
     QualityRule(
         "missing_exchange_rate",
@@ -76,9 +99,9 @@ RULES = [
     QualityRule(
         "charges_exceed_premium",
         "warning",
-        "commission and expenses take more than the whole premium",
-        "Check both rates.",
-        {"commission_rate": "commission_rate + expense_rate"},
+        "commission, the broker's included, and expenses take more than the whole premium",
+        "Check commission_rate, broker_commission_rate and expense_rate.",
+        {"commission_rate": "round(commission_rate + broker_commission_rate + expense_rate, 9)"},
         limits=(None, 1),
     ),
     QualityRule(

@@ -12,6 +12,7 @@ DIED = {"exit_date": "2025-06-10", "exit_reason": "death"}
 SICK = {"cover": "disability", "paid": 100}
 ROUNDED = "1.23457E+11"
 SICKNESS = {"cover": "disability", "benefit_amount": 100}
+POOLED = {"profit_share_pool": "Loans"}
 
 GOOD_SCHEMES = [
     {},
@@ -36,10 +37,13 @@ SCHEMES = {
     "unknown_trait": [{"loan_type": "boat"}],
     "conflicting_duplicate": [{}, {"commission_rate": 0.1}],
     "inconsistent_scheme": [{}, {"cover": "disability", "profit_share_rate": 0.5}],
+    "inconsistent_pool": [POOLED, POOLED | {"scheme_id": "S4", "profit_share_rate": 0.5}],
+    "pool_of_one": [{"profit_share_pool": "Misspelt"}],
+    "nothing_to_cede": [{"cedes_profit_share": "yes"}],
     "missing_exchange_rate": [{"currency": "NOK"}],
     "rate_as_percentage": [{"commission_rate": 15}],
     "impossible_term": [{"max_benefit_months": 0}],
-    "charges_exceed_premium": [{"commission_rate": 0.7, "expense_rate": 0.4}],
+    "charges_exceed_premium": [{"commission_rate": 0.5, "broker_commission_rate": 0.2, "expense_rate": 0.4}],
     "partner_spelt_two_ways": [{"partner": "Crédit"}, {"partner": "CREDIT", "scheme_id": "S3"}],
 }
 POLICIES = {
@@ -158,6 +162,9 @@ LEDGER = {
     "invalid_number": [{"amount": "much"}],
     "unknown_code": [{"account": "rent"}],
     "missing_value": [{"amount": ""}],
+    "inconsistent_pool": [POOLED, POOLED | {"scheme_id": "S4", "profit_share_rate": 0.5}],
+    "pool_of_one": [{"profit_share_pool": "Misspelt"}],
+    "nothing_to_cede": [{"cedes_profit_share": "yes"}],
     "missing_exchange_rate": [{"currency": "NOK"}],
     "repeated_line": [{}, {"amount": 6}],
 }
