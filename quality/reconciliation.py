@@ -2,16 +2,18 @@
 
 import pandas as pd
 
+from lossbook.accounts.commission import commission, with_commission_paid
 from lossbook.accounts.terms import ChargeTerms
 from lossbook.close import Close
 from lossbook.close.database import statement
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
-from lossbook.core.timescale import months_of
+from lossbook.projection import dated
 from lossbook.steps.actuals.covers import listing_covers, restore_premiums_at_issue
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.actuals.premiums import actual_premiums, write_flows
 from lossbook.steps.history.previous_close import previous_tables
+from lossbook.steps.projection.flows import numbered
 
 MAX_LINES_NAMED = 3
 CENT = 0.01
@@ -62,16 +64,21 @@ def _accepted_flows(close: Close) -> pd.DataFrame:
 
 
 def _premiums(close: Close, flows: pd.DataFrame, cells_table: str) -> pd.DataFrame:
-    """Premiums by segment and month, with their scheme and that month's rate of commission."""
+    """Premiums by segment and month, with their scheme, its rate of commission and what it paid."""
     segments = close.read(cells_table).drop_duplicates("segment")
     segments = segments.sort_values("segment", ignore_index=True)
     terms = ChargeTerms.of(segments, close.read("scheme_versions"), close.read("dated_rates"))
     segment = flows["segment"].to_numpy()
-    rates = terms.mean_rates(segment, months_of(flows["month"]))
-    return flows.assign(
+    flows = numbered(flows).fillna({"clawback_premium": 0})  # totals do not show lapses
+    rate = terms.mean_rates(segment, flows["month"].to_numpy())["total_commission_rate"].to_numpy()
+    flows = flows.assign(
         scheme_id=segments["scheme_id"].to_numpy()[segment],
-        commission_rate=rates["commission_rate"].to_numpy(),
+        commission_rate=rate,
+        commission=commission(
+            rate, *flows[["earned_premium", "clawback_premium"]].to_numpy(float).T
+        ),
     )
+    return dated(with_commission_paid(flows, terms))
 
 
 def _write_rejected_flows(close: Close) -> None:

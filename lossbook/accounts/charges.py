@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from lossbook.accounts.profit_share import ShareAccounts
+from lossbook.accounts.commission import commission
+from lossbook.accounts.profit_share import ShareAccounts, portion
 from lossbook.accounts.ratios import FLOWS, result_before_profit_share
 from lossbook.accounts.terms import ChargeTerms
 from lossbook.core.arrays import Floats, Ints
@@ -15,7 +16,7 @@ from lossbook.settings.projection import AccountSettings, ExpenseSettings
 #: The blocks of business, which the marts name in their column `basis`.
 BLOCKS = ["actual", "run_off", "new_business"]
 #: The columns of flows that are amounts of money.
-AMOUNTS = ["written_premium", "refunds", "unearned_premium", "ibnr", *FLOWS]
+AMOUNTS = ["written_premium", "refunds", "unearned_premium", "clawback_premium", "ibnr", *FLOWS]
 _CHARGES = [name for name in FLOWS if name not in ("earned_premium", "claims_incurred")]
 
 Columns = dict[str, np.ndarray]
@@ -35,6 +36,7 @@ def with_charges(
     rows = stacked(flows)
     pieces = charged_pieces(rows, terms, accounts, stress)
     pieces["profit_share"], extra = _profit_share(pieces, terms, accounts.carry_losses_forward)
+    pieces["ceded_profit_share"] = pieces["profit_share_quota"] * pieces["profit_share"]
     for name in _CHARGES:
         rows[name] = np.bincount(pieces["row"], pieces[name], len(rows["month"])).astype(float)
     if extra:
@@ -93,7 +95,9 @@ def charged_pieces(
         return terms.periods[name].to_numpy(float)[period]
 
     commission_rate, expense_factor = (
-        stress.charges(terms.periods, period, month) if stress else (rate("commission_rate"), 1)
+        stress.charges(terms.periods, period, month)
+        if stress
+        else (rate("total_commission_rate"), 1)
     )
     others = unit_expenses(accounts.expenses, policy_years, claim_count, claims)
     return {
@@ -102,9 +106,10 @@ def charged_pieces(
         "segment": segment,
         "month": month,
         "account": terms.periods["account"].to_numpy()[period],
+        "profit_share_quota": rate("profit_share_quota"),
         "earned_premium": earned,
         "claims_incurred": claims,
-        "commission": commission_rate * earned,
+        "commission": commission(commission_rate, earned, rows["clawback_premium"][row] * share),
         "expenses": expense_factor * (rate("expense_rate") * earned + others),
         "ceded_premium": rate("quota_share") * earned,
         "ceded_claims": rate("quota_share") * claims,
@@ -135,11 +140,15 @@ def _profit_share(pieces: Columns, terms: ChargeTerms, carry: bool) -> tuple[Flo
 
     added[slot[new]] = 0
     alone = np.flatnonzero(np.abs(added) > 1e-9)
+    segment = grid.accounts["segment"].to_numpy()[alone // grid.months]
+    month = alone % grid.months + grid.january
+    quota = terms.mean_rates(segment, month)["profit_share_quota"].to_numpy()
     extra = {
         "basis": np.full(len(alone), BLOCKS.index("new_business")),
-        "segment": grid.accounts["segment"].to_numpy()[alone // grid.months],
-        "month": alone % grid.months + grid.january,
+        "segment": segment,
+        "month": month,
         "profit_share": added[alone],
+        "ceded_profit_share": quota * added[alone],
     }
     return shared, extra if len(alone) else {}
 
@@ -147,6 +156,5 @@ def _profit_share(pieces: Columns, terms: ChargeTerms, carry: bool) -> tuple[Flo
 def _spread(amounts: Floats, slot: Ints, earned: Floats) -> Floats:
     """Spread an account's amount for a month over its pieces by earned premium, or else equally."""
     total = np.bincount(slot, earned, len(amounts))[slot]
-    share = 1 / np.bincount(slot, minlength=len(amounts))[slot]
-    np.divide(earned, total, out=share, where=np.abs(total) > 1e-9)
-    return amounts[slot] * share
+    equally = 1 / np.bincount(slot, minlength=len(amounts))[slot]
+    return amounts[slot] * portion(earned, total, equally)

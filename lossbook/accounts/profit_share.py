@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from lossbook.accounts.ratios import MIN_PREMIUM
 from lossbook.accounts.terms import ChargeTerms
 from lossbook.core.arrays import Floats, Ints
 
@@ -44,6 +45,12 @@ def with_inherited_losses(
             ]
             results[..., heir, year, month] += np.minimum(balance, 0)
     return results
+
+
+def portion(earned: Floats, of_account: Floats, otherwise: Floats) -> Floats:
+    """The share of an account's profit share that falls on some of the premium that it earned."""
+    shares = np.full(np.broadcast(earned, of_account).shape, otherwise, dtype=float)
+    return np.divide(earned, of_account, out=shares, where=np.abs(of_account) > MIN_PREMIUM)
 
 
 class ShareAccounts:

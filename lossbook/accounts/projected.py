@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lossbook.accounts.commission import invested_premium, opening_unearned
 from lossbook.accounts.ratios import FLOWS, net_of_reinsurance, result
 from lossbook.accounts.terms import ChargeTerms
 from lossbook.core.arrays import Floats, Ints
@@ -79,17 +80,16 @@ def yearly_accounts(
     closing_claims = opening_claims - released
     unearned = grid(flows, "unearned_premium")
     net_written = monthly["written_premium"] - monthly["refunds"]
-    opening_unearned = unearned + monthly["earned_premium"] - net_written
+    mean_unearned = (opening_unearned(monthly | {"unearned_premium": unearned}) + unearned) / 2
 
     months_ahead = np.arange(months) + january - first_month
-    mean_reserves = (opening_claims + closing_claims + opening_unearned + unearned) / 2
+    invested = invested_premium(term("total_commission_rate"), mean_unearned)
+    invested += (opening_claims + closing_claims) / 2
     loading = term("expense_rate") if settings.expense_loading is None else settings.expense_loading
     expense_allowance = loading * monthly["earned_premium"]
     monthly["technical_margin"] = result(monthly | {"expenses": expense_allowance})
     monthly["expense_margin"] = expense_allowance - monthly["expenses"]
-    monthly["financial_margin"] = (
-        settings.investment_yield / 12 * mean_reserves * (months_ahead >= 0)
-    )
+    monthly["financial_margin"] = settings.investment_yield / 12 * invested * (months_ahead >= 0)
     monthly["result"] = result(monthly) + monthly["financial_margin"]
     retained_margin = (1 - term("quota_share")) * monthly["financial_margin"]
     monthly["net_result"] = result(net_of_reinsurance(monthly)) + retained_margin

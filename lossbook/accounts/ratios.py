@@ -7,6 +7,7 @@ adds up flows, so a ratio is always a ratio of sums.
 
 >>> flows = dict(earned_premium=1000, claims_incurred=500, commission=250, expenses=90)
 >>> flows |= dict(profit_share=80, ceded_premium=400, ceded_claims=200, reinsurance_commission=120)
+>>> flows |= dict(ceded_profit_share=0)
 >>> result(flows), float(loss_ratio(flows)), float(combined_ratio(flows))
 (80, 0.5, 0.92)
 >>> float(combined_ratio(net_of_reinsurance(flows)))
@@ -30,6 +31,7 @@ FLOWS = [
     "ceded_premium",
     "ceded_claims",
     "reinsurance_commission",
+    "ceded_profit_share",
 ]
 #: Less premium than this is a rounding error, and has no ratio.
 MIN_PREMIUM = 1e-9
@@ -75,7 +77,7 @@ def net_of_reinsurance(flows: Any) -> dict[str, Any]:
         "claims_incurred": flows["claims_incurred"] - flows["ceded_claims"],
         "commission": flows["commission"] - flows["reinsurance_commission"],
         "expenses": flows["expenses"],
-        "profit_share": flows["profit_share"],
+        "profit_share": flows["profit_share"] - flows["ceded_profit_share"],
     }
 
 

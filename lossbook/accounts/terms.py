@@ -10,13 +10,17 @@ from lossbook.core.arrays import Floats, Ints
 from lossbook.core.timescale import NEVER, days, first_days, months_of
 
 #: The terms that apply by month, and so can change on a cover that is already in force.
-CHARGE_RATES = [
+_GIVEN_RATES = [
     "commission_rate",
+    "broker_commission_rate",
     "expense_rate",
     "profit_share_rate",
     "quota_share",
     "reinsurance_commission_rate",
 ]
+#: With two that follow from them: the partner's and the broker's commission together, and the share
+#: of the profit share that the reinsurer bears.
+CHARGE_RATES = [*_GIVEN_RATES, "total_commission_rate", "profit_share_quota"]
 
 
 class Inheritance(NamedTuple):
@@ -35,7 +39,7 @@ class ChargeTerms:
     segments: pd.DataFrame
     #: A row per segment and stretch of days with the same rates, in that order: the segment's own
     #: columns, `first_day` and `stop_day` from 1970-01-01, CHARGE_RATES, and its profit-share
-    #: `account`.
+    #: `pool`, if any, and `account`.
     periods: pd.DataFrame
     #: In order of time.
     inheritances: list[Inheritance]
@@ -52,7 +56,12 @@ class ChargeTerms:
         row that applies to all covers.
         """
         key = ["scheme_id", "cover"]
-        rows = segments.merge(versions[[*key, "valid_from", "applies_to", *CHARGE_RATES]], on=key)
+        rates = versions[[*key, "valid_from", "applies_to", *_GIVEN_RATES]].assign(
+            total_commission_rate=versions["commission_rate"] + versions["broker_commission_rate"],
+            profit_share_quota=versions["quota_share"] * (versions["cedes_profit_share"] == "yes"),
+            pool=versions["profit_share_pool"].astype("str"),
+        )
+        rows = segments.merge(rates, on=key)
         rows = rows.sort_values(["segment", "valid_from"])
         is_later = rows["valid_from"] > rows["terms_from"]
         at_opening = rows[~is_later].drop_duplicates("segment", keep="last")
@@ -120,6 +129,31 @@ class ChargeTerms:
             dtype=float,
         )
 
+    def account_shares(
+        self, segment: Ints, first_month: Ints, months: Ints | int
+    ) -> tuple[Ints, Floats, Floats]:
+        """All the profit-share accounts of some segments, and how stretches of months fall in them.
+
+        Gives their numbers, then as [stretch, account] the share of the days in each, and that
+        share times the reinsurer's quota of the profit share.
+        """
+        row, period, share = self.split_months(segment, first_month, months)
+        account = self.periods["account"].to_numpy()
+        accounts = np.unique(account[self.periods["segment"].isin(segment)])
+        place = np.searchsorted(accounts, account[period])
+        shares, ceded = np.zeros((2, len(segment), len(accounts)))
+        np.add.at(shares, (row, place), share)
+        np.add.at(
+            ceded, (row, place), share * self.periods["profit_share_quota"].to_numpy()[period]
+        )
+        return accounts, shares, ceded
+
+    def rate_before(self, name: str, segment: Ints, month: Ints) -> Floats:
+        """One of CHARGE_RATES, on the last day before each month."""
+        first_day = days(first_days(month))
+        _, period, _ = self.split(segment, first_day - 1, first_day)
+        return self.periods[name].to_numpy(float)[period]
+
     def to_month_rate(self, segment: Ints, month: Ints) -> Floats:
         """What turns an amount at the close's exchange rate into one at its own month's."""
         factor = np.ones(len(segment))
@@ -132,27 +166,36 @@ class ChargeTerms:
 
 
 def _profit_share_accounts(periods: pd.DataFrame) -> tuple[Ints, list[Inheritance]]:
-    """A scheme has one account for each rate of profit share that is running.
+    """A pool, or a scheme that is in none, has one account for each rate that is running.
 
-    When the last of its covers moves to another rate, an account closes.
+    When the last of its covers moves to another rate or pool, an account closes.
     """
-    account = np.unique(periods["scheme_id"].to_numpy(str), return_inverse=True)[1]
-    inheritances, unused = [], account.max(initial=-1) + 1
-    changing = periods.groupby("scheme_id")["profit_share_rate"].transform("nunique") > 1
-    dated = periods.assign(day=np.maximum(periods["first_day"], days(periods["terms_from"])))
-    for _, scheme in dated[changing].groupby("scheme_id"):
-        running: dict[float, int] = {}
-        joined: dict[int, int] = {}  # by segment
-        for day, changes in scheme.groupby("day"):
-            before = dict(joined)
-            for index, segment, rate in changes[["segment", "profit_share_rate"]].itertuples():
-                if rate not in running:
-                    is_first = not running
-                    running[rate] = int(account[index] if is_first else unused)
-                    unused += not is_first
-                account[index] = joined[segment] = running[rate]
-            left = {old: joined[s] for s, old in before.items() if old not in joined.values()}
-            month = int(months_of(np.datetime64(int(day), "D")))
-            inheritances += [Inheritance(month, old, heir) for old, heir in left.items()]
-            running = {rate: number for rate, number in running.items() if number not in left}
+    names = ("pool " + periods["pool"]).fillna("scheme " + periods["scheme_id"].astype("str"))
+    holder = np.unique(names.to_numpy(str), return_inverse=True)[1]
+    dated = periods.assign(
+        holder=holder, day=np.maximum(periods["first_day"], days(periods["terms_from"]))
+    )
+    changes_rate = dated.groupby("holder")["profit_share_rate"].transform("nunique") > 1
+    changes_pool = dated.groupby("scheme_id")["holder"].transform("nunique") > 1
+    changing = dated[dated["holder"].isin(holder[changes_rate | changes_pool])]
+
+    account, unused = holder.copy(), holder.max(initial=-1) + 1
+    inheritances: list[Inheritance] = []
+    running: dict[tuple[int, float], int] = {}  # by holder and rate
+    joined: dict[int, int] = {}  # by segment
+    has_account: set[int] = set()
+    for day, changes in changing.groupby("day"):
+        before = dict(joined)
+        moves = changes[["segment", "holder", "profit_share_rate"]]
+        for index, segment, held_by, rate in moves.itertuples():
+            if (held_by, rate) not in running:
+                running[held_by, rate] = unused if held_by in has_account else held_by
+                unused += held_by in has_account
+                has_account.add(held_by)
+            account[index] = joined[segment] = running[held_by, rate]
+        still_open = set(joined.values())
+        left = {old: joined[s] for s, old in before.items() if old not in still_open}
+        month = int(months_of(np.datetime64(int(day), "D")))
+        inheritances += [Inheritance(month, old, heir) for old, heir in left.items()]
+        running = {key: number for key, number in running.items() if number not in left}
     return account, sorted(inheritances)

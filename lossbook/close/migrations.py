@@ -39,6 +39,10 @@ _ADDED_IN_FORMAT_3 = {
     "claims": "is_pending BOOLEAN DEFAULT false",
     "actual_flows run_off_flows new_business_flows totals_flows rejected_flows performance "
     "segment_performance": "clawback_premium DOUBLE DEFAULT 0",
+    "performance segment_performance booked scenario_results projected_accounts bridge_by_scheme "
+    "prior_years": "ceded_profit_share DOUBLE DEFAULT 0",
+    "performance segment_performance booked": "commission_paid DOUBLE",
+    "performance segment_performance": "deferred_commission DOUBLE",
 }
 
 
@@ -70,6 +74,7 @@ def _from_format_2(db: Connection) -> None:
     for tables, columns in _ADDED_IN_FORMAT_3.items():
         for table, column in itertools.product(tables.split(), columns.split(", ")):
             db.execute(f"ALTER TABLE IF EXISTS {table} ADD COLUMN {column}")
+    db.execute(statement("commission_from_format_2"))
 
 
 def _additions_from_format_1(db: Connection) -> None:

@@ -116,7 +116,10 @@ class Stress:
         return max(self.first_month, int(months_of(shock.start)) if shock.start else 0)
 
     def charges(self, periods: pd.DataFrame, period: Ints, month: Ints) -> tuple[Floats, Floats]:
-        """For flows charged on rows of `periods`, the commission rate and a factor on expenses."""
+        """For flows charged on rows of `periods`, the commission rate and a factor on expenses.
+
+        A shock changes the partner's commission. The broker's is then added as it is.
+        """
         commission = periods["commission_rate"].to_numpy(float)[period]
         expenses = np.ones(len(period))
         for shock in self.shocks:
@@ -125,7 +128,7 @@ class Stress:
                 changed = commission[rows] * (1 + shock.commission) + shock.commission_added
                 commission[rows] = np.maximum(changed, 0)
                 expenses[rows] *= 1 + shock.expenses
-        return commission, expenses
+        return commission + periods["broker_commission_rate"].to_numpy(float)[period], expenses
 
 
 def in_scope(shock: Shock, rows: pd.DataFrame) -> Bools:

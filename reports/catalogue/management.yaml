@@ -73,6 +73,7 @@ bridge_by_scheme:
     ceded_premium:
     ceded_claims:
     reinsurance_commission:
+    ceded_profit_share:
     result: *result
     net_result: *net_result
 prior_years:
@@ -98,6 +99,7 @@ prior_years:
     ceded_premium:
     ceded_claims:
     reinsurance_commission:
+    ceded_profit_share:
     result: *result
     net_result: *net_result
 restatements:

@@ -25,6 +25,9 @@ performance:
     ceded_claims:
     reinsurance_commission:
     is_estimated:
+    commission_paid:
+    deferred_commission:
+    ceded_profit_share:
 booked:
   comment: >-
     The accounting view: a row per month of booking, year of origin, scheme and cover. Each close
@@ -51,6 +54,8 @@ booked:
     ceded_premium:
     ceded_claims:
     reinsurance_commission:
+    commission_paid:
+    ceded_profit_share:
 ratios_by_partner:
   comment: A row per block (`basis`), year and partner.
   columns:
@@ -115,6 +120,7 @@ scenario_results:
     ceded_premium:
     ceded_claims:
     reinsurance_commission:
+    ceded_profit_share:
 scenarios:
   comment: A row per scenario.
   columns:
@@ -154,9 +160,10 @@ projected_accounts:
     ceded_premium:
     ceded_claims:
     reinsurance_commission:
+    ceded_profit_share:
     technical_margin: [DOUBLE, "Earned premium less claims, commission, profit share and the loading for expenses."]
     expense_margin: [DOUBLE, The loading for expenses less the expenses.]
-    financial_margin: [DOUBLE, The investment yield on mean unearned premium and claim reserves.]
+    financial_margin: [DOUBLE, "The investment yield on mean claim reserves and unearned premium, less the commission paid on it."]
     result: [DOUBLE, "The three margins together, before tax and reinsurance."]
     net_result: [DOUBLE, The result after the quota share.]
     pv_premium: [DOUBLE, Present value at the valuation date of written premium less refunds.]

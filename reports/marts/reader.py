@@ -43,6 +43,13 @@ def month_name(month: str) -> str:
     return f"{calendar.month_name[int(month[5:])]} {month[:4]}"
 
 
+def _completed(rows: pd.DataFrame) -> pd.DataFrame:
+    """A close that was published without `ceded_profit_share` ceded none."""
+    if "reinsurance_commission" not in rows:
+        return rows
+    return rows.assign(**rows.reindex(columns=["ceded_profit_share"]).astype(float).fillna(0))
+
+
 @dataclass
 class Published:
     """The published close of `month`. `db` is a connection to the marts, and may be read-only."""
@@ -119,9 +126,15 @@ class Published:
     def _tables(self) -> set[str]:
         return {name for (name,) in self.db.execute("SHOW TABLES").fetchall()}
 
+    @cached_property
+    def _flows(self) -> list[str]:
+        """Those of FLOWS that the marts have: an earlier release may have written them."""
+        columns = self.db.execute("FROM performance LIMIT 0").df().columns
+        return [name for name in FLOWS if name in columns]
+
     def table(self, name: str) -> pd.DataFrame:
         """The close's rows of a mart: none if the marts were published before it existed."""
-        return self._marked(self._rows(name))
+        return self._marked(_completed(self._rows(name)))
 
     @cached_property
     def late_partners(self) -> list[str]:
@@ -148,8 +161,8 @@ class Published:
             "close_month": self.month,
             "valuation_date": month_end(self.month),
             "previous_month": self.previous_month,
-            "flows": FLOWS,
+            "flows": self._flows,
         }
         for view, frame in frames.items():
             self.db.register(view, frame)
-        return self._marked(execute(self.db, statement(name), values).df())
+        return self._marked(_completed(execute(self.db, statement(name), values).df()))

@@ -5,7 +5,7 @@ SELECT
     sum(COLUMNS([
         'exposure_years', 'written_premium', 'refunds', 'earned_premium', 'claim_count',
         'claims_incurred', 'ibnr', 'commission', 'expenses', 'profit_share', 'ceded_premium',
-        'ceded_claims', 'reinsurance_commission'
+        'ceded_claims', 'reinsurance_commission', 'ceded_profit_share'
     ]))
 FROM charged_flows JOIN segments USING (segment)
 GROUP BY ALL

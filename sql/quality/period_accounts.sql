@@ -64,12 +64,16 @@ payment_records AS (
 monthly AS (
     FROM premiums
     UNION ALL BY NAME
-    SELECT * REPLACE ('commission' AS account, if(account = 'commission_on_refunds', -amount, amount) AS amount)
+    SELECT * REPLACE (
+        'commission' AS account,
+        if(account IN ('commission_on_refunds', 'commission_clawed_back'), -amount, amount) AS amount
+    )
     FROM premiums
     WHERE list_contains(CASE $commission_basis
-        WHEN 'earned' THEN ['commission_on_earned_premium']
+        WHEN 'earned' THEN ['commission_on_earned_premium', 'commission_clawed_back']
         WHEN 'written' THEN ['commission_on_written_premium']
-        ELSE ['commission_on_written_premium', 'commission_on_refunds']
+        WHEN 'paid' THEN ['commission_paid']
+        ELSE ['commission_on_written_premium', 'commission_on_refunds', 'commission_clawed_back']
     END, account)
     UNION ALL BY NAME
     SELECT false AS is_rejected, scheme_id, month, unnest(['claims_paid', 'claims_incurred']) AS account,

@@ -6,8 +6,6 @@ SELECT
     COLUMNS(['country', 'partner', 'product', 'scheme_id', 'cover', 'loan_type'])::VARCHAR,
     COLUMNS($flows), result, net_result
 FROM bridge_steps
-WHERE step::VARCHAR IN ('opening', 'closing') OR 1e-8 < greatest(
-    abs(earned_premium), abs(claims_incurred), abs(commission), abs(expenses), abs(profit_share),
-    abs(ceded_premium), abs(ceded_claims), abs(reinsurance_commission)
-)
+WHERE step::VARCHAR IN ('opening', 'closing')
+    OR list_max(list_transform([*COLUMNS($flows)], lambda amount: abs(amount))) > 1e-8
 ORDER BY step_order, scheme_id, cover, loan_type

@@ -7,6 +7,7 @@ from lossbook.core.timescale import ALWAYS
 
 _SEGMENT = {"scheme_id": "A", "cover": "death", "terms_from": ALWAYS, "currency": "EUR", "fx": 1.0}
 _VERSION = {"scheme_id": "A", "cover": "death", "valid_from": ALWAYS, "applies_to": "all"}
+_VERSION |= {"profit_share_pool": None, "cedes_profit_share": "no"}
 
 
 def charge_terms(*versions, segments=({},)):

@@ -69,7 +69,9 @@ def released_estimates(release):
         mock.patch(
             "lossbook.close.close.statement",
             lambda name: DRAW_BY_NUMBER if name == "policy_loan_sample" else statement(name),
-        )
+        ),
+        # Up to format 2, the embedded value earned interest on commission that was already paid.
+        mock.patch("lossbook.studies.value.results.invested_premium", lambda _, premium: premium),
     ]
     if release.is_format_1:
         patches += [

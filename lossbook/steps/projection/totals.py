@@ -42,7 +42,7 @@ def write_totals_flows(close: Close) -> list[Finding]:
             if pd.notna(ended_on) and rows["month"].iloc[-1] <= until:
                 parts.append(_refund_at_end(rows.iloc[-1], until))
     write_flows(close, "totals_flows", add_flows(parts)[_COLUMNS])
-    return _findings(reported, methods)
+    return _findings(close, reported, methods)
 
 
 def _projected(
@@ -94,8 +94,9 @@ def _peer_ratio(peers: pd.DataFrame, cover: object, country: object) -> float | 
     return None
 
 
-def _findings(reported: pd.DataFrame, methods: list[str]) -> list[Finding]:
+def _findings(close: Close, reported: pd.DataFrame, methods: list[str]) -> list[Finding]:
     first = reported.drop_duplicates("segment")
+    clawing_back = close.read("segments").query("clawback_months > 0")["scheme_id"]
     messages = {
         "totals_without_opening": (
             sorted(set(first.loc[~first["is_opening"], "scheme_id"])),
@@ -105,6 +106,11 @@ def _findings(reported: pd.DataFrame, methods: list[str]) -> list[Finding]:
         "totals_gap": (
             sorted(set(reported.loc[reported["is_missing"], "scheme_id"])),
             "The totals of {} skip a month, which counts as no premium and no claim. Send it.",
+        ),
+        "totals_without_clawback": (
+            sorted(set(reported["scheme_id"]) & set(clawing_back)),
+            "The totals of {} do not show early lapses, so no commission is clawed back on them. "
+            "Send policies, or give a commission_rate net of clawback and no clawback_months.",
         ),
         "projected_from_totals": (
             methods,

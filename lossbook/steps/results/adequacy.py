@@ -7,7 +7,7 @@ import pandas as pd
 
 from lossbook.accounts.lifetime import lifetime_results, present_value_factors
 from lossbook.accounts.ratios import FLOWS, MIN_PREMIUM, with_ratios
-from lossbook.accounts.repricing import premium_changes
+from lossbook.accounts.repricing import REPRICED, premium_changes
 from lossbook.close import Close
 from lossbook.projection.increasing_risk import increasing_risk_reserves
 from lossbook.projection.rates import Rates
@@ -16,7 +16,7 @@ from lossbook.settings.scenarios import Shock
 from lossbook.steps.projection.flows import Flows, numbered
 from lossbook.steps.projection.scenarios import Scenarios
 
-_EARNED = ["segment", "month", "earned_premium"]
+_PREMIUMS = ["segment", "month", *REPRICED]
 
 
 def coming_year(close: Close) -> pd.DataFrame:
@@ -32,9 +32,9 @@ def write_adequacy(close: Close) -> None:
     flows, doubled = scenarios.flows([]), scenarios.flows([Shock(premium=1)])
     repriceable = {}
     for block in ("run_off", "new_business"):
-        central = flows[block][_EARNED].assign(earned_premium=lambda f: -f["earned_premium"])
-        rows = add_flows([doubled[block][_EARNED], central])
-        repriceable[block] = rows[rows["earned_premium"].abs() > 1e3 * MIN_PREMIUM]
+        central = flows[block][_PREMIUMS].assign(**-flows[block][REPRICED])
+        rows = add_flows([doubled[block][_PREMIUMS], central])
+        repriceable[block] = rows[(rows[REPRICED].abs() > 1e3 * MIN_PREMIUM).any(axis=1)]
     close.write("repricing", _repricing(scenarios, flows, repriceable))
     close.write("adequacy", _adequacy(scenarios, flows, repriceable["run_off"]))
 
@@ -42,10 +42,14 @@ def write_adequacy(close: Close) -> None:
 def _repricing(scenarios: Scenarios, flows: Flows, repriceable: Flows) -> pd.DataFrame:
     close, first, terms = scenarios.close, scenarios.first_month, scenarios.portfolio.charge_terms
     schemes, target = coming_year(close), close.settings.thresholds.target_ratio
-    reached = pd.concat(repriceable.values()).query(f"month < {first + 12}")
+    flows, repriceable = (
+        {block: rows[rows["month"] < first + 12] for block, rows in blocks.items()}
+        for blocks in (flows, repriceable)
+    )
+    reached = pd.concat(repriceable.values())
     changes = premium_changes(
-        {block: rows[rows["month"] < first + 12] for block, rows in flows.items()},
-        reached,
+        flows,
+        repriceable,
         terms,
         close.settings.accounts,
         lambda months: np.asarray((first <= months) & (months < first + 12), float),
@@ -84,7 +88,7 @@ def _adequacy(scenarios: Scenarios, flows: Flows, repriceable: pd.DataFrame) -> 
     result = lifetime["result"].fillna(0)
     changes = premium_changes(
         {block: flows[block] for block in ("actual", "run_off")},
-        repriceable,
+        {"run_off": repriceable},
         terms,
         accounts,
         partial(present_value_factors, first_month=first, discount=accounts.discount),

@@ -7,7 +7,10 @@ from lossbook.close.stored_settings import stored_settings
 from lossbook.core.findings import Finding
 
 #: The measures of `performance` that add up over months.
-BOOKED_FLOWS = ["exposure_years", "written_premium", "refunds", "claim_count", "ibnr", *FLOWS]
+BOOKED_FLOWS = [
+    *("exposure_years", "written_premium", "refunds", "claim_count", "ibnr", "commission_paid"),
+    *FLOWS,
+]
 
 
 def write_booked(close: Close) -> list[Finding]:

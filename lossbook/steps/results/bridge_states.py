@@ -47,7 +47,9 @@ SEGMENT_KEY = ["scheme_id", "cover", "loan_type", "terms_from"]
 _VERSION_KEY = ["scheme_id", "cover", "valid_from"]
 _FLOW_KEY = ["segment", "month"]
 _CLAIMS = ["claim_count", "claims_incurred", "ibnr"]
-_AMOUNTS = ["earned_premium", "claims_incurred", "ibnr"]
+_AMOUNTS = ["earned_premium", "clawback_premium", "claims_incurred", "ibnr"]
+#: What decides a cover's profit-share account.
+_ACCOUNT = ["profit_share_rate", "profit_share_pool"]
 #: What decides how a premium is earned.
 _PREMIUM_TERMS = [
     "earning_rule",
@@ -230,14 +232,15 @@ class Bridge:
     def _charge_terms(self, versions: pd.DataFrame, others: pd.DataFrame) -> ChargeTerms:
         """One close's `scheme_versions`, at this close's exchange rates.
 
-        A cover that it lacks takes the `others`, but shares its scheme's rate of profit share.
+        A cover that it lacks takes the `others`, but shares its scheme's profit-share account.
         """
         key = SEGMENT_KEY[:2]
         lacking = others[~others.set_index(key).index.isin(versions.set_index(key).index)]
-        shared = lacking["scheme_id"].map(versions.groupby("scheme_id")["profit_share_rate"].last())
-        lacking = lacking.assign(profit_share_rate=shared.fillna(lacking["profit_share_rate"]))
+        latest = versions.drop_duplicates("scheme_id", keep="last").set_index("scheme_id")
+        is_new = ~lacking["scheme_id"].isin(latest.index)
+        shared = lacking[~is_new].drop(columns=_ACCOUNT).join(latest[_ACCOUNT], on="scheme_id")
         rates = self.close.read("dated_rates")
-        return ChargeTerms.of(self.segments, pd.concat([versions, lacking]), rates)
+        return ChargeTerms.of(self.segments, pd.concat([versions, shared, lacking[is_new]]), rates)
 
     @contextmanager
     def _sold_since_previous(self, covers: str) -> Iterator[str]:

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from lossbook.accounts.charges import charged_pieces, stacked
+from lossbook.accounts.charges import Columns, charged_pieces, stacked
 from lossbook.accounts.outlook import SPANS, draw_claims, extra_profit_share, ranges, total_by
-from lossbook.accounts.profit_share import ShareAccounts
+from lossbook.accounts.profit_share import ShareAccounts, portion
 from lossbook.accounts.ratios import FLOWS, costs, result_before_profit_share
+from lossbook.accounts.terms import ChargeTerms
 from lossbook.close import Close
-from lossbook.core.arrays import Floats
+from lossbook.core.arrays import Bools, Floats
 from lossbook.core.timescale import month_of
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.projection.flows import central_flows
@@ -22,13 +23,13 @@ def write_outlook(close: Close) -> None:
     changes = draw_claims(risks, np.random.default_rng([settings.seed, 15]))
     # Expenses that go by claim cost follow it.
     loading = 1 + settings.accounts.expenses.share_of_claims
-    of_account, shared = _profit_share(close, risks, {s: -loading * c for s, c in changes.items()})
+    shared = _profit_share(close, risks, {s: -loading * c for s, c in changes.items()})
     periods, rows = close.query("outlook_periods", flows=FLOWS), []
     for period, schemes in periods.groupby("period", sort=False):
         number = pd.Index(schemes["scheme_id"]).get_indexer
         drawn = np.add(*(changes[span] for span in _SPANS_OF[str(period)]))
         claims = total_by(number(risks["scheme_id"]), len(schemes), drawn)
-        extra = loading * claims + total_by(number(of_account), len(schemes), shared[str(period)])
+        extra = loading * claims + shared[str(period)].loc[schemes["scheme_id"]].to_numpy()
         mean = schemes["claims_incurred"].to_numpy(float)
         levels = ranges(
             schemes.assign(claims_mean=mean),
@@ -42,8 +43,8 @@ def write_outlook(close: Close) -> None:
 
 def _profit_share(
     close: Close, risks: pd.DataFrame, results: dict[str, Floats]
-) -> tuple[pd.Series, dict[str, Floats]]:
-    """Each profit-share account's scheme, and by period what the drawn `results` add to it."""
+) -> dict[str, pd.DataFrame]:
+    """By period, what the drawn `results` add to profit share, by scheme_id and draw."""
     terms, accounts = Portfolio.of(close).charge_terms, close.settings.accounts
     now = month_of(close.valuation_date)
     ends = dict(zip(SPANS, (now, now // 12 * 12 + 11, now + 12), strict=True))
@@ -59,4 +60,20 @@ def _profit_share(
         is_last = np.diff(row, append=len(risks)) > 0
         changes[span] = total_by(account[is_last], len(balances), results[span])
     at_ends = {span: balances[:, [month - grid.january]] for span, month in ends.items()}
-    return grid.accounts["scheme_id"], extra_profit_share(at_ends, changes, grid.rates, grid.carry)
+    extra = extra_profit_share(at_ends, changes, grid.rates, grid.carry)
+    months_in = {
+        "year": pieces["month"] // 12 == now // 12,
+        "next_12_months": pieces["month"] > now,
+    }
+    return {period: _portions(terms, pieces, months_in[period]) @ extra[period] for period in extra}
+
+
+def _portions(terms: ChargeTerms, pieces: Columns, among: Bools) -> pd.DataFrame:
+    """By scheme_id and account, its share of the premium that the account earns `among` pieces."""
+    scheme, schemes = pd.factorize(terms.segments["scheme_id"])
+    earned, members = np.zeros((2, len(schemes), len(terms.accounts)))
+    place = scheme[pieces["segment"]], pieces["account"]
+    np.add.at(earned, place, pieces["earned_premium"] * among)
+    members[scheme[terms.periods["segment"]], terms.periods["account"]] = 1
+    equally = members / members.sum(axis=0)
+    return pd.DataFrame(portion(earned, earned.sum(axis=0), equally), schemes)

@@ -1,6 +1,7 @@
 """The central flows with their charges, and their ratios."""
 
 from lossbook.accounts.charges import with_charges
+from lossbook.accounts.commission import with_commission_paid
 from lossbook.accounts.ratios import FLOWS, with_ratios
 from lossbook.close import Close
 from lossbook.steps.actuals.portfolio import Portfolio
@@ -19,10 +20,9 @@ _PUBLISHED = [
 
 def write_performance(close: Close) -> None:
     """Write `performance`, and its yearly ratios by partner, scheme and cover."""
-    charged = with_charges(
-        central_flows(close), Portfolio.of(close).charge_terms, close.settings.accounts
-    )
-    with close.viewing("charged_flows", charged):
+    terms = Portfolio.of(close).charge_terms
+    charged = with_charges(central_flows(close), terms, close.settings.accounts)
+    with close.viewing("charged_flows", with_commission_paid(charged, terms)):
         close.build("segment_performance")
     close.build("performance")
     for table, levels in RATIO_LEVELS.items():

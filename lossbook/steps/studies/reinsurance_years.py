@@ -7,8 +7,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from lossbook.accounts.profit_share import portion
 from lossbook.accounts.ratios import FLOWS, net_of_reinsurance, result, result_before_profit_share
-from lossbook.core.arrays import Floats
+from lossbook.accounts.terms import ChargeTerms
+from lossbook.core.arrays import Floats, quotient
+from lossbook.core.timescale import month_of
 from lossbook.steps.studies.population import Population
 from lossbook.studies.reinsurance.claim_years import (
     LivesAtRisk,
@@ -81,9 +84,9 @@ class ComingYear:
                 at_risk, spells, factors, self.retentions, len(own), key
             )
             claims, over_retention = claims + cost, over_retention + recovered
-        return _net_years(own, claims, over_retention), claims @ (
-            own["cover"] == "disability"
-        ).to_numpy()
+        terms, first = self.population.portfolio.charge_terms, month_of(close.valuation_date) + 1
+        years = _net_years(own, claims, over_retention, terms, first)
+        return years, claims @ (own["cover"] == "disability").to_numpy()
 
     def rng(self, *names: str) -> np.random.Generator:
         return np.random.default_rng(int(root_key(self.population.close.settings.seed, *names)))
@@ -136,18 +139,28 @@ class ComingYear:
                 yield partner, PartnerRisks(at_risk, by_age)
 
 
-def _net_years(segments: pd.DataFrame, claims: Floats, over_retention: Floats) -> SimulatedYears:
+def _net_years(
+    segments: pd.DataFrame,
+    claims: Floats,
+    over_retention: Floats,
+    terms: ChargeTerms,
+    first_month: int,
+) -> SimulatedYears:
     """The years net of quota share. Profit share is taken as if they were calendar years."""
     flows = {name: segments[name].to_numpy(float) for name in FLOWS}
     flows |= {
         "claims_incurred": claims,
         "ceded_claims": claims * segments["quota_share"].to_numpy(),
     }
-    account = segments.groupby(["scheme_id", "profit_share_rate"]).ngroup()
-    by_account = result_before_profit_share(flows) @ pd.get_dummies(account).to_numpy(float)
-    rates = segments.groupby(account)["profit_share_rate"].first().to_numpy(float)
+    opening = np.full(len(segments), first_month)
+    accounts, shares, ceded = terms.account_shares(segments["segment"].to_numpy(), opening, 12)
+    rates = terms.accounts["profit_share_rate"].to_numpy(float)[accounts]
+    shared = np.maximum(result_before_profit_share(flows) @ shares, 0) * rates
+    earned, equally = flows["earned_premium"], quotient(ceded.sum(axis=0), shares.sum(axis=0))
     totals = {name: amounts.sum(axis=-1) for name, amounts in flows.items()}
-    net = net_of_reinsurance(totals | {"profit_share": np.maximum(by_account, 0) @ rates})
+    totals["profit_share"] = shared.sum(axis=-1)
+    totals["ceded_profit_share"] = shared @ portion(earned @ ceded, earned @ shares, equally)
+    net = net_of_reinsurance(totals)
     return SimulatedYears(
         net["earned_premium"], net["claims_incurred"], result(net), over_retention
     )

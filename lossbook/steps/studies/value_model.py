@@ -117,6 +117,7 @@ class ValueModel:
                 value.tax_rate,
                 value.capital,
                 own.inheritances,
+                own.mean_quotas,
             )
         return valuers
 

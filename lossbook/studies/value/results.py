@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.accounts.charges import unit_expenses
+from lossbook.accounts.commission import commission, invested_premium, opening_unearned
 from lossbook.accounts.ratios import result_before_profit_share
 from lossbook.core.arrays import Floats, Ints
 from lossbook.settings.projection import ExpenseSettings
@@ -37,6 +38,10 @@ class PartnerResults:
     reserves: Floats  # [path, year], for claims, at the year's end
     net_reserves: Floats
     lives: Floats  # [path, year, state]
+    #: As [path, account, year], for just the accounts that cede profit share: their earned premium,
+    #: and that premium times the reinsurer's quota of the profit share.
+    ceding_earned: Floats
+    ceding_quota_earned: Floats
 
     def __add__(self, other: Self) -> Self:
         """The sum, path by path. A result with a single path is added to every path."""
@@ -80,34 +85,40 @@ class Charges:
         shareable = np.zeros((paths, len(self.terms.accounts), years))
         present = np.zeros((paths, len(ITEMS)))
         totals = np.zeros((5, paths, years))
+        ceding = self.terms.mean_quotas.any(axis=1)
+        ceding_earned, quota_earned = np.zeros((2, paths, ceding.sum(), years))
         places = self.terms.segments.get_indexer(segments)
         for place, premiums, claims in zip(places, flows.premiums, flows.claims, strict=True):
             terms = {name: by_year[place] for name, by_year in self.terms.rates.items()}
-            earned, pv_earned, policies, pv_policies, income, *_ = np.moveaxis(premiums, 2, 0)
+            earned, pv_earned, policies, pv_policies, income, clawed, pv_clawed = np.moveaxis(
+                premiums, 2, 0
+            )
             incurred, pv_incurred, handled, pv_handled, claim_income, reserves = np.moveaxis(
                 claims, 2, 0
             )
-            commission, ceded = terms["commission_rate"], terms["quota_share"]
+            rate, ceded = terms["total_commission_rate"], terms["quota_share"]
             expenses = self._expenses(terms["expense_rate"], earned, policies, handled, incurred)
             result = result_before_profit_share(
                 {
                     "earned_premium": earned,
                     "claims_incurred": incurred,
-                    "commission": earned * commission,
+                    "commission": commission(rate, earned, clawed),
                     "expenses": expenses,
                 }
             )
             shares = self.terms.account_shares[place]
             for account in np.flatnonzero(shares.any(axis=1)):
                 shareable[:, account] += result * shares[account]
+            ceding_earned += earned[:, None] * shares[ceding]
+            quota_earned += earned[:, None] * self.terms.ceded_shares[place, ceding]
 
-            income = income + claim_income
+            income = invested_premium(rate, income) + claim_income
             kept_by_reinsurer = pv_earned * (1 - terms["reinsurance_commission_rate"])
             items = [
                 pv_earned,
                 income,
                 pv_incurred,
-                pv_earned * commission,
+                commission(rate, pv_earned, pv_clawed),
                 self._expenses(
                     terms["expense_rate"], pv_earned, pv_policies, pv_handled, pv_incurred
                 ),
@@ -117,7 +128,16 @@ class Charges:
             totals += [earned, pv_earned, earned * (1 - ceded), reserves, reserves * (1 - ceded)]
         earned, pv_earned, net_earned, reserves, net_reserves = totals
         return PartnerResults(
-            shareable, present, earned, pv_earned, net_earned, reserves, net_reserves, flows.lives
+            shareable,
+            present,
+            earned,
+            pv_earned,
+            net_earned,
+            reserves,
+            net_reserves,
+            flows.lives,
+            ceding_earned,
+            quota_earned,
         )
 
     def _expenses(
@@ -132,25 +152,26 @@ def expected_flows(
     projected: pd.DataFrame, patterns: list[Floats], segments: Ints, model: SimulationModel
 ) -> SimulatedFlows:
     """The deterministic projection as one path. Its `month` counts from 0, after the close."""
-    timeline = model.timeline
-    earned, policies, count, incurred, closing, written, refunds = (
-        _grid(projected, column, segments, len(timeline.year))
+    timeline, rows = model.timeline, projected.assign(opening=opening_unearned(projected))
+    earned, policies, count, incurred, clawed, closing, opening = (
+        _grid(rows, column, segments, len(timeline.year))
         for column in (
             "earned_premium",
             "policy_years",
             "claim_count",
             "claims_incurred",
+            "clawback_premium",
             "unearned_premium",
-            "written_premium",
-            "refunds",
+            "opening",
         )
     )
-    mean_unearned = closing + (earned - written + refunds) / 2
+    mean_unearned = (opening + closing) / 2
     flows = SimulatedFlows.zeros(len(segments), 1, len(timeline.december))
     premiums, claims = flows.premiums[:, 0], flows.claims[:, 0]
     for out, nominal, present, monthly in (
         (premiums, state.EARNED, state.PV_EARNED, earned),
         (premiums, state.POLICY_YEARS, state.PV_POLICY_YEARS, policies),
+        (premiums, state.CLAWED, state.PV_CLAWED, clawed),
         (claims, state.INCURRED, state.PV_INCURRED, incurred),
         (claims, state.HANDLED, state.PV_HANDLED, count),
     ):

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.accounts.terms import CHARGE_RATES, ChargeTerms
-from lossbook.core.arrays import Floats, Ints
+from lossbook.core.arrays import Floats, Ints, quotient
 from lossbook.studies.simulation.timeline import Timeline
 
 
@@ -20,6 +20,8 @@ class YearlyTerms:
     #: The partner's profit-share accounts, by their numbers in the `ChargeTerms`.
     accounts: Ints
     account_shares: Floats  # [segment, account, year]
+    #: `account_shares`, times the reinsurer's quota of the profit share.
+    ceded_shares: Floats
     #: After the close: the year, the account that closes in it, and the heir to its loss.
     inheritances: list[tuple[int, int, int]]
 
@@ -31,22 +33,23 @@ class YearlyTerms:
         stretches = segments[place], opening[year], months[year]
         means = terms.mean_rates(*stretches)
 
-        row, period, share = terms.split_months(*stretches)
-        account = terms.periods["account"].to_numpy()
-        accounts = np.unique(account[terms.periods["segment"].isin(segments)])
-        shares = np.zeros((len(segments), len(accounts), years))
-        np.add.at(
-            shares, (place[row], np.searchsorted(accounts, account[period]), year[row]), share
-        )
+        accounts, *by_stretch = terms.account_shares(*stretches)
+        shares, ceded = (s.reshape(len(segments), years, -1).swapaxes(1, 2) for s in by_stretch)
         places = {number: place for place, number in enumerate(accounts.tolist())}
         return cls(
             pd.Index(segments),
             {name: means[name].to_numpy().reshape(-1, years) for name in CHARGE_RATES},
             accounts,
             shares,
+            ceded,
             [
                 (month // 12 - timeline.first_year, places[closed], places[heir])
                 for month, closed, heir in terms.inheritances
                 if month >= opening[0] and closed in places
             ],
         )
+
+    @property
+    def mean_quotas(self) -> Floats:
+        """As [account, year], the mean over segments of the share of profit share that is ceded."""
+        return quotient(self.ceded_shares.sum(axis=0), self.account_shares.sum(axis=0))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lossbook.accounts.profit_share import accrued_profit_share, with_inherited_losses
+from lossbook.accounts.profit_share import accrued_profit_share, portion, with_inherited_losses
 from lossbook.core.arrays import Floats
 from lossbook.settings.studies import CapitalSettings
 from lossbook.studies.simulation.timeline import Timeline
@@ -30,15 +30,20 @@ class Valuer:
     capital: CapitalSettings
     #: As in `YearlyTerms`.
     inheritances: Sequence[tuple[int, int, int]] = ()
+    #: `YearlyTerms.mean_quotas`. By default, no profit share is ceded.
+    mean_quotas: Floats | None = None
 
     def profit_share(self, shareable: Floats) -> Floats:
         """Profit share as [path, year], from results before it as [path, account, year]."""
+        return self._by_account(shareable).sum(axis=1)
+
+    def _by_account(self, shareable: Floats) -> Floats:
         # Each year has two steps: what came before the close, and what comes after it.
         results, carry = np.zeros((*shareable.shape, 2)), self.carry_losses_forward
         results[:, :, 0, 0], results[..., 1] = self.opening_result, shareable
         inheritances = [(year, 1, closed, heir) for year, closed, heir in self.inheritances]
         accrued = accrued_profit_share(with_inherited_losses(results, inheritances, carry), carry)
-        return np.einsum("pay,a->py", accrued[..., 1], self.share_rates)
+        return accrued[..., 1] * self.share_rates[:, None]
 
     def value(self, results: PartnerResults) -> pd.DataFrame:
         """A row per path; the column means are the values. Partners' rows add up to the book's.
@@ -47,22 +52,42 @@ class Valuer:
         That leaves the mean unchanged and gives the right standard error.
         """
         discount, mean = self._yearly_discount(results), results.shareable.mean(0, keepdims=True)
-        on_mean = self.profit_share(mean) @ discount
-        stepped = self.profit_share(mean + _DIFFERENCE_STEP * (results.shareable - mean)) @ discount
-        shared = on_mean + (stepped - stepped.mean()) / _DIFFERENCE_STEP
-        by_path = self.profit_share(results.shareable) @ discount
+        weights = np.array([np.ones_like(mean[0]), self._quotas(results)]) * discount
+
+        def present(shareable: Floats) -> Floats:
+            """As [gross or ceded, path]."""
+            return np.einsum("pay,way->wp", self._by_account(shareable), weights)
+
+        stepped = present(mean + _DIFFERENCE_STEP * (results.shareable - mean))
+        slope = (stepped - stepped.mean(axis=1, keepdims=True)) / _DIFFERENCE_STEP
+        shared, ceded = present(mean) + slope
+        by_path, ceded_by_path = present(results.shareable)
 
         values = pd.DataFrame(results.present, columns=[f"pv_{item}" for item in ITEMS])
-        profit = results.present @ np.array(list(ITEMS.values())) - shared
+        kept = shared - ceded
+        profit = results.present @ np.array(list(ITEMS.values())) - kept
         values = values.assign(
+            pv_reinsurance=values["pv_reinsurance"] - ceded,
             pv_profit_share=shared,
             pv_tax=self.tax_rate * profit,
             pvfp=(1 - self.tax_rate) * profit,
-            profit_share_option_cost=(1 - self.tax_rate) * (by_path - shared),
+            profit_share_option_cost=(1 - self.tax_rate) * (by_path - ceded_by_path - kept),
             **self._capital(results),
         )
         costs = values[["profit_share_option_cost", "frictional_cost", "non_hedgeable_risk_cost"]]
         return values.assign(vif=values["pvfp"] - costs.sum(axis=1))
+
+    def _quotas(self, results: PartnerResults) -> Floats:
+        """As [account, year], the share of profit share that is ceded, by earned premium."""
+        quotas = np.zeros(results.shareable.shape[1:])
+        if self.mean_quotas is not None:
+            ceding = self.mean_quotas.any(axis=1)
+            quotas[ceding] = portion(
+                results.ceding_quota_earned.mean(axis=0),
+                results.ceding_earned.mean(axis=0),
+                self.mean_quotas[ceding],
+            )
+        return quotas
 
     def _yearly_discount(self, results: PartnerResults) -> Floats:
         """By year, the discount factor of profit share, which accrues as premium is earned."""
