@@ -72,7 +72,7 @@ class Shock(Section):
     """Whether it changes on policies sold from then on, on periodic instalments due from then on,
     or on both."""
     commission: Change = 0
-    """Action: the commission rate."""
+    """Action: the partner's commission rate, and not the broker's."""
     commission_added: Added = 0
     """Action: added to the commission rate: -5% turns 30% into 25%."""
     close_to_new_business: bool = False

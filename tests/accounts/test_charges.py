@@ -67,6 +67,32 @@ def test_new_business_carries_what_it_adds_even_in_a_month_when_it_has_ended():
     assert charged["profit_share"].tolist() == pytest.approx([0, 20, 20, 15])
 
 
+def test_a_scheme_that_joins_a_pool_brings_its_loss_with_it():
+    pooled = {"profit_share_rate": 0.5, "profit_share_pool": "B"}
+    terms = charge_terms(
+        {"profit_share_rate": 0.5},
+        pooled | {"valid_from": "2025-02-01"},
+        pooled | {"scheme_id": "C"},
+        {"scheme_id": "B", "profit_share_rate": 0.5},  # named like the pool, and not in it
+        segments=[{}, {"scheme_id": "C"}, {"scheme_id": "B"}],
+    )
+    # The pool has 100 in January, then 100 - 60 + 400.
+    january = [(0, 0, 100, 160), (1, 0, 100, 0), (2, 0, 0, 900)]
+    actual = flows(*january, (0, 1, 100, 0), (1, 1, 300, 0))
+    charged = with_charges({"actual": actual}, terms, AccountSettings())
+    assert charged["profit_share"].tolist() == pytest.approx([0, 50, 0, 42.5, 127.5])
+
+
+def test_only_premium_less_its_commission_earns_a_financial_margin():
+    settings = AccountSettings(investment_yield=0.12)
+    charged = with_charges(
+        {"run_off": flows((0, 11, 200, 0), unearned_premium=900.0)}, TERMS, settings
+    )
+    none_held = pd.DataFrame({"segment": [0], "month": JANUARY + 11, "amount": 0.0})
+    years = yearly_accounts(charged, none_held, [np.ones(1)] * 2, TERMS, JANUARY + 11, settings)
+    assert years["financial_margin"].sum() == pytest.approx(0.01 * 0.8 * 1000)
+
+
 def test_expenses_add_a_cost_per_policy_per_claim_and_on_claims():
     settings = AccountSettings(expenses={"per_policy": 6, "per_claim": 25, "share_of_claims": 0.02})
     actual = flows((0, 0, 1000, 500), policy_years=3.0, claim_count=2.0)

@@ -43,7 +43,9 @@ SCHEMES = {
     "missing_exchange_rate": [{"currency": "NOK"}],
     "rate_as_percentage": [{"commission_rate": 15}],
     "impossible_term": [{"max_benefit_months": 0}],
-    "charges_exceed_premium": [{"commission_rate": 0.5, "broker_commission_rate": 0.2, "expense_rate": 0.4}],
+    "charges_exceed_premium": [
+        {"commission_rate": 0.5, "broker_commission_rate": 0.2, "expense_rate": 0.4}
+    ],
     "partner_spelt_two_ways": [{"partner": "Crédit"}, {"partner": "CREDIT", "scheme_id": "S3"}],
 }
 POLICIES = {

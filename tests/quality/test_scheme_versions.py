@@ -5,6 +5,7 @@ import pytest
 from tests.books import rules_found, worked, write_book
 
 FROM_JULY = {"valid_from": "2025-07-01"}
+POOLED = {"profit_share_pool": "Loans"}
 
 
 def test_limits_and_the_covers_on_sale_go_by_the_start(tmp_path):
@@ -57,6 +58,8 @@ def test_covers_older_than_the_first_terms_take_them_with_a_warning(tmp_path):
             [{}, {"cover": "disability"}, FROM_JULY | {"profit_share_rate": 0.5}],
             "inconsistent_scheme",
         ),
+        ([POOLED, {"cover": "disability"}], "inconsistent_scheme"),
+        ([POOLED, POOLED | {"scheme_id": "S2", "currency": "SEK"}], "inconsistent_pool"),
     ],
 )
 def test_terms_that_contradict_each_other_block(tmp_path, schemes, rule):

@@ -209,6 +209,23 @@ def test_the_next_bridge_starts_from_the_result_that_the_release_published(relea
     assert any(steps)
 
 
+def test_a_migrated_close_has_paid_commission_that_the_next_one_carries_on(continued):
+    """The book's commission rates have never changed, nor has its exchange rate."""
+    with read_close(continued.book, LATEST) as close:
+        rates = close.read("schemes")[["scheme_id", "cover", "commission_rate"]]
+        performance = close.read("performance").merge(rates)
+    with read_close(continued.book, NEXT) as close:
+        booked = close.read("booked").merge(rates)
+        history = close.read("premium_history").pivot_table("amount", "month", "account", "sum")
+    deferred = performance.eval("commission_rate * unearned_premium")
+    np.testing.assert_allclose(performance["deferred_commission"], deferred)
+    for rows in (performance, booked):
+        paid = rows.eval("commission_rate * (written_premium - refunds)")
+        np.testing.assert_allclose(rows["commission_paid"], paid, atol=1e-5)
+    paid = history.eval("commission_on_written_premium - commission_on_refunds")
+    np.testing.assert_allclose(history["commission_paid"], paid, atol=1e-5)
+
+
 def test_going_on_rewrites_neither_a_signed_copy_nor_a_finished_close(continued):
     assert stored_closes(continued.book) == continued.before
     assert not list(continued.book.root.glob("closes/.lossbook-scratch-*"))

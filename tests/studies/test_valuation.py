@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -23,12 +24,14 @@ DECEMBER = date(2025, 12, 31)
 NO_CAPITAL = CapitalSettings(of_premium=0, of_reserves=0)
 
 
-def results(claims, prices=1.0, expenses=None, inflate=False, **terms):
+def results(claims, prices=1.0, expenses=None, inflate=False, income=0, clawed=0, **terms):
     """A premium of 100 and two policies a year, undiscounted. `claims` is [path, year]."""
     claims = np.array(claims, float)
     flows = SimulatedFlows.zeros(1, *claims.shape)
     flows.premiums[..., [state.EARNED, state.PV_EARNED]] = 100
     flows.premiums[..., [state.POLICY_YEARS, state.PV_POLICY_YEARS]] = 2
+    flows.premiums[..., state.PREMIUM_INCOME] = income
+    flows.premiums[..., [state.CLAWED, state.PV_CLAWED]] = clawed
     flows.claims[0, ..., state.INCURRED] = flows.claims[0, ..., state.PV_INCURRED] = claims
     flows.claims[..., [state.HANDLED, state.PV_HANDLED]] = 3
     prices = np.broadcast_to(prices, claims.shape)
@@ -39,10 +42,19 @@ def results(claims, prices=1.0, expenses=None, inflate=False, **terms):
     return charges.results(np.array([0]), flows)
 
 
-def valued(results, share=0.0, opening=0.0, carry=False, tax=0.0, capital=NO_CAPITAL, earning=0.0):
+def valued(
+    results,
+    share=0.0,
+    opening=0.0,
+    carry=False,
+    tax=0.0,
+    capital=NO_CAPITAL,
+    earning=0.0,
+    quota=0.0,
+):
     timeline = Timeline.after(DECEMBER, 12 * results.earned.shape[1], 0.0, earning)
     valuer = Valuer(timeline, np.array([share]), np.array([opening]), carry, 50, tax, capital)
-    return valuer.value(results)
+    return replace(valuer, mean_quotas=np.full((1, len(timeline.december)), quota)).value(results)
 
 
 def test_pvfp_shares_the_mean_result_and_the_option_is_the_rest():
@@ -77,6 +89,24 @@ def test_charges_and_the_quota_share_come_off_the_result():
     value = valued(results([[40]], expense_rate=0.1, **terms)).iloc[0]
     assert value["pv_reinsurance"] == pytest.approx(50 - 20 - 15)
     assert value["pvfp"] == pytest.approx(100 - 40 - 20 - 10 - 15)
+
+
+def test_commission_paid_earns_no_interest_and_comes_back_on_an_early_lapse():
+    terms = {"commission_rate": 0.5, "broker_commission_rate": 0.1}
+    value = valued(results([[0]], income=10, clawed=5, **terms)).iloc[0]
+    assert value["pv_investment_income"] == pytest.approx(4)
+    assert value["pv_commission"] == pytest.approx(57)
+    assert value["pvfp"] == pytest.approx(47)
+
+
+def test_the_reinsurer_bears_its_quota_of_profit_share_and_of_the_option():
+    # Half of results of +50 and -30: 5 on the mean, and 12.5 path by path.
+    ceding = results([[50], [130]], quota_share=0.4, cedes_profit_share="yes")
+    value = valued(ceding, share=0.5, quota=0.4).mean()
+    assert value["pv_profit_share"] == pytest.approx(5)
+    assert value["pv_reinsurance"] == pytest.approx(0.4 * (10 - 5))
+    assert value["pvfp"] == pytest.approx(0.6 * (10 - 5))
+    assert value["profit_share_option_cost"] == pytest.approx(0.6 * 7.5)
 
 
 @pytest.mark.parametrize(("inflate", "on_premium"), [(False, 10), (True, 15)])
