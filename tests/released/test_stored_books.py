@@ -44,7 +44,7 @@ CORRECTED = {
     "reinsurance_need": ["profit_limit", "verdict"],
     "reinsurance_treaties": ["profit_limit", "within_limit", "chosen"],
 }
-NEW_WARNINGS = ["cover_runs_on"]
+NEW_WARNINGS = ["cover_runs_on", "empty_file"]
 FORMAT_1_SETTINGS = """
 reserving:
   by_partner: false
