@@ -155,6 +155,6 @@ def _profit_share(pieces: Columns, terms: ChargeTerms, carry: bool) -> tuple[Flo
 
 def _spread(amounts: Floats, slot: Ints, earned: Floats) -> Floats:
     """Spread an account's amount for a month over its pieces by earned premium, or else equally."""
-    total = np.bincount(slot, earned, len(amounts))[slot]
+    total = np.bincount(slot, earned, len(amounts)).astype(float)[slot]
     equally = 1 / np.bincount(slot, minlength=len(amounts))[slot]
-    return amounts[slot] * portion(earned, total, equally)
+    return np.multiply(amounts[slot], portion(earned, total, equally))

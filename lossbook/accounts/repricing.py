@@ -75,13 +75,14 @@ def _margins(
         is_new = pieces["basis"] == BLOCKS.index("new_business")
         return np.array([grid.totals(pieces, amounts * among) for among in (~is_new, is_new)])
 
-    own, reached = is_chosen[now["segment"]], is_chosen[more["segment"]]
+    chosen = is_chosen.astype(float)
+    own, reached = chosen[now["segment"]], chosen[more["segment"]]
     results, premiums = result_before_profit_share(now), now["earned_premium"]
     result, own_result = totals(now, results), totals(now, results * own)
     earned, own_earned = totals(now, premiums), totals(now, premiums * own)
     more_result = totals(more, result_before_profit_share(more) * reached)
     more_earned = totals(more, more["earned_premium"] * reached)
-    holds_account = is_chosen[grid.accounts["segment"].to_numpy(), None]
+    holds_account = chosen[grid.accounts["segment"].to_numpy(), None]
     equally = portion(totals(now, own), totals(now, np.ones(len(own))), holds_account)
 
     def margins(change: Floats) -> Floats:

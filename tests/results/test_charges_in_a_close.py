@@ -9,6 +9,7 @@ import pytest
 
 from lossbook.settings.scenarios import Shock
 from lossbook.steps.projection.scenarios import what_if_by_scheme
+from lossbook.steps.studies.reinsurance import study_reinsurance
 from lossbook.steps.studies.value import study_value
 from tests.books import in_order, materialise, worked, write_book
 from tests.quality.closes import closed
@@ -100,9 +101,8 @@ def test_a_pool_shares_one_result_by_premium_and_each_scheme_cedes_on_its_own_te
 def test_the_bridge_adds_up_and_restates_nothing(close):
     steps = close.read("bridge").set_index("step")["net_result"]
     assert steps.drop("closing").sum() == pytest.approx(steps["closing"])
-    quiet = steps[["exchange_rates", "scheme_terms", "assumptions"]]
     assert not said(close, "exchange_rate_restated") + said(close, "terms_restated")
-    assert quiet[1:].tolist() == pytest.approx([0, 0], abs=1e-6)
+    assert steps[["scheme_terms", "assumptions"]].tolist() == pytest.approx([0, 0], abs=1e-6)
 
 
 def test_the_premium_change_reaches_the_target_in_a_pool_and_with_clawback(close):
@@ -117,6 +117,23 @@ def test_the_premium_change_reaches_the_target_in_a_pool_and_with_clawback(close
 def test_a_scenario_changes_the_partners_commission_and_not_the_brokers(close):
     tried = what_if_by_scheme(close, [Shock(commission=-0.5, scheme_id=["BULK"])]).iloc[0]
     assert tried["combined_ratio"] - tried["combined_ratio_after"] == pytest.approx(0.15)
+
+
+def test_in_a_good_year_the_partner_takes_half_of_what_the_pool_saves(close):
+    rows = close.read("outlook").query("period == 'next_12_months' and level == 'partner'")
+    pool = rows.set_index("partner").loc["Bank"]
+    loss_ratio = pool["claims_p05"] / pool["earned_premium"]
+    assert pool["combined_ratio_p05"] == pytest.approx(loss_ratio + 0.5 * (1 - loss_ratio))
+
+
+def test_the_reinsurance_study_pools_and_cedes_profit_share_in_each_year(close):
+    study_reinsurance(studying(close, reinsurance={"years": 2000}))
+    year = close.read("repricing").query("partner == 'Bank'")
+    profit = (year["earned_premium"] - year["claims_incurred"]).sum()
+    # 60% is kept. Half is shared, and the reinsurer bears 40% of A's three quarters of that.
+    expected = profit * (0.6 - 0.5 * (1 - 0.4 * 0.75))
+    bare = close.read("reinsurance_treaties").query("partner == 'Bank' and treaty == 'none'")
+    assert bare["mean_result"].item() == pytest.approx(expected, rel=0.03)
 
 
 def test_the_embedded_value_is_that_of_the_projected_accounts(close):
