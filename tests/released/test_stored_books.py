@@ -44,7 +44,7 @@ CORRECTED = {
     "reinsurance_need": ["profit_limit", "verdict"],
     "reinsurance_treaties": ["profit_limit", "within_limit", "chosen"],
 }
-NEW_WARNINGS = ["cover_runs_on"]
+NEW_WARNINGS = ["cover_runs_on", "empty_file"]
 FORMAT_1_SETTINGS = """
 reserving:
   by_partner: false
@@ -69,7 +69,9 @@ def released_estimates(release):
         mock.patch(
             "lossbook.close.close.statement",
             lambda name: DRAW_BY_NUMBER if name == "policy_loan_sample" else statement(name),
-        )
+        ),
+        # Up to format 2, the embedded value earned interest on commission that was already paid.
+        mock.patch("lossbook.studies.value.results.invested_premium", lambda _, premium: premium),
     ]
     if release.is_format_1:
         patches += [
@@ -205,6 +207,23 @@ def test_the_next_bridge_starts_from_the_result_that_the_release_published(relea
     assert opening == pytest.approx(published)
     assert opening + sum(steps) == pytest.approx(closing)
     assert any(steps)
+
+
+def test_a_migrated_close_has_paid_commission_that_the_next_one_carries_on(continued):
+    """The book's commission rates have never changed, nor has its exchange rate."""
+    with read_close(continued.book, LATEST) as close:
+        rates = close.read("schemes")[["scheme_id", "cover", "commission_rate"]]
+        performance = close.read("performance").merge(rates)
+    with read_close(continued.book, NEXT) as close:
+        booked = close.read("booked").merge(rates)
+        history = close.read("premium_history").pivot_table("amount", "month", "account", "sum")
+    deferred = performance.eval("commission_rate * unearned_premium")
+    np.testing.assert_allclose(performance["deferred_commission"], deferred)
+    for rows in (performance, booked):
+        paid = rows.eval("commission_rate * (written_premium - refunds)")
+        np.testing.assert_allclose(rows["commission_paid"], paid, atol=1e-5)
+    paid = history.eval("commission_on_written_premium - commission_on_refunds")
+    np.testing.assert_allclose(history["commission_paid"], paid, atol=1e-5)
 
 
 def test_going_on_rewrites_neither_a_signed_copy_nor_a_finished_close(continued):
