@@ -7,7 +7,7 @@ from lossbook.core.arrays import Bools, Floats, Ints
 from lossbook.core.codes import AGES, POLICY_YEARS
 from lossbook.core.compiled import kernel
 from lossbook.core.timescale import YEAR
-from lossbook.projection.rates import MAX_MORTALITY, Rates
+from lossbook.projection.rates import MAX_MORTALITY, Rates, calendar_factor
 
 #: The last axis of the kernel's outputs.
 MEASURES = [
@@ -90,18 +90,11 @@ def expose(
 def _claim_force(r: Rates, is_death: bool, cell: int, age: int, duration: int, year: int) -> float:
     """Expected claims per year of exposure. Exposure stops at death, so q becomes a force."""
     if is_death:
-        rate, trend = (
-            r.mortality[cell, age] * r.mortality_selection[cell, duration],
-            r.mortality_trend[cell],
-        )
-    else:
-        rate, trend = (
-            r.incidence[cell, age] * r.incidence_selection[cell, duration],
-            r.incidence_trend[cell],
-        )
-    if trend != 0:
-        rate *= (1 + trend) ** (year - r.year)
-    return -math.log1p(-min(rate, MAX_MORTALITY)) if is_death else rate
+        q = r.mortality[cell, age] * r.mortality_selection[cell, duration]
+        q *= calendar_factor(r, r.mortality_calendar[cell], year)
+        return -math.log1p(-min(q, MAX_MORTALITY))
+    rate = r.incidence[cell, age] * r.incidence_selection[cell, duration]
+    return rate * calendar_factor(r, r.incidence_calendar[cell], year)
 
 
 @kernel

@@ -23,7 +23,7 @@ class BasisInputs:
 
     settings: AssumptionSettings
     tables: RateTables | None
-    #: The calendar year to which rates with a trend are brought.
+    #: The calendar year to which rates with a trend or year factors are brought.
     year: int
     #: Continuance curves by cover. A cover with none is paid its mean duration, `claim_months`.
     curves: Mapping[str, Continuance] = field(default_factory=dict)

@@ -66,11 +66,13 @@ def _usual(section: Section, name: str, cover: str) -> Usual | None:
 
 
 def _figures(name: str, value: Any, tables: RateTables) -> list[list[_Figure]]:
-    """The numbers under a key, in sets that are judged together: one set, or one for each table."""
+    """The numbers under a key, in sets that are judged together: one, or one a table or year."""
     if name == "table":
         return [_table_figures(table, tables) for table in dict.fromkeys(value.values())]
     if name == "by_age":
         return [[_Figure(rate, f" at age {age}", age) for age, rate in value.items()]]
+    if name == "year_factors":  # each on its own: one year's slip is not excused by the others
+        return [[_Figure(factor, f" in {year}")] for year, factor in value.items()]
     if isinstance(value, Distribution):
         bounds = [x for band in value.bands or [] for x in (band.start, band.to, band.known_mean)]
         value = [*(value.values or {}), *bounds, value.mean]

@@ -37,13 +37,13 @@ def standard_rates(
 
     def decrement(covers: Sequence[str]) -> Decrement:
         by_age, selection = np.zeros((len(rows), AGES)), np.ones((len(rows), POLICY_YEARS))
-        trend = np.zeros(len(rows))
-        for c, (row, cover) in enumerate(zip(rows, covers, strict=True)):
-            rate = rate_of(cover, rates[c])
+        given = [rate_of(cover, of_cell) for cover, of_cell in zip(covers, rates, strict=True)]
+        trend = np.array([rate.trend for rate in given], dtype=float)
+        this_year, year_factors = _year_factors(given, year)
+        for c, (row, cover, rate) in enumerate(zip(rows, covers, given, strict=True)):
             by_age[c] = age_rates.of_cell(row, cover, rates[c]) * (1 + rate.trend) ** years_on
             selection[c, : len(rate.selection)] = rate.selection
-            trend[c] = rate.trend
-        return Decrement(by_age, selection, trend, np.ones(len(rows)))
+        return Decrement(by_age * this_year, selection, trend, np.ones(len(rows)), year_factors)
 
     lapse = [np.pad(r.lapse or [], (0, POLICY_YEARS - len(r.lapse or [])), "edge") for r in rates]
     return (
@@ -152,6 +152,18 @@ class _RatesByAge:
                 f"{by_age.max():g} is over 1.\nWrite rates as fractions, or with % or ‰."
             )
         return by_age * rate.usage.get(life.sex, 1)
+
+
+def _year_factors(rates: Sequence[AdjustedRate], year: int) -> tuple[Floats, Floats]:
+    """By rate, its factor in `year` as a column, and `Decrement.year_factors`, relative to that."""
+    reach = max((abs(y - year) + 1 for rate in rates for y in rate.year_factors or {}), default=0)
+    years = np.arange(year - reach, year + reach + 1)
+    factors = np.ones((len(rates), len(years)))
+    for c, rate in enumerate(rates):
+        if given := rate.year_factors:
+            factors[c] = _interpolate({min(given) - 1: 1.0} | given, years)
+    this_year = factors[:, [reach]]
+    return this_year, factors / this_year
 
 
 def _rows(cells: pd.DataFrame) -> list[dict[str, Any]]:

@@ -72,6 +72,7 @@ USUAL: dict[type[Section], Mapping[str, Usual | Mapping[str, Usual]]] = {
         "smoker": _FACTOR,
         "selection": _FACTOR,
         "trend": Usual(-0.1, 0.1),
+        "year_factors": Usual(0.2, 4),
     },
     Incidence: {
         "share_of": Usual(0.002, 4),

@@ -10,7 +10,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from lossbook.assumptions.basis import Basis, Decrement
+from lossbook.assumptions.basis import Basis
 from lossbook.core.arrays import Floats, Ints, quotient
 from lossbook.core.codes import PREMIUM_MONTHS
 from lossbook.core.discounting import discount_factors
@@ -133,14 +133,10 @@ def yearly_flows(
 
 def take_cells(basis: Basis, rows: Ints) -> Basis:
     """A basis whose cell `c` is cell `rows[c]` of this one."""
-
-    def taken(d: Decrement) -> Decrement:
-        return Decrement(d.by_age[rows], d.selection[rows], d.trend[rows], d.multiplier[rows])
-
     return replace(
         basis,
-        mortality=taken(basis.mortality),
-        incidence=taken(basis.incidence),
+        mortality=basis.mortality.take(rows),
+        incidence=basis.incidence.take(rows),
         lapse=basis.lapse[rows],
         curve=basis.curve[rows],
         waived=basis.waived[rows],

@@ -15,7 +15,7 @@ from lossbook.projection.decrements import deaths, survivors
 from lossbook.projection.early_lapses import fill_early_lapses
 from lossbook.projection.ending_claims import fill_ended
 from lossbook.projection.levers import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
-from lossbook.projection.rates import MonthlyRates, Rates, death_rate, part_of_month
+from lossbook.projection.rates import STEADY, MonthlyRates, Rates, death_rate, part_of_month
 from lossbook.projection.rows import (
     ALIVE,
     BENEFIT,
@@ -129,7 +129,7 @@ def _fill_decrements(
     t = starts_mid_month
     while t < months:
         year = (duration + t) // 12
-        if rates.mortality_trend[cell] == 0:
+        if rates.mortality_calendar[cell] == STEADY:
             stop = months if year >= select_years else min(months, 12 * (year + 1) - duration)
             copy(tables.death[min(year, select_years)], age, death, t, stop)
         else:

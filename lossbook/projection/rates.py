@@ -3,30 +3,36 @@
 Yearly rates are made monthly here, once for a cell, and not in the loops over a cover's months.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from lossbook.assumptions.basis import Basis
+from lossbook.assumptions.basis import Basis, Decrement
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.codes import AGES, POLICY_YEARS
 from lossbook.core.compiled import inlined
 from lossbook.projection.decrements import rate_over
 
 MAX_MORTALITY = 0.99
+#: `Rates.by_year` reaches this many years to either side of the basis' own.
+CALENDAR_REACH = 200
+#: Its row for the rates that are the same in every year.
+STEADY = 0
 
 
 class Rates(NamedTuple):
     """A `Basis` in the flat form that compiled code takes."""
 
     year: int
+    by_year: Floats  # [calendar, year]: the factor from the trend and the year factors
     mortality: Floats
     mortality_selection: Floats
-    mortality_trend: Floats
+    mortality_calendar: Ints  # a row of `by_year`
     mortality_multiplier: Floats
     incidence: Floats
     incidence_selection: Floats
-    incidence_trend: Floats
+    incidence_calendar: Ints
     incidence_multiplier: Floats
     lapse: Floats
     months_paid: Floats  # [curve, age, months of cover left - 1]
@@ -42,13 +48,15 @@ class Rates(NamedTuple):
                 raise ValueError("the basis holds a rate that is not a finite number")
             return full
 
+        both = (basis.mortality, basis.incidence)
+        by_year, calendars = _calendars(both, cells)
         decrements = [
             array
-            for d in (basis.mortality, basis.incidence)
+            for d, calendar in zip(both, calendars, strict=True)
             for array in (
                 shaped(d.by_age, cells, AGES),
                 shaped(d.selection, cells, POLICY_YEARS),
-                shaped(d.trend, cells),
+                calendar,
                 shaped(d.multiplier, cells),
             )
         ]
@@ -60,6 +68,7 @@ class Rates(NamedTuple):
         return cls._make(
             (
                 int(basis.year),
+                shaped(by_year, *by_year.shape),
                 *decrements,
                 np.minimum(shaped(basis.lapse, cells, POLICY_YEARS), 1),
                 np.cumsum(payments, axis=2),
@@ -68,6 +77,26 @@ class Rates(NamedTuple):
                 shaped(basis.waived, cells),
             )
         )
+
+
+def _calendars(decrements: tuple[Decrement, ...], cells: int) -> tuple[Floats, list[Ints]]:
+    """`Rates.by_year`, and each decrement's rows of it. Cells that move alike share a row."""
+    years_on = np.arange(-CALENDAR_REACH, CALENDAR_REACH + 1)
+    tables, calendars = [np.ones((1, len(years_on)))], []
+    for d in decrements:
+        if d.year_factors.ndim != 2 or d.year_factors.shape[1] % 2 == 0:
+            raise ValueError("year_factors needs a row per cell, and an odd number of columns")
+        trend = np.broadcast_to(d.trend, cells)
+        factors = np.broadcast_to(d.year_factors, (cells, d.year_factors.shape[1]))
+        moves = (trend != 0) | (factors != 1).any(axis=1)
+        kinds, kind = np.unique(
+            np.column_stack([trend[moves], factors[moves]]), axis=0, return_inverse=True
+        )
+        calendars.append(np.full(cells, STEADY, np.int64))
+        calendars[-1][moves] = sum(map(len, tables)) + kind.ravel()
+        distinct = replace(d, trend=kinds[:, 0], year_factors=kinds[:, 1:])
+        tables.append(distinct.calendar_factors(years_on))
+    return np.concatenate(tables), calendars
 
 
 class MonthlyRates(NamedTuple):
@@ -81,7 +110,7 @@ class MonthlyRates(NamedTuple):
     months_paid: Floats  # by age in months, when the cover outlasts the claim
     lapse: Floats  # by duration in months
     selection: Floats  # of incidence, by duration in months
-    trend: Floats  # of incidence, by month of the projection
+    trend: Floats  # the calendar factor of incidence, by month of the projection
 
     @classmethod
     def empty(cls, oldest_months: int, months: int) -> "MonthlyRates":
@@ -92,12 +121,17 @@ class MonthlyRates(NamedTuple):
 
 
 @inlined
+def calendar_factor(r: Rates, calendar: int, year: int) -> float:
+    """The factor on a rate in a calendar year: its trend times its year factor."""
+    return r.by_year[calendar, min(max(year - r.year + CALENDAR_REACH, 0), 2 * CALENDAR_REACH)]
+
+
+@inlined
 def death_rate(r: Rates, cell: int, age: int, policy_year: int, year: int) -> float:
     """Probability of dying within a month."""
     yearly = r.mortality[cell, min(age, AGES - 1)]
     yearly *= r.mortality_selection[cell, min(policy_year, POLICY_YEARS - 1)]
-    if r.mortality_trend[cell] != 0:
-        yearly *= (1 + r.mortality_trend[cell]) ** (year - r.year)
+    yearly *= calendar_factor(r, r.mortality_calendar[cell], year)
     return rate_over(min(MAX_MORTALITY, yearly), r.mortality_multiplier[cell] / 12)
 
 
@@ -106,9 +140,7 @@ def incidence_rate(r: Rates, cell: int, age: int, policy_year: int, year: int) -
     """Accepted claims per year of exposure."""
     rate = r.incidence[cell, min(age, AGES - 1)] * r.incidence_multiplier[cell]
     rate *= r.incidence_selection[cell, min(policy_year, POLICY_YEARS - 1)]
-    if r.incidence_trend[cell] != 0:
-        rate *= (1 + r.incidence_trend[cell]) ** (year - r.year)
-    return rate
+    return rate * calendar_factor(r, r.incidence_calendar[cell], year)
 
 
 @inlined
@@ -150,8 +182,7 @@ def fill_monthly_rates(
         to.lapse[12 * year : 12 * year + 12] = lapse
         to.selection[12 * year : 12 * year + 12] = r.incidence_selection[cell, capped]
 
-    factor = (1 + r.incidence_trend[cell]) ** (first // 12 - r.year)
     for january in range(-(first % 12), len(to.trend), 12):
+        factor = calendar_factor(r, r.incidence_calendar[cell], (first + january) // 12)
         to.trend[max(january, 0) : january + 12] = factor
-        factor *= 1 + r.incidence_trend[cell]
     return select_years

@@ -5,13 +5,14 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveFloat, model_validator
 
 from lossbook.core.codes import Cover
-from lossbook.settings.section import Rate, Section, Share, as_list
+from lossbook.settings.section import Rate, Section, Share, as_list, is_unset
 
 Sex = Literal["M", "F"]
 Factor = Annotated[Rate, Field(ge=0, le=100)]
 MAX_FREQUENCY = 5
 Frequency = Annotated[Rate, Field(ge=0, le=MAX_FREQUENCY)]
 Age = Annotated[int, Field(ge=0, le=120)]
+Year = Annotated[int, Field(ge=1900, le=2200)]
 
 #: The keys that each give a rate on their own. The others only adjust it.
 FORMS = ("frequency", "by_age", "table", "share_of", "diseases")
@@ -64,6 +65,11 @@ class AdjustedRate(BaseRate):
     """Factors for the first policy years. 1 past the list."""
     trend: Rate = Field(0, ge=-0.5, le=0.5)
     """Yearly change in the rate, from `assumptions.base_year`."""
+    year_factors: dict[Year, Annotated[Rate, Field(gt=0, le=100)]] | None = Field(
+        None, min_length=1, exclude_if=is_unset
+    )
+    """Factors by calendar year, such as {2026: 1.3, 2029: 1}, on top of any trend: 1 before the
+    first year, linear between them, and the last holds after it."""
     source: str | None = None
     """Where the rate comes from. Shown in the `assumptions` mart."""
 

@@ -110,7 +110,7 @@ EFFECTS = [
         for key, value, way in [
             ("frequency", 0.05, UP), ("by_age", {20: 0.03, 60: 0.06}, UP), ("table", "tables/high.csv", UP),
             ("usage", 0.5, DOWN), ("loading", 0.2, UP), ("smoker", {"yes": 2}, UP),
-            ("selection", [0.5, 0.5], DOWN), ("trend", 0.02, UP),
+            ("selection", [0.5, 0.5], DOWN), ("trend", 0.02, UP), ("year_factors", {2026: 1.3}, UP),
         ]
     ),
     Effect("assumptions.lapse", [0.3], PREMIUM, DOWN, STANDARD),

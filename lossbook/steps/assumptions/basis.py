@@ -49,6 +49,8 @@ def load_basis(
         return chosen_inputs(close, standard=standard).build(cells, recoveries)
     arrays: dict[str, Any] = dict(np.load(io.BytesIO(close.value("FROM chosen_basis"))))
     for name in _DECREMENTS:
+        # Closes from before year factors stored none.
+        arrays.setdefault(f"{name}.year_factors", np.ones((len(arrays["lapse"]), 1)))
         arrays[name] = Decrement(*(arrays.pop(f"{name}.{f.name}") for f in fields(Decrement)))
     return Basis(year=int(arrays.pop("year")), **arrays)
 
