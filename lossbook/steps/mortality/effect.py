@@ -30,7 +30,7 @@ def table_effect(portfolio: Portfolio, current: Decrement, fits: dict[str, Fit])
     row = np.maximum(is_death.cumsum() - 1, 0)
     frames = []
     for name, rates in {"current": current, "fitted": fitted}.items():
-        mortality = Decrement(*(values[row] for values in vars(rates).values()))
+        mortality = rates.take(row)
         flows = run_off_flows(portfolio, replace(basis, mortality=mortality), cells=is_death)
         flows = with_charges({"run_off": flows}, portfolio.charge_terms, close.settings.accounts)
         terms = portfolio.segments.iloc[flows["segment"]].set_index(flows.index)

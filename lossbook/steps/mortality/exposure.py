@@ -42,9 +42,10 @@ def measure_exposure(close: Close, cells: pd.DataFrame) -> MortalityExposure:
         close, pd.concat([cells, *(cells.assign(sex=s) for s in SEXES)]), standard=True
     )
     own, *by_sex = np.split(basis.mortality.by_age, 1 + len(SEXES))
-    selection, trend = basis.mortality.selection[: len(cells)], basis.mortality.trend[: len(cells)]
+    current = basis.mortality.take(np.arange(len(cells)))
+    selection = current.selection
     labels = cells.groupby(["sex", "loan_type"]).ngroup()
-    traits = np.column_stack([labels, trend, selection, own, *by_sex])
+    traits = np.column_stack([labels, current.trend, current.year_factors, selection, own, *by_sex])
     _, first, kind = np.unique(traits, axis=0, return_index=True, return_inverse=True)
 
     close.build("reported_time", ticks_a_year=TICKS_A_YEAR)
@@ -54,7 +55,8 @@ def measure_exposure(close: Close, cells: pd.DataFrame) -> MortalityExposure:
 
     cell = first[rows["kind"].to_numpy(int)]
     rows["age"] = rows["age"].clip(0, AGES - 1)
-    rows["trend"] = (1 + trend[cell]) ** (rows["year"] - basis.year)
+    years, year = np.unique(rows["year"].to_numpy(int), return_inverse=True)
+    rows["trend"] = current.calendar_factors(years - basis.year)[cell, year]
     q = own[cell, rows["age"]] * rows["trend"]
     selected = selection[cell, rows["policy_year"].clip(0, POLICY_YEARS - 1)]
     rows = rows.assign(
@@ -64,6 +66,4 @@ def measure_exposure(close: Close, cells: pd.DataFrame) -> MortalityExposure:
         expected_deaths=rows["exposure_years"] * force(q * selected),
     )
     ultimate = {sex: rates[first] for sex, rates in zip(SEXES, by_sex, strict=True)}
-    return MortalityExposure(
-        rows, ultimate, selection[first], Decrement(own, selection, trend, np.ones(len(cells)))
-    )
+    return MortalityExposure(rows, ultimate, selection[first], current)

@@ -4,14 +4,14 @@ A swap is valued on the deterministic projection, so that its effect carries no 
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from lossbook.assumptions import standard_basis
 from lossbook.assumptions.adjustments import payout_by_cell
-from lossbook.assumptions.basis import Basis, Decrement
+from lossbook.assumptions.basis import Basis, Decrement, stacked
 from lossbook.core.codes import AGES, Cover
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
@@ -137,8 +137,6 @@ def _incidence(
         lambda name: rows if len(rows := kept[kept["name"] == name]) else read(name),
         close.valuation_date.year,
     ).incidence
-    swapped, mixed = cells["cover"].isin(list(given)).to_numpy(), []
-    for field in fields(Decrement):
-        mixed.append(np.array(getattr(population.basis.incidence, field.name)))
-        mixed[-1][swapped] = getattr(written, field.name)[swapped]
-    return Decrement(*mixed)
+    own = population.basis.incidence
+    swapped = cells["cover"].isin(list(given)).to_numpy()
+    return stacked([own, written]).take(np.arange(len(cells)) + swapped * len(cells))
