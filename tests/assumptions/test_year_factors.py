@@ -74,7 +74,7 @@ def test_a_close_expects_a_stated_bad_year_and_stores_its_factors(tmp_path):
     settings = {"assumptions": NO_EXITS | illness(year_factors={2024: 2, 2025: 1, 2026: 3})}
     cover = {"cover": "critical_illness"}
     policy = cover | {"start_date": "2023-01-01", "term_months": 48}
-    settings["reserving"] = {"ibnr": "none"}
+    settings |= {"reserving": {"ibnr": "none"}, "quality": {"history": {"Bank": "complete"}}}
     book = write_book(tmp_path, settings, schemes=[cover], policies=[policy], claims=[cover])
     with worked(book, "assumptions") as close:
         expected = close.read("study_by_duration").groupby("year")["expected_claims"].sum()
