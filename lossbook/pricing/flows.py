@@ -4,7 +4,8 @@ Premiums are proportional to their rate, and a rate holds for a whole policy yea
 give pure rates, and any tariff's accounts, without projecting again.
 """
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 
 import numpy as np
@@ -12,9 +13,9 @@ import pandas as pd
 
 from lossbook.assumptions.basis import Basis
 from lossbook.core.arrays import Floats, Ints, quotient
-from lossbook.core.codes import PREMIUM_MONTHS
 from lossbook.core.discounting import discount_factors
-from lossbook.core.timescale import first_days, months_of
+from lossbook.core.timescale import months_of
+from lossbook.pricing.covers import ALONE, by_attained_age, cells_of, covers_of, endings_of
 from lossbook.projection import project
 from lossbook.settings.tender import CoverTerms, PremiumForm
 
@@ -25,7 +26,11 @@ _OPTIONAL = {
     "loan_rate": 0.0,
     "insured_share": 1.0,
     "in_fine": False,
+    "linear": False,
+    "balloon_share": 0.0,
     "deferral_months": 0,
+    "level": False,
+    "co_borrower_cell": ALONE,
 }
 
 
@@ -48,6 +53,8 @@ class YearlyFlows:
     #: The unearned premium reserve and the covers in force, at the end of the policy year.
     unearned: Floats
     in_force: Floats
+    #: The premium kept on the year's early lapses, whose commission is returned.
+    clawback: Floats = field(default_factory=lambda: np.zeros((1, 1)))
 
     @property
     def pure_rates(self) -> Floats:
@@ -74,6 +81,8 @@ def yearly_flows(
     *,
     discount_rate: float = 0.0,
     year: int | None = None,
+    ending_covers: Mapping[str, CoverTerms] | None = None,
+    rates_by_year: Floats | None = None,
 ) -> YearlyFlows:
     """Project one cover on new `loans`, at a premium rate of 1 per unit insured.
 
@@ -82,9 +91,15 @@ def yearly_flows(
     initial amount. `discount_rate` is yearly.
 
     `loans` has `entry_age` (exact, in years), `term_months` and `amount`, and may have `loan_rate`,
-    `insured_share`, `in_fine`, `deferral_months`, and `level` for a benefit that is the amount
-    itself. `cell` is the loan's row of `basis`, by default the first. Loans with the same `point`
-    (model point), numbered from 0, share a cell and are added up; by default each is its own point.
+    `insured_share`, `in_fine`, `linear`, `balloon_share`, `deferral_months`, and `level` for a
+    benefit that is the amount itself. `cell` is the loan's row of `basis`, by default the first.
+    Loans with the same `point` (model point), numbered from 0, share a cell and are added up; by
+    default each is its own point.
+
+    `ending_covers` are the policy's other covers whose claims may end this one. The rows of `basis`
+    then come in equal blocks: this cover's, then each of theirs. A loan's `co_borrower_cell` is the
+    cell of a second borrower of the same age, or -1. With `rates_by_year`, as [point, policy year],
+    the premium rate starts at 1 and then moves in proportion to them.
 
     A level benefit of 1,000 for two years, with q = 1% and no lapses, costs 10, then 0.99 * 10:
 
@@ -99,35 +114,42 @@ def yearly_flows(
     """
     terms, premium = terms or CoverTerms(), premium or PremiumForm()
     year = basis.year if year is None else year
-    defaults = _OPTIONAL | {"point": np.arange(len(loans)), "level": False}
+    defaults = _OPTIONAL | {"point": np.arange(len(loans))}
     loans = loans.assign(**{name: value for name, value in defaults.items() if name not in loans})
+    loans = loans.reset_index(drop=True)
     points, years = int(loans["point"].max()) + 1, -(-int(loans["term_months"].max()) // 12)
-    cell = np.zeros(points, dtype=np.int64)
-    cell[loans["point"]] = loans["cell"]
-    covers = _covers(loans, terms, premium, 12 * year)
+    cell, entry_age = np.zeros((2, points), dtype=np.int64)
+    cell[loans["point"]], entry_age[loans["point"]] = loans["cell"], loans["entry_age"]
+
+    # The basis' own cells come first, for the claims that end cover. Then each point has a cell.
+    sold = {cover: terms, **(ending_covers or {})}
+    shared = cells_of(sold, premium, len(basis.lapse) // len(sold))
+    covers = covers_of(loans, terms, premium, 12 * year)
+    if ending_covers or terms.claim_ends == "policy":
+        covers["ended_by"] = endings_of(loans, sold, shared, 12 * year)
+    else:
+        shared = shared.iloc[:0]
 
     result = YearlyFlows(*np.zeros((len(fields(YearlyFlows)), points, years)))
-    for batch, part in covers.groupby(covers["cell"] // _POINTS_AT_A_TIME):
+    for batch, part in covers.groupby(covers["point"] // _POINTS_AT_A_TIME):
         first = batch * _POINTS_AT_A_TIME
-        rows = cell[first : first + _POINTS_AT_A_TIME]
-        cells = pd.DataFrame({"segment": np.arange(len(rows))}).assign(
-            cover=cover,
-            premium_basis="level" if premium.basis == "initial_amount" else "outstanding_balance",
-            earning_rule=premium.earning_rule,
-            refund_rate=premium.refund_rate,
-            exclusion_days=terms.exclusion_days,
-        )
+        here = slice(first, first + _POINTS_AT_A_TIME)
+        rows = cell[here]
+        own = cells_of({cover: terms}, premium, len(rows)).assign(segment=np.arange(len(rows)))
+        if rates_by_year is not None:
+            own["premium_basis"] = "attained_age"
+            own["premium_rates"] = by_attained_age(rates_by_year[here], entry_age[here])
         monthly = project(
-            part.assign(cell=part["cell"] - first),
-            cells,
-            take_cells(basis, rows),
+            part.assign(cell=part["point"] - first + len(shared)),
+            pd.concat([shared.assign(segment=0), own], ignore_index=True),
+            take_cells(basis, np.append(np.arange(len(shared)), rows)),
             date(year - 1, 12, 31),
         )
         month = months_of(monthly["month"]) - 12 * year
         slot = monthly["segment"].to_numpy(np.int64) * years + month // 12
         for name, values in _measures(monthly, month, terms, discount_rate).items():
             totals = np.bincount(slot, values, len(rows) * years).reshape(-1, years)
-            getattr(result, name)[first : first + len(rows)] = totals
+            getattr(result, name)[here] = totals
     return result
 
 
@@ -141,27 +163,6 @@ def take_cells(basis: Basis, rows: Ints) -> Basis:
         curve=basis.curve[rows],
         waived=basis.waived[rows],
     )
-
-
-def _covers(
-    loans: pd.DataFrame, terms: CoverTerms, premium: PremiumForm, start: int
-) -> pd.DataFrame:
-    """The loans as covers to project, with a cell per point. Lives past the age limit get none."""
-    birth = start - np.rint(12 * loans["entry_age"].to_numpy()).astype(np.int64)
-    end = np.minimum(start + loans["term_months"].to_numpy(np.int64), birth + 12 * terms.max_age)
-    insured = loans["amount"] * loans["insured_share"]
-    covers = loans[["loan_rate", "insured_share", "in_fine", "deferral_months"]].assign(
-        cell=loans["point"],
-        birth_date=first_days(birth),
-        start_date=first_days(np.full(len(loans), start)),
-        last_day=first_days(end) - np.timedelta64(1, "D"),
-        premium_months=PREMIUM_MONTHS[premium.type],
-        premium=insured,
-        benefit_amount=insured.where(loans["level"]),
-        loan_amount=loans["amount"].where(~loans["level"], 0),
-        loan_term_months=loans["term_months"],
-    )
-    return covers[end > start]
 
 
 def _measures(
@@ -183,4 +184,5 @@ def _measures(
         "pv_claims": claims * middle,
         "unearned": flow["unearned_premium"] * year_end,
         "in_force": flow["covers_in_force"] * year_end,
+        "clawback": flow["clawback_premium"],
     }

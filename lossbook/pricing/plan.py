@@ -10,75 +10,115 @@ from lossbook.accounts.profit_share import accrued_profit_share
 from lossbook.accounts.ratios import (
     combined_ratio_of_result,
     loss_ratio,
+    net_of_reinsurance,
     result,
     result_before_profit_share,
     share_of_premium,
 )
 from lossbook.core.arrays import Floats
 from lossbook.core.codes import Cover
+from lossbook.pricing.flows import YearlyFlows
 from lossbook.pricing.formulas import commercial_rate, increasing_risk_reserve
 from lossbook.pricing.risks import PortfolioRisks
 from lossbook.pricing.tariff import Tariff, age_band
+from lossbook.settings.tender import Loadings, PlanSettings
 
 HORIZONS = (1, 4, 7, 10)
 ULTIMATE = "ultimate"
 #: Values at the end of a year. Every other column adds up over years.
-STOCKS = ["unearned_premium", "increasing_risk_reserve"]
+STOCKS = ["unearned_premium", "increasing_risk_reserve", "deferred_commission"]
 
 
 def cover_accounts(
     risks: PortfolioRisks, tariff: Tariff, cover: Cover, weights: Floats
 ) -> pd.DataFrame:
     """One cover by year of the plan, before profit share. `weights` scale the points."""
-    tender, rates, loadings = risks.tender, tariff.covers[cover], tariff.loadings
-    flows, sales, plan = rates.flows, tender.sales, tender.plan
-    weights = weights[:, None] / (weights @ risks.points["lives"].to_numpy())
-    pure = weights * rates.charged
-    sold = sales.lives * (1 + sales.growth) ** np.arange(sales.years)
-
-    def all_sales(by_point: Floats) -> Floats:
-        return np.convolve(by_point.sum(axis=0), sold)
-
-    def premium(at_unit_rate: Floats) -> Floats:
-        return commercial_rate(all_sales(pure * at_unit_rate), loadings)
-
-    # Classes of one age band and term cross-subsidise by design, so they are reserved together.
-    band = age_band(tariff.premium, risks.points["entry_age"].to_numpy())
-    group = risks.points.groupby([band, "term_months"]).ngroup().to_numpy()
-    members = csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
-    pv_claims, pv_premiums, pure_unearned = (
-        members @ values
-        for values in (weights * flows.pv_claims, pure * flows.pv_premiums, pure * flows.unearned)
+    tender, loadings, plan = risks.tender, tariff.loadings, risks.tender.plan
+    sold = _all_sales(risks, tariff, cover, weights)
+    written, refunds, earned, unearned, clawback = (
+        commercial_rate(sold[name], loadings)
+        for name in ("written", "refunds", "earned", "unearned", "clawback")
     )
-    reserve = all_sales(
-        increasing_risk_reserve(pv_claims, pv_premiums, tender.discount_rate, pure_unearned)
-    )
-    written, refunds, earned = map(premium, (flows.written, flows.refunds, flows.earned))
-    unearned = premium(flows.unearned)
+    reserve = sold["reserve"]
+    passed_on, kept = commission_rates(loadings, plan)
+    commission = passed_on + kept
+
+    # Commission is paid as premium is written, so only the rest of the premium is invested.
+    invested = reserve + unearned * (1 - commission)
     # A single premium is held from the first day of the year in which it is written.
-    opening = np.append(0, (reserve + unearned)[:-1]) + written * (tariff.premium.type == "single")
+    single = written * (1 - commission) * (tariff.premium.type == "single")
+    opening = np.append(0, invested[:-1]) + single
     interest = tender.discount_rate if plan.investment_yield is None else plan.investment_yield
-    passed_on = (
-        loadings.management * plan.management_passed_on
-        + loadings.acquisition * plan.acquisition_passed_on
-    )
     accounts = {
         "written_premium": written,
         "refunds": refunds,
         "earned_premium": earned,
         "tax": tender.covers[cover].tax_rate * (written - refunds),
-        "claim_count": all_sales(weights * flows.claim_count),
-        "claims_incurred": all_sales(weights * flows.claims),
-        "commission": earned * (loadings.management + loadings.acquisition),
-        "commission_passed_on": earned * passed_on,
+        "claim_count": sold["claim_count"],
+        "claims_incurred": sold["claims"],
+        "commission": commission * (earned - clawback),
+        "commission_passed_on": passed_on * (earned - clawback),
         "expenses": earned * (loadings.insurer if plan.expense_rate is None else plan.expense_rate),
-        "financing": all_sales(pure * flows.earned) * (1 + loadings.margin) * loadings.financing,
+        "financing": sold["earned"] * (1 + loadings.margin) * loadings.financing,
         "reserve_change": np.diff(reserve, prepend=0),
-        "interest": interest * (opening + reserve + unearned) / 2,
+        "interest": interest * (opening + invested) / 2,
         "unearned_premium": unearned,
         "increasing_risk_reserve": reserve,
+        "commission_paid": commission * (written - refunds - clawback),
+        "commission_clawed_back": commission * clawback,
+        "deferred_commission": commission * unearned,
     }
     return pd.DataFrame(accounts, index=pd.RangeIndex(1, len(earned) + 1, name="year"))
+
+
+def commission_rates(loadings: Loadings, plan: PlanSettings) -> tuple[float, float]:
+    """The commission passed on to the lender, and that which the broker keeps.
+
+    They are a scheme's `commission_rate` and `broker_commission_rate`.
+    """
+    passed_on = (
+        loadings.management * plan.management_passed_on
+        + loadings.acquisition * plan.acquisition_passed_on
+    )
+    return passed_on, loadings.management + loadings.acquisition - passed_on
+
+
+def _all_sales(
+    risks: PortfolioRisks, tariff: Tariff, cover: Cover, weights: Floats
+) -> dict[str, Floats]:
+    """By year of the plan: the claims, the reserve, and the premium flows at the pure rates."""
+    tender, rates = risks.tender, tariff.covers[cover]
+    weights = weights[:, None] / (weights @ risks.points["lives"].to_numpy())
+    pure = weights * rates.charged
+    # Classes of one age band and term cross-subsidise by design, so they are reserved together.
+    band = age_band(tariff.premium, risks.points["entry_age"].to_numpy())
+    group = risks.points.groupby([band, "term_months"]).ngroup().to_numpy()
+    members = csr_array((np.ones(len(group)), (group, np.arange(len(group)))))
+
+    def of_one_life(flows: YearlyFlows, clawback: Floats) -> dict[str, Floats]:
+        premiums = ("written", "refunds", "earned", "unearned")
+        by_point = {name: pure * getattr(flows, name) for name in premiums} | {
+            "clawback": weights * clawback,
+            "claim_count": weights * flows.claim_count,
+            "claims": weights * flows.claims,
+        }
+        by_point["reserve"] = increasing_risk_reserve(
+            members @ (weights * flows.pv_claims),
+            members @ (pure * flows.pv_premiums),
+            tender.discount_rate,
+            members @ by_point["unearned"],
+        )
+        return {name: values.sum(axis=0) for name, values in by_point.items()}
+
+    by_sales_year = [of_one_life(*sales) for sales in rates.sales]
+    sales, years = tender.sales, pure.shape[1]
+    totals = {name: np.zeros(sales.years + years - 1) for name in by_sales_year[0]}
+    for later in range(sales.years):
+        for name, values in by_sales_year[min(later, len(by_sales_year) - 1)].items():
+            totals[name][later : later + years] += (
+                sales.lives * (1 + sales.growth) ** later * values
+            )
+    return totals
 
 
 def business_plan(risks: PortfolioRisks, tariff: Tariff, weights: Floats) -> pd.DataFrame:
@@ -90,7 +130,23 @@ def business_plan(risks: PortfolioRisks, tariff: Tariff, weights: Floats) -> pd.
     plan["profit_share"] = risks.tender.plan.profit_share_rate * shareable
     plan["technical_result"] = _technical_result(plan)
     plan["broker_margin"] = plan["commission"] - plan["commission_passed_on"]
-    return plan
+    return _with_quota_share(plan, risks.tender.plan)
+
+
+def _with_quota_share(plan: pd.DataFrame, terms: PlanSettings) -> pd.DataFrame:
+    """The reinsurers also hold their quota of the reserve, and earn their quota of the interest."""
+    quota = terms.quota_share
+    plan = plan.assign(
+        ceded_premium=quota * plan["earned_premium"],
+        ceded_claims=quota * plan["claims_incurred"],
+        reinsurance_commission=terms.reinsurance_commission_rate * quota * plan["earned_premium"],
+        ceded_profit_share=quota * terms.cedes_profit_share * plan["profit_share"],
+    )
+    kept = {"profit_share": plan["profit_share"] - plan["ceded_profit_share"]}
+    net = result(net_of_reinsurance(_flows(plan)) | kept)
+    return plan.assign(
+        net_technical_result=net + (1 - quota) * (plan["interest"] - plan["reserve_change"])
+    )
 
 
 def at_horizons(plan: pd.DataFrame) -> pd.DataFrame:
@@ -104,6 +160,11 @@ def at_horizons(plan: pd.DataFrame) -> pd.DataFrame:
 def with_plan_ratios(accounts: pd.DataFrame) -> pd.DataFrame:
     flows = _flows(accounts)
     claims_and_reserve = flows["claims_incurred"] + flows["reserve_change"]
+    if "net_technical_result" in accounts:  # a single cover has none
+        net_premium = flows["earned_premium"] - flows["ceded_premium"]
+        accounts = accounts.assign(
+            net_combined_ratio=combined_ratio_of_result(flows["net_technical_result"], net_premium)
+        )
     return accounts.assign(
         loss_ratio=loss_ratio(flows),
         loss_ratio_with_reserve=share_of_premium(claims_and_reserve, flows["earned_premium"]),

@@ -15,6 +15,7 @@ from lossbook.pricing.plan import (
     ULTIMATE,
     at_horizons,
     business_plan,
+    commission_rates,
     cover_accounts,
     with_plan_ratios,
 )
@@ -33,7 +34,8 @@ class Quote:
     """
 
     tender: Tender
-    #: By tariff: premium_type, `basis` (the premium basis) and the loadings.
+    #: By tariff: premium_type, `basis` (the premium basis), the loadings, and the scheme's
+    #: commission_rate, broker_commission_rate, cooling_off_days and clawback_months.
     tariffs: pd.DataFrame
     #: By tariff, cover, category, age and term_months: pure_rate, commercial_rate, rate_with_tax.
     rates: pd.DataFrame
@@ -117,11 +119,7 @@ def price_tender(
     categories["premium_change"] = categories["premium_per_life"] / proposed - 1
     return Quote(
         tender=tender,
-        tariffs=pd.DataFrame(
-            {"tariff": t.name, "premium_type": t.premium.type, "basis": t.premium.basis}
-            | t.loadings.model_dump()
-            for t in tariffs
-        ),
+        tariffs=pd.DataFrame(_terms(tender, tariff) for tariff in tariffs),
         rates=rate_grid(risks, tariffs),
         plan=with_plan_ratios(plan.xs(AS_PRICED, level="mix")).reset_index(),
         horizons=with_plan_ratios(horizons.xs(AS_PRICED, level="mix")).reset_index(),
@@ -130,7 +128,17 @@ def price_tender(
         mixes=by_mix.reset_index(),
         assumptions=_assumptions(risks),
         fidelity=fidelity_report(tender, portfolio),
-        notes=list(_notes(tender, portfolio)),
+        notes=list(_notes(risks, portfolio)),
+    )
+
+
+def _terms(tender: Tender, tariff: Tariff) -> dict[str, object]:
+    premium, (passed_on, kept) = tariff.premium, commission_rates(tariff.loadings, tender.plan)
+    return (
+        {"tariff": tariff.name, "premium_type": premium.type, "basis": premium.basis}
+        | tariff.loadings.model_dump()
+        | {"commission_rate": passed_on, "broker_commission_rate": kept}
+        | premium.model_dump(include={"cooling_off_days", "clawback_months"})
     )
 
 
@@ -176,7 +184,8 @@ def _assumptions(risks: PortfolioRisks) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _notes(tender: Tender, portfolio: SyntheticPortfolio) -> Iterator[str]:
+def _notes(risks: PortfolioRisks, portfolio: SyntheticPortfolio) -> Iterator[str]:
+    tender = risks.tender
     pairs = portfolio.generator.correlations
     gaps = (pairs["expected"] - pairs["target"]).abs()
     if gaps.max() > 0.005:
@@ -192,5 +201,16 @@ def _notes(tender: Tender, portfolio: SyntheticPortfolio) -> Iterator[str]:
                 f"{max(too_old, 0.001):.1%} of lives enter at or past the age limit of {cover} "
                 f"({terms.max_age}), and neither have that cover nor pay for it."
             )
+    if any(terms.claim_ends == "policy" for terms in tender.covers.values()):
+        joint = (portfolio.lives["co_borrower"] == "yes") & (portfolio.lives["insured_share"] >= 1)
+        yield (
+            f"{joint.mean():.0%} of lives have a co-borrower and are insured for the whole loan, "
+            "so the other's claim can end their covers. The two are taken to be of one age."
+        )
+    if risks.moves_by_year and tender.sales.years > 1:
+        yield (
+            f"The assumptions move by calendar year. The rates are set for the sales of "
+            f"{risks.year}, and later sales pay the same rates for their own years' claims."
+        )
     if "sex" not in tender.criteria and (men := portfolio.criteria["sex"]["M"].share) is not None:
         yield f"criteria.sex is not given, so {men:.0%} of lives are taken to be men."

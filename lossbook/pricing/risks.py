@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from lossbook.assumptions.basis import Basis
+from lossbook.assumptions.basis import Basis, stacked
 from lossbook.core.arrays import Floats, Ints
 from lossbook.core.codes import Cover
+from lossbook.pricing.covers import ALONE
 from lossbook.pricing.flows import YearlyFlows, take_cells, yearly_flows
 from lossbook.pricing.keys import TenderError
 from lossbook.pricing.portfolio import SyntheticPortfolio
@@ -46,7 +47,9 @@ class PortfolioRisks:
         grouped = loans.groupby(["cell", "entry_age", "term_months"])
         #: A row per point: cell (its class), entry_age, term_months, lives and insured.
         self.points = grouped["insured"].agg(lives="size", insured="sum").reset_index()
-        self.loans = loans.assign(point=grouped.ngroup())
+        self.loans = loans.assign(
+            point=grouped.ngroup(), co_borrower_cell=self._co_borrowers()[cell]
+        )
 
         #: The entry ages and terms that have a rate: the portfolio's and the grid's.
         ages = [*(tender.grid.ages or ()), lives["entry_age"].min(), lives["entry_age"].max()]
@@ -61,7 +64,16 @@ class PortfolioRisks:
             for cover in tender.covers
         }
         self._refuse_smoking_counted_twice()
-        self._flows: dict[tuple[Cover, str], tuple[YearlyFlows, YearlyFlows]] = {}
+        #: The calendar year of the first sales.
+        self.year = tender.year or basis.year
+        years_on = self.year - basis.year + np.arange(tender.sales.years + self.terms[-1] // 12)
+        #: Whether later years' sales meet other rates than the first year's.
+        self.moves_by_year = any(
+            np.ptp(rates.calendar_factors(years_on), axis=1).any()
+            for rates in (basis.mortality, basis.incidence)
+        )
+        self._flows: dict[tuple[Cover, str, int], YearlyFlows] = {}
+        self._reference_flows: dict[tuple[Cover, str], YearlyFlows] = {}
 
     def by_class(self, loading: Callable[[str, str, Category], float]) -> Floats:
         """Each class's factor, given a loading for each criterion, label and category."""
@@ -83,18 +95,41 @@ class PortfolioRisks:
     def reference_basis(self, cover: Cover) -> Basis:
         return take_cells(self.bases[cover], np.array([_REFERENCE]))
 
-    def flows(self, cover: Cover, premium: PremiumForm) -> tuple[YearlyFlows, YearlyFlows]:
-        """At a rate of 1: the flows by point, and the reference life's by age, then term."""
-        key = (cover, premium.model_dump_json(exclude={"age_bands"}))
+    def flows(self, cover: Cover, premium: PremiumForm, years_later: int = 0) -> YearlyFlows:
+        """By point, at a rate of 1: the flows of the first year's sales, or of a later year's."""
+        key = (cover, premium.model_dump_json(exclude={"age_bands"}), years_later)
         if key not in self._flows:
-            self._flows[key] = (
-                self._project(self.loans, self._class_basis(cover), cover, premium),
-                self._project(self._reference_loans(), self.reference_basis(cover), cover, premium),
-            )
+            self._flows[key] = self.project(cover, premium, years_later)
         return self._flows[key]
 
+    def reference_flows(self, cover: Cover, premium: PremiumForm) -> YearlyFlows:
+        """The same for the reference life, who borrows alone: by age, then term."""
+        key = (cover, premium.model_dump_json(exclude={"age_bands"}))
+        if key not in self._reference_flows:
+            loans = self._reference_loans()
+            self._reference_flows[key] = self._project(loans, self.reference_basis, cover, premium)
+        return self._reference_flows[key]
+
+    def project(
+        self,
+        cover: Cover,
+        premium: PremiumForm,
+        years_later: int,
+        rates_by_year: Floats | None = None,
+    ) -> YearlyFlows:
+        """The portfolio's flows by point, projected anew: see `yearly_flows`."""
+        return self._project(
+            self.loans, self._class_basis, cover, premium, years_later, rates_by_year
+        )
+
     def _project(
-        self, loans: pd.DataFrame, basis: Basis, cover: Cover, premium: PremiumForm
+        self,
+        loans: pd.DataFrame,
+        basis_of: Callable[[Cover], Basis],
+        cover: Cover,
+        premium: PremiumForm,
+        years_later: int = 0,
+        rates_by_year: Floats | None = None,
     ) -> YearlyFlows:
         tender = self.tender
         loans = loans.assign(
@@ -102,17 +137,35 @@ class PortfolioRisks:
             entry_age=loans["entry_age"] + 0.5,
             level=tender.loan_type == "none",
             in_fine=tender.portfolio.repayment == "in_fine",
+            linear=tender.portfolio.repayment == "linear",
+            balloon_share=tender.portfolio.balloon_share,
             deferral_months=tender.portfolio.deferral_months,
         )
+        ending = [
+            other
+            for other, terms in tender.covers.items()
+            if other != cover and terms.claim_ends in ("insured", "policy")
+        ]
         return yearly_flows(
             loans,
-            basis,
+            _end_to_end([basis_of(each) for each in (cover, *ending)]),
             cover,
             tender.covers[cover],
             premium,
             discount_rate=tender.discount_rate,
-            year=tender.year,
+            year=self.year + years_later,
+            ending_covers={other: tender.covers[other] for other in ending},
+            rates_by_year=rates_by_year,
         )
+
+    def _co_borrowers(self) -> Ints:
+        """By class, the co-borrower's: the same but for sex, if the portfolio has both."""
+        if "co_borrower" not in self.classes:
+            return np.full(len(self.classes), ALONE)
+        places = np.arange(len(self.classes)).reshape([len(c) for c in self.criteria.values()])
+        if all(category.share != 0 for category in self.criteria["sex"].values()):
+            places = np.flip(places, list(self.criteria).index("sex"))
+        return np.where(self.classes["co_borrower"] == "yes", places.ravel(), ALONE)
 
     def _reference_loans(self) -> pd.DataFrame:
         """A loan of 1 for each age and term, at the portfolio's mean interest for that term."""
@@ -151,6 +204,18 @@ class PortfolioRisks:
                     f"the assumptions for {cover} already tell smokers apart, so a true_loading "
                     "would count twice: keep only the sold_loading",
                 )
+
+
+def _end_to_end(bases: list[Basis]) -> Basis:
+    """The cells of several bases that were taken from one, and so share its payment curves."""
+    return replace(
+        bases[0],
+        mortality=stacked([basis.mortality for basis in bases]),
+        incidence=stacked([basis.incidence for basis in bases]),
+        lapse=np.concatenate([basis.lapse for basis in bases]),
+        curve=np.concatenate([basis.curve for basis in bases]),
+        waived=np.concatenate([basis.waived for basis in bases]),
+    )
 
 
 def _cells(tender: Tender) -> pd.DataFrame:

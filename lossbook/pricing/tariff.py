@@ -25,6 +25,8 @@ AnySection = TypeVar("AnySection", bound=Section)
 _MIX_SMOOTHING_YEARS = 3.0
 #: About as many rows as an Excel worksheet holds.
 MAX_GRID_RATES = 1_000_000
+#: Stands for a rate of 0, by which a later one could not be divided.
+_NIL_RATE = 1e-30
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,9 @@ class CoverRates:
     #: [point, policy year]: the pure rate charged, and the flows that it multiplies.
     charged: Floats
     flows: YearlyFlows
+    #: By year of sales: its flows, and the pure premium whose commission is clawed back. One year
+    #: stands for all, unless the assumptions move by calendar year.
+    sales: list[tuple[YearlyFlows, Floats]]
 
 
 @dataclass(frozen=True)
@@ -148,7 +153,7 @@ def _cover_rates(
     risks: PortfolioRisks, cover: Cover, premium: PremiumForm, ages: Ints, sold: Floats
 ) -> CoverRates:
     """One cover's pure rates: the reference life's, balanced age by age to pay for all claims."""
-    flows, reference = risks.flows(cover, premium)
+    flows, reference = risks.flows(cover, premium), risks.reference_flows(cover, premium)
     if not flows.pv_premiums.any():
         raise TenderError(f"covers.{cover}.max_age", "every life is older than this: raise it")
     points, years = risks.points, np.arange(flows.claims.shape[1])
@@ -185,7 +190,21 @@ def _cover_rates(
     factor = balancing_factor(shares, np.nan_to_num(ratio(pool @ cost, shares)) - 1, sold - 1)
     factor *= cost.sum() / (factor @ base @ sold)
     pure = rates * factor[:, None]
-    return CoverRates(pure, sold, np.nan_to_num(pure)[age, term] * sold[cell], flows)
+    charged = np.nan_to_num(pure)[age, term] * sold[cell]
+    sales_years = range(risks.tender.sales.years if risks.moves_by_year else 1)
+    sales = [_year_of_sales(risks, cover, premium, later, charged) for later in sales_years]
+    return CoverRates(pure, sold, charged, flows, sales)
+
+
+def _year_of_sales(
+    risks: PortfolioRisks, cover: Cover, premium: PremiumForm, years_later: int, charged: Floats
+) -> tuple[YearlyFlows, Floats]:
+    flows = risks.flows(cover, premium, years_later)
+    if premium.basis != "attained_age" or premium.clawback_months <= 12:
+        return flows, charged * flows.clawback
+    # A lapse then reaches back to premiums written at earlier years' rates.
+    rates = np.maximum(charged, _NIL_RATE)
+    return flows, rates[:, :1] * risks.project(cover, premium, years_later, rates).clawback
 
 
 def _reference_rates(

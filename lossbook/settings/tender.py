@@ -18,7 +18,7 @@ from lossbook.settings.tender_portfolio import (
     SalesSettings,
 )
 
-PremiumType = Literal["single", "monthly", "quarterly", "annual"]
+PremiumType = Literal["single", "monthly", "quarterly", "half_yearly", "annual"]
 RateBasis = Literal["initial_amount", "outstanding_balance", "attained_age"]
 Loading = Annotated[Rate, Field(ge=0)]
 Months = Annotated[int, Field(ge=1, le=600)]
@@ -43,6 +43,8 @@ class CoverTerms(Section):
     """The share of the balance or instalment paid; with no loan, a multiple of the amount."""
     tax_rate: Share = 0
     """Insurance tax, on top of the commercial premium."""
+    claim_ends: Literal["nothing", "cover", "insured", "policy"] = "nothing"
+    """What an accepted claim ends: its cover, the insured's covers, or both borrowers' covers."""
 
 
 class PremiumForm(Section):
@@ -53,7 +55,7 @@ class PremiumForm(Section):
     """
 
     type: PremiumType = "monthly"
-    """single, monthly, quarterly or annual. Rates are per instalment."""
+    """single, monthly, quarterly, half_yearly or annual. Rates are per instalment."""
     basis: RateBasis = "initial_amount"
     """A rate by entry age on the initial_amount or on the outstanding_balance, or a rate by
     attained_age on the balance."""
@@ -64,6 +66,10 @@ class PremiumForm(Section):
     age_bands: list[Age] = []
     """First ages of bands that each pay one rate, such as [18, 35, 50]; [18] is one rate for all.
     By default every age has its own."""
+    cooling_off_days: int = Field(0, ge=0, le=360)
+    """A lapse within so many days of the start refunds all that was written."""
+    clawback_months: int = Field(0, ge=0, le=600)
+    """A lapse within so many months of the start returns all the commission paid."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -119,6 +125,19 @@ class PlanSettings(Section):
     """The share of its management commission that the broker passes on."""
     acquisition_passed_on: Share = 0
     """The share of its acquisition commission that the broker passes on."""
+    quota_share: Share = 0
+    """The share of premium and claims ceded to reinsurers."""
+    reinsurance_commission_rate: Share = 0
+    """The reinsurers' commission, as a share of ceded premium."""
+    cedes_profit_share: bool = False
+    """Whether the reinsurers bear their quota of the profit share."""
+
+    @model_validator(mode="after")
+    def _reinsurance_has_a_quota(self) -> Self:
+        for key in ("reinsurance_commission_rate", "cedes_profit_share"):
+            if getattr(self, key) and not self.quota_share:
+                raise ValueError(f"{key} needs a quota_share: give one, or remove {key}")
+        return self
 
 
 class Variant(Section):
@@ -187,7 +206,7 @@ class Tender(Section):
     loan_type: LoanType = "mortgage"
     """mortgage, consumer, or none for a level benefit."""
     year: int | None = Field(None, ge=1900, le=2200)
-    """The first year of sales. It matters only to assumptions with a trend."""
+    """The first year of sales. It matters only to assumptions with a trend or year factors."""
     covers: Annotated[dict[Cover, CoverTerms], BeforeValidator(_keyed), Field(min_length=1)]
     premium: PremiumForm = PremiumForm()
     loadings: Loadings = Loadings()
@@ -227,4 +246,15 @@ class Tender(Section):
         for cover, terms in self.covers.items():
             if cover in LUMP_SUM_COVERS and terms.max_benefit_months:
                 raise ValueError(f"covers.{cover} pays a lump sum: remove max_benefit_months")
+            if terms.claim_ends == "policy" and "yes" not in self.criteria.get("co_borrower", {}):
+                raise ValueError(
+                    f"covers.{cover}.claim_ends is policy, and no life has a co-borrower: give "
+                    "criteria.co_borrower the categories no and yes, or write insured"
+                )
+        if self.loan_type == "none" and (
+            self.portfolio.repayment == "linear" or self.portfolio.balloon_share
+        ):
+            raise ValueError(
+                "portfolio.repayment describes a loan, and loan_type is none: remove one of the two"
+            )
         return self

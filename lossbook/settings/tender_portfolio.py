@@ -122,8 +122,10 @@ class PortfolioSettings(Section):
     """The loan's yearly interest rate."""
     insured_share: Distribution | None = None
     """The share of the loan insured on each life. By default, all of it."""
-    repayment: Literal["annuity", "in_fine"] = "annuity"
+    repayment: Literal["annuity", "in_fine", "linear", "balloon"] = "annuity"
     """How the loans are repaid."""
+    balloon_share: Share = 0
+    """Of a balloon loan, the share of the amount that is left to repay with the last instalment."""
     deferral_months: int = Field(0, ge=0, le=120)
     """First months in which only interest is paid."""
     term_step_months: int = Field(12, ge=1, le=60)
@@ -132,6 +134,17 @@ class PortfolioSettings(Section):
     """Pairs left out are uncorrelated, or as in the book."""
     synthetic_lives: int = Field(100_000, ge=1_000, le=2_000_000)
     """Lives drawn to stand for the portfolio."""
+
+    @model_validator(mode="after")
+    def _a_balloon_has_a_size(self) -> Self:
+        if self.repayment == "balloon" and not self.balloon_share:
+            raise ValueError("repayment is balloon: give its balloon_share, such as 30%")
+        if self.repayment != "balloon" and self.balloon_share:
+            raise ValueError(
+                f"balloon_share is given, and repayment is {self.repayment}: write repayment: "
+                "balloon, or remove balloon_share"
+            )
+        return self
 
 
 class SalesSettings(Section):

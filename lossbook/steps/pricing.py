@@ -79,12 +79,15 @@ def _on_assumptions(tender: Tender, folder: Path) -> Quote:
         raise TenderError("portfolio.like", "give a book to imitate, with `book` or --book")
     settings = tender.assumptions or AssumptionSettings()
     year = tender.year or settings.base_year or 2000
+    cell = pd.DataFrame([tender.model_dump(include={"country", "partner", "product", "scheme_id"})])
+    [rates] = cell_rates(cell.assign(loan_type=tender.loan_type), settings)
+    is_dated = any(rate_of(cover, rates).year_factors for cover in ("death", *tender.covers))
+    if is_dated and not (tender.year or settings.base_year):
+        raise TenderError("year", "the assumptions have year_factors: give the first year of sales")
     tender = tender.model_copy(update={"currency": (tender.currency or "EUR").upper()})
     basis_of = partial(standard_basis, settings=settings, tables=rate_tables(folder), year=year)
     quote = price_tender(tender, basis_of)
     notes = ["Priced on standard assumptions, with no book's experience."]
-    cell = pd.DataFrame([tender.model_dump(include={"country", "partner", "product", "scheme_id"})])
-    [rates] = cell_rates(cell.assign(loan_type=tender.loan_type), settings)
     if unsourced := [c for c in tender.covers if rate_of(c, rates).source == ILLUSTRATIVE]:
         notes.append(
             f"The claim rates of {', '.join(unsourced)} are Lossbook's illustrative defaults. "

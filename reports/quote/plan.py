@@ -1,5 +1,7 @@
 """A quote's business plan, its variants and its mixes."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -79,8 +81,32 @@ def plan_section(quote: Quote) -> Section:
                 ),
                 "To the end of the last policy, before profit share.",
             ),
+            *_commission_and_reinsurance(quote),
         ],
     )
+
+
+def _commission_and_reinsurance(quote: Quote) -> Iterator[Table]:
+    """The tables that only some tenders need."""
+    horizons = readable(proposed(quote.horizons))
+    timing = ["commission_clawed_back", "commission_paid", "deferred_commission"]
+    if (horizons[["commission_clawed_back", "deferred_commission"]] >= 0.5).any(axis=None):
+        yield Table(
+            "Commission by horizon",
+            horizons,
+            columns("horizon", *timing, "commission"),
+            "Commission is what was paid, after clawback, less the part then deferred.",
+        )
+    if quota := quote.tender.plan.quota_share:
+        yield Table(
+            "Net of reinsurance",
+            horizons,
+            columns(
+                *("horizon", "ceded_premium", "ceded_claims", "reinsurance_commission"),
+                *("ceded_profit_share", "net_technical_result", "net_combined_ratio"),
+            ),
+            f"A quota share of {100 * quota:g}%, which takes as much of the reserve and interest.",
+        )
 
 
 def variants_section(quote: Quote) -> Section:
@@ -107,7 +133,11 @@ def variants_section(quote: Quote) -> Section:
                 "Tariffs' terms",
                 readable(tariffs),
                 columns("tariff", "premium_type", "basis")
-                + [Column(f"{key}_loading", words(key), "percent") for key in LOADINGS],
+                + [Column(f"{key}_loading", words(key), "percent") for key in LOADINGS]
+                + columns("commission_rate", "broker_commission_rate")
+                + columns(
+                    *(k for k in ("cooling_off_days", "clawback_months") if tariffs[k].any())
+                ),
             ),
             Table(
                 "Who pays what",

@@ -37,7 +37,8 @@ def rates_section(quote: Quote, *, every_rate: bool) -> Section:
     else:
         count = 12 // PREMIUM_MONTHS[premium.type]
         lead = f"Rates are a yearly share {_APPLIES_TO[premium.basis]}"
-        lead += f": divide by {count} for a {premium.type} instalment." if count > 1 else "."
+        often = premium.type.replace("_", "-")
+        lead += f": divide by {count} for a {often} instalment." if count > 1 else "."
     if every_rate:
         note = "Yearly, or once for a single premium. Tariffs' terms gives what they apply to."
         grids = [_grid(rates, ["tariff", "cover"], criteria, key, note) for key in _GRIDS]

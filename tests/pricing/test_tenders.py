@@ -5,16 +5,8 @@ import yaml
 
 from lossbook.core.errors import LossbookError
 from lossbook.steps.pricing import price_file
+from tests.pricing.tenders import NO_DEATHS, PLAIN, portfolio, ultimate
 
-NO_DEATHS = {"mortality": {"frequency": 0}, "lapse": 0}
-#: A level 100,000 for five years, claimed at a flat 1% a year by lives that never leave.
-PLAIN = {
-    "loan_type": "none",
-    "covers": ["critical_illness"],
-    "assumptions": NO_DEATHS | {"covers": {"critical_illness": {"frequency": 0.01}}},
-    "portfolio": {"entry_age": 40, "amount": 100_000, "term_months": 60, "synthetic_lives": 20_000},
-    "sales": {"lives": 10},
-}
 SMOKERS = {"no": {"share": 0.8}, "yes": {"share": 0.2, "true_loading": 1.0}}
 LOANS = {
     "covers": {"death": {"max_age": 70}, "disability": {"deferred_days": 90, "max_age": 65}},
@@ -29,24 +21,6 @@ LOANS = {
     },
     "criteria": {"smoker": SMOKERS},
 }
-
-
-@pytest.fixture
-def price(tmp_path):
-    def priced(tender, book=None, **changes):
-        path = tmp_path / "tender.yaml"
-        path.write_text(yaml.safe_dump(tender | changes, sort_keys=False), encoding="utf-8")
-        return price_file(path, book)
-
-    return priced
-
-
-def portfolio(tender, **changes):
-    return {"portfolio": tender["portfolio"] | changes}
-
-
-def ultimate(quote):
-    return quote.horizons[quote.horizons["horizon"] == "ultimate"].set_index("tariff")
 
 
 def test_the_business_plan_follows_the_hand_calculation(price):
