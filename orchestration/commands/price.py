@@ -21,10 +21,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from lossbook.steps.pricing import price_file
     from orchestration.console.terminal import figure, percent, say, say_item, show_table
-    from reports.quote import write_quote
+    from reports.quote import write_premium_tables, write_quote
 
     quote = price_file(args.tender, args.book, args.month)
-    files = write_quote(quote, args.out or args.tender.parent, f"{args.tender.stem}-quote")
+    place = args.out or args.tender.parent, f"{args.tender.stem}-quote"
+    files, tables = write_quote(quote, *place), write_premium_tables(quote, *place)
 
     say(f"{quote.tender.name}, in {quote.tender.currency}", "bold")
     headers = ["Earned premium", "Technical result", "Broker's margin", "Loss ratio", "Combined"]
@@ -50,3 +51,5 @@ def run(args: argparse.Namespace) -> None:
     say()
     say(f"Page      {files[0]}")
     say(f"Workbook  {files[1]}")
+    for table in tables:
+        say(f"Tariff    {table}")
