@@ -114,10 +114,9 @@ def _all_sales(
     sales, years = tender.sales, pure.shape[1]
     totals = {name: np.zeros(sales.years + years - 1) for name in by_sales_year[0]}
     for later in range(sales.years):
+        lives = sales.lives * (1 + sales.growth) ** later
         for name, values in by_sales_year[min(later, len(by_sales_year) - 1)].items():
-            totals[name][later : later + years] += (
-                sales.lives * (1 + sales.growth) ** later * values
-            )
+            totals[name][later : later + years] += lives * values
     return totals
 
 

@@ -111,6 +111,7 @@ def _commission_and_reinsurance(quote: Quote) -> Iterator[Table]:
 
 def variants_section(quote: Quote) -> Section:
     tariffs = quote.tariffs.rename(columns={key: f"{key}_loading" for key in LOADINGS})
+    periods = [key for key in ("cooling_off_days", "clawback_months") if tariffs[key].any()]
     return Section(
         "Tariffs compared",
         "Every tariff's pure premiums have the present value of the claims. Tariffs differ in "
@@ -135,9 +136,7 @@ def variants_section(quote: Quote) -> Section:
                 columns("tariff", "premium_type", "basis")
                 + [Column(f"{key}_loading", words(key), "percent") for key in LOADINGS]
                 + columns("commission_rate", "broker_commission_rate")
-                + columns(
-                    *(k for k in ("cooling_off_days", "clawback_months") if tariffs[k].any())
-                ),
+                + columns(*periods),
             ),
             Table(
                 "Who pays what",
