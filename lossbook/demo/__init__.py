@@ -18,7 +18,7 @@ from lossbook.demo.deliveries import delivered, renegotiated
 from lossbook.demo.folder import Manifest, clear, settings_text
 from lossbook.demo.history import draw_history
 from lossbook.demo.ledger import ledger_entries, total_entries
-from lossbook.demo.schemes import LOSS_MAKING_SCHEME, schemes_extract
+from lossbook.demo.schemes import LOSS_MAKING_SCHEME, TARIFF_FILE, schemes_extract, tariff_table
 from lossbook.demo.snapshot import snapshot
 from lossbook.demo.truth import Truth, TruthCollector
 from lossbook.demo.world import World
@@ -45,6 +45,7 @@ def write_demo_book(
     deliveries: Mapping[str, str] | None = None,
     moving_terms: bool = False,
     troubles: bool = False,
+    all_contracts: bool = False,
 ) -> Truth:
     """Write a synthetic book to `folder`, and return the true values behind it.
 
@@ -65,6 +66,10 @@ def write_demo_book(
 
     `troubles` adds what real books suffer from: year effects on claims, partial payouts, delays
     that differ by partner and drift, two mass lapses and two truncated claims files.
+
+    `all_contracts` adds four schemes with the rest of the contract terms, from premiums by attained
+    age to claims that end a joint loan's cover; and pending claims, relapses and claims declined
+    after payment.
 
     `folder` must be new, empty, or an earlier demo whose inputs have not been changed; otherwise
     `LossbookError` is raised.
@@ -90,7 +95,12 @@ def write_demo_book(
         encoding="utf-8",
     )
 
-    world = World(seed, month_end(max(months)), frequency_ratio, mean_delay_days, troubles)
+    if all_contracts:
+        tariff_table().to_csv(files.add(book.root / TARIFF_FILE), index=False, lineterminator="\n")
+
+    world = World(
+        seed, month_end(max(months)), frequency_ratio, mean_delay_days, troubles, all_contracts
+    )
     collector = TruthCollector(world, next_year=next_year)
     ledgers: dict[str, list[pd.DataFrame]] = {month: [] for month in sorted(months)}
     write = pyarrow.csv.write_csv if file_format == "csv" else pyarrow.parquet.write_table
@@ -123,7 +133,7 @@ def write_demo_book(
     for month, entries in ledgers.items():
         ledger = total_entries(entries)
         write_csv((mistakes.with_break(ledger) if dirt else ledger).round(2), month, "ledger")
-        schemes = schemes_extract()
+        schemes = schemes_extract(world.schemes)
         if moving_terms and month == max(months):
             schemes = renegotiated(schemes, month)
         write_csv(schemes, month, "schemes")

@@ -3,24 +3,26 @@
 import numpy as np
 import pandas as pd
 
-from lossbook.core.arrays import Bools, Floats, Ints
-from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.core.arrays import Bools, Floats, Ints, quotient
+from lossbook.core.codes import DEATH_COVERS, MONTHLY_COVERS
 from lossbook.core.timescale import NEVER
+from lossbook.demo.claim_handling import with_payments_in_error, with_relapses, with_time_pending
 from lossbook.demo.covers import benefit, claim_hazard
+from lossbook.demo.endings import before_the_end, ended_on, ending_pairs
 from lossbook.demo.events import DAYS_A_YEAR, poisson_events
-from lossbook.demo.world import LONGEST_CLAIM_DAYS, World
+from lossbook.demo.world import World
 
 DECLINED_PER_ACCEPTED = 0.08
-_DEATH_COVERS = ("death", "accidental_death")
 
 
 def draw_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) -> pd.DataFrame:
-    """Simulate every claim up to the horizon, in order of event date.
+    """Simulate every claim up to the horizon, in order of event date. Relapses come last.
 
     `row` is the claim's row of `covers`. `days` is a monthly claim's duration, both ends included,
     and `ended` the day on which a claim closes. Amounts are in the scheme's currency.
     """
     claims = pd.concat([_death_claims(world, rng, covers), _living_claims(world, rng, covers)])
+    claims = before_the_end(world, covers, claims.reset_index(drop=True))
     claims = claims.sort_values(["event", "row"], ignore_index=True)
     claim_covers = covers.iloc[claims["row"]].reset_index(drop=True)
     claims["terms"] = claim_covers["terms"]
@@ -31,12 +33,12 @@ def draw_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) ->
         2,
     )
     claims["days_left"] = np.minimum(
-        claim_covers["last_day"] - claims["event"] + 1, LONGEST_CLAIM_DAYS
+        claim_covers["last_day"] - claims["event"] + 1, world.longest_claim_days
     )
 
     # Nobody claims before the deferred period is over, or on a policy not yet on file.
     reported = np.where(
-        world.has_cover(claim_covers["terms"], *_DEATH_COVERS),
+        world.has_cover(claim_covers["terms"], *DEATH_COVERS),
         claim_covers["death_known"],
         claims["event"] + world.reporting_delays(rng, claims["terms"], claims["event"]),
     )
@@ -49,14 +51,22 @@ def draw_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) ->
         [claims["reported"], claims["event"] + claims["days"] - 1],
         claims["reported"] + rng.integers(10, 60, len(claims)),
     )
-    claims["ultimate"] = np.where(claims["declined"], 0, _due(world, claims, claims["days"]))
+    claims = claims.assign(decided=claims["reported"], paid_in_error=False, days_before=0)
+    if world.all_contracts:
+        claims = with_payments_in_error(world, rng, with_time_pending(rng, claims))
+    claims["ultimate"] = np.where(_is_paid(claims), _due(world, claims, claims["days"]), 0)
+    claims["finally_ended"] = claims["ended"]
+    if world.all_contracts:
+        ended = ended_on(ending_pairs(world, covers), claims[~claims["declined"]], len(covers))
+        covered_until = np.minimum(covers["covered_until"].to_numpy(), ended)
+        claims = with_relapses(world, rng, claims, covered_until[claims["row"]])
     return claims
 
 
 def draw_payments(world: World, claims: pd.DataFrame) -> pd.DataFrame:
-    """Lump sums when settled; monthly benefits in arrears, every 30 days once reported."""
-    paying = claims[~claims["declined"]]
-    deferred = world.term("deferred_days", paying["terms"])
+    """Lump sums when settled; monthly benefits in arrears, every 30 days once accepted."""
+    paying = claims[_is_paid(claims)]
+    deferred = np.where(paying["days_before"], 0, world.term("deferred_days", paying["terms"]))
     count = np.where(paying["monthly"], -((deferred - paying["days"]) // 30), 1)
     each = paying.iloc[np.repeat(np.arange(len(paying)), count)]
     nth = np.arange(len(each)) - np.repeat(np.cumsum(count) - count, count)
@@ -66,7 +76,7 @@ def draw_payments(world: World, claims: pd.DataFrame) -> pd.DataFrame:
     payments = pd.DataFrame(
         {
             "claim": each.index,
-            "day": np.maximum(day, each["reported"].to_numpy()),
+            "day": np.maximum(day, each["decided"].to_numpy()),
             "amount": np.round(to_date - np.where(nth > 0, np.roll(to_date, 1), 0), 2),
         }
     )
@@ -91,11 +101,12 @@ def case_reserves(world: World, claims: pd.DataFrame, payments: pd.DataFrame, da
         open_claims["terms"],
         np.minimum(day - open_claims["event"] + 1, open_claims["days_left"]),
     )
-    future_benefits = (
-        world.benefits_expected[terms, open_claims["days_left"]]
-        - world.benefits_expected[terms, so_far]
+    now, at_most = (open_claims["days_before"] + d for d in (so_far, open_claims["days_left"]))
+    future_benefits = world.benefits_expected[terms, at_most] - world.benefits_expected[terms, now]
+    # A claim may be pending beyond its benefit limit, and then has no more to come.
+    future_benefits = quotient(
+        future_benefits, np.where(open_claims["monthly"], world.survival[terms, now], 1)
     )
-    future_benefits /= np.where(open_claims["monthly"], world.survival[terms, so_far], 1)
     reserves = np.zeros(len(claims))
     reserves[rows] = (
         _due(world, open_claims, so_far) + future_benefits * open_claims["benefit"].to_numpy()
@@ -105,11 +116,18 @@ def case_reserves(world: World, claims: pd.DataFrame, payments: pd.DataFrame, da
 
 def _due(world: World, claims: pd.DataFrame, days: Ints) -> Floats:
     """The benefits due on each claim if it lasts `days` days."""
-    return np.round(claims["benefit"].to_numpy() * world.benefits_due[claims["terms"], days], 2)
+    terms, before = claims["terms"].to_numpy(), claims["days_before"].to_numpy()
+    earlier = np.where(before, world.benefits_due[terms, before], 0)
+    months = world.benefits_due[terms, before + np.asarray(days)] - earlier
+    return np.round(claims["benefit"].to_numpy() * months, 2)
+
+
+def _is_paid(claims: pd.DataFrame) -> pd.Series:
+    return ~claims["declined"] | claims["paid_in_error"]
 
 
 def _death_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) -> pd.DataFrame:
-    insured = world.has_cover(covers["terms"], *_DEATH_COVERS)
+    insured = world.has_cover(covers["terms"], *DEATH_COVERS)
     dead = covers[insured & covers["died"] & (covers["death"] <= world.horizon)]
     any_cause = world.mortality.at(dead["cell"], dead["birth"], dead["underwritten"], dead["death"])
     # One draw per person, so that a death is accidental on all their policies or on none.
@@ -122,9 +140,12 @@ def _death_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) 
 
 def _living_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame) -> pd.DataFrame:
     """Claims on the covers other than death and accidental death, declined ones included."""
-    exposed = covers[~world.has_cover(covers["terms"], *_DEATH_COVERS)]
+    exposed = covers[~world.has_cover(covers["terms"], *DEATH_COVERS)]
     last = np.minimum(exposed["covered_until"].to_numpy(), world.horizon)
-    years_on_claim = world.survival.sum(axis=1)[exposed["terms"]] / DAYS_A_YEAR
+    # Within relapse_days of a claim there is no new one. Invalids are too few to allow for.
+    days_on_claim = world.survival.sum(axis=1) + world.terms["relapse_days"].to_numpy()
+    days_on_claim[world.terms["cover"] == "invalidity"] = 0
+    years_on_claim = days_on_claim[exposed["terms"]] / DAYS_A_YEAR
     troubles, cover = world.troubles, world.troubles.cover[exposed["terms"]]
 
     def drawn_at(hazard: Floats, at: Ints | slice) -> Floats:
@@ -154,7 +175,9 @@ def _living_claims(world: World, rng: np.random.Generator, covers: pd.DataFrame)
 
     # A lump sum is paid once, and a monthly benefit for one spell at a time.
     busy_until = np.where(
-        world.has_cover(claim_covers["terms"], *MONTHLY_COVERS), event + days, NEVER
+        world.has_cover(claim_covers["terms"], *MONTHLY_COVERS),
+        event + days + world.term("relapse_days", claim_covers["terms"]),
+        NEVER,
     )
     claims["busy_until"] = np.where(declined, event, busy_until)
     claims = claims[days > world.term("deferred_days", claim_covers["terms"])]

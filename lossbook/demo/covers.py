@@ -5,13 +5,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lossbook.contracts.loans import balance, instalment
+from lossbook.contracts import benefits
+from lossbook.contracts.earning import rule_of_12, unearned_share
+from lossbook.contracts.loans import balance
 from lossbook.core.arrays import Floats, Ints
-from lossbook.core.codes import MONTHLY_COVERS
-from lossbook.core.timescale import MONTH, NEVER, months_later, position
+from lossbook.core.codes import AGES, MONTHLY_COVERS
+from lossbook.core.timescale import MONTH, NEVER, months_later, position, whole_years
 from lossbook.demo.events import DAYS_A_YEAR
-from lossbook.demo.schemes import SCHEMES
-from lossbook.demo.world import LONGEST_CLAIM_DAYS, World, cell_of
+from lossbook.demo.schemes import TARIFF
+from lossbook.demo.world import World, cell_of
 
 #: A cover is not sold to someone this close to its age limit.
 _SHORTEST_COVER_DAYS = 365
@@ -47,16 +49,19 @@ def claim_hazard(world: World, covers: pd.DataFrame, day: Any, cell: Any = None)
 def benefit(world: World, covers: pd.DataFrame, day: Any) -> Floats:
     """The lump sum, or the monthly benefit, for an event on `day`."""
     amounts = covers["benefit_amount"].to_numpy(copy=True)
-    on_loan, monthly = np.isnan(amounts), world.has_cover(covers["terms"], *MONTHLY_COVERS)
-    paid, share = _months_in_force(covers, day), covers["insured_share"].to_numpy()
-    for rows, formula in ((on_loan & monthly, instalment), (on_loan & ~monthly, balance)):
-        amounts[rows] = share[rows] * _of_loan(formula, covers, paid, rows)
+    rows = np.isnan(amounts)
+    amounts[rows] = benefits.benefit(
+        np.nan,
+        world.has_cover(covers["terms"], *MONTHLY_COVERS)[rows],
+        covers["insured_share"].to_numpy()[rows],
+        *_loans(covers, _months_in_force(covers, day), rows),
+    )
     return amounts
 
 
 def claim_cost(world: World, covers: pd.DataFrame, day: Any) -> Floats:
     """The mean cost of a claim on `day`, given that benefits stop when the cover does."""
-    days_left = np.clip(covers["last_day"] - day + 1, 0, LONGEST_CLAIM_DAYS)
+    days_left = np.clip(covers["last_day"] - day + 1, 0, world.longest_claim_days)
     return benefit(world, covers, day) * world.benefits_expected[covers["terms"], days_left]
 
 
@@ -66,20 +71,19 @@ def earning(world: World, covers: pd.DataFrame, day: Any) -> tuple[Floats, Float
     length = (covers["last_day"] - covers["start"] + 1).to_numpy() / DAYS_A_YEAR * 12
     elapsed = (np.asarray(day) + 0.5 - covers["start"].to_numpy()) / DAYS_A_YEAR * 12
     left = length - elapsed
-    level = np.select([world.terms["earning_rule"] == rule for rule in (12, 45)], [1, 0.5], 0)
-    level = level[covers["terms"]]
-    falling = (1 - level) / (length * (length + 1))
-    single_rate = 12 * (level / length + falling * (2 * left + 1))
-    single_unearned = level * left / length + falling * left * (left + 1)
+    single_rate, single_unearned = np.zeros((2, len(covers)))
+    for rule in world.terms["earning_rule"].unique():
+        rows = (world.term("earning_rule", covers["terms"]) == rule) & (period == 0)
+        before, now, after = (
+            unearned_share(rule, left[rows] + months, length[rows]) for months in (0.5, 0, -0.5)
+        )
+        single_rate[rows], single_unearned[rows] = 12 * (before - after), now
 
     number, used = np.divmod(elapsed / np.maximum(period, 1), 1)
-    size = np.ones(len(covers))
-    rows = (world.terms["premium_basis"] == "outstanding_balance").to_numpy()[covers["terms"]]
-    owed = _of_loan(balance, covers, (number * period).astype(np.int64), rows)
-    size[rows] = owed / covers["loan_amount"].to_numpy()[rows]
+    size = _share_of_first_instalment(world, covers, (number * period).astype(np.int64))
     return (
         np.where(period == 0, single_rate, 12 * size / np.maximum(period, 1)),
-        np.where(period == 0, single_unearned, size * (1 - used)),
+        np.where(period == 0, single_unearned, size * rule_of_12(1 - used, 1)),
     )
 
 
@@ -87,13 +91,22 @@ def _months_in_force(covers: pd.DataFrame, day: Any) -> Ints:
     return (position(np.asarray(day, np.int64)) - position(covers["start"].to_numpy())) // MONTH
 
 
-def _of_loan(formula: Any, covers: pd.DataFrame, paid: Ints, rows: np.ndarray) -> Floats:
-    """`balance` or `instalment` of the loans in `rows`, after `paid` instalments."""
-    amount, rate, term, in_fine, deferral = (
-        covers[name].to_numpy()[rows]
-        for name in ("loan_amount", "loan_rate", "term", "in_fine", "deferral_months")
-    )
-    return formula(amount, rate / 12, term, paid[rows], in_fine, deferral)
+def _share_of_first_instalment(world: World, covers: pd.DataFrame, months: Ints) -> Floats:
+    """The premium instalment that falls due `months` after the start, over the one at issue."""
+    size = np.ones(len(covers))
+    rows = (world.terms["premium_basis"] != "level").to_numpy()[covers["terms"]]
+    size[rows] = balance(*_loans(covers, months, rows)) / covers["loan_amount"].to_numpy()[rows]
+    rows = (world.terms["premium_basis"] == "attained_age").to_numpy()[covers["terms"]]
+    age = whole_years(covers["birth"].to_numpy()[rows], covers["start"].to_numpy()[rows])
+    size[rows] *= TARIFF[np.minimum(age + months[rows] // 12, AGES - 1)] / TARIFF[age]
+    return size
+
+
+def _loans(covers: pd.DataFrame, paid: Ints, rows: np.ndarray) -> tuple[Any, ...]:
+    """The arguments of `balance` for the loans in `rows`, after `paid` instalments."""
+    names = ("loan_amount", "loan_rate", "term", "in_fine", "deferral_months", "balloon_amount")
+    amount, rate, term, *structure = (covers[name].to_numpy()[rows] for name in (*names, "linear"))
+    return amount, rate / 12, term, paid[rows], *structure
 
 
 def _tariff(world: World, covers: pd.DataFrame) -> Floats:
@@ -113,5 +126,5 @@ def _tariff(world: World, covers: pd.DataFrame) -> Floats:
         earned += in_force * (rate + lapse * unrefunded * unearned)
     excluded = (covers["at_risk_from"] - covers["start"]).to_numpy() / DAYS_A_YEAR
     claims *= np.exp(-excluded * (lapse / 2 + 1 / years))
-    loss_ratio = np.array([scheme.loss_ratio for scheme in SCHEMES])[covers["scheme"]]
+    loss_ratio = np.array([scheme.loss_ratio for scheme in world.schemes])[covers["scheme"]]
     return np.maximum(np.round(claims / earned / loss_ratio, 2), 0.05)

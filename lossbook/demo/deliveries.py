@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lossbook.core.timescale import days
-from lossbook.demo.schemes import SCHEMES
+from lossbook.demo.schemes import FURTHER_SCHEMES, SCHEMES
 
 #: By partner, what its files hold after its first, which is full.
 DELIVERIES = {"Cassa di Valdoria": "in_force", "Rouléo Finance": "changes"}
@@ -28,7 +28,7 @@ def delivered(now: Extracts, before: Extracts, day: int, kinds: Mapping[str, str
 
     def of_kind(rows: pd.DataFrame, kind: str) -> pd.Series:
         return rows["scheme_id"].isin(
-            [s.scheme_id for s in SCHEMES if kinds.get(s.partner) == kind]
+            [s.scheme_id for s in (*SCHEMES, *FURTHER_SCHEMES) if kinds.get(s.partner) == kind]
         )
 
     policies, claims, payments = (
@@ -36,8 +36,9 @@ def delivered(now: Extracts, before: Extracts, day: int, kinds: Mapping[str, str
     )
     same = {name: _is_among(now[name], before[name]) for name in now}
     has_left = policies["exit_date"].notna() | (days(policies["end_date"]) <= day)
+    is_settled = claims["status"].isin(["closed", "declined"])
     claim_left_out = same["claims"] & (
-        of_kind(claims, "changes") | (of_kind(claims, "in_force") & (claims["status"] != "open"))
+        of_kind(claims, "changes") | (of_kind(claims, "in_force") & is_settled)
     )
     in_part = claims.loc[of_kind(claims, "changes") | of_kind(claims, "in_force"), "claim_id"]
     left_out = {

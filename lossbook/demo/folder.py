@@ -70,7 +70,7 @@ def clear(book: Book) -> None:
                     f"{path} was added or changed since the demo was written.\nClose this book "
                     "as it is with `lossbook run`, or give the demo another folder."
                 )
-        remove(*(root / name for name in ("extracts", "book.yaml", *_OUTPUTS)))
+        remove(*(root / name for name in ("extracts", "tables", "book.yaml", *_OUTPUTS)))
     root.mkdir(parents=True, exist_ok=True)
 
 

@@ -26,14 +26,14 @@ def ledger_entries(history: History, day: int) -> pd.DataFrame:
         np.add.at(totals, (np.searchsorted(ends, when), np.asarray(terms)), np.asarray(amounts))
         return totals[1:-1]
 
-    flows = history.premium_flows(history.covers_known(day), day)
+    flows = history.premium_flows(history.covers_in_accounts(day), day)
     accounts = {
         name: by_period(flows["terms"], days(flows["month"]), flows[name])
         for name in ("written_premium", "refunds", "earned_premium")
     }
-    accounts["commission"] = world.terms["commission_rate"].to_numpy() * (
-        accounts["written_premium"] - accounts["refunds"]
-    )
+    clawback = by_period(flows["terms"], days(flows["month"]), flows["clawback_premium"])
+    rate = (world.terms["commission_rate"] + world.terms["broker_commission_rate"]).to_numpy()
+    accounts["commission"] = rate * (accounts["written_premium"] - accounts["refunds"] - clawback)
     paid_on = claims["terms"].iloc[payments["claim"]]
     accounts["claims_paid"] = by_period(paid_on, payments["day"].to_numpy(), payments["amount"])
     opening_reserves, closing_reserves = (

@@ -9,14 +9,16 @@ from lossbook.core.arrays import Ints
 from lossbook.core.codes import COVERS, PREMIUM_MONTHS
 from lossbook.core.timescale import months_later
 from lossbook.demo.events import DAYS_A_YEAR, earliest, poisson_events
-from lossbook.demo.schemes import COUNTRIES, CURRENCIES, FX, MORTGAGE_SHARES, PRICE_LEVELS, SCHEMES
-from lossbook.demo.world import CONSUMER, LONGEST_CLAIM_DAYS, MORTGAGE, NO_LOAN, World, cell_of
+from lossbook.demo.schemes import COUNTRIES, CURRENCIES, FX, MORTGAGE_SHARES, PRICE_LEVELS
+from lossbook.demo.world import CONSUMER, MORTGAGE, NO_LOAN, World, cell_of
 from lossbook.synthetic.typical import consumer_loans, french_mortgages, income_protection
 
 SALES_GROWTH = 0.05
 #: In a scheme with both loan types, the share of loans whose type is left blank in the extract.
 UNLABELLED_SHARE = 0.45
 REPEAT_BORROWER_SHARE = 0.08
+#: Of a balloon loan, the share of the amount that is left to the end.
+BALLOON_SHARE = 0.35
 _DEATH = COVERS.index("death")
 
 
@@ -46,9 +48,9 @@ def _by_scheme(values: list[Any], scheme: Ints) -> np.ndarray:
 
 
 def _policies(world: World, rng: np.random.Generator, first: int, size: int) -> pd.DataFrame:
-    sizes = np.array([s.size for s in SCHEMES])
-    scheme = np.sort(rng.choice(len(SCHEMES), size, p=sizes / sizes.sum()))
-    mortgages = _by_scheme([MORTGAGE_SHARES.get(s.product, np.nan) for s in SCHEMES], scheme)
+    sizes = np.array([s.size for s in world.schemes])
+    scheme = np.sort(rng.choice(len(world.schemes), size, p=sizes / sizes.sum()))
+    mortgages = _by_scheme([MORTGAGE_SHARES.get(s.product, np.nan) for s in world.schemes], scheme)
     loan_type = np.select(
         [np.isnan(mortgages), rng.random(size) < mortgages], [NO_LOAN, MORTGAGE], CONSUMER
     )
@@ -58,13 +60,15 @@ def _policies(world: World, rng: np.random.Generator, first: int, size: int) -> 
         generators[kind]().sample(len(at), rng).set_index(at) for kind, at in rows.items()
     ).sort_index()
 
-    countries = [COUNTRIES[s.partner] for s in SCHEMES]
+    countries = [COUNTRIES[s.partner] for s in world.schemes]
     scale = _by_scheme([PRICE_LEVELS[c] / FX[CURRENCIES[c]] for c in countries], scheme)
     start = _start_days(world, rng, scheme)
     term = drawn["loan_term_months"].fillna(drawn["term_months"]).to_numpy(np.int64)
     end = months_later(start, term) - 1
     co_borrower = (drawn["co_borrower"] == "yes").to_numpy()
     structure = np.where(loan_type == MORTGAGE, rng.random(size), 1)
+    repayment = _by_scheme([s.repayment or "" for s in world.schemes], scheme)
+    loan_amount = np.round(drawn["loan_amount"].to_numpy() * scale, -2)
     number = first + np.arange(size)
     return pd.DataFrame(
         {
@@ -79,11 +83,17 @@ def _policies(world: World, rng: np.random.Generator, first: int, size: int) -> 
             "start": start,
             "end": end,
             "term": term,
-            "premium_months": _by_scheme([PREMIUM_MONTHS[s.premium_type] for s in SCHEMES], scheme),
+            "premium_months": _by_scheme(
+                [PREMIUM_MONTHS[s.premium_type] for s in world.schemes], scheme
+            ),
             "benefit_amount": np.round(drawn["monthly_benefit"].to_numpy() * scale, -1),
-            "loan_amount": np.round(drawn["loan_amount"].to_numpy() * scale, -2),
+            "loan_amount": loan_amount,
             "loan_rate": np.round(drawn["loan_rate"].to_numpy(), 4),
-            "in_fine": structure < 0.03,
+            "in_fine": (structure < 0.03) & (repayment == ""),
+            "linear": repayment == "linear",
+            "balloon_amount": np.where(
+                repayment == "balloon", np.round(BALLOON_SHARE * loan_amount), 0
+            ),
             "deferral_months": np.where((structure > 0.03) & (structure < 0.1), 12, 0),
             "co_borrower": co_borrower,
             "insured_share": np.where(co_borrower & (rng.random(size) < 0.75), 0.5, 1.0),
@@ -94,7 +104,7 @@ def _policies(world: World, rng: np.random.Generator, first: int, size: int) -> 
 
 def _start_days(world: World, rng: np.random.Generator, scheme: Ints) -> Ints:
     """Sales grow steadily, over the years in which each scheme is sold."""
-    volume = np.exp(-SALES_GROWTH * _by_scheme([s.sold for s in SCHEMES], scheme))
+    volume = np.exp(-SALES_GROWTH * _by_scheme([s.sold for s in world.schemes], scheme))
     years_ago = -np.log(rng.uniform(volume[:, 0], volume[:, 1])) / SALES_GROWTH
     return world.valuation - (years_ago * DAYS_A_YEAR).astype(np.int64)
 
@@ -117,7 +127,7 @@ def _deaths(world: World, rng: np.random.Generator, lives: pd.DataFrame) -> Ints
     """Deaths, insured or not, for as long as one could still end a claim."""
     cell = cell_of(world.first_terms[lives["scheme"]], lives)
     birth, start = lives["birth"].to_numpy(), lives["start"].to_numpy()
-    last = np.full(len(lives), world.horizon + LONGEST_CLAIM_DAYS)
+    last = np.full(len(lives), world.horizon + world.longest_claim_days)
     rows, days = poisson_events(
         rng,
         start,

@@ -2,10 +2,14 @@
 
 # ruff: noqa: E501
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from lossbook.core.codes import AGES, COVERS
 
 CURRENCIES = {"FR": "EUR", "IT": "EUR", "SE": "SEK", "PL": "PLN"}
 FX = {"EUR": 1.0, "SEK": 0.09, "PLN": 0.23}
@@ -25,6 +29,9 @@ COUNTRIES = {
 }
 #: The `scheme_id` of the demo's scheme that is underpriced on purpose.
 LOSS_MAKING_SCHEME = "IT07"
+#: The `premium_table` of the schemes priced by attained age, and its rates: up 6% a year of age.
+TARIFF_FILE = "tables/tariff.csv"
+TARIFF = np.round(0.0002 * 1.06 ** np.arange(AGES), 6)
 
 
 def _monthly(deferred: int, kind: str, limit: int, exclusion: int = 0) -> dict[str, Any]:
@@ -40,6 +47,10 @@ def _monthly(deferred: int, kind: str, limit: int, exclusion: int = 0) -> dict[s
 _DEATH = {"death": {"max_age": 80}}
 _LIFE = _DEATH | {"permanent_disability": {"max_age": 65}}
 _JOB = {"unemployment": _monthly(60, "ED", 12, exclusion=90)}
+_REPAYS_LOAN = {"claim_ends": "policy"}
+_JOINT_DEATH = {"death": _DEATH["death"] | _REPAYS_LOAN}
+_JOINT_LIFE = {cover: terms | _REPAYS_LOAN for cover, terms in _LIFE.items()}
+_RELAPSING = {"disability": _monthly(30, "ED", 36) | {"relapse_days": 60}}
 #: The covers that schemes sell together, with their terms.
 PACKAGES: dict[str, dict[str, dict[str, Any]]] = {
     "home": _DEATH | {"disability": _monthly(90, "ED", 36)},
@@ -57,6 +68,12 @@ PACKAGES: dict[str, dict[str, dict[str, Any]]] = {
         "disability": _monthly(60, "ED", 12),
         "hospitalisation": _monthly(3, "RD", 6),
     },
+    "joint_home": _JOINT_LIFE | _RELAPSING,
+    "joint_invalidity": _JOINT_LIFE | {"invalidity": {"max_age": 65}},
+    "accelerated": _JOINT_DEATH
+    | {"critical_illness": {"exclusion_days": 90, "max_age": 70, "claim_ends": "insured"}}
+    | _RELAPSING,
+    "joint_motor": _JOINT_DEATH | {"critical_illness": {"max_age": 70, "claim_ends": "cover"}},
 }
 #: The share of a product's loans that are mortgages. Income protection has no loan.
 MORTGAGE_SHARES = {
@@ -85,6 +102,8 @@ class Scheme:
     sold: tuple[float, float] = (8, 0)
     #: Claim frequency relative to its partner's other schemes, on top of the random variation.
     risk: float = 1.0
+    #: How its loans are repaid, in place of the usual mix of annuities and a few in fine.
+    repayment: str | None = None
 
 
 _USUAL_TERMS = {
@@ -101,6 +120,10 @@ _CEDED = {"quota_share": 0.5, "reinsurance_commission_rate": 0.33}
 _BALANCE = {"premium_basis": "outstanding_balance"}
 _R78 = {"earning_rule": 78, "refund_rate": 0.9}
 _R45 = {"earning_rule": 45}
+_BY_AGE = {"premium_basis": "attained_age", "premium_table": TARIFF_FILE}
+_POOLED = _PROFIT_SHARE | _CEDED | {"profit_share_pool": "Valmorin", "cedes_profit_share": "yes"}
+_BROKERED = {"broker_commission_rate": 0.08, "clawback_months": 12, "cooling_off_days": 30}
+_WHOLE_NUMBERS = ["max_benefit_months", "relapse_days", "clawback_months", "cooling_off_days"]
 
 # fmt: off
 SCHEMES = (
@@ -128,13 +151,20 @@ SCHEMES = (
     Scheme("PL03", "Ratomir Kredyt", "personal loan", "full", "single", 5, 0.24, 0.45, _R45, sold=(5, 0)),
     Scheme("PL04", "Ratomir Kredyt", "car loan", "sickness", "monthly", 0.4, 0.27, 0.38, sold=(0.6, 0)),
 )
+#: The schemes that `all_contracts` adds.
+FURTHER_SCHEMES = (
+    Scheme("FR09", "Banque Valmorin", "mortgage", "joint_home", "monthly", 8, 0.45, 0.2, _BY_AGE | _POOLED),
+    Scheme("FR10", "Banque Valmorin", "mortgage", "joint_invalidity", "half_yearly", 8, 0.5, 0.2, _BY_AGE | _POOLED, repayment="linear"),
+    Scheme("FR11", "Crédit Aubelune", "personal loan", "accelerated", "half_yearly", 10, 0.4, 0.25, _BALANCE | _BROKERED, repayment="linear"),
+    Scheme("FR12", "Rouléo Finance", "car loan", "joint_motor", "single", 8, 0.3, 0.35, _R45 | _BROKERED | {"refund_rate": 0.9}, repayment="balloon"),
+)
 # fmt: on
 
 
-def schemes_extract() -> pd.DataFrame:
-    """A row per scheme and cover, in the order of `SCHEMES`."""
+def schemes_extract(schemes: Sequence[Scheme] = SCHEMES) -> pd.DataFrame:
+    """A row per scheme and cover, in the order of `schemes`."""
     rows = []
-    for scheme in SCHEMES:
+    for scheme in schemes:
         country = COUNTRIES[scheme.partner]
         mortgages = MORTGAGE_SHARES.get(scheme.product, -1)
         shared = {
@@ -152,4 +182,16 @@ def schemes_extract() -> pd.DataFrame:
         }
         for cover, terms in PACKAGES[scheme.package].items():
             rows.append({"scheme_id": scheme.scheme_id, "cover": cover} | shared | terms)
-    return pd.DataFrame(rows).astype({"max_benefit_months": "Int64"})
+    extract = pd.DataFrame(rows)
+    return extract.astype({name: "Int64" for name in _WHOLE_NUMBERS if name in extract})
+
+
+def covers_sold(terms: pd.DataFrame) -> list[str]:
+    """The covers of a schemes extract. Random factors are drawn for these alone, so that a cover
+    new to Lossbook does not change the book that a seed gives.
+    """
+    return [cover for cover in COVERS if cover in set(terms["cover"])]
+
+
+def tariff_table() -> pd.DataFrame:
+    return pd.DataFrame({"age": np.arange(AGES), "rate": TARIFF})

@@ -62,6 +62,9 @@ def _keys(world: World, covers: pd.DataFrame) -> dict[str, pa.Array]:
 def _policies(world: World, covers: pd.DataFrame) -> pa.Table:
     has_loan = covers["loan_type"] != NO_LOAN
     premium_type = np.searchsorted(list(PREMIUM_MONTHS.values()), covers["premium_months"])
+    has_balloon = covers["balloon_amount"] > 0
+    repayment = np.select([covers["in_fine"], covers["linear"], has_balloon], [1, 2, 3], 0)
+    balloons = {"balloon_amount": _with_nulls(covers["balloon_amount"], has_balloon)}
     return pa.table(
         _keys(world, covers)
         | {
@@ -78,13 +81,14 @@ def _policies(world: World, covers: pd.DataFrame) -> pa.Table:
             "loan_amount": _with_nulls(covers["loan_amount"]),
             "loan_rate": _with_nulls(covers["loan_rate"]),
             "loan_term_months": _with_nulls(covers["term"], has_loan),
-            "repayment": _labels(["annuity", "in_fine"], covers["in_fine"], has_loan),
+            "repayment": _labels(["annuity", "in_fine", "linear", "balloon"], repayment, has_loan),
             "deferral_months": _with_nulls(covers["deferral_months"], has_loan),
             "insured_share": _with_nulls(covers["insured_share"], has_loan),
             "loan_type": _labels(LOAN_TYPES, covers["loan_type"], covers["labelled"]),
             # A corrected premium holds from the start: without this it would be a new version.
             "valid_from": _with_nulls(as_dates(covers["start"]), covers["is_corrected"]),
         }
+        | (balloons if world.all_contracts else {})
     )
 
 
@@ -95,6 +99,7 @@ def _claims(history: History, day: int) -> pa.Table:
         world.term("partner", claims["terms"]) == PARTNER_WITHOUT_RESERVES
     )
     has_end = claims["monthly"] & ~still_open & ~claims["declined"]
+    status = np.select([claims["decided"] > day, still_open, claims["declined"]], [0, 1, 2], 3)
     table = pa.table(
         {"claim_id": identifiers("C", claims["number"])}
         | _keys(world, history.covers.iloc[claims["row"]])
@@ -102,7 +107,7 @@ def _claims(history: History, day: int) -> pa.Table:
             "event_date": as_dates(claims["event"]),
             "reported_date": as_dates(claims["reported"]),
             "end_date": _with_nulls(as_dates(claims["ended"]), has_end),
-            "status": _labels(["closed", "open", "declined"], still_open + 2 * claims["declined"]),
+            "status": _labels(["pending", "open", "declined", "closed"], status),
             "paid": paid_by(claims, history.payments, day),
             "reserve": _with_nulls(
                 case_reserves(world, claims, history.payments, day), ~(unreserved & still_open)

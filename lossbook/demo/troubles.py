@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from lossbook.core.arrays import Bools, Floats, Ints
-from lossbook.core.codes import COVERS
 from lossbook.core.timescale import NEVER, months_later
 from lossbook.demo.events import DAYS_A_YEAR, as_dates
+from lossbook.demo.schemes import covers_sold
 
 #: The standard deviation of the logarithm of a cover's rate, from one calendar year to another.
 _YEAR_EFFECTS = {"unemployment": 0.2, "disability": 0.08, "hospitalisation": 0.08}
@@ -32,15 +32,16 @@ class Troubles:
     ) -> None:
         self.valuation, self.is_on = valuation, rng is not None
         self.partner, partners = pd.factorize(terms["partner"])
-        self.cover = pd.Index(COVERS).get_indexer(terms["cover"])
+        covers = covers_sold(terms)
+        self.cover = pd.Index(covers).get_indexer(terms["cover"])
         self.least_paid = np.ones(len(terms))
-        self.by_year = np.ones((len(COVERS), 400))
+        self.by_year = np.ones((len(covers), 400))
         self.slowness, self.drift = np.ones((2, len(partners)))
         self.mass_lapse, self.claims_from = np.full(len(partners), NEVER), np.zeros(len(partners))
         if rng is None:
             return
         self.least_paid = terms["cover"].map(_LEAST_PAID).fillna(1).to_numpy(float)
-        spread = np.array([[_YEAR_EFFECTS.get(cover, _OTHER_YEAR_EFFECT)] for cover in COVERS])
+        spread = np.array([[_YEAR_EFFECTS.get(cover, _OTHER_YEAR_EFFECT)] for cover in covers])
         self.by_year = rng.lognormal(-(spread**2) / 2, spread, self.by_year.shape)
         self.slowness = rng.lognormal(0, 0.5, len(partners))
         self.drift[rng.choice(len(partners), len(_DRIFTS), replace=False)] = _DRIFTS
@@ -51,7 +52,7 @@ class Troubles:
             )
 
     def year_effect(self, cover: Any, day: Ints) -> Floats:
-        """`cover` is a place in `COVERS`."""
+        """`cover` is a place in `covers_sold`."""
         return self.by_year[cover, as_dates(day).astype("datetime64[Y]").view(np.int64)]
 
     def greatest_year_effect(self, cover: Any) -> Floats:

@@ -8,9 +8,9 @@ import pandas as pd
 from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.core.timescale import days, months_later
 from lossbook.demo.covers import claim_cost, claim_hazard, earning
+from lossbook.demo.endings import ending_hazard, ending_pairs
 from lossbook.demo.events import DAYS_A_YEAR, as_dates
 from lossbook.demo.history import History
-from lossbook.demo.schemes import SCHEMES
 from lossbook.demo.snapshot import identifiers
 from lossbook.demo.world import LOAN_TYPES, NO_LOAN, World, recovery_survival
 
@@ -36,20 +36,27 @@ class Truth:
     #: By scheme_id and policy_id: the `loan_type`, and whether the policy is `labelled` with it.
     loan_types: pd.DataFrame
     #: Every accepted claim so far, reported or not, with its dates, `benefit` and `ultimate` cost.
+    #: A relapse is part of the claim that it continues.
     claims: pd.DataFrame
     #: By scheme and cover, `expected_` and `realised_` claim_count, claims_incurred and
     #: earned_premium of the last snapshot's covers in the next twelve months, and
     #: `realised_claims_this_year`, the cost of those before its end. None unless asked.
     next_year: pd.DataFrame | None
+    #: As `claims`, those that are declined after payment. None without `all_contracts`.
+    paid_in_error: pd.DataFrame | None = None
 
     @property
     def incurred(self) -> pd.DataFrame:
-        """Ultimate `claim_count` and `claims_incurred` by scheme, cover and event `month`."""
-        month = self.claims["event_date"].to_numpy("datetime64[M]").astype("datetime64[s]")
+        """Ultimate `claim_count` and `claims_incurred` by scheme, cover and event `month`.
+
+        Claims declined after payment are in the cost, and not in the count.
+        """
+        claims = pd.concat([self.claims.assign(counts=1), self.paid_in_error])
+        month = claims["event_date"].to_numpy("datetime64[M]").astype("datetime64[s]")
         return (
-            self.claims.assign(month=month)
-            .groupby([*_KEY, "month"], as_index=False, observed=True)["ultimate"]
-            .agg(claim_count="size", claims_incurred="sum")
+            claims.assign(month=month)
+            .groupby([*_KEY, "month"], as_index=False, observed=True)
+            .agg(claim_count=("counts", "count"), claims_incurred=("ultimate", "sum"))
         )
 
 
@@ -61,6 +68,7 @@ class TruthCollector:
         self._totals: list[pd.DataFrame] = []
         self._loan_types: list[pd.DataFrame] = []
         self._claims: list[pd.DataFrame] = []
+        self._paid_in_error: list[pd.DataFrame] = []
 
     def add(self, history: History) -> None:
         world = self._world
@@ -70,13 +78,15 @@ class TruthCollector:
             totals |= _expected(world, covers) | _realised(history, covers)
         self._totals.append(pd.DataFrame(totals))
         self._loan_types.append(_loan_types(world, covers))
-        self._claims.append(_claims_so_far(history))
+        claims = history.claims
+        self._claims.append(_claims_so_far(world, claims[_is_counted(claims)]))
+        self._paid_in_error.append(_claims_so_far(world, claims[claims["paid_in_error"]]))
 
     def truth(self) -> Truth:
         world = self._world
         totals, keys = pd.concat(self._totals).groupby(level=0).sum(), world.terms[_KEY]
         lapses = pd.MultiIndex.from_product(
-            [[s.scheme_id for s in SCHEMES], LOAN_TYPES, range(1, world.lapse.shape[2] + 1)],
+            [[s.scheme_id for s in world.schemes], LOAN_TYPES, range(1, world.lapse.shape[2] + 1)],
             names=["scheme_id", "loan_type", "policy_year"],
         )
         day = np.arange(3 * 365 + 1)
@@ -93,13 +103,17 @@ class TruthCollector:
             continuance=pd.concat(
                 [
                     pd.DataFrame({"cover": c, "days": day, "survival": recovery_survival(c, day)})
-                    for c in MONTHLY_COVERS
+                    for c in world.covers
+                    if c in MONTHLY_COVERS
                 ],
                 ignore_index=True,
             ),
             loan_types=pd.concat(self._loan_types, ignore_index=True),
             claims=pd.concat(self._claims, ignore_index=True),
             next_year=keys.join(totals[outlook]) if self._with_next_year else None,
+            paid_in_error=pd.concat(self._paid_in_error, ignore_index=True)
+            if world.all_contracts
+            else None,
         )
 
 
@@ -124,9 +138,13 @@ def _loan_types(world: World, covers: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _claims_so_far(history: History) -> pd.DataFrame:
-    world, claims = history.world, history.claims
-    claims = claims[~claims["declined"] & (claims["event"] <= world.valuation)]
+def _is_counted(claims: pd.DataFrame) -> pd.Series:
+    """Accepted, and no relapse."""
+    return ~claims["declined"] & (claims["days_before"] == 0)
+
+
+def _claims_so_far(world: World, claims: pd.DataFrame) -> pd.DataFrame:
+    claims = claims[claims["event"] <= world.valuation]
     fx = world.term("fx", claims["terms"])
     return pd.DataFrame(
         {"claim_id": identifiers("C", claims["number"]).to_pandas()}
@@ -134,7 +152,7 @@ def _claims_so_far(history: History) -> pd.DataFrame:
         | {
             "event_date": as_dates(claims["event"]),
             "reported_date": as_dates(claims["reported"]),
-            "end_date": as_dates(claims["ended"]),
+            "end_date": as_dates(claims["finally_ended"]),
             "benefit": claims["benefit"].to_numpy() * fx,
             "ultimate": claims["ultimate"].to_numpy() * fx,
         }
@@ -168,6 +186,7 @@ def _expected(world: World, covers: pd.DataFrame) -> dict[str, np.ndarray]:
     last_claim_day = last_day - world.term("deferred_days", covers["terms"])
     unrefunded = 1 - world.term("refund_rate", covers["terms"])
     in_force, sums = np.ones(len(covers)), np.zeros((3, len(covers)))
+    pairs = ending_pairs(world, covers)
     opening = months_later(world.valuation + 1, np.arange(13))
     for first, last in zip(opening[:-1], opening[1:] - 1, strict=True):
         day = np.minimum((first + np.minimum(last, last_day)) // 2, last_day)
@@ -175,13 +194,16 @@ def _expected(world: World, covers: pd.DataFrame) -> dict[str, np.ndarray]:
         at_risk = np.minimum(last, last_claim_day) - np.maximum(first, covers["at_risk_from"]) + 1
         lapse = world.lapse_hazard(covers["scheme"], covers["loan_type"], start, day)
         death = world.mortality.at(covers["cell"], covers["birth"], covers["underwritten"], day)
-        half_month = np.exp(-(lapse + death) * years / 2)
+        hazard = claim_hazard(world, covers, day)
+        share_at_risk = np.maximum(np.asarray(at_risk), 0) / (last - first + 1)
+        unrefunded_exit = death + ending_hazard(pairs, hazard * share_at_risk)
+        half_month = np.exp(-(lapse + unrefunded_exit) * years / 2)
         in_force *= half_month
-        events = in_force * claim_hazard(world, covers, day) / DAYS_A_YEAR
+        events = in_force * hazard / DAYS_A_YEAR
         rate, unearned = earning(world, covers, day)
         sums[0] += events * np.maximum(at_risk, 0)
         sums[1] += events * np.maximum(at_risk, 0) * claim_cost(world, covers, day)
-        sums[2] += in_force * years * (rate + unearned * (death + lapse * unrefunded))
+        sums[2] += in_force * years * (rate + unearned * (unrefunded_exit + lapse * unrefunded))
         in_force *= half_month
     sums[1] *= world.troubles.mean_share_paid(covers["terms"])
     sums[2] *= covers["premium"].to_numpy()
@@ -193,7 +215,7 @@ def _realised(history: History, covers: pd.DataFrame) -> dict[str, np.ndarray]:
     """Next year's claims and premium as they were simulated."""
     world, claims, fx = history.world, history.claims, history.world.terms["fx"].to_numpy()
     claims = claims[
-        ~claims["declined"] & (claims["event"] > world.valuation) & claims["row"].isin(covers.index)
+        _is_counted(claims) & (claims["event"] > world.valuation) & claims["row"].isin(covers.index)
     ]
     years = as_dates(np.append(claims["event"], world.valuation)).astype("datetime64[Y]")
     is_this_year = years[:-1] == years[-1]

@@ -10,10 +10,10 @@ import pandas as pd
 from lossbook.assumptions import standard_basis
 from lossbook.contracts.deferred_period import days_paid
 from lossbook.core.arrays import Floats, Ints
-from lossbook.core.codes import AGES, COVERS, POLICY_YEARS
+from lossbook.core.codes import AGES, POLICY_YEARS
 from lossbook.core.timescale import days, months_later
 from lossbook.demo.events import mean_years
-from lossbook.demo.schemes import FX, SCHEMES, schemes_extract
+from lossbook.demo.schemes import FURTHER_SCHEMES, FX, SCHEMES, TARIFF, covers_sold, schemes_extract
 from lossbook.demo.troubles import Troubles
 from lossbook.settings.assumptions import AssumptionSettings
 
@@ -35,11 +35,20 @@ _DURATIONS = {
     "disability": (0.6, 75.0),
     "unemployment": (1.1, 230.0),
     "hospitalisation": (0.7, 11.0),
+    "invalidity": (1.0, 12_000.0),
 }
 #: Standard deviations of the logarithm of risk, by cover.
 _PARTNER_SPREAD, _SCHEME_SPREAD = 0.15, 0.2
-#: Past every scheme's benefit limit.
-LONGEST_CLAIM_DAYS = 1300
+#: Past every scheme's benefit limit; and, where one has none, past the end of every cover.
+_LONGEST_LIMIT_DAYS, _LONGEST_COVER_DAYS = 1300, 11_400
+#: What the terms that only some schemes state are for the others.
+_UNSTATED = {
+    "claim_ends": "nothing",
+    "relapse_days": 0,
+    "broker_commission_rate": 0.0,
+    "clawback_months": 0,
+    "cooling_off_days": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -69,7 +78,7 @@ def recovery_survival(cover: str, day: Any) -> Floats:
 class World:
     """The true hazards, lapse rates, claim durations and reporting delays of a demo book.
 
-    Arrays are indexed by scheme (`SCHEMES`), by row of `terms` (a scheme and cover), or by cell.
+    Arrays are indexed by scheme (`schemes`), by row of `terms` (a scheme and cover), or by cell.
     """
 
     def __init__(
@@ -79,6 +88,7 @@ class World:
         frequency_ratio: float,
         mean_delay_days: float,
         troubles: bool = False,
+        all_contracts: bool = False,
     ) -> None:
         rng = np.random.default_rng([seed, 0])
         self.mean_delay_days = mean_delay_days
@@ -86,7 +96,15 @@ class World:
         #: Events are drawn up to twelve months after the last close.
         self.horizon = int(months_later(self.valuation + 1, 12)) - 1
 
-        terms = schemes_extract()
+        self.all_contracts = all_contracts
+        self.schemes = (*SCHEMES, *FURTHER_SCHEMES) if all_contracts else SCHEMES
+        self.longest_claim_days = _LONGEST_COVER_DAYS if all_contracts else _LONGEST_LIMIT_DAYS
+        terms = schemes_extract(self.schemes)
+        for name, unstated in _UNSTATED.items():
+            terms[name] = (
+                terms[name].fillna(unstated).astype(type(unstated)) if name in terms else unstated
+            )
+        self.covers = covers_sold(terms)
         self.terms = terms.assign(fx=terms["currency"].map(FX), segment=terms.index)
         self.scheme = pd.factorize(terms["scheme_id"])[0]
         self.first_terms = np.flatnonzero(np.diff(self.scheme, prepend=-1))
@@ -97,18 +115,18 @@ class World:
 
         partner, cover = (
             pd.factorize(terms["partner"])[0],
-            pd.Index(COVERS).get_indexer(terms["cover"]),
+            pd.Index(self.covers).get_indexer(terms["cover"]),
         )
-        by_partner = _lognormal_factors(rng, _PARTNER_SPREAD, (partner.max() + 1, len(COVERS)))
-        by_scheme = _lognormal_factors(rng, _SCHEME_SPREAD, (len(SCHEMES), len(COVERS)))
+        by_partner = _lognormal_factors(rng, _PARTNER_SPREAD, (partner.max() + 1, len(self.covers)))
+        by_scheme = _lognormal_factors(rng, _SCHEME_SPREAD, (len(self.schemes), len(self.covers)))
         by_scheme *= frequency_ratio * by_partner[partner[self.first_terms]]
-        by_scheme *= np.array([scheme.risk for scheme in SCHEMES])[:, None]
+        by_scheme *= np.array([scheme.risk for scheme in self.schemes])[:, None]
         self._set_hazards(
             by_scheme[self.scheme, cover], by_scheme[self.scheme, 0], valuation_date.year
         )
 
         #: [scheme, loan type, policy year]; the last year repeats.
-        self.lapse = _lognormal_factors(rng, 0.15, (len(SCHEMES), 1, 1)) * np.array(_LAPSES)
+        self.lapse = _lognormal_factors(rng, 0.15, (len(self.schemes), 1, 1)) * np.array(_LAPSES)
         self._set_durations()
 
     def _set_hazards(self, claims: Floats, deaths: Floats, year: int) -> None:
@@ -130,16 +148,17 @@ class World:
         self.incidence = Hazard(true, selection)
 
     def _set_durations(self) -> None:
-        day = np.arange(LONGEST_CLAIM_DAYS + 1)
+        day = np.arange(self.longest_claim_days + 1)
         #: [terms, d]: the benefits due to a claim of `d` days, and the share that last longer.
         self.benefits_due = np.ones((len(self.terms), len(day)))
         self.survival = np.zeros_like(self.benefits_due)
         for row, t in enumerate(self.terms.itertuples()):
             if t.cover in _DURATIONS:
                 due = days_paid(day, t.deferred_days, t.deferred_type) / 30
-                self.benefits_due[row] = np.minimum(due, t.max_benefit_months)
+                limit = np.inf if pd.isna(t.max_benefit_months) else t.max_benefit_months
+                self.benefits_due[row] = np.minimum(due, limit)
                 lasting = recovery_survival(t.cover, np.maximum(day, t.deferred_days))
-                self.survival[row] = lasting / lasting[0] * (due < t.max_benefit_months)
+                self.survival[row] = lasting / lasting[0] * (due < limit)
         #: [terms, d]: the benefits that a claim can expect if it may last `d` days at most.
         self.benefits_expected = self.benefits_due.copy()
         gained = np.cumsum(np.diff(self.benefits_due) * self.survival[:, :-1], axis=1)
@@ -172,7 +191,7 @@ def _cells(terms: pd.DataFrame) -> pd.DataFrame:
         [LOAN_TYPES, SEXES, SMOKERS], names=["loan_type", "sex", "smoker"]
     )
     cells = terms.drop(columns="loan_type").merge(kinds.to_frame(index=False), how="cross")
-    return cells.assign(cell=cells.index)
+    return cells.assign(cell=cells.index, premium_rates=[TARIFF] * len(cells))
 
 
 def _lognormal_factors(rng: np.random.Generator, spread: float, shape: tuple[int, ...]) -> Floats:
