@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lossbook.core import codes
 from lossbook.core.arrays import Bools, Floats, Ints
-from lossbook.core.codes import COVERS
 from lossbook.core.timescale import NEVER, months_later
 from lossbook.demo.events import DAYS_A_YEAR, as_dates
 
 #: The standard deviation of the logarithm of a cover's rate, from one calendar year to another.
+#: The covers that factors are drawn for. One more would change the book that every seed gives.
+COVERS = tuple(cover for cover in codes.COVERS if cover not in codes.INVALIDITY_COVERS)
 _YEAR_EFFECTS = {"unemployment": 0.2, "disability": 0.08, "hospitalisation": 0.08}
 _OTHER_YEAR_EFFECT = 0.04
 #: The least share of its benefit that a claim is paid. The shares up to 1 are equally likely.

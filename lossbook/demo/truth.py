@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.core.codes import INVALIDITY_COVERS, MONTHLY_COVERS
 from lossbook.core.timescale import days, months_later
 from lossbook.demo.covers import claim_cost, claim_hazard, earning
 from lossbook.demo.events import DAYS_A_YEAR, as_dates
@@ -94,6 +94,7 @@ class TruthCollector:
                 [
                     pd.DataFrame({"cover": c, "days": day, "survival": recovery_survival(c, day)})
                     for c in MONTHLY_COVERS
+                    if c not in INVALIDITY_COVERS
                 ],
                 ignore_index=True,
             ),

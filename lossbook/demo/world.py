@@ -10,11 +10,11 @@ import pandas as pd
 from lossbook.assumptions import standard_basis
 from lossbook.contracts.deferred_period import days_paid
 from lossbook.core.arrays import Floats, Ints
-from lossbook.core.codes import AGES, COVERS, POLICY_YEARS
+from lossbook.core.codes import AGES, POLICY_YEARS
 from lossbook.core.timescale import days, months_later
 from lossbook.demo.events import mean_years
 from lossbook.demo.schemes import FX, SCHEMES, schemes_extract
-from lossbook.demo.troubles import Troubles
+from lossbook.demo.troubles import COVERS, Troubles
 from lossbook.settings.assumptions import AssumptionSettings
 
 LOAN_TYPES = ["mortgage", "consumer", "none"]
