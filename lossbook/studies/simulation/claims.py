@@ -43,6 +43,9 @@ from lossbook.studies.simulation.state import (
 #: With one claim at a time, the claim rate of healthy lives is raised to make up for time on claim,
 #: by at most this factor.
 MAX_HEALTHY_RATE_FACTOR = 10.0
+#: Claims that last longer on average, as invalidity does, build up from the close and never reach a
+#: steady share of the time.
+STEADY_MONTHS = 120
 
 
 @inlined
@@ -73,7 +76,8 @@ def prepare_claims(
             rate = -np.log1p(-min(rate, ALMOST_ONE))
         elif model.behaviour.one_claim_at_a_time:
             # The projection's rate is per month of cover, on claim or not.
-            on_claim = rate * model.spells.mean_months[spell_row(life, c, months, model, t)]
+            lasting = model.spells.mean_months[spell_row(life, c, months, model, t)]
+            on_claim = rate * (lasting if lasting <= STEADY_MONTHS else min(lasting, t))
             rate /= max(1 - on_claim, 1 / MAX_HEALTHY_RATE_FACTOR)
         total += rate
         life.claim_hazard[life.offset[c] + t] = total
