@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from lossbook.core.codes import Cover
+from lossbook.core.codes import INVALIDITY_COVERS, Cover
 from lossbook.core.months import MONTH_PATTERN
 from lossbook.settings.extracts import Text
 from lossbook.settings.section import Rate, Section, as_list
@@ -105,12 +105,13 @@ _Item = Annotated[
 #: A scenario is a shock, or a list of shocks and names of other scenarios.
 Scenario = Annotated[list[_Item], BeforeValidator(as_list), Field(min_length=1)]
 
+_DISABILITY: list[Cover] = ["disability", *INVALIDITY_COVERS]
 SHIPPED: dict[str, Shock] = {
     "mortality_up": Shock(mortality=0.14, lapse_added=0.0003),
-    "longevity_level": Shock(cover=["disability"], claim_cost=0.08),
-    "longevity_trend": Shock(cover=["disability"], claim_cost=0.28),
-    "disability_up": Shock(cover=["disability"], incidence=0.25, recoveries=-0.25),
-    "disability_down": Shock(cover=["disability"], incidence=-0.25, recoveries=0.25),
+    "longevity_level": Shock(cover=_DISABILITY, claim_cost=0.08),
+    "longevity_trend": Shock(cover=_DISABILITY, claim_cost=0.28),
+    "disability_up": Shock(cover=_DISABILITY, incidence=0.25, recoveries=-0.25),
+    "disability_down": Shock(cover=_DISABILITY, incidence=-0.25, recoveries=0.25),
     "unemployment_up": Shock(cover=["unemployment"], incidence=0.5),
     "expenses_up": Shock(expenses=0.1),
     "lapses_up": Shock(lapse=0.5),
