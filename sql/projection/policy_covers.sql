@@ -5,10 +5,10 @@ SELECT
     (
         SELECT coalesce(sum((paid + r.reserve) * (
             SELECT arg_max(x.fx, from_month) FROM dated_rates AS x
-            WHERE x.currency = c.currency AND from_month <= event_date
+            WHERE x.currency = c.currency AND from_month <= incurred_on
         ) / c.fx), 0)
         FROM claims JOIN claim_reserves AS r USING (claim_key)
-        WHERE claims.cover_id = v.cover_id AND status <> 'declined'
+        WHERE claims.cover_id = v.cover_id
     ) AS claims_to_date
 FROM policies AS p
 JOIN covers AS v USING (cover_id)

@@ -42,7 +42,6 @@ premiums AS (
 paid_out AS (
     SELECT scheme_id, date_trunc('month', payment_date)::DATE AS month, sum(amount) AS amount
     FROM payments JOIN claims USING (claim_key)
-    WHERE status <> 'declined'
     GROUP BY ALL
 ),
 payment_records AS (
@@ -56,7 +55,7 @@ payment_records AS (
     LEFT JOIN paid_out USING (scheme_id)
     LEFT JOIN (
         SELECT partner, sum(paid) AS paid FROM claims JOIN scheme_partners USING (scheme_id)
-        WHERE status <> 'declined' GROUP BY partner
+        GROUP BY partner
     ) USING (partner)
     WHERE EXISTS (FROM payments)
     GROUP BY partner

@@ -1,11 +1,11 @@
 -- A row per model, country and partner: the back-test's forecast of its year, and what happened.
 WITH reported AS (
-    SELECT segment, count(*) AS claim_count, fsum(k.paid + r.reserve) AS claims_incurred
+    SELECT segment, count(*) FILTER (is_counted) AS claim_count, fsum(k.paid + r.reserve) AS claims_incurred
     FROM claims AS k
     JOIN claim_reserves AS r USING (claim_key)
     JOIN covers AS c USING (cover_id)
     JOIN cells USING (cell)
-    WHERE year(k.event_date) = $year AND year(c.start_date) < $year AND NOT k.is_nil
+    WHERE year(k.incurred_on) = $year AND year(c.start_date) < $year AND NOT k.is_nil
     GROUP BY segment
 ),
 -- IBNR is held by segment and month: the covers in force when the year began take their share of it.

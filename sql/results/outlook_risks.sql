@@ -19,7 +19,7 @@ spans AS (
     UNION ALL BY NAME
     SELECT segment, r.reserve AS open_reserves, r.reserve ** 2 AS open_squares
     FROM claims JOIN claim_reserves AS r USING (claim_key) JOIN covers USING (cover_id) JOIN cells USING (cell)
-    WHERE status = 'open' AND r.reserve > 0 AND year(event_date) = year($valuation_date)
+    WHERE status = 'open' AND r.reserve > 0 AND year(incurred_on) = year($valuation_date)
 ),
 benefits AS (
     SELECT segment, coalesce(benefit_amount, insured_share * loan_amount / loan_term_months * if(

@@ -4,8 +4,8 @@
 WITH previous_costs AS (
     SELECT
         coalesce(new_id, scheme_id) AS scheme_id, cover, coalesce(identifier, claim_id) AS claim_id,
-        count(*) FILTER (status <> 'declined') AS claim_count,
-        coalesce(sum((paid + r.reserve) / fx) FILTER (status <> 'declined'), 0) AS cost
+        count(*) FILTER (is_counted) AS claim_count,
+        coalesce(sum((paid + r.reserve) / fx), 0) AS cost
     FROM previous.claims
     JOIN previous.schemes USING (scheme_id, cover)
     LEFT JOIN previous.claim_reserves AS r USING (claim_key)
@@ -19,9 +19,9 @@ previous_covers AS (
 ),
 costs AS (
     SELECT
-        segment, 12 * year(event_date) + month(event_date) - 1 AS month,
+        segment, 12 * year(incurred_on) + month(incurred_on) - 1 AS month,
         count(*) OVER (PARTITION BY scheme_id, cover, claim_id) AS rows_with_id,
-        coalesce(previous_costs.claim_count / rows_with_id, 1) AS number,
+        coalesce(previous_costs.claim_count / rows_with_id, is_counted::INTEGER) AS number,
         coalesce(previous_costs.cost * fx / rows_with_id, paid + r.reserve) AS amount
     FROM claims
     JOIN covers USING (cover_id)
@@ -31,7 +31,7 @@ costs AS (
     LEFT JOIN previous_covers USING (scheme_id, cover)
     WHERE event_date <= $previous_date AND (
         previous_costs.cost IS NOT NULL
-        OR status <> 'declined' AND (reported_date <= $previous_date OR in_previous_close IS NULL)
+        OR r.reserve NOT NULL AND (reported_date <= $previous_date OR in_previous_close IS NULL)
     )
 )
 SELECT segment, month, sum(number) AS claim_count, sum(amount ORDER BY amount) AS claims_incurred

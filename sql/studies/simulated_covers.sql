@@ -14,7 +14,7 @@ WITH claims_open AS (
 claims_past AS (
     SELECT person_id, count(*) AS past_claims
     FROM claims JOIN covers USING (cover_id)
-    WHERE status <> 'declined' AND $sold_after::DATE IS NULL
+    WHERE is_counted AND $sold_after::DATE IS NULL
     GROUP BY person_id
 ),
 chosen AS (
