@@ -110,7 +110,7 @@ continuance:
   comment: A row per cover, curve, entry age and month since the event.
   columns:
     cover:
-    source: [VARCHAR, "book (fitted to its claims) or table (the user's, with invalidity if given)."]
+    source: [VARCHAR, "book (fitted to its claims), table (the user's, with invalidity if given) or incapacity (that table without it, for schemes with an invalidity cover)."]
     used: *used
     entry_age: [INTEGER, Age at the event. NULL if the curve is for all ages.]
     duration_months: [INTEGER, Months of 30 days since the event.]

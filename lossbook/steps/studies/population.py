@@ -10,6 +10,7 @@ import pandas as pd
 
 from lossbook.assumptions import standard_claim_months
 from lossbook.assumptions.basis import Basis
+from lossbook.assumptions.invalidity import curve_names
 from lossbook.close import Close
 from lossbook.close.database import statement
 from lossbook.contracts.arrays import Terms
@@ -77,16 +78,14 @@ class Population:
         means = standard_claim_months(cells, self.close.settings.assumptions)
 
         @cache
-        def under(cover: str, terms: BenefitTerms, months: float) -> ClaimAnnuity:
-            curve = curves.get(cover) or exponential_continuance(months, terms)
+        def under(name: str, terms: BenefitTerms, months: float) -> ClaimAnnuity:
+            curve = curves.get(name) or exponential_continuance(months, terms)
             return ClaimAnnuity.under(curve.with_recoveries(recoveries), terms)
 
         return [
-            under(cover, terms, 0 if cover in curves else months)
-            if cover in MONTHLY_COVERS
-            else None
-            for cover, terms, months in zip(
-                cells["cover"], benefit_terms(cells), means, strict=True
+            under(name, terms, 0 if name in curves else months) if cover in MONTHLY_COVERS else None
+            for cover, name, terms, months in zip(
+                cells["cover"], curve_names(cells, curves), benefit_terms(cells), means, strict=True
             )
         ]
 
@@ -98,9 +97,11 @@ class Population:
         )
         days_left = np.fmin(claims["last_covered_day"], claims["end_day"]) - claims["elapsed_days"]
         months_left = np.ceil(days_left / _DAYS_IN_A_CALENDAR_MONTH)
+        months_off = (claims["days_off_claim"] / _DAYS_IN_A_CALENDAR_MONTH).round().astype(int)
+        months_on_claim = (claims["months_ago"] - months_off).clip(lower=0)
         running = claims.assign(
-            open_month=claims["months_ago"],
-            open_last=claims["months_ago"] + months_left,
+            open_month=months_on_claim,
+            open_last=months_on_claim + months_left,
             open_entry_age=claims["entry_age"],
         )[claims["is_open"] & claims["monthly"] & (days_left > 0) & (claims["months_ago"] >= 0)]
         to_come = running["benefit"] * _remaining(running, self.spells)

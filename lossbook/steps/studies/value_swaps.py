@@ -12,6 +12,7 @@ import pandas as pd
 from lossbook.assumptions import standard_basis
 from lossbook.assumptions.adjustments import payout_by_cell
 from lossbook.assumptions.basis import Basis, Decrement
+from lossbook.assumptions.invalidity import INCAPACITY
 from lossbook.core.codes import AGES, Cover
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
@@ -22,7 +23,7 @@ from lossbook.steps.assumptions.basis import chosen_inputs, load_basis
 from lossbook.steps.extracts.rate_tables import rate_tables
 from lossbook.steps.projection.flows import run_off_flows
 from lossbook.steps.reserves.continuance import BOOK, stored_curves
-from lossbook.steps.reserves.continuance_tables import read_continuance
+from lossbook.steps.reserves.continuance_tables import read_curves
 from lossbook.steps.studies.population import Population
 from lossbook.steps.studies.value_model import ValueModel
 
@@ -45,9 +46,9 @@ def swaps(population: Population, findings: list[Finding]) -> list[Swap]:
             *population.portfolio.cells["cover"]
         }:
             raise LossbookError(f"{where}: the book has no {min(absent)} cover.\nRemove its table.")
-        curves = {
-            str(c): read_continuance(close, t, findings) for c, t in tables.continuance.items()
-        }
+        curves: dict[str, Continuance] = {}
+        for cover, files in sorted(tables.continuance.items()):
+            curves |= _with_incapacity(read_curves(close, cover, files, findings))
         basis = _on_curves(population, curves)
         if tables.incidence:
             basis = replace(
@@ -91,10 +92,23 @@ def _usual_swaps(population: Population) -> Iterator[Swap]:
         yield Swap("standard continuance", durations, written)
         both = replace(durations, incidence=standard.incidence)
         yield Swap("standard incidence and continuance", both, written)
-    for (cover, source), curve in stored_curves(close).items():
+    stored = stored_curves(close)
+    for (cover, source), curve in stored.items():
+        if cover == INCAPACITY:
+            continue
         if cover not in curves or not np.array_equal(curves[cover].survivors, curve.survivors):
             name = f"{cover} on {'its own curve' if source == BOOK else 'its table'}"
-            yield Swap(name, _on_curves(population, {cover: curve}), curves | {cover: curve})
+            other = _with_incapacity({cover: curve}, stored.get((INCAPACITY, source)))
+            yield Swap(name, _on_curves(population, other), curves | other)
+
+
+def _with_incapacity(
+    curves: dict[str, Continuance], incapacity: Continuance | None = None
+) -> dict[str, Continuance]:
+    """A swap of disability's curve also replaces that of the schemes with an invalidity cover."""
+    if "disability" not in curves:
+        return curves
+    return {INCAPACITY: incapacity or curves["disability"]} | curves
 
 
 def _on_curves(population: Population, curves: Mapping[str, Continuance]) -> Basis:
