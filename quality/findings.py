@@ -18,6 +18,11 @@ NON_PERSONAL_EXTRACTS = ("schemes", "totals", "ledger")
 #: Rejected claims block the close if they are worth more than both these shares: of the claims, and
 #: of the premium.
 MAX_CLAIMS_LOST, MAX_PREMIUM_LOST = 0.05, 0.01
+IPT_BESIDE_PTIA = (
+    "PTIA and IPT are both read as permanent_disability, a lump sum. If IPT pays a monthly "
+    "benefit, set values: {cover: {IPT: invalidity}} under extracts.schemes, extracts.policies and "
+    "extracts.claims in book.yaml."
+)
 
 
 def place(file: str, line: int, column: str | None) -> str:
@@ -43,8 +48,20 @@ def row_findings(close: Close, rules: Rules) -> list[Finding]:
         rule = rules[extract][name]
         if cause := _cause_of_unreadable(close, extract, first):
             rule = replace(rule, remedy=cause)
+        if extract == "schemes" and _repeats_permanent_disability(close, name):
+            rule = replace(rule, remedy=f"{rule.remedy} {IPT_BESIDE_PTIA}")
         findings.append(finding(extract, rule, detail, rows, amount))
     return findings
+
+
+def _repeats_permanent_disability(close: Close, rule: str) -> bool:
+    return rule in ("conflicting_duplicate", "duplicate_row") and bool(
+        close.value(
+            "SELECT count(*) FROM rule_failures JOIN typed_schemes USING (file, line) "
+            "WHERE extract = 'schemes' AND rule = $rule AND cover = 'permanent_disability'",
+            rule=rule,
+        )
+    )
 
 
 def _cause_of_unreadable(close: Close, extract: str, cell: Mapping[str, Any]) -> str | None:

@@ -16,6 +16,7 @@ from lossbook.extracts.labels import code_key, known_codes
 from lossbook.extracts.reader import open_grids, readable
 from lossbook.extracts.rows import RowFilter
 from lossbook.extracts.values import Values
+from lossbook.schema.codes import ALSO_INVALIDITY
 from lossbook.schema.columns import EXTRACTS, Extract
 from lossbook.schema.names import fold, words
 from lossbook.settings.extracts import ExtractSettings
@@ -36,6 +37,10 @@ class FileMapping:
     lacking: list[tuple[str, ...]]
     unread: list[str]
     unknown_codes: dict[str, set[str]] = field(default_factory=dict)
+    #: By scheme, a schemes file's spellings of permanent_disability.
+    lump_sum_codes: dict[str, set[str]] = field(default_factory=dict)
+    #: The spellings of cover that are to be read as invalidity.
+    invalidity_codes: list[str] = field(default_factory=list)
 
     def lines(self) -> list[str]:
         columns = []
@@ -46,15 +51,14 @@ class FileMapping:
                 columns.append(
                     f"{name}: {_yaml_text(header)}" + "  # a guess" * (name in self.guessed)
                 )
-        values = [
-            line
-            for name, codes in self.unknown_codes.items()
-            if 0 < len(codes) <= _MAX_UNKNOWN_CODES
-            for line in (
-                f"# {name}:  # give each code one of {', '.join(self.extract[name].codes)} or null",
-                *(f"#   {_yaml_text(code)}: ..." for code in sorted(codes)),
-            )
-        ]
+        values = []
+        for name, codes in self.unknown_codes.items():
+            proposed = self.invalidity_codes if name == "cover" else []
+            values += yaml_section(name, [f"{_yaml_text(code)}: invalidity" for code in proposed])
+            if 0 < len(codes) <= _MAX_UNKNOWN_CODES:
+                advice = f"# give each code one of {', '.join(self.extract[name].codes)} or null"
+                values.append(f"  #{advice}" if proposed else f"# {name}:  {advice}")
+                values += [f"#   {_yaml_text(code)}: ..." for code in sorted(codes)]
         defaults = [
             f"# {group[0]}: ...  # required: name its header under columns, or give its value"
             for group in self.lacking
@@ -97,6 +101,7 @@ def propose_mapping(folder: Path, settings: ExtractSettings) -> tuple[list[str],
             continue
         for mapping in mappings:
             _add(by_kind[mapping.extract.name], mapping)
+    tasks += _propose_invalidity(by_kind)
     lines = []
     partners: dict[str, list[str]] = defaultdict(list)
     for kind in (kind for kind in EXTRACTS if kind in by_kind):
@@ -128,11 +133,31 @@ def _mapping(file: ExtractFile, grid: Grid) -> FileMapping:
     mapping = FileMapping(extract, [file.origin.name], headers, list(guesses), lacking, unread)
     positions = {name: cells.index(alike[0]) for name, alike in headers.items() if not alike[1:]}
     if positions:
-        mapping.unknown_codes = _unknown_codes(file, grid, positions)
+        _survey_codes(mapping, file, grid, positions)
     return mapping
 
 
-def _unknown_codes(file: ExtractFile, grid: Grid, positions: dict[str, int]) -> dict[str, set[str]]:
+def _propose_invalidity(by_kind: dict[str, list[FileMapping]]) -> list[str]:
+    """Map IPT to invalidity in every extract, if a scheme has it beside PTIA. Returns a task."""
+    either = set(map(code_key, ALSO_INVALIDITY))
+    by_scheme = [codes for m in by_kind.get("schemes", []) for codes in m.lump_sum_codes.values()]
+    beside_ptia = [codes for codes in by_scheme if set(map(code_key, codes)) - either]
+    proposed = sorted({code for codes in beside_ptia for code in codes if code_key(code) in either})
+    if not proposed:
+        return []
+    for mappings in by_kind.values():
+        for mapping in mappings:
+            mapping.invalidity_codes = proposed
+    return [
+        f"A scheme has {', '.join(proposed)} beside PTIA, so book.yaml maps it to invalidity, a "
+        "monthly benefit. Check that no scheme pays it as a lump sum."
+    ]
+
+
+def _survey_codes(
+    mapping: FileMapping, file: ExtractFile, grid: Grid, positions: dict[str, int]
+) -> None:
+    """Fill in the mapping's `unknown_codes` and, for schemes, its `lump_sum_codes`."""
     extract = EXTRACTS[file.origin.extract]
     row_filter = RowFilter(
         file.origin, grid.header, {i: extract[name] for name, i in positions.items()}
@@ -151,7 +176,17 @@ def _unknown_codes(file: ExtractFile, grid: Grid, positions: dict[str, int]) -> 
                 for code in rows.cells[positions[name]].values[:1000].to_pylist()
                 if code.lower() not in Values.blanks and code_key(code) not in known
             )
-    return unknown
+        if extract.name == "schemes" and {"scheme_id", "cover"} <= set(positions):
+            schemes, covers = (rows.cells[positions[name]] for name in ("scheme_id", "cover"))
+            mapped = set(map(code_key, file.settings.values.get("cover", ())))
+            for scheme, code in zip(
+                *(cells.values.take(cells.index).to_pylist() for cells in (schemes, covers)),
+                strict=True,
+            ):
+                cover = known_codes(extract["cover"]).get(code_key(code))
+                if cover == "permanent_disability" and code_key(code) not in mapped:
+                    mapping.lump_sum_codes.setdefault(scheme, set()).add(code)
+    mapping.unknown_codes = unknown
 
 
 def _add(mappings: list[FileMapping], new: FileMapping) -> None:
@@ -163,6 +198,8 @@ def _add(mappings: list[FileMapping], new: FileMapping) -> None:
     twin.files += [name for name in new.files if name not in twin.files]
     for name, codes in new.unknown_codes.items():
         twin.unknown_codes[name] |= codes
+    for scheme, codes in new.lump_sum_codes.items():
+        twin.lump_sum_codes.setdefault(scheme, set()).update(codes)
 
 
 def _partner_and_patterns(mapping: FileMapping, all_of_kind: list[FileMapping]) -> tuple[str, str]:
