@@ -8,6 +8,7 @@ import pandas as pd
 
 from lossbook.assumptions.adjustments import Adjustments
 from lossbook.assumptions.basis import Basis
+from lossbook.assumptions.invalidity import with_passages
 from lossbook.assumptions.on_claim import TYPICAL_AGE, with_time_on_claim
 from lossbook.assumptions.payments import claim_payments
 from lossbook.assumptions.standard import standard_claim_months, standard_rates
@@ -31,11 +32,17 @@ class BasisInputs:
     adjustments: Adjustments | None = None
     #: By scheme, the insured's mean age, at which the share of premiums waived is measured.
     mean_ages: Mapping[str, int] = field(default_factory=dict)
+    #: The rate table of passages from disability to invalidity, if the user's tables chain them.
+    passages: pd.DataFrame | None = None
 
     def build(self, cells: pd.DataFrame, recoveries: Floats | None = None) -> Basis:
         """The basis for `cells`. `recoveries`, by cell, multiplies the rate at which claims end."""
         settings, adjustments = self.settings, self.adjustments
         mortality, incidence, lapse = standard_rates(cells, settings, self.tables, self.year)
+        if self.passages is not None:
+            incidence = with_passages(
+                incidence, cells, self.passages, settings, self.tables, self.year
+            )
         claim_months = standard_claim_months(cells, settings)
         payments, curve = claim_payments(cells, claim_months, self.curves, recoveries)
         basis = Basis(self.year, mortality, incidence, lapse, payments, curve, np.zeros(len(cells)))

@@ -4,9 +4,12 @@ Only mortality is a published table. The rest are orders of magnitude for Europe
 insurance, taken from no study: they let a first close run, and experience then corrects them.
 """
 
+from lossbook.contracts.deferred_period import MAX_MONTHS
 from lossbook.settings.assumptions import Rates
 
 ILLUSTRATIVE = "illustrative default"
+#: As a mean duration: no claim ends before its cover or its benefit limit does.
+TO_THE_COVERS_END = MAX_MONTHS
 
 DEFAULTS = Rates.model_validate(
     {
@@ -38,6 +41,16 @@ DEFAULTS = Rates.model_validate(
                 "by_age": {20: 0.01, 40: 0.015, 60: 0.035, 80: 0.08},
                 "by_deferred_days": {0: 1.0, 7: 0.4, 14: 0.2, 30: 0.08},
                 "claim_months": 1.0,
+                "source": ILLUSTRATIVE,
+            },
+            "invalidity": {
+                "by_age": {20: 0.0002, 30: 0.0004, 40: 0.001, 50: 0.0025, 60: 0.005},
+                "claim_months": TO_THE_COVERS_END,
+                "source": ILLUSTRATIVE,
+            },
+            "partial_invalidity": {
+                "share_of": {"invalidity": 0.4},
+                "claim_months": TO_THE_COVERS_END,
                 "source": ILLUSTRATIVE,
             },
         },

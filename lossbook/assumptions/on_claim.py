@@ -8,11 +8,14 @@ import pandas as pd
 
 from lossbook.assumptions.basis import Basis
 from lossbook.core.arrays import Floats
-from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.core.codes import INVALIDITY_COVERS, MONTHLY_COVERS
 from lossbook.settings.assumptions import AssumptionSettings
 
 #: The age assumed for the insured of a scheme with no exposure yet.
 TYPICAL_AGE = 40
+#: Invalids never reach a steady share: they build up from the sale, and leave with the cover. So
+#: the share on claim is taken as at most this many years' new claims: an order of magnitude.
+YEARS_OF_INVALIDS = 5
 #: Cells that agree on these hold the covers of the same policies.
 SAME_POLICIES = ["scheme_id", "loan_type", "sex", "smoker"]
 
@@ -33,6 +36,8 @@ def with_time_on_claim(
     rate = basis.incidence.by_age * basis.incidence.multiplier[:, None]
     monthly = cells["cover"].isin(MONTHLY_COVERS).to_numpy()[:, None]
     years_paid = basis.payments.sum(axis=2)[basis.curve] / 12 * monthly
+    is_invalidity = cells["cover"].isin(INVALIDITY_COVERS).to_numpy()
+    years_paid[is_invalidity] = np.minimum(years_paid[is_invalidity], YEARS_OF_INVALIDS)
     share_not_on_claim = np.ones_like(rate)
     if settings.exclude_time_on_claim:
         share_not_on_claim = 1 / (1 + rate * (years_paid + _years_unpaid(cells)[:, None] * monthly))

@@ -54,11 +54,15 @@ FREQUENCY = {
     "disability": Usual(0.001, 0.3),
     "unemployment": Usual(0.001, 0.25),
     "hospitalisation": Usual(0.0005, 0.3),
+    "invalidity": Usual(0.00002, 0.05),
+    "partial_invalidity": Usual(0.00001, 0.05),
 }
 CLAIM_MONTHS = {
     "disability": Usual(0.25, 84, "months"),
     "unemployment": Usual(0.5, 24, "months"),
     "hospitalisation": Usual(0.02, 4, "months"),
+    "invalidity": Usual(12, 600, "months"),
+    "partial_invalidity": Usual(12, 600, "months"),
 }
 _FACTOR, _GROWTH, _INTEREST = Usual(0.02, 4), Usual(-1, 0.75), Usual(-0.03, 0.15)
 _STRESS, _CHANGE, _ADDED = Usual(-1, 2), Usual(-1, 0.75), Usual(-0.5, 0.5)

@@ -1,4 +1,4 @@
-"""The seven covers (insured risks), and the other codes that every stage shares."""
+"""The covers (insured risks), and the other codes that every stage shares."""
 
 from typing import Literal, get_args
 
@@ -10,11 +10,16 @@ Cover = Literal[
     "disability",
     "unemployment",
     "hospitalisation",
+    "invalidity",
+    "partial_invalidity",
 ]
+#: A cover's place here numbers its stream of random draws, so a new one goes at the end.
 COVERS: tuple[Cover, ...] = get_args(Cover)
 DEATH_COVERS = COVERS[:2]
 LUMP_SUM_COVERS = COVERS[:4]
 MONTHLY_COVERS = COVERS[4:]
+#: The monthly benefits that normally run to the cover's end.
+INVALIDITY_COVERS = COVERS[7:]
 
 LoanType = Literal["mortgage", "consumer", "none"]
 #: Benefits run from the end of the deferred period (E) or retroactively from the first day (R), and

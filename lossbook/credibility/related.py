@@ -9,6 +9,8 @@ RELATED_COVERS = {
     "permanent_disability": ["death"],
     "critical_illness": ["death", "disability"],
     "hospitalisation": ["disability"],
+    "invalidity": ["disability"],
+    "partial_invalidity": ["disability"],
 }
 
 

@@ -22,7 +22,11 @@ COVER = _codes(
     disability="ITT, IT, incapacité, incapacité de travail, arrêt de travail, temporary disability",
     unemployment="PE, chômage, perte d'emploi, perte emploi",
     hospitalisation="hospitalization, hospi",
+    invalidity="total invalidity, rente invalidité, rente d'invalidité",
+    partial_invalidity="IPP, invalidité partielle, invalidité permanente partielle",
 )
+#: Spellings of permanent_disability that mean the monthly benefit in a scheme that has another.
+ALSO_INVALIDITY = spellings("IPT, invalidité, invalidité permanente")
 SEX = _codes(
     M="male, man, H, homme, masculin, Mr, monsieur",
     F="female, woman, femme, féminin, Mme, madame, Mlle, Mrs, Ms",
@@ -57,6 +61,8 @@ LOAN_TYPE = _codes(
 )
 STATUS = _codes(
     open="ouvert, en cours",
+    pending="under review, en attente, en instruction, en cours d'instruction, à l'étude, "
+    "en suspens, en attente de pièces",
     closed="settled, clos, clôturé, fermé, terminé",
     declined="rejected, refused, denied, refusé, rejeté",
 )

@@ -174,10 +174,10 @@ CLAIMS = Extract("claims", "a row per claim", (
     _column("scheme_id", "identifier", "Needed where partners reuse a policy number.", _SCHEME),
     _column("insured_id", "identifier", "Needed where co-borrowers share a policy.", _INSURED),
     _column("cover*", codes.COVER, "The cover claimed on.", _COVER),
-    _column("event_date*", "date", "The day of the death, accident or first day off work.", "loss date, date loss, occurrence date, date survenance, dt survenance, date sinistre"),
+    _column("event_date*", "date", "The day of the death, accident, first day off work or start of invalidity.", "loss date, date loss, occurrence date, date survenance, dt survenance, date sinistre"),
     _column("reported_date", "date", "The day the insurer was told.", "report date, notification date, date déclaration, dt déclaration"),
     _column("end_date", "date", "The last day of a monthly benefit's claim.", "date fin, dt fin, date reprise"),
-    _column("status", codes.STATUS, "Declined claims count for nothing.", "claim status, statut, état, statut sinistre, état sinistre"),
+    _column("status", codes.STATUS, "A pending claim counts as open, and ends no cover. A declined one costs what was paid, and is not counted.", "claim status, statut, état, statut sinistre, état sinistre"),
     _column("paid*", "amount", "Paid to date; recoveries may make it negative.", "paid amount, amount paid, paid to date, payé, réglé, montant payé, montant réglé"),
     _column("reserve", "amount", "Still to pay; estimated if blank.", "case reserve, provision, PSAP"),
 ), required=True, file_names=spellings("claim, sinistres"))

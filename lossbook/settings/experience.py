@@ -8,7 +8,9 @@ from lossbook.core.codes import Cover
 from lossbook.settings.extracts import Text
 from lossbook.settings.section import Month, Rate, Section, Share, as_list, as_month, is_unset
 
-MonthlyCover = Literal["disability", "unemployment", "hospitalisation"]
+MonthlyCover = Literal[
+    "disability", "unemployment", "hospitalisation", "invalidity", "partial_invalidity"
+]
 PRIOR_MONTHS = 24
 #: In place of a month: the data has no gap, whatever it seems to show.
 COMPLETE = "complete"
@@ -98,7 +100,8 @@ class ContinuanceTable(Section):
     to_invalidity: str | None = None
     """File of passages to invalidity by entry age and month, out of the same entrants."""
     invalidity: str | None = None
-    """File of invalids left by age at passage (rows) and year (columns y0, y1...)."""
+    """File of invalids left by age at passage (rows) and year (columns y0, y1...). In a scheme that
+    has an invalidity cover, these two tables serve that cover and not disability."""
     use: bool = True
     """false shows the table in the comparison of reserves, and uses it for nothing else."""
 

@@ -10,6 +10,7 @@ import pandas as pd
 from lossbook.assumptions.adjustments import Adjustments
 from lossbook.assumptions.basis import Basis, Decrement
 from lossbook.assumptions.builder import BasisInputs
+from lossbook.assumptions.invalidity import PASSAGES
 from lossbook.assumptions.overrides import tables_named, with_defaults
 from lossbook.close import Close
 from lossbook.core.arrays import Floats
@@ -17,6 +18,7 @@ from lossbook.core.findings import Finding
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.extracts.rate_tables import rate_tables
 from lossbook.steps.reserves.continuance import curves_in_use
+from lossbook.steps.reserves.continuance_tables import read_passage_rates
 
 #: `Adjustments` is stored as a table for each of its fields.
 ADJUSTMENT_TABLES = [field.name for field in fields(Adjustments)]
@@ -66,11 +68,13 @@ def store_basis(close: Close, basis: Basis) -> None:
 
 
 def store_rate_tables(close: Close) -> list[Finding]:
-    """Write `standard_tables`: every rate table that the assumptions name."""
+    """Write `standard_tables`: every rate table that the assumptions name, and `PASSAGES`."""
     findings: list[Finding] = []
     read = rate_tables(close.book.root, close.settings.extracts.tables, findings)
     names = tables_named(with_defaults(close.settings.assumptions))
     tables = [read(name).assign(name=name) for name in names]
+    if (passages := read_passage_rates(close)) is not None:
+        tables.append(passages.assign(name=PASSAGES))
     close.write("standard_tables", pd.concat(tables) if tables else pd.DataFrame({"name": [""]}))
     return list(dict.fromkeys(findings))
 
@@ -78,10 +82,12 @@ def store_rate_tables(close: Close) -> list[Finding]:
 def standard_inputs(close: Close) -> BasisInputs:
     """The settings and rate tables alone, with nothing from the book's experience."""
     tables = close.read("standard_tables")
+    passages = tables[tables["name"] == PASSAGES]
     return BasisInputs(
         close.settings.assumptions,
         lambda name: tables[tables["name"] == name],
         close.valuation_date.year,
+        passages=passages if len(passages) else None,
     )
 
 

@@ -187,7 +187,8 @@ def _study_parts(
     parts = [exposure_study(as_lives(shard), window) for shard in covers]
     event_day, end_day = days(claims["event_date"]), days(claims["end_date"])
     claimed = as_lives(Covers.from_frame(claims))
-    parts.append(claims_study(claimed, event_day, window))
+    is_new = claims["is_counted"].to_numpy(bool)
+    parts.append(claims_study(claimed.take(is_new), event_day[is_new], window))
     if close.settings.assumptions.exclude_time_on_claim:
         is_monthly = cells["cover"].isin(MONTHLY_COVERS).to_numpy()[claimed.cell]
         parts.append(
@@ -226,7 +227,7 @@ def _override_findings(experience: Experience) -> list[Finding]:
 
 
 def _nil_findings(close: Close) -> list[Finding]:
-    if not (count := close.value("SELECT count(*) FROM claims WHERE is_nil")):
+    if not (count := close.value("SELECT count(*) FROM claims WHERE is_nil AND is_counted")):
         return []
     message = (
         f"{counted(count, 'claim')} for a monthly benefit closed with nothing paid, within the "

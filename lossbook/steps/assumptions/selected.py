@@ -5,6 +5,7 @@ import pandas as pd
 
 from lossbook.assumptions.adjustments import Adjustments, payout_by_cell
 from lossbook.assumptions.basis import Basis
+from lossbook.assumptions.invalidity import PASSAGES, follows_passages
 from lossbook.assumptions.on_claim import TYPICAL_AGE
 from lossbook.assumptions.overrides import rate_of
 from lossbook.assumptions.standard import cell_rates
@@ -16,6 +17,7 @@ from lossbook.steps.assumptions.basis import (
     ADJUSTMENT_TABLES,
     chosen_inputs,
     load_basis,
+    standard_inputs,
     store_basis,
 )
 from lossbook.steps.assumptions.experience import Experience
@@ -72,6 +74,8 @@ def _mart(
         standard_source=[rate_of(*pair).source or "book.yaml" for pair in rates],
         claim_months_source=claim_payment_sources(close, cells),
     )
+    if standard_inputs(close).passages is not None:
+        sources.loc[follows_passages(cells, settings), "standard_source"] = PASSAGES
     rows = rows.join(sources.groupby(SCHEME).agg(lambda texts: "; ".join(sorted(set(texts)))))
     payout = (
         payout_by_cell(adjustments.payout_factors, cells) if settings.basis == "experience" else 1.0

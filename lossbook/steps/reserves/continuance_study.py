@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from lossbook.assumptions.invalidity import INCAPACITY
 from lossbook.close import Close
 from lossbook.contracts.deferred_period import DAYS_A_MONTH, MAX_MONTHS
 from lossbook.core.codes import MONTHLY_COVERS
@@ -18,7 +19,7 @@ from lossbook.steps.reserves.continuance_findings import (
     payment_findings,
     table_findings,
 )
-from lossbook.steps.reserves.continuance_tables import read_continuance
+from lossbook.steps.reserves.continuance_tables import read_curves
 
 
 def study_continuance(close: Close) -> list[Finding]:
@@ -27,9 +28,9 @@ def study_continuance(close: Close) -> list[Finding]:
     on_experience = close.settings.assumptions.basis == "experience"
     _, all_claims = claims_by_segment(close, accepted_claims(close).query("has_policy"))
     schemes = close.read("schemes")
-    curves: Curves = {}
     findings: list[Finding] = []
-    used, estimates, factors = {}, [], []
+    curves, used = _users_curves(close, set(schemes["cover"]), findings)
+    estimates, factors = [], []
     for cover in sorted(set(schemes["cover"]) & set(MONTHLY_COVERS)):
         claims, terms = all_claims[all_claims["cover"] == cover], schemes[schemes["cover"] == cover]
         durations = spells(claims)
@@ -41,11 +42,7 @@ def study_continuance(close: Close) -> list[Finding]:
             curves[cover, BOOK] = curve
             estimates.append(_estimates(observed, curve).assign(cover=cover))
             if on_experience:
-                used[cover] = BOOK
-        if table := settings.tables.get(cover):
-            curves[cover, TABLE] = read_continuance(close, table, findings)
-            if table.use:
-                used[cover] = TABLE
+                used.setdefault(cover, BOOK)
 
         if used.get(cover) == TABLE:
             findings += table_findings(cover, curves[cover, TABLE], terms)
@@ -68,10 +65,32 @@ def study_continuance(close: Close) -> list[Finding]:
                 factors.append(
                     rows.assign(cover=cover, source=source, used=used.get(cover) == source)
                 )
+    if (INCAPACITY, TABLE) in curves:
+        rows = _factors(curves[INCAPACITY, TABLE], close.settings.reserving.discount_rate)
+        factors.append(rows.assign(cover="disability", source=INCAPACITY, used=INCAPACITY in used))
     store_curves(close, curves, used)
     close.write_if_any("continuance_estimates", estimates)
     close.write_if_any("continuance", factors)
     return findings
+
+
+def _users_curves(
+    close: Close, covers: set[str], findings: list[Finding]
+) -> tuple[Curves, dict[str, str]]:
+    """The curves of the user's tables, and the names of those in use. Adds to `findings`.
+
+    Where invalidity is a cover, a chain from disability gives it a curve unless it has its own.
+    """
+    tables = close.settings.experience.continuance.tables
+    found: dict[str, tuple[Continuance, bool]] = {}
+    # A later table replaces an earlier: those in use come last, and disability before invalidity.
+    for cover, files in sorted(tables.items(), key=lambda item: (item[1].use, item[0])):
+        read = read_curves(close, cover, files, findings) if cover in covers else {}
+        for name, curve in read.items():
+            if name == cover or "invalidity" in covers:
+                found[name] = curve, files.use
+    curves = {(name, TABLE): curve for name, (curve, _) in found.items()}
+    return curves, {name: TABLE for name, (_, use) in found.items() if use}
 
 
 def _estimates(observed: pd.DataFrame, curve: Continuance) -> pd.DataFrame:

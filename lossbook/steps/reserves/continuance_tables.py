@@ -1,10 +1,13 @@
 """Reading a user's continuance tables: a row per entry age, a column per month or year."""
 
 import re
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from lossbook.assumptions.invalidity import INCAPACITY, passage_rates
 from lossbook.close import Close
 from lossbook.contracts.deferred_period import DAYS_A_MONTH
 from lossbook.core.arrays import Floats, Ints
@@ -23,15 +26,54 @@ LAYOUT = (
 )
 
 
+class Chain(NamedTuple):
+    """The three tables that lead from incapacity to invalidity, for `chain_invalidity`."""
+
+    incapacity: Continuance
+    passages: Floats
+    invalidity: Continuance
+
+
+def read_passage_rates(close: Close) -> pd.DataFrame | None:
+    """The rate table of passages, if invalidity is a cover and disability's table leads to it."""
+    files = close.settings.experience.continuance.tables.get("disability")
+    is_needed = close.value("SELECT count(*) FROM cells WHERE cover = 'invalidity'")
+    # The continuance study reads the same files, and reports their findings.
+    chain = _read_chain(close, files, []) if is_needed and files and files.use else None
+    if chain is None:
+        return None
+    sold = close.execute("SELECT DISTINCT deferred_days FROM cells").df()["deferred_days"].dropna()
+    days = sorted({*map(int, sold), *range(0, 361, DAYS_A_MONTH)})
+    return passage_rates(chain.incapacity, chain.passages, days)
+
+
 def read_continuance(close: Close, files: ContinuanceTable, findings: list[Finding]) -> Continuance:
     """The table's curve, chained with invalidity if that is given. Adds to `findings`."""
+    if chain := _read_chain(close, files, findings):
+        return chain_invalidity(*chain)
+    return _survivors(_read(close, files.table, findings), files.table, 1)[0]
 
-    def read(name: str) -> pd.DataFrame:
-        return read_table(close.book.root / name, close.settings.extracts.tables, findings=findings)
 
-    incapacity, entrants = _survivors(read(files.table), files.table, 1)
+def read_curves(
+    close: Close, cover: str, files: ContinuanceTable, findings: list[Finding]
+) -> dict[str, Continuance]:
+    """By name, the cover's curve and, if it is disability's chain, those of its two states."""
+    chain = _read_chain(close, files, findings) if cover == "disability" else None
+    if chain is None:
+        return {cover: read_continuance(close, files, findings)}
+    states = {INCAPACITY: chain.incapacity, "invalidity": chain.invalidity}
+    return {cover: chain_invalidity(*chain)} | states
+
+
+def _read(close: Close, name: str, findings: list[Finding]) -> pd.DataFrame:
+    return read_table(close.book.root / name, close.settings.extracts.tables, findings=findings)
+
+
+def _read_chain(close: Close, files: ContinuanceTable, findings: list[Finding]) -> Chain | None:
     if files.to_invalidity is None or files.invalidity is None:
-        return incapacity
+        return None
+    read = partial(_read, close, findings=findings)
+    incapacity, entrants = _survivors(read(files.table), files.table, 1)
     ages, months, passages = _grid(read(files.to_invalidity), files.to_invalidity, 1)
     if not np.array_equal(months, np.arange(len(months))):
         raise LossbookError(
@@ -45,7 +87,7 @@ def read_continuance(close: Close, files: ContinuanceTable, findings: list[Findi
             "Give both tables for the same number of entrants."
         )
     invalidity, _ = _survivors(read(files.invalidity), files.invalidity, 12)
-    return chain_invalidity(incapacity, shares, invalidity)
+    return Chain(incapacity, shares, invalidity)
 
 
 def _survivors(rows: pd.DataFrame, name: str, usual_months: int) -> tuple[Continuance, Floats]:

@@ -46,7 +46,7 @@ SELECT
     if(p.repayment = 'in_fine', NULL, nullif(balloon_amount, 0) * fx) AS balloon_amount,
     deferral_months, insured_share, loan_type, file, line,
     valid_from, o.is_first_cover, row_id, owner AS partner,
-    8 * row_id + list_position(getvariable('covers'), o.cover) AS entry
+    len(getvariable('covers')) * row_id + list_position(getvariable('covers'), o.cover) AS entry
 FROM policy_facts p
 JOIN offers o ON o.scheme_id = p.scheme_id AND o.starts_from = p.starts_from
     AND o.named = coalesce(p.cover, '*') AND age_at_start >= o.from_age AND age_at_start < o.to_age
