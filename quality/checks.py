@@ -16,12 +16,12 @@ from lossbook.steps.history.declared import write_declared_deliveries
 from lossbook.steps.history.premiums_on_balance import keep_premiums_on_schedule
 from lossbook.steps.history.previous_close import VERSION_COLUMNS, previous_tables
 from lossbook.steps.history.recognition import recognise_identifiers
+from quality.claim_conflicts import claim_conflicts, partial_invalidity_in_full
 from quality.completeness import (
     MIN_POLICY_YEARS_WITHOUT_EXIT,
     carried_schemes,
     completeness_findings,
 )
-from quality.ending_claims import ending_claim_findings
 from quality.expectations import CheckError
 from quality.findings import book_findings, row_findings
 from quality.quarantine import quarantine, view_with_defaults
@@ -55,14 +55,15 @@ _STEPS: dict[str, tuple[list[str], list[Step]]] = {
             keep_premiums_on_schedule,
             *("TABLE policy_deliveries", "RUN middle_day", "TABLE absent_covers"),
             *("VIEW merged_covers", "TABLE cover_numbers", "policies", "cover_versions"),
-            "rejected_covers",
+            *("rejected_covers", partial_invalidity_in_full),
         ],
     ),
     "claims": (
         ["TABLE claim_matches", "TABLE claim_facts"],
         [
-            *("TABLE known_claims", "TABLE claim_deliveries", "claims", "RUN inferred_exits"),
-            *("TABLE ending_claims", "RUN exits_by_claim", ending_claim_findings),
+            *("TABLE known_claims", "TABLE claim_deliveries", "claims", "VIEW claims_with_terms"),
+            *("RUN relapses", "RUN passages_to_invalidity", "RUN inferred_exits"),
+            *("TABLE ending_claims", "RUN exits_by_claim", claim_conflicts),
         ],
     ),
     "payments": (["TABLE payment_facts"], ["payments", "rejected_payments"]),

@@ -1,25 +1,28 @@
-"""Warnings that a cover outlives a claim that should have ended it."""
+"""Findings on claims that contradict one another or a cover's end, and on invalidity benefits."""
 
 from lossbook.close import Close
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted, listed
-
-_MESSAGES = {
-    "cover_runs_on": "Cover runs on after {claims} of {schemes} paid a lump sum, so premiums and "
-    "claims are still projected on it. Give the exits, or say what the claim ends in the scheme's "
-    "claim_ends: nothing, cover, insured or policy.",
-    "claim_after_ending_claim": "The cover of {claims} of {schemes} had been ended by an earlier "
-    "claim. The cost is counted. Check whether it is owed, and the scheme's claim_ends.",
-}
+from quality.findings import finding
+from quality.rules import rules_for
 
 
-def ending_claim_findings(close: Close) -> list[Finding]:
-    findings = []
-    for rule, rows in close.query("cover_after_claims").groupby("rule"):
-        count = int(rows["claims"].sum())
-        message = _MESSAGES[str(rule)].format(
-            claims=counted(count, "claim"), schemes=listed(list(rows["scheme_id"]))
-        )
-        amount = float(rows["amount"].sum())
-        findings.append(Finding("claims", str(rule), message, row_count=count, amount=amount))
+def claim_conflicts(close: Close) -> list[Finding]:
+    """These rules need the claims of earlier closes too, so they are not about one row."""
+    rules, findings = rules_for(close.settings.quality)["claims"], []
+    for name, rows in close.query("claim_conflicts").groupby("rule"):
+        count, amount = int(rows["claims"].sum()), float(rows["amount"].sum())
+        detail = f"{counted(count, 'claim')} of {listed(list(rows['scheme_id']))}"
+        findings.append(finding("claims", rules[str(name)], detail, count, amount))
     return findings
+
+
+def partial_invalidity_in_full(close: Close) -> list[Finding]:
+    """Contracts usually pay a part of the instalment, and only the extract can say which."""
+    rows = close.query("partial_invalidity_in_full")
+    if rows.empty:
+        return []
+    rule = rules_for(close.settings.quality)["policies"]["partial_invalidity_in_full"]
+    count = int(rows["covers"].sum())
+    detail = f"{counted(count, 'cover')} of {listed(list(rows['scheme_id']))}"
+    return [finding("policies", rule, detail, count, None)]

@@ -36,7 +36,8 @@ _ADDED_IN_FORMAT_3 = {
     "typed_policies policies cover_versions rejected_covers": "balloon_amount DOUBLE",
     "covers dated_covers premium_changes": "linear BOOLEAN DEFAULT false, "
     "balloon_amount DOUBLE DEFAULT 0, ended_by INTEGER[]",
-    "claims": "is_pending BOOLEAN DEFAULT false",
+    "claims": "is_pending BOOLEAN DEFAULT false, relapse_of INTEGER, "
+    "days_off_claim INTEGER DEFAULT 0, passed_on DATE",
     "actual_flows run_off_flows new_business_flows totals_flows rejected_flows performance "
     "segment_performance": "clawback_premium DOUBLE DEFAULT 0",
 }

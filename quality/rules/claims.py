@@ -131,8 +131,8 @@ _WARNINGS = [
     QualityRule(
         "declined_with_amount",
         "warning",
-        "a declined claim has a payment or a reserve, which counts for nothing",
-        "Correct the status if the claim was accepted.",
+        "a declined claim has a payment, which counts as a cost, or a reserve, which does not",
+        "Correct the status if the claim was accepted. Take recoveries off paid.",
         each("paid reserve", "NOT is_accepted AND {0} <> 0"),
     ),
     QualityRule(
@@ -174,8 +174,8 @@ _WARNINGS = [
         "dead_but_in_force",
         "warning",
         "the insured has died, but the cover is still in force and is projected",
-        "Give the policy its exit_date.",
-        {"policy_id": "is_death AND last_covered > $valuation_date"},
+        "Give the policy its exit_date, or the scheme its claim_ends.",
+        {"policy_id": "is_death AND last_covered > $valuation_date AND NOT ends_its_cover"},
     ),
     QualityRule(
         "payments_differ",

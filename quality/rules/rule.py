@@ -96,7 +96,7 @@ def column_rules(extract: Extract, severity: Severity = "rejected") -> list[Qual
         QualityRule(
             "unknown_cover",
             severity,
-            "the cover is not one of the seven",
+            "the cover is not known",
             map_code,
             unreadable(covers),
             unusable=True,

@@ -43,6 +43,13 @@ POLICIES = [
         "a partner's policies used to start or exit often, and none does in the close's month",
         "Check that its file is this month's, and that the folder is named for the right month.",
     ),
+    QualityRule(
+        "partial_invalidity_in_full",
+        "warning",
+        "partial invalidity is costed at the whole instalment, or at the benefit of invalidity",
+        "If it pays a part, give that cover its own rows, with that insured_share or "
+        "benefit_amount.",
+    ),
 ]
 
 CLAIMS = [
@@ -60,6 +67,40 @@ CLAIMS = [
         "Correct them. If their policies are missing because a partner sends only those in force, "
         "say so in book.yaml, as in deliveries: {PARTNER: in_force}. To close without them, set "
         "quality.severity.claims.lost_claims to warning.",
+    ),
+    QualityRule(
+        "cover_runs_on",
+        "warning",
+        "cover runs on after a lump sum was paid, so premiums and claims are still projected on it",
+        "Give the exits, or say what the claim ends in the scheme's claim_ends: nothing, cover, "
+        "insured or policy.",
+    ),
+    QualityRule(
+        "claim_after_ending_claim",
+        "warning",
+        "an earlier claim had ended the cover, and the later one's cost is counted",
+        "Check whether it is owed, and the scheme's claim_ends.",
+    ),
+    QualityRule(
+        "relapse_unknown",
+        "warning",
+        "the cover's previous claim has no end_date, so what may be a relapse counts as a new "
+        "claim, with its own deferred period and limit",
+        "Give the earlier claim its end_date.",
+    ),
+    QualityRule(
+        "relapse_past_limit",
+        "warning",
+        "a claim and its relapses together are paid and reserved for more than max_benefit_months",
+        "Check the reserve, which stands as given, and the scheme's relapse_days.",
+    ),
+    QualityRule(
+        "claim_overlaps_invalidity",
+        "warning",
+        "a disability or partial invalidity claim runs on after the insured's invalidity starts. "
+        "An estimated reserve stops there, but what is paid or given as a reserve counts on both",
+        "End the earlier claim, and give the day on which invalidity starts as the later one's "
+        "event_date.",
     ),
 ]
 

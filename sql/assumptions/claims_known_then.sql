@@ -4,6 +4,7 @@ SELECT * REPLACE (
     CASE WHEN end_date <= $as_of THEN end_date END AS end_date,
     CASE WHEN end_date > $as_of AND status <> 'declined' THEN 'open' ELSE status::VARCHAR END AS status,
     is_nil AND coalesce(end_date <= $as_of, true) AS is_nil,
+    CASE WHEN passed_on <= $as_of THEN passed_on END AS passed_on,
     least(known_on, $as_of) AS known_on
 )
 FROM claims

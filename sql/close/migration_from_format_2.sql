@@ -8,3 +8,6 @@ CREATE TABLE premium_rates (
 ALTER TABLE covers ALTER exit_reason TYPE ENUM ('lapse', 'death', 'other', 'partner_ended', 'claim');
 ALTER TABLE dated_covers ALTER exit_reason TYPE ENUM ('lapse', 'death', 'other', 'partner_ended', 'claim');
 ALTER TABLE premium_changes ALTER exit_reason TYPE ENUM ('lapse', 'death', 'other', 'partner_ended', 'claim');
+CREATE OR REPLACE TABLE claims AS
+SELECT * REPLACE (if(status = 'declined', 0, reserve) AS reserve), status <> 'declined' AS is_counted, event_date AS incurred_on
+FROM claims;

@@ -34,11 +34,10 @@ rejected AS (
 claim_changes AS (
     SELECT
         e.partner, was.scheme_id, was.cover, was.claim_id,
-        CASE WHEN now.status <> 'declined' THEN now.paid + coalesce(now.reserve, 0) ELSE 0 END
-            - CASE WHEN was.status <> 'declined' THEN was.paid + coalesce(was.reserve, 0) ELSE 0 END
-            * coalesce(s.fx / e.fx, 1) AS amount,
+        coalesce(now.paid, 0) + coalesce(now.reserve, 0)
+            - (was.paid + coalesce(was.reserve, 0)) * coalesce(s.fx / e.fx, 1) AS amount,
         CASE
-            WHEN now.claim_id IS NULL AND was.status <> 'declined' THEN 'vanished_claim'
+            WHEN now.claim_id IS NULL AND (was.status <> 'declined' OR was.paid <> 0) THEN 'vanished_claim'
             WHEN was.status <> 'open' AND (now.status = 'open' OR amount > 0.01) THEN 'reopened_claim'
         END AS rule
     FROM (

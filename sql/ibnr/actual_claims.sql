@@ -1,12 +1,11 @@
--- A row per segment and accident month: accepted claims, at paid plus case reserve, and IBNR.
+-- A row per segment and accident month: claims, at paid plus case reserve, and IBNR.
 WITH amounts AS (
-    SELECT segment, date_trunc('month', event_date)::DATE AS month,
-        1 AS claim_count, paid + r.reserve AS claims_incurred, 0.0::DOUBLE AS ibnr
+    SELECT segment, date_trunc('month', incurred_on)::DATE AS month,
+        is_counted::INTEGER AS claim_count, paid + r.reserve AS claims_incurred, 0.0::DOUBLE AS ibnr
     FROM claims
     JOIN claim_reserves AS r USING (claim_key)
     JOIN covers USING (cover_id)
     JOIN cells USING (cell)
-    WHERE status <> 'declined'
     UNION ALL
     SELECT segment, month, 0, ibnr, ibnr FROM ibnr WHERE ibnr <> 0
 )

@@ -2,7 +2,7 @@
 WITH reported AS (
     SELECT
         segment,
-        count(*) FILTER (status = 'open') AS open_count,
+        count(DISTINCT coalesce(relapse_of, claim_key)) FILTER (status = 'open') AS open_count,
         sum(r.reserve) FILTER (r.source = 'given') AS given_reserve,
         sum(r.reserve) FILTER (r.source = 'estimated') AS estimated_reserve
     FROM claims

@@ -12,6 +12,6 @@ SELECT
     ) AS policies,
     (
         SELECT coalesce(sum(abs(paid + coalesce(reserve, 0))), 0) FROM claims
-        WHERE delivered_in < $close_month AND status <> 'declined'
+        WHERE delivered_in < $close_month
             AND claim_id NOT IN (SELECT claim_id FROM rejected_rows WHERE extract = 'claims' AND claim_id NOT NULL)
     ) AS claims

@@ -9,5 +9,5 @@ SELECT
         'month', least(greatest(event_date, coalesce(end_date, reported_date)), $valuation_date), $valuation_date
     )) AS ending_ago
 FROM claims
-WHERE status <> 'declined' AND has_policy AND event_date <= $valuation_date
+WHERE is_counted AND has_policy AND event_date <= $valuation_date
 ORDER BY claim_key

@@ -7,7 +7,7 @@ WITH covers_sold AS (
 matched AS (
     SELECT partner, cover, count(*) >= 10 AND avg(has_policy::INTEGER) >= 0.95 AS claims_are_matched
     FROM claims JOIN deliveries USING (scheme_id)
-    WHERE status <> 'declined' AND event_date < observed_from AND NOT list_contains($declared::VARCHAR[], partner)
+    WHERE is_counted AND event_date < observed_from AND NOT list_contains($declared::VARCHAR[], partner)
     GROUP BY ALL
 )
 SELECT

@@ -10,10 +10,10 @@ from lossbook.assumptions.payments import claim_payments
 from lossbook.close import Close
 from lossbook.contracts.deferred_period import MAX_MONTHS
 from lossbook.core.arrays import Bools, Floats, Ints, quotient
-from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.core.codes import INVALIDITY_COVERS, MONTHLY_COVERS
 from lossbook.core.findings import Finding
 from lossbook.core.months import add_months
-from lossbook.core.timescale import first_days, month_of, months_of
+from lossbook.core.timescale import ALWAYS, first_days, month_of, months_of
 from lossbook.projection.cluster import ProjectionJob, project_shards
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
@@ -78,7 +78,7 @@ class _History:
         self.on_projection = (
             self.settings.prior_on(close.settings.assumptions.basis) == "projection"
         )
-        first = months_of(self.segments["claims_from"].fillna(pd.Timestamp(1900, 1, 1)))
+        first = months_of(self.segments["claims_from"].fillna(pd.Timestamp(ALWAYS)))
         whole_months = month_of(close.valuation_date) - first + 1
         is_truncated = self.segments["is_truncated"].to_numpy(bool)
         self.is_whole = ~is_truncated[:, None] | (np.arange(months) < whole_months[:, None])
@@ -193,12 +193,17 @@ def _ibnr_payments(cases: CaseReserves, segments: pd.DataFrame, ibnr: Floats) ->
         segments, cases.claim_months[segments["cell"]], curves_in_use(close)
     )
     ages, shares = cases.claims.groupby("cover")["entry_age"].median(), reported_shares(close)
-    for (cover, row), alike in segments.groupby(["cover", curve]).indices.items():
+    # Invalidity is paid until the cover ends, which is long before its payments would.
+    left = close.query("invalidity_months_left", covers=list(INVALIDITY_COVERS))
+    months = segments["segment"].map(left.set_index("segment")["months"])
+    months = months.fillna(payments.shape[2]).to_numpy(int)
+    for (cover, row, last), alike in segments.groupby(["cover", curve, months]).indices.items():
         reported = shares[cover]
         # A late partner's older claims have been reported to it, and are paid as its latest.
         pending = ibnr[alike, : len(reported)].copy()
         pending[:, -1] += ibnr[alike, len(reported) :].sum(axis=1)
-        due = payment_months(pending, reported, payments[row, int(ages.get(cover, USUAL_AGE))])
+        accruing = payments[row, int(ages.get(cover, USUAL_AGE)), :last]
+        due = payment_months(pending, reported, accruing)
         np.add.at(paid, (alike[:, None], np.minimum(np.arange(due.shape[1]), MAX_MONTHS)), due)
     return paid
 

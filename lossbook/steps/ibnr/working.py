@@ -16,7 +16,7 @@ def write_working(close: Close, claims: pd.DataFrame, by_cover: dict[str, Unrepo
     monthly, summaries = [], []
     for cover, unreported in by_cover.items() if close.settings.reserving.ibnr != "none" else ():
         own = claims[claims["cover"] == cover]
-        monthly.append(_by_month(close, own, unreported).assign(cover=cover))
+        monthly.append(_by_month(close, own[~own["is_nil"]], unreported).assign(cover=cover))
         summaries.append(_summary(close, own, sources[cover], unreported).assign(cover=cover))
     close.write_if_any("ibnr_by_month", monthly)
     close.write_if_any("ibnr_by_cover", summaries)

@@ -7,7 +7,9 @@ import pandas as pd
 
 from lossbook.assumptions import standard_claim_months
 from lossbook.assumptions.adjustments import payout_by_cell
+from lossbook.assumptions.invalidity import curve_names
 from lossbook.close import Close
+from lossbook.close.database import statement
 from lossbook.contracts.deferred_period import MAX_MONTHS, benefit_terms
 from lossbook.core.arrays import Floats, Ints, quotient
 from lossbook.core.findings import Finding
@@ -34,6 +36,7 @@ class CaseReserves:
         self.estimated = claims["is_open"] & claims["given_reserve"].isna()
         estimate = (claims["benefit"] - claims["paid"]).clip(lower=0)
         estimate[self.open.index] = self._monthly_estimates(self.used)
+        estimate = estimate.clip(lower=claims["least_reserve"])
         self.reserve = claims["given_reserve"].fillna(estimate.where(self.estimated, 0.0))
 
     def write(self) -> list[Finding]:
@@ -42,6 +45,7 @@ class CaseReserves:
         self.close.write(
             "claim_reserves", self.claims[["claim_key"]].assign(reserve=self.reserve, source=source)
         )
+        self.close.execute(statement("unreserved_claims"))
         self.close.write_if_any("reserve_comparison", self._comparison())
         if not (count := int(self.estimated.sum())):
             return []
@@ -102,14 +106,13 @@ class CaseReserves:
         A cover not in `curves` takes an exponential curve with its mean duration.
         """
         by_cover = {cover: curve for (cover, _), curve in curves.items()}
-        kinds = list(
-            zip(self.cells["cover"], benefit_terms(self.cells), self.claim_months, strict=True)
-        )
+        names = curve_names(self.cells, by_cover)
+        kinds = list(zip(names, benefit_terms(self.cells), self.claim_months, strict=True))
         first_alike: dict[tuple, int] = {}
         alike = np.array([first_alike.setdefault(kind, cell) for cell, kind in enumerate(kinds)])
         for cell, claims in self.open.groupby(alike[self.open["cell"]]):
-            cover, terms, months = kinds[cell]
-            curve = by_cover.get(cover) or exponential_continuance(float(months), terms)
+            name, terms, months = kinds[cell]
+            curve = by_cover.get(name) or exponential_continuance(float(months), terms)
             yield claims, ClaimAnnuity.under(curve, terms, rate)
 
     def _comparison(self) -> list[pd.DataFrame]:

@@ -69,7 +69,7 @@ def spells(claims: pd.DataFrame) -> pd.DataFrame:
     # An open claim says nothing of the days after its cover's end.
     seen = np.where(claims["is_open"] & np.isnan(end), np.minimum(elapsed, covered), elapsed)
     first, last = ((claims[c] - claims["event_date"]).dt.days for c in ("claims_from", "claims_to"))
-    last = (last + 1).where(claims["months_thin"] > 0, np.inf)
+    last = (last + 1 - claims["days_off_claim"]).where(claims["months_thin"] > 0, np.inf)
     seen = np.minimum(seen, last)
     return pd.DataFrame(
         {

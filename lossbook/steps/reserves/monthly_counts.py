@@ -7,7 +7,7 @@ import pandas as pd
 
 from lossbook.close import Close
 from lossbook.core.arrays import Bools, Floats, Ints, quotient
-from lossbook.core.timescale import MONTH, month_of, months_of
+from lossbook.core.timescale import ALWAYS, MONTH, month_of, months_of
 from lossbook.reserving.delays import reporting_pattern
 
 KEY = ["scheme_id", "cover"]
@@ -46,7 +46,7 @@ def monthly_counts(close: Close, periods: pd.DataFrame) -> MonthlyCounts:
         return totals
 
     def since(column: str) -> Bools:
-        first = months_of(periods[column].fillna(pd.Timestamp(1900, 1, 1)))
+        first = months_of(periods[column].fillna(pd.Timestamp(ALWAYS)))
         return ago <= month_of(close.valuation_date) - first[:, None]
 
     exposure, policy_years, lapses, later_lapses = (

@@ -1,29 +1,49 @@
--- A row per rule and scheme, with the number of claims that contradict a cover's end.
--- `cover_runs_on`: a death, or a lump sum that repaid the loan or the person's capital, has been paid, the
--- scheme does not say what it ends, and a cover of that person, or of a co-borrower whose loan is
--- repaid, is in force after it.
--- `claim_after_ending_claim`: the event is after an earlier claim ended the cover.
-WITH paid AS (
-    SELECT claim_key, event_date, paid, p.scheme_id, p.policy_id, p.person_id, p.cover, p.insured_share
+-- A row per rule and scheme, with the claims that contradict another claim or a cover's end. The rules
+-- are worded in quality/rules/whole_book.py.
+WITH lump_sums AS (
+    -- No cover of a dead person should run on, whatever the scheme says. dead_but_in_force may have said so.
+    SELECT
+        *,
+        delivered_in = $close_month AND (file, line) IN (
+            SELECT (file, line) FROM rule_failures WHERE extract = 'claims' AND rule = 'dead_but_in_force'
+        ) AS death_is_reported
+    FROM claims_with_terms
+    WHERE is_lump_sum AND paid > 0 AND NOT is_pending AND (claim_ends IS NULL OR is_death)
+),
+chains AS (
+    SELECT
+        coalesce(c.relapse_of, c.claim_key) AS first_key, c.scheme_id,
+        sum(c.paid + coalesce(c.reserve, 0)) AS cost, max(most_payable) AS most_payable
     FROM claims AS c
-    JOIN policies AS p USING (cover_id)
-    JOIN terms_by_start AS t ON t.scheme_id = p.scheme_id AND t.cover = p.cover
-        AND p.start_date >= starts_from AND p.start_date < starts_until
-    WHERE claim_ends IS NULL AND status <> 'declined' AND paid > 0
-        AND list_contains(getvariable('lump_sum_covers'), p.cover)
+    LEFT JOIN claim_facts AS f ON c.delivered_in = $close_month AND c.file = f.file AND c.line = f.line
+    GROUP BY ALL
+    HAVING count(*) > 1
 ),
 found AS (
-    SELECT 'cover_runs_on' AS rule, scheme_id, claim_key, paid
-    FROM paid AS c
+    SELECT 'cover_runs_on' AS rule, scheme_id, paid AS amount
+    FROM lump_sums AS c
     WHERE EXISTS (
         FROM policies AS p
         WHERE p.scheme_id = c.scheme_id AND p.policy_id = c.policy_id
             AND p.start_date <= event_date AND coalesce(p.exit_date, p.last_day) > $valuation_date
-            AND (p.person_id = c.person_id OR c.insured_share >= 1)
+            AND if(p.person_id = c.person_id, NOT death_is_reported, c.insured_share >= 1 AND claim_ends IS NULL)
     )
     UNION ALL
-    SELECT 'claim_after_ending_claim', c.scheme_id, claim_key, paid + coalesce(reserve, 0)
-    FROM claims AS c JOIN ending_claims USING (cover_id)
-    WHERE event_date > ended_on AND status <> 'declined'
+    SELECT 'claim_after_ending_claim', scheme_id, paid + coalesce(reserve, 0)
+    FROM claims_with_terms JOIN ending_claims USING (cover_id)
+    WHERE incurred_on > ended_on
+    UNION ALL
+    SELECT 'relapse_unknown', scheme_id, paid + coalesce(reserve, 0)
+    FROM claims_with_terms
+    WHERE relapse_days > 0 AND NOT is_lump_sum
+    WINDOW in_time AS (PARTITION BY cover_id ORDER BY event_date, claim_key)
+    QUALIFY lag(event_date) OVER in_time < event_date AND lag(end_date) OVER in_time IS NULL
+    UNION ALL
+    SELECT 'relapse_past_limit', scheme_id, cost - most_payable FROM chains WHERE cost > 1.01 * most_payable
+    UNION ALL
+    -- Lenders differ by a day on whether an end date is the last day on claim or the day after it.
+    SELECT 'claim_overlaps_invalidity', scheme_id, paid + coalesce(reserve, 0)
+    FROM claims
+    WHERE passed_on NOT NULL AND coalesce(end_date > passed_on + 1, status = 'open' AND passed_on < known_on)
 )
-SELECT rule, scheme_id, count(*) AS claims, sum(paid) AS amount FROM found GROUP BY ALL ORDER BY ALL
+SELECT rule, scheme_id, count(*) AS claims, sum(amount) AS amount FROM found GROUP BY ALL ORDER BY ALL

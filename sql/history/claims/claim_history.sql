@@ -4,12 +4,10 @@
 WITH now AS (
     SELECT scheme_id, claim_id, paid / fx AS paid, if(status = 'open', reserve, coalesce(reserve, 0)) / fx AS reserve
     FROM claims JOIN schemes USING (scheme_id, cover)
-    WHERE status <> 'declined'
 ),
 was AS (
     SELECT scheme_id, claim_id, paid / fx AS paid, if(status = 'open', reserve, coalesce(reserve, 0)) / fx AS reserve
     FROM previous_claims JOIN previous_schemes USING (scheme_id, cover)
-    WHERE status <> 'declined'
 ),
 partners AS (SELECT DISTINCT scheme_id, partner FROM schemes),
 still_known AS (SELECT (partner, claim_id) FROM now JOIN partners USING (scheme_id)),

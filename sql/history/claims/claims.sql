@@ -2,6 +2,9 @@
 -- claim_id are its lasting key, and `known_on` is the day of its status and amounts.
 -- Claims that share a number are told apart by their cover or event date.
 -- A claim without a policy has a cover_id after those of `policies`: see unseen_covers.
+-- Every row costs paid plus reserve, in the month of `incurred_on`: a declined claim has no reserve.
+-- Only those that are `is_counted` add to a number of claims. The last five columns are completed by
+-- relapses.sql and passages_to_invalidity.sql.
 WITH delivered AS (
     SELECT
         owner AS partner, claim_id, cover_id, scheme_id, cover, event_date,
@@ -9,8 +12,8 @@ WITH delivered AS (
         CASE WHEN reported_date IS NOT NULL THEN least(greatest(reported_date, event_date), $valuation_date) END
             AS reported_date,
         CASE WHEN end_date IS NOT NULL THEN greatest(end_date, event_date) END AS end_date,
-        resolved_status AS status, is_nil, false AS is_pending,
-        paid * fx AS paid, reserve * fx AS reserve,
+        resolved_status AS status, is_nil, claim_facts.status IS NOT DISTINCT FROM 'pending' AS is_pending,
+        paid * fx AS paid, if(is_accepted, reserve * fx, 0) AS reserve,
         $valuation_date AS known_on, $close_month AS delivered_in, file, line, row_id
     FROM claim_facts
     WHERE row_id NOT IN (SELECT row_id FROM rejected_rows WHERE extract = 'claims')
@@ -58,6 +61,8 @@ numbered AS (
 SELECT
     * EXCLUDE (partner, row_id)
         REPLACE (coalesce(cover_id, (SELECT count(*) FROM policies) + claim_key)::INTEGER AS cover_id),
-    cover_id NOT NULL AS has_policy
+    cover_id NOT NULL AS has_policy,
+    status <> 'declined' AS is_counted, event_date AS incurred_on,
+    NULL::INTEGER AS relapse_of, 0 AS days_off_claim, NULL::DATE AS passed_on
 FROM numbered
 ORDER BY claim_key

@@ -24,7 +24,7 @@ WITH matched AS (
 cover_terms AS (
     SELECT
         cover_id, person_id, start_date, exclusion_days, deferred_days, max_benefit_months,
-        benefit_amount,
+        benefit_amount, coalesce(claim_ends, 'nothing') AS claim_ends,
         cover_key IN (SELECT cover_key FROM cover_versions) AS has_versions,
         coalesce(exit_date, last_day) AS last_covered,
         insured_share * loan_amount AS insured_loan,
@@ -54,6 +54,7 @@ SELECT
     last_covered,
     exclusion_days,
     CASE
+        WHEN status = 'pending' THEN 'open'
         WHEN status IS NOT NULL THEN status
         WHEN reserve > 0 THEN 'open'
         WHEN reserve IS NOT NULL OR end_date <= getvariable('valuation_date') OR (is_lump_sum AND paid <> 0)
@@ -74,6 +75,7 @@ SELECT
             * coalesce(benefit_amount, loan_instalment(insured_loan, monthly_rate, instalments, 0, false, 0, 0, is_linear))
     END AS most_payable,
     is_accepted AND cover_id IS NOT NULL AND cover IN ('death', 'accidental_death') AS is_death,
+    claim_ends <> 'nothing' AND status IS DISTINCT FROM 'pending' AS ends_its_cover,
     count(DISTINCT event_date) FILTER (is_death) OVER (PARTITION BY person_id) AS death_dates,
     count(*) FILTER (NOT is_copy AND claim_id NOT NULL) OVER (PARTITION BY owner, claim_id) AS rows_with_number,
     -- `versions` counts those of them that may be this claim: they have its policy or its event date.
@@ -87,7 +89,7 @@ SELECT
         AS payments_gap,
     abs(paid - without_copies) < least(abs(paid - in_all), 1) AS adds_up_without_copies,
     -- `stake` is the claim's incurred cost, in the book's currency.
-    CASE WHEN is_accepted THEN (paid + coalesce(reserve, 0)) * fx ELSE 0 END AS stake
+    (paid + if(is_accepted, coalesce(reserve, 0), 0)) * fx AS stake
 FROM matched m
 LEFT JOIN cover_terms USING (cover_id)
 LEFT JOIN paid_out USING (row_id)
