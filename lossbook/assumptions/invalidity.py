@@ -6,14 +6,13 @@ ends at the passage, and each passage is a new claim on the `invalidity` cover.
 """
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from lossbook.assumptions.basis import Decrement
+from lossbook.assumptions.basis import Decrement, stacked
 from lossbook.assumptions.defaults import ILLUSTRATIVE
-from lossbook.assumptions.standard import cell_rates, standard_rates
+from lossbook.assumptions.standard import by_calendar_year, cell_rates, standard_rates
 from lossbook.assumptions.tables import ANY_LABEL, RateTables, look_up
 from lossbook.core.arrays import Bools, Floats, quotient
 from lossbook.core.codes import AGES
@@ -72,19 +71,25 @@ def with_passages(
     tables: RateTables | None,
     year: int,
 ) -> Decrement:
-    """`incidence`, with that of invalidity as its scheme's of disability times `passages`."""
+    """`incidence`, with that of invalidity as its scheme's of disability times `passages`.
+
+    It moves by calendar year as disability does, times any trend and year factors of its own.
+    """
     rows = np.flatnonzero(follows_passages(cells, settings))
     disabled = cells.assign(cover="disability", deferred_days=_deferred_days(cells, "disability"))
     disabled = disabled.iloc[rows]
     _, disability, _ = standard_rates(disabled, settings, tables, year)
-    by_age = incidence.by_age.copy()
-    loadings = [rates.covers["invalidity"].loading for rates in cell_rates(disabled, settings)]
-    for row, claims, days, loading in zip(
-        rows, disability.by_age, disabled["deferred_days"], loadings, strict=True
+    own = [rates.covers["invalidity"] for rates in cell_rates(disabled, settings)]
+    this_year, _, _ = by_calendar_year(own, settings, year)
+    both = stacked([incidence, disability])
+    for row, claims, days, rate in zip(
+        rows, disability.by_age * this_year, disabled["deferred_days"], own, strict=True
     ):
         passing = look_up(passages, PASSAGES, ANY_LABEL, ANY_LABEL, days)
-        by_age[row] = claims * passing * (1 + loading)
-    return replace(incidence, by_age=by_age)
+        both.by_age[row] = claims * passing * (1 + rate.loading)
+    both.trend[rows] = (1 + both.trend[rows]) * (1 + disability.trend) - 1
+    both.year_factors[rows] *= both.year_factors[len(cells) :]
+    return both.take(np.arange(len(cells)))
 
 
 def _deferred_days(cells: pd.DataFrame, cover: str) -> pd.Series:

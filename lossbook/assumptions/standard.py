@@ -33,15 +33,13 @@ def standard_rates(
     rows = _rows(cells)
     rates = cell_rates(cells, settings)
     age_rates = _RatesByAge(settings, cache(tables or soa_table))
-    years_on = year - (settings.base_year or year)
 
     def decrement(covers: Sequence[str]) -> Decrement:
         by_age, selection = np.zeros((len(rows), AGES)), np.ones((len(rows), POLICY_YEARS))
         given = [rate_of(cover, of_cell) for cover, of_cell in zip(covers, rates, strict=True)]
-        trend = np.array([rate.trend for rate in given], dtype=float)
-        this_year, year_factors = _year_factors(given, year)
+        this_year, trend, year_factors = by_calendar_year(given, settings, year)
         for c, (row, cover, rate) in enumerate(zip(rows, covers, given, strict=True)):
-            by_age[c] = age_rates.of_cell(row, cover, rates[c]) * (1 + rate.trend) ** years_on
+            by_age[c] = age_rates.of_cell(row, cover, rates[c])
             selection[c, : len(rate.selection)] = rate.selection
         return Decrement(by_age * this_year, selection, trend, np.ones(len(rows)), year_factors)
 
@@ -154,8 +152,12 @@ class _RatesByAge:
         return by_age * rate.usage.get(life.sex, 1)
 
 
-def _year_factors(rates: Sequence[AdjustedRate], year: int) -> tuple[Floats, Floats]:
-    """By rate, its factor in `year` as a column, and `Decrement.year_factors`, relative to that."""
+def by_calendar_year(
+    rates: Sequence[AdjustedRate], settings: AssumptionSettings, year: int
+) -> tuple[Floats, Floats, Floats]:
+    """By rate: its factor in `year`, as a column, and a `Decrement`'s trend and year factors."""
+    trend = np.array([rate.trend for rate in rates], dtype=float)
+    trend_so_far = (1 + trend[:, None]) ** (year - (settings.base_year or year))
     reach = max((abs(y - year) + 1 for rate in rates for y in rate.year_factors or {}), default=0)
     years = np.arange(year - reach, year + reach + 1)
     factors = np.ones((len(rates), len(years)))
@@ -163,7 +165,7 @@ def _year_factors(rates: Sequence[AdjustedRate], year: int) -> tuple[Floats, Flo
         if given := rate.year_factors:
             factors[c] = _interpolate({min(given) - 1: 1.0} | given, years)
     this_year = factors[:, [reach]]
-    return this_year, factors / this_year
+    return this_year * trend_so_far, trend, factors / this_year
 
 
 def _rows(cells: pd.DataFrame) -> list[dict[str, Any]]:

@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from lossbook.assumptions import standard_basis
 from lossbook.assumptions.basis import stacked
+from lossbook.assumptions.builder import BasisInputs
 from lossbook.assumptions.plausibility import implausible_assumptions
 from lossbook.contracts.endings import ended_by
 from lossbook.projection import project
@@ -68,6 +69,18 @@ def test_rates_that_reach_different_years_can_be_mixed():
         for settings in (illness(), illness(year_factors={2027: 2}))
     ]
     assert stacked(parts).calendar_factors(np.arange(4)).tolist() == [[1, 1, 1, 1], [1, 1, 2, 2]]
+
+
+def test_passages_to_invalidity_follow_the_years_of_disability_and_their_own():
+    covers = {
+        "disability": {"frequency": 0.02, "year_factors": {2025: 2, 2026: 1}},
+        "invalidity": {"year_factors": {2025: 1.5, 2027: 3}},
+    }
+    cells = pd.DataFrame({"scheme_id": "S1", "cover": list(covers), "deferred_days": 0})
+    tenth = pd.DataFrame([{"sex": "", "smoker": "", "deferred_days": 0, "age": 40, "rate": 0.1}])
+    rates = BasisInputs(AssumptionSettings(covers=covers), None, 2025, passages=tenth).build(cells)
+    by_year = rates.incidence.by_age[1, 40] * rates.incidence.calendar_factors(np.arange(-1, 3))[1]
+    assert by_year == pytest.approx([0.002, 0.006, 0.0045, 0.006])
 
 
 def test_a_close_expects_a_stated_bad_year_and_stores_its_factors(tmp_path):
