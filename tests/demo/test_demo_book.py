@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import lossbook.demo
-from lossbook.core.codes import COVERS, MONTHLY_COVERS, PREMIUM_MONTHS
+from lossbook.core.codes import COVERS, INVALIDITY_COVERS, MONTHLY_COVERS, PREMIUM_MONTHS
 from lossbook.core.errors import LossbookError
 from lossbook.demo import LOSS_MAKING_SCHEME, write_demo_book
 from tests.books import query
@@ -43,10 +43,10 @@ def claims(clean):
     )
 
 
-def test_the_book_has_every_cover_and_premium_type_and_the_policies_asked_for(clean):
+def test_the_book_has_the_usual_covers_and_premium_types_and_the_policies_asked_for(clean):
     policies = read(clean[0], "policies")
     assert policies["policy_id"].nunique() == 30_000
-    assert set(policies["cover"]) == set(COVERS)
+    assert set(policies["cover"]) == set(COVERS) - set(INVALIDITY_COVERS)
     assert set(policies["premium_type"]) == set(PREMIUM_MONTHS) - {"half_yearly"}
     assert not policies.duplicated(KEY).any()
 
