@@ -12,14 +12,17 @@ partner: Banque Valmorin
 loan_type: mortgage              # consumer, or none for a level benefit with no loan
 
 # The covers sold, with their terms as in a schemes extract, and the tax on each.
+# With `claim_ends: policy` on a cover, its claim ends both borrowers' covers.
 covers:
   death: {max_age: 80}
   permanent_disability: {max_age: 65, tax_rate: 9%}
   disability: {deferred_days: 90, max_benefit_months: 36, max_age: 65, tax_rate: 9%}
 
 premium:
-  type: monthly                  # single, quarterly, annual
+  type: monthly                  # single, quarterly, half_yearly, annual
   basis: initial_amount          # outstanding_balance, attained_age
+  # cooling_off_days: 30         # a lapse within them refunds everything
+  # clawback_months: 12          # a lapse within them returns the commission
 
 # commercial = pure (1 + margin) (1 + financing) / (1 - management - acquisition - insurer)
 loadings: {margin: 22%, financing: 2%, management: 8%, acquisition: 20%, insurer: 6%}
@@ -62,6 +65,7 @@ portfolio:
       - {from: 1%, share: 35%}
       - {from: 1.6%, share: 50%}
       - {from: 2.2%, to: 3.2%, share: 15%}
+  # repayment: linear            # annuity, in_fine, or balloon with a balloon_share
   insured_share:
     values: {50%: 55%, 100%: 45%}
   correlations:                  # categories count in the order in which they are written below
@@ -96,6 +100,7 @@ plan:
   acquisition_passed_on: 75%     # of the broker's commission for selling, to the lender's branches
   management_passed_on: 0%
   profit_share_rate: 0%
+  # quota_share: 50%             # with reinsurance_commission_rate and cedes_profit_share
 
 # Other tariffs for the same portfolio. What a variant leaves out is as above.
 variants:

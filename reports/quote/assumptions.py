@@ -44,7 +44,8 @@ def assumptions_section(quote: Quote) -> Section:
         columns(
             "cover", "age", "standard_frequency", "multiplier", "claim_months", "first_year_lapse"
         ),
-        "At the mean entry age, for the standard mix of sexes, before selection and loadings.",
+        "At the mean entry age, for the standard mix of sexes, before selection and loadings. "
+        "A claim is paid fewer months if its cover ends first.",
     )
     return Section(
         "Assumptions and portfolio",
