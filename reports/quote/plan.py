@@ -59,7 +59,7 @@ def plan_section(quote: Quote) -> Section:
                 "Plan by horizon",
                 readable(proposed(quote.horizons)),
                 columns("horizon", *_ACCOUNTS, *_RESULTS),
-                "Totals from the first sale. Only the combined ratio holds the reserve and interest.",
+                "Totals from the first sale. The loss ratio leaves out the reserve and interest.",
             ),
             Chart(
                 "Premium and claims by year",
