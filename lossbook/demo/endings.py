@@ -63,4 +63,4 @@ def with_exits_by_claim(covers: pd.DataFrame, end: Ints) -> pd.DataFrame:
 def ending_hazard(pairs: pd.DataFrame, claim_hazard: Floats) -> Floats:
     """By cover, the yearly rate of the claims that end it, from each cover's rate of claims."""
     pairs = pairs[~pairs["is_own_death"]]
-    return np.bincount(pairs["ends"], claim_hazard[pairs["row"]], len(claim_hazard))
+    return np.bincount(pairs["ends"], claim_hazard[pairs["row"]], len(claim_hazard)).astype(float)

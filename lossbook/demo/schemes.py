@@ -44,7 +44,8 @@ def _monthly(deferred: int, kind: str, limit: int, exclusion: int = 0) -> dict[s
     }
 
 
-_DEATH = {"death": {"max_age": 80}}
+Package = dict[str, dict[str, Any]]
+_DEATH: Package = {"death": {"max_age": 80}}
 _LIFE = _DEATH | {"permanent_disability": {"max_age": 65}}
 _JOB = {"unemployment": _monthly(60, "ED", 12, exclusion=90)}
 _REPAYS_LOAN = {"claim_ends": "policy"}
@@ -52,7 +53,7 @@ _JOINT_DEATH = {"death": _DEATH["death"] | _REPAYS_LOAN}
 _JOINT_LIFE = {cover: terms | _REPAYS_LOAN for cover, terms in _LIFE.items()}
 _RELAPSING = {"disability": _monthly(30, "ED", 36) | {"relapse_days": 60}}
 #: The covers that schemes sell together, with their terms.
-PACKAGES: dict[str, dict[str, dict[str, Any]]] = {
+PACKAGES: dict[str, Package] = {
     "home": _DEATH | {"disability": _monthly(90, "ED", 36)},
     "home_plus": _LIFE | {"disability": _monthly(60, "ED", 24)},
     "life": _LIFE,

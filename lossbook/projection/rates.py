@@ -82,7 +82,8 @@ class Rates(NamedTuple):
 def _calendars(decrements: tuple[Decrement, ...], cells: int) -> tuple[Floats, list[Ints]]:
     """`Rates.by_year`, and each decrement's rows of it. Cells that move alike share a row."""
     years_on = np.arange(-CALENDAR_REACH, CALENDAR_REACH + 1)
-    tables, calendars = [np.ones((1, len(years_on)))], []
+    tables = [np.ones((1, len(years_on)))]
+    calendars: list[Ints] = []
     for d in decrements:
         if d.year_factors.ndim != 2 or d.year_factors.shape[1] % 2 == 0:
             raise ValueError("year_factors needs a row per cell, and an odd number of columns")
