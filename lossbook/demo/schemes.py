@@ -49,9 +49,12 @@ _DEATH: Package = {"death": {"max_age": 80}}
 _LIFE = _DEATH | {"permanent_disability": {"max_age": 65}}
 _JOB = {"unemployment": _monthly(60, "ED", 12, exclusion=90)}
 _REPAYS_LOAN = {"claim_ends": "policy"}
-_JOINT_DEATH = {"death": _DEATH["death"] | _REPAYS_LOAN}
+_JOINT_DEATH: Package = {"death": _DEATH["death"] | _REPAYS_LOAN}
 _JOINT_LIFE = {cover: terms | _REPAYS_LOAN for cover, terms in _LIFE.items()}
-_RELAPSING = {"disability": _monthly(30, "ED", 36) | {"relapse_days": 60}}
+_RELAPSING: Package = {"disability": _monthly(30, "ED", 36) | {"relapse_days": 60}}
+_ACCELERATED: Package = {
+    "critical_illness": {"exclusion_days": 90, "max_age": 70, "claim_ends": "insured"}
+}
 #: The covers that schemes sell together, with their terms.
 PACKAGES: dict[str, Package] = {
     "home": _DEATH | {"disability": _monthly(90, "ED", 36)},
@@ -71,9 +74,7 @@ PACKAGES: dict[str, Package] = {
     },
     "joint_home": _JOINT_LIFE | _RELAPSING,
     "joint_invalidity": _JOINT_LIFE | {"invalidity": {"max_age": 65}},
-    "accelerated": _JOINT_DEATH
-    | {"critical_illness": {"exclusion_days": 90, "max_age": 70, "claim_ends": "insured"}}
-    | _RELAPSING,
+    "accelerated": _JOINT_DEATH | _ACCELERATED | _RELAPSING,
     "joint_motor": _JOINT_DEATH | {"critical_illness": {"max_age": 70, "claim_ends": "cover"}},
 }
 #: The share of a product's loans that are mortgages. Income protection has no loan.
