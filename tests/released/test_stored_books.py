@@ -29,7 +29,11 @@ from tests.released.record import LATEST, NEXT, SIGNED, WHAT_IF
 #: Columns that tell when and by what a mart was made, and not what it says.
 OF_THE_RUN = ["published_at", "version", "seconds"]
 #: Reworded, or added to.
-REWORDED = {"quality_findings": ["message"], "closes": ["settings", "settings_hash"]}
+REWORDED = {
+    "quality_findings": ["message"],
+    "closes": ["settings", "settings_hash"],
+    "scenarios": ["changes"],  # the shipped stresses of disability name the invalidity covers too
+}
 #: By mart, the columns that today's calculation rightly gives otherwise than format 1 did.
 CORRECTED = {
     "run_steps": ["row_count"],  # `reserves` counts claims, now that `ibnr` writes its mart
