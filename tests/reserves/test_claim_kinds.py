@@ -82,7 +82,7 @@ def deliver(folder, month):
 def closes(tmp_path_factory):
     """August's findings, and September's close."""
     folder = tmp_path_factory.mktemp("claims")
-    with worked(deliver(folder, AUGUST), "performance", AUGUST) as august:
+    with worked(deliver(folder, AUGUST), "reserves", AUGUST) as august:
         materialise(august, "reconciliation")
         findings = august.read("quality_findings").set_index("rule")
         keep_as_finished(august)

@@ -78,7 +78,7 @@ def test_a_claim_ends_only_when_its_claimant_is_seen_to_leave(claim, exit_day, e
     usual = {"is_open": False, "end_day": np.nan, "elapsed_days": 999, "last_covered_day": 2000}
     usual |= {"paid": 0, "given_reserve": np.nan, "benefit": 300, "entry_age": 40}
     usual |= dict.fromkeys(["event_date", "claims_from", "claims_to"], pd.Timestamp("2023-01-01"))
-    usual |= {"is_truncated": False, "months_thin": 0}
+    usual |= {"is_truncated": False, "months_thin": 0, "days_off_claim": 0}
     [spell] = spells(pd.DataFrame([SCHEME | {"deferred_type": "ED"} | usual | claim])).itertuples()
     assert (spell.entry, spell.exit, spell.ended) == pytest.approx(
         (30, exit_day, ended), nan_ok=True
