@@ -74,6 +74,7 @@ def checked_extracts(close: Close) -> dg.MaterializeResult:
         "cells",
         "scheme_versions",
         "dated_rates",
+        "premium_rates",
     ],
     writes=[
         "reconciliation",
