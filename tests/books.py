@@ -10,7 +10,7 @@ import yaml
 
 from lossbook.book import Book
 from lossbook.close import Close
-from lossbook.close.database import connect, literal
+from lossbook.close.database import connect, execute, literal
 from lossbook.close.migrations import mark_format
 from lossbook.close.stored_settings import store_settings
 from lossbook.settings import load_settings
@@ -104,6 +104,17 @@ def query(book, sql, *values):
     """A data frame from the published marts."""
     with connect(book.marts_file, read_only=True) as db:
         return db.execute(sql, list(values)).df()
+
+
+def expected_figures(case):
+    """The rows of a case's expected.csv: a close, a query, its value and the working."""
+    with (case / "expected.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def published_figure(book, expected):
+    with connect(book.marts_file, read_only=True) as db:
+        return execute(db, expected["query"], {"close": expected["close"]}).fetchall()[0][0]
 
 
 def rules_found(close):

@@ -141,8 +141,7 @@ def _with_quota_share(plan: pd.DataFrame, terms: PlanSettings) -> pd.DataFrame:
         reinsurance_commission=terms.reinsurance_commission_rate * quota * plan["earned_premium"],
         ceded_profit_share=quota * terms.cedes_profit_share * plan["profit_share"],
     )
-    kept = {"profit_share": plan["profit_share"] - plan["ceded_profit_share"]}
-    net = result(net_of_reinsurance(_flows(plan)) | kept)
+    net = result(net_of_reinsurance(_flows(plan)))
     return plan.assign(
         net_technical_result=net + (1 - quota) * (plan["interest"] - plan["reserve_change"])
     )

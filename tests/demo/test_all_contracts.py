@@ -66,5 +66,4 @@ def test_a_close_reconciles_with_its_ledger(demo):
         rows = close.read("reconciliation").dropna(subset="extract_amount")
         reasons = set(close.read("policies")["exit_reason"].dropna())
     assert "claim" in reasons
-    rows = rows[rows["account"] != "commission"]
     assert rows["extract_amount"].tolist() == pytest.approx(rows["ledger_amount"].tolist(), abs=0.1)

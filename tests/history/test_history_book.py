@@ -1,16 +1,12 @@
 """Three real closes of a book with a lender for each event. expected.csv gives the working."""
 
-import csv
 
 import pytest
 
-from lossbook.close.database import connect, execute
 from orchestration.cli import main
-from tests.books import SMALL_BOOK, copy_book, query
+from tests.books import SMALL_BOOK, copy_book, expected_figures, published_figure, query
 
 CASE = SMALL_BOOK.with_name("history-book")
-with (CASE / "expected.csv").open(encoding="utf-8") as file:
-    EXPECTED = list(csv.DictReader(file))
 
 
 @pytest.fixture(scope="module")
@@ -20,11 +16,9 @@ def book(tmp_path_factory):
     return book
 
 
-@pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["working"])
+@pytest.mark.parametrize("case", expected_figures(CASE), ids=lambda case: case["working"])
 def test_the_marts_give_the_figure(book, case):
-    with connect(book.marts_file, read_only=True) as db:
-        [(value,)] = execute(db, case["query"], {"close": case["close"]}).fetchall()
-    assert value == pytest.approx(float(case["value"]), abs=1e-3)
+    assert published_figure(book, case) == pytest.approx(float(case["value"]), abs=1e-3)
 
 
 def test_the_late_partner_is_marked_wherever_its_figures_show(book, capsys):

@@ -99,11 +99,11 @@ def test_with_the_options_off_the_mean_is_the_deterministic_projection(make_book
 
     # By segment; then by year, while enough covers are left for a mean to be near normal.
     errors = []
-    for simulated, mean in ((got.premiums, expected.premiums), (got.claims, expected.claims)):
-        simulated, mean = (
-            simulated[..., : state.RESERVES].swapaxes(0, 1),
-            mean[:, 0, :, : state.RESERVES],
-        )
+    for simulated, mean in (
+        (got.premiums, expected.premiums),
+        (got.claims[..., : state.RESERVES], expected.claims[..., : state.RESERVES]),
+    ):
+        simulated, mean = simulated.swapaxes(0, 1), mean[:, 0]
         errors.append(errors_from(mean.sum(1), simulated.sum(2)))
         errors.append(errors_from(mean.sum(0)[:4], simulated.sum(1)[:, :4]))
     errors = np.concatenate([e.ravel() for e in errors])
