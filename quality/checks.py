@@ -63,7 +63,7 @@ _STEPS: dict[str, tuple[list[str], list[Step]]] = {
         [
             *("TABLE known_claims", "TABLE claim_deliveries", "claims", "VIEW claims_with_terms"),
             *("RUN relapses", "RUN passages_to_invalidity", "RUN inferred_exits"),
-            *("TABLE ending_claims", "RUN exits_by_claim", claim_conflicts),
+            *("TABLE ending_claims", "RUN exits_by_claim", "RUN benefits_stopped", claim_conflicts),
         ],
     ),
     "payments": (["TABLE payment_facts"], ["payments", "rejected_payments"]),

@@ -38,7 +38,7 @@ _ADDED_IN_FORMAT_3 = {
     "covers dated_covers premium_changes": "linear BOOLEAN DEFAULT false, "
     "balloon_amount DOUBLE DEFAULT 0, ended_by INTEGER[]",
     "claims": "is_pending BOOLEAN DEFAULT false, relapse_of INTEGER, "
-    "days_off_claim INTEGER DEFAULT 0, passed_on DATE",
+    "days_off_claim INTEGER DEFAULT 0, passed_on DATE, stops_on DATE",
     "actual_flows run_off_flows new_business_flows totals_flows rejected_flows performance "
     "segment_performance": "clawback_premium DOUBLE DEFAULT 0",
     "performance segment_performance booked scenario_results projected_accounts bridge_by_scheme "

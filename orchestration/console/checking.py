@@ -108,8 +108,8 @@ def _show_findings(close: Close, rows_shown: int) -> None:
         ).fetchall()
         if examples:
             rule = RULES[extract][name]
-            # The reader may know the cause better than the rule does.
-            say(f"  {rule.statement}. {rule.remedy}" if rule.remedy in message else f"  {message}")
+            is_usual = message.endswith(rule.remedy)  # or else a more exact cause is known
+            say(f"  {rule.statement}. {rule.remedy}" if is_usual else f"  {message}")
             for file, line, column, value in examples:
                 shown = "blank" if value is None else f'"{value[:_LONGEST_VALUE]}"'
                 say_item(place(file, line, column) + (f": {shown}" if column else ""))

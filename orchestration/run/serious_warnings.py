@@ -8,7 +8,6 @@ SERIOUS_RULES = {
     "anonymisation_key_lost",
     "column_gone",
     "cut_off",
-    "empty_file",
     "full_sheet",
     "yearly_amount",
     "ledger_break",

@@ -174,7 +174,7 @@ _WARNINGS = [
         "dead_but_in_force",
         "warning",
         "the insured has died, but the cover is still in force and is projected",
-        "Give the policy its exit_date, or the scheme its claim_ends.",
+        "Give the policy its exit_date, or set its scheme's claim_ends to insured or policy.",
         {"policy_id": "is_death AND last_covered > $valuation_date AND NOT ends_its_cover"},
     ),
     QualityRule(

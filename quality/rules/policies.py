@@ -113,11 +113,12 @@ _REJECTIONS = [
     QualityRule(
         "impossible_balloon",
         "rejected",
-        "the balloon is more than the loan, is missing on a balloon loan, or is on a loan of "
-        "another kind",
+        "the balloon is more than the loan, is a share and not an amount, is missing on a balloon "
+        "loan, or is on a loan of another kind",
         "Give a balloon_amount of at most loan_amount with repayment balloon, and none otherwise.",
         {
             "balloon_amount": "balloon_amount > coalesce(loan_amount, 0) "
+            "OR (balloon_amount > 0 AND balloon_amount < 1) "
             "OR (repayment = 'balloon' AND balloon_amount IS NULL)",
             "repayment": "balloon_amount > 0 AND (repayment = 'linear' "
             "OR (repayment = 'in_fine' AND balloon_amount < loan_amount))",

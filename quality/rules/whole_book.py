@@ -78,8 +78,20 @@ CLAIMS = [
     QualityRule(
         "claim_after_ending_claim",
         "warning",
-        "an earlier claim had ended the cover, and the later one's cost is counted",
+        "another claim had ended the cover, and this one's cost is counted too",
         "Check whether it is owed, and the scheme's claim_ends.",
+    ),
+    QualityRule(
+        "cover_after_ending_claim",
+        "warning",
+        "a cover was renewed, or started, after a claim that ends it, and is still projected",
+        "If it is void, give it an exit_date on the eve of its start.",
+    ),
+    QualityRule(
+        "pending_claim_gone",
+        "warning",
+        "a pending claim has left a file of open claims, and stays pending and reserved",
+        "Ask for its last row: paid and closed, or declined.",
     ),
     QualityRule(
         "relapse_unknown",

@@ -23,6 +23,7 @@ chains AS (
         sum(reserve ORDER BY claim_key) AS reserves_given,
         bool_or(status = 'open' AND reserve IS NULL) AS lacks_reserve,
         if(count(end_date) = count(*), max(end_date), NULL) AS end_date,
+        min(stops_on) AS stops_on,
         sum(days_off_claim)::INTEGER AS days_off_claim
     FROM spells
     GROUP BY first_key
@@ -46,11 +47,8 @@ SELECT
     date_sub('year', c.birth_date, k.event_date) AS entry_age,
     k.known_on - k.event_date + 1 - whole.days_off_claim AS elapsed_days,
     whole.end_date - k.event_date + 1 - whole.days_off_claim AS end_day,
-    -- A claim that ends its own cover goes on being paid.
-    least(c.last_day, CASE
-        WHEN is_open AND (c.exit_reason = 'death' OR (c.exit_reason = 'claim' AND k.event_date < c.exit_date))
-        THEN c.exit_date
-    END) - k.event_date + 1 - whole.days_off_claim AS last_covered_day,
+    least(c.last_day, whole.stops_on, if(is_open AND c.exit_reason = 'death', c.exit_date, NULL))
+        - k.event_date + 1 - whole.days_off_claim AS last_covered_day,
     coalesce(e.deferred_days, 0) AS deferred_days,
     coalesce(e.deferred_type, 'ED') AS deferred_type,
     e.max_benefit_months,

@@ -22,6 +22,7 @@ SETTINGS = {
     "premiums": {"current": True},
 }
 PTIA = {"cover": "permanent_disability"}
+INVALIDITY = {"cover": "invalidity"}
 BY_AGE = {"premium_basis": "attained_age", "premium_table": "tables/tariff.csv"}
 SCHEMES = [
     *({"scheme_id": name, "claim_ends": "policy"} for name in ("joint", "halves", "healthy")),
@@ -30,6 +31,11 @@ SCHEMES = [
     {"scheme_id": "accelerated"},
     {"scheme_id": "accelerated", **PTIA, "claim_ends": "insured"},
     {"scheme_id": "aged", **BY_AGE},
+    {"scheme_id": "shared", **BY_AGE, "premium_share": 0.5},
+    {"scheme_id": "shared", **PTIA, "premium_share": 0.5},
+    {"scheme_id": "invalid"},
+    {"scheme_id": "invalid", **INVALIDITY, "claim_ends": "cover"},
+    {"scheme_id": "renewed", "claim_ends": "policy"},
     {"scheme_id": "early", "clawback_months": 12, "commission_rate": 0.5},
 ]
 
@@ -54,9 +60,24 @@ def deliver(folder, month):
             "aged",
             {"start_date": "2023-09-01", "term_months": 48, "premium": 30 if is_later else 25},
         ),
+        # 20 at issue, of which half follows the age: 10 + 12.50, and then 10 + 15.
+        *of(
+            "shared",
+            {
+                "cover": "",
+                "start_date": "2023-09-01",
+                "term_months": 48,
+                "premium": 25 if is_later else 22.5,
+            },
+        ),
+        *of("invalid", {}, INVALIDITY | {"benefit_amount": 900}),
+        *of("renewed", {"term_months": 7}, {"start_date": "2025-08-01"}),
         *of("early", early | {"premium": 10, "valid_from": ""}, early),
     ]
     claims = [
+        *of("renewed", {"claim_id": "renewed"}),
+        *of("invalid", {"claim_id": "dies"}),
+        *of("invalid", INVALIDITY | {"claim_id": "invalid", "event_date": "2025-05-01", "paid": 0}),
         *(
             {"claim_id": name, "insured_id": f"{name}-A"} | of(name, {})[0]
             for name in ("joint", "halves")
@@ -99,6 +120,8 @@ def total(performance, scheme, basis, measure, cover=None):
         ("healthy", "run_off", "claim_count", 1 - 0.9 ** (2 * 15 / 12)),
         ("declined", "actual", "written_premium", 2 * 90),
         ("aged", "actual", "written_premium", 12 * 20 + 12 * 25 + 30),
+        ("shared", "actual", "written_premium", 12 * 20 + 12 * 22.5 + 25),
+        ("invalid", "actual", "claims_incurred", 10_000 + 41 / 30 * 900),  # until the death
         ("early", "actual", "clawback_premium", 3 * 10 + 6 * 20 - 10),
     ],
 )
@@ -109,8 +132,11 @@ def test_the_figures_are_those_worked_by_hand(closes, scheme, basis, measure, ex
 
 def test_the_covers_that_a_claim_ended_come_back_when_it_is_declined(closes):
     assert total(closes[0], "declined", "actual", "written_premium") == 2 * 60
-    assert {"reinstated_policy", "age_outside_tariff"} <= rules_found(closes[1])
-    assert "changed_premium" not in rules_found(closes[1])
+    assert {"reinstated_policy", "age_outside_tariff", "cover_after_ending_claim"} <= rules_found(
+        closes[1]
+    )
+    changed = closes[1].execute("FROM movement_details WHERE rule = 'changed_premium'").df()
+    assert "aged" not in set(changed["scheme_id"])
 
 
 def test_a_claim_that_ends_the_persons_covers_thins_them_in_a_scenario_too(closes):
@@ -129,6 +155,20 @@ def test_a_claim_that_ends_the_persons_covers_thins_them_in_a_scenario_too(close
     )
     death, _ = explain(close, "accelerated")
     assert death.run_off["ended_rate"].tolist() == pytest.approx([0.01] * 15)
+
+
+def test_a_pending_death_that_leaves_a_file_of_open_claims_is_not_taken_as_paid(tmp_path):
+    extracts = {"schemes": [{"claim_ends": "policy"}], "policies": [{}, {"policy_id": "P2"}]}
+    settings, other = {"deliveries": {"Bank": "in_force"}}, {"claim_id": "C2", "policy_id": "P2"}
+    book = write_book(
+        tmp_path, settings, AUGUST, claims=[{"status": "pending", "paid": 0}], **extracts
+    )
+    with worked(book, "reserves", AUGUST) as close:
+        keep_as_finished(close)
+    with worked(write_book(tmp_path, claims=[other], **extracts), "checked_extracts") as close:
+        assert "pending_claim_gone" in rules_found(close)
+        exits = close.execute("SELECT exit_reason FROM policies ORDER BY policy_id").fetchall()
+    assert exits == [(None,), ("death",)]
 
 
 def test_a_tariff_that_cannot_be_read_is_named_with_its_row(tmp_path):

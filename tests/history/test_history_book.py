@@ -1,6 +1,5 @@
 """Three real closes of a book with a lender for each event. expected.csv gives the working."""
 
-
 import pytest
 
 from orchestration.cli import main

@@ -122,12 +122,12 @@ def restore_premiums_at_issue(portfolio: Portfolio) -> list[Finding]:
         share = share_of_first_instalment(as_given, portfolio.terms, close.valuation_date)
         by_shard.append(np.where(current[covers.cell], share, 1))
     shares = np.concatenate(by_shard)
-    rows = np.flatnonzero((shares > 0) & (shares != 1))
-    with close.viewing("current_premiums", pd.DataFrame({"row": rows, "share": shares[rows]})):
-        close.execute(
-            f"UPDATE {table} AS c SET premium = premium / share "
-            "FROM current_premiums WHERE c.rowid = row"
-        )
+    if np.any(shares != 1):
+        version = "v.valid_from," * (portfolio.covers_table == "dated_covers")
+        with close.viewing(
+            "current_premiums", pd.DataFrame({"share": shares}).reset_index(names="row")
+        ):
+            close.execute(statement("premiums_at_issue").format(covers=table, version=version))
     if not (repaid := int(np.sum(shares <= 0))):
         return []
     message = (

@@ -33,6 +33,25 @@ found AS (
     FROM claims_with_terms JOIN ending_claims USING (cover_id)
     WHERE incurred_on > ended_on
     UNION ALL
+    SELECT 'claim_after_ending_claim', scheme_id, paid + coalesce(reserve, 0)
+    FROM claims_with_terms
+    WHERE claim_ends = 'policy' AND insured_share >= 1 AND is_lump_sum AND NOT is_pending
+    QUALIFY person_id > min(person_id) OVER (PARTITION BY scheme_id, policy_id, event_date)  -- on the same day
+    UNION ALL
+    SELECT 'cover_after_ending_claim', scheme_id, paid + coalesce(reserve, 0)
+    FROM claims_with_terms AS c
+    WHERE claim_ends <> 'nothing' AND NOT is_pending AND NOT is_nil AND EXISTS (
+        FROM policies AS p
+        WHERE p.scheme_id = c.scheme_id AND p.policy_id = c.policy_id
+            AND p.start_date > event_date AND coalesce(p.exit_date, p.last_day) > $valuation_date
+            AND if(p.person_id = c.person_id, claim_ends <> 'cover' OR p.cover = c.cover OR is_death,
+                claim_ends = 'policy' AND c.insured_share >= 1)
+    )
+    UNION ALL
+    SELECT 'pending_claim_gone', scheme_id, paid + coalesce(reserve, 0)
+    FROM claims JOIN schemes USING (scheme_id, cover) JOIN claim_deliveries AS d USING (partner)
+    WHERE is_pending AND delivered_in < $close_month AND d.claims = 'in_force' AND has_sent_claims
+    UNION ALL
     SELECT 'relapse_unknown', scheme_id, paid + coalesce(reserve, 0)
     FROM claims_with_terms
     WHERE relapse_days > 0 AND NOT is_lump_sum

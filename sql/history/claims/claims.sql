@@ -3,8 +3,8 @@
 -- Claims that share a number are told apart by their cover or event date.
 -- A claim without a policy has a cover_id after those of `policies`: see unseen_covers.
 -- Every row costs paid plus reserve, in the month of `incurred_on`: a declined claim has no reserve.
--- Only those that are `is_counted` add to a number of claims. The last five columns are completed by
--- relapses.sql and passages_to_invalidity.sql.
+-- Only those that are `is_counted` add to a number of claims. The last six columns are completed by
+-- relapses.sql, passages_to_invalidity.sql and benefits_stopped.sql.
 WITH delivered AS (
     SELECT
         owner AS partner, claim_id, cover_id, scheme_id, cover, event_date,
@@ -32,7 +32,7 @@ absent AS (
     SELECT
         *,
         has_sent_claims AND NOT is_rejected AS is_left_out,
-        is_left_out AND claims = 'in_force' AND status = 'open' AS has_closed,
+        is_left_out AND claims = 'in_force' AND status = 'open' AND NOT is_pending AS has_closed,
         list_contains(getvariable('lump_sum_covers'), cover) AS is_lump_sum
     FROM not_accepted JOIN claim_deliveries USING (partner)
 ),
@@ -44,7 +44,7 @@ carried AS (
             end_date) AS end_date,
         if(has_closed, 'closed', status) AS status,
         is_nil OR (has_closed AND NOT is_lump_sum AND paid = 0) AS is_nil,
-        is_pending AND NOT has_closed AS is_pending,
+        is_pending,
         paid + if(has_closed AND is_lump_sum, coalesce(reserve_held, reserve, 0), 0) AS paid,
         if(has_closed, 0, reserve) AS reserve,
         claims_known_to AS known_on, delivered_in, file, line, -1 - claim_key AS row_id
@@ -63,6 +63,6 @@ SELECT
         REPLACE (coalesce(cover_id, (SELECT count(*) FROM policies) + claim_key)::INTEGER AS cover_id),
     cover_id NOT NULL AS has_policy,
     status <> 'declined' AS is_counted, event_date AS incurred_on,
-    NULL::INTEGER AS relapse_of, 0 AS days_off_claim, NULL::DATE AS passed_on
+    NULL::INTEGER AS relapse_of, 0 AS days_off_claim, NULL::DATE AS passed_on, NULL::DATE AS stops_on
 FROM numbered
 ORDER BY claim_key
