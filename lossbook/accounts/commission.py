@@ -8,15 +8,15 @@ A rate here is the partner's and the broker's together.
 import pandas as pd
 
 from lossbook.accounts.terms import ChargeTerms
-from lossbook.core.arrays import Floats
+from lossbook.core.arrays import Floats, Values
 
 
-def commission(rate: Floats, earned_premium: Floats, clawback_premium: Floats) -> Floats:
+def commission(rate: Values, earned_premium: Floats, clawback_premium: Floats) -> Floats:
     """Commission on earned premium, less the clawback on the premium kept from early lapses."""
     return rate * (earned_premium - clawback_premium)
 
 
-def invested_premium(rate: Floats, unearned_premium: Floats) -> Floats:
+def invested_premium(rate: Values, unearned_premium: Floats) -> Floats:
     """The unearned premium that is left to invest, once its commission has been paid."""
     return (1 - rate) * unearned_premium
 

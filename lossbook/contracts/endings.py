@@ -22,6 +22,8 @@ CELL, BIRTH_DATE, START_DATE, LAST_DAY, EXIT_DATE, PERSON, ENDS_THIS = range(FIE
 SAME_PERSON = -1
 #: The CELL of an unused place.
 NO_CELL = -1
+#: The values of `claim_ends` by which a claim ends more than its own cover.
+ENDS_OTHERS = ["insured", "policy"]
 
 
 def ended_by(covers: pd.DataFrame, cells: pd.DataFrame) -> pd.Series:
@@ -38,7 +40,7 @@ def ended_by(covers: pd.DataFrame, cells: pd.DataFrame) -> pd.Series:
     reach = cells["claim_ends"].to_numpy()
     ends_policy = (reach == "policy")[cell] & ~(given["insured_share"].to_numpy(float) < 1)
     on_death = cells["cover"].isin(DEATH_COVERS).to_numpy()[cell]
-    ends_person = np.isin(reach, ["insured", "policy"])[cell] & ~on_death
+    ends_person = np.isin(reach, ENDS_OTHERS)[cell] & ~on_death
     person_ends_policy = (
         pd.Series(ends_policy).groupby([policy, person]).transform("any").to_numpy()
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
+from lossbook.accounts.commission import commission, invested_premium
 from lossbook.accounts.profit_share import accrued_profit_share
 from lossbook.accounts.ratios import (
     combined_ratio_of_result,
@@ -41,12 +42,11 @@ def cover_accounts(
     )
     reserve = sold["reserve"]
     passed_on, kept = commission_rates(loadings, plan)
-    commission = passed_on + kept
+    rate = passed_on + kept
 
-    # Commission is paid as premium is written, so only the rest of the premium is invested.
-    invested = reserve + unearned * (1 - commission)
+    invested = reserve + invested_premium(rate, unearned)
     # A single premium is held from the first day of the year in which it is written.
-    single = written * (1 - commission) * (tariff.premium.type == "single")
+    single = invested_premium(rate, written) * (tariff.premium.type == "single")
     opening = np.append(0, invested[:-1]) + single
     interest = tender.discount_rate if plan.investment_yield is None else plan.investment_yield
     accounts = {
@@ -56,17 +56,17 @@ def cover_accounts(
         "tax": tender.covers[cover].tax_rate * (written - refunds),
         "claim_count": sold["claim_count"],
         "claims_incurred": sold["claims"],
-        "commission": commission * (earned - clawback),
-        "commission_passed_on": passed_on * (earned - clawback),
+        "commission": commission(rate, earned, clawback),
+        "commission_passed_on": commission(passed_on, earned, clawback),
         "expenses": earned * (loadings.insurer if plan.expense_rate is None else plan.expense_rate),
         "financing": sold["earned"] * (1 + loadings.margin) * loadings.financing,
         "reserve_change": np.diff(reserve, prepend=0),
         "interest": interest * (opening + invested) / 2,
         "unearned_premium": unearned,
         "increasing_risk_reserve": reserve,
-        "commission_paid": commission * (written - refunds - clawback),
-        "commission_clawed_back": commission * clawback,
-        "deferred_commission": commission * unearned,
+        "commission_paid": rate * (written - refunds - clawback),
+        "commission_clawed_back": rate * clawback,
+        "deferred_commission": rate * unearned,
     }
     return pd.DataFrame(accounts, index=pd.RangeIndex(1, len(earned) + 1, name="year"))
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.assumptions.basis import Basis, Decrement
+from lossbook.contracts.endings import ENDS_OTHERS
 from lossbook.core.arrays import Bools, Floats, Ints
 from lossbook.core.timescale import months_of
 from lossbook.projection.levers import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
@@ -41,7 +42,7 @@ class Stress:
                 affected |= in_scope(shock, self.cells)
         # A claim that ends a policy's other covers is a decrement on them.
         terms = self.cells.reindex(columns=["scheme_id", "claim_ends"])
-        ending = terms[affected & terms["claim_ends"].isin(["insured", "policy"])]
+        ending = terms[affected & terms["claim_ends"].isin(ENDS_OTHERS)]
         return affected | terms["scheme_id"].isin(ending["scheme_id"]).to_numpy()
 
     def basis(self, central: Basis) -> Basis:

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from lossbook.close import Close
 from lossbook.close.database import identifier, statement
-from lossbook.contracts.endings import ended_by
+from lossbook.contracts.endings import ENDS_OTHERS, ended_by
 from lossbook.contracts.issue_premiums import share_of_first_instalment
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
@@ -46,7 +46,7 @@ def listing_covers(close: Close, sql: str) -> Iterator[None]:
 def _link_ending_covers(close: Close) -> None:
     """Fill in `covers.ended_by`, a scheme at a time."""
     cells, parts = Portfolio.of(close).cells, []
-    for scheme in cells.loc[cells["claim_ends"].isin(["insured", "policy"]), "scheme_id"].unique():
+    for scheme in cells.loc[cells["claim_ends"].isin(ENDS_OTHERS), "scheme_id"].unique():
         covers = close.query("covers_with_endings", scheme_id=scheme)
         parts.append(covers[["cover_id"]].assign(others=ended_by(covers, cells)))
     if parts:

@@ -128,7 +128,7 @@ class Portfolio:
         size = self.close.settings.compute.shard_covers
         table = ".".join(map(identifier, self.covers_table.split(".")))
         rows = self.close.value(f"SELECT max(rowid) FROM {table}")
-        has_endings = self.close.value(f"SELECT count(ended_by) FROM {table}") > 0
+        has_endings = bool(self.cells["claim_ends"].isin(endings.ENDS_OTHERS).any())
         sql = statement("cover_shard").format(covers=table, ended_by=", ended_by" * has_endings)
         values = {
             "as_of": self.valuation_date,
