@@ -191,6 +191,6 @@ def _insert(new: Connection, name: str, month: str, rows: pa.Table) -> None:
 def _set_aside(book: Book, path: Path) -> Path:
     """Keep a damaged file that is about to be replaced: someone may yet read part of it."""
     name = "-".join(path.relative_to(book.root).parts)
-    kept = private_folder(book.closes_folder / "damaged") / f"{now():%Y%m%d-%H%M%S}-{name}"
+    kept = private_folder(book.closes_folder / "damaged") / f"{now():%Y%m%d-%H%M%S.%f}-{name}"
     link(path, kept)
     return kept
