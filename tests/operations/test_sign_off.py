@@ -5,7 +5,7 @@ import pytest
 
 from lossbook.core.errors import LossbookError
 from orchestration.defs.runs import run_close
-from tests.books import MONTH
+from tests.books import MONTH, copy_book
 from tests.operations.toy import deliver, everywhere, figures, lossbook, published, sign
 
 
@@ -47,3 +47,19 @@ def test_only_what_is_published_can_be_signed(closed, capsys):
     shutil.rmtree(closed.reports_folder(MONTH))
     assert sign(closed, "Zoë") == 1
     assert "not wholly published" in capsys.readouterr().err
+
+
+def test_the_rejected_rows_that_are_signed_are_those_of_the_close(demo_book, tmp_path):
+    """A later attempt that is blocked replaces the month's own reject files."""
+    book = copy_book(demo_book.root, tmp_path / "book")
+
+    def contents(folder):
+        return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+    own = contents(book.rejects_folder(MONTH))
+    shutil.rmtree(book.rejects_folder(MONTH))
+    book.rejects_folder(MONTH).mkdir()
+    (book.rejects_folder(MONTH) / "Blocked.csv").write_text("Of another attempt")
+    assert sign(book, "Zoë") == 0
+    assert own
+    assert contents(book.signed_folder(MONTH) / "1" / "rejects") == own

@@ -17,12 +17,13 @@ import pandas as pd
 import pytest
 
 from lossbook.book import Book
-from lossbook.book.files import file_digest
+from lossbook.book.files import file_digest, remove
 from lossbook.close.database import connect, statement
 from lossbook.close.opening import read_close
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.projection.scenarios import Scenarios
 from orchestration.cli import main
+from tests.books import copy_book
 from tests.released import ARCHIVES, release_name, unpack
 from tests.released.record import LATEST, NEXT, SIGNED, WHAT_IF
 
@@ -111,7 +112,7 @@ def assert_same_marts(found, expected, corrected=None):
             today = ours.execute(f"FROM {mart}").df()[released.columns]
             if mart == "run_steps":  # there may be more assets now
                 today = today[today["step"].isin(released["step"])]
-            if mart == "quality_findings":
+            if mart == "quality_findings" and corrected:  # it was closed again
                 today = today[~today["rule"].isin(NEW_WARNINGS)]
             order = [*released.select_dtypes(exclude=float), *released.select_dtypes(float)]
             frames = (f.sort_values(order, ignore_index=True) for f in (today, released))
@@ -228,6 +229,17 @@ def test_a_migrated_close_has_paid_commission_that_the_next_one_carries_on(conti
         np.testing.assert_allclose(rows["commission_paid"], paid, atol=1e-5)
     paid = history.eval("commission_on_written_premium - commission_on_refunds")
     np.testing.assert_allclose(history["commission_paid"], paid, atol=1e-5)
+
+
+def test_a_released_month_is_purged_and_its_last_copy_restores_the_marts(continued, tmp_path):
+    book = copy_book(continued.book.root, tmp_path / "book")
+    lossbook("purge", book.root, "--month", SIGNED)
+    assert not list(book.close_folder(SIGNED).rglob("*.duckdb"))
+    remove(book.marts_file, book.reports_folder(SIGNED))
+    lossbook("publish", book.root)
+    assert_same_marts(book.marts_file, continued.book.marts_file)
+    assert (book.reports_folder(SIGNED) / "index.html").stat().st_size
+    lossbook("status", book.root, "--verify")
 
 
 def test_going_on_rewrites_neither_a_signed_copy_nor_a_finished_close(continued):
