@@ -1,6 +1,6 @@
 """Telling that a database is damaged, and saying what to do about it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -61,13 +61,13 @@ def is_superseded(book: Book, month: str) -> bool:
 
 
 @contextmanager
-def naming_damage(path: Path, message: str) -> Iterator[None]:
-    """Raise `message` in place of an error of DuckDB's, if `path` turns out to be damaged."""
+def naming_damage(path: Path, message: Callable[[], str]) -> Iterator[None]:
+    """Raise `message()` in place of an error of DuckDB's, if `path` turns out to be damaged."""
     try:
         yield
     except duckdb.Error:
         if path.exists() and is_damaged(path, thorough=True):
-            raise LossbookError(message) from None
+            raise LossbookError(message()) from None
         raise
 
 

@@ -10,6 +10,7 @@ import json
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -135,10 +136,10 @@ def in_current_format(book: Book, path: Path) -> Iterator[Path]:
 @contextmanager
 def finished_database(book: Book, month: str) -> Iterator[Path]:
     """The month's `close.duckdb` in the current format. One that is unsound is named."""
-    path = book.close_file(month)
+    path, message = book.close_file(month), partial(lost_close_message, book, month)
     if is_superseded(book, month):
-        raise LossbookError(lost_close_message(book, month))
-    with naming_damage(path, lost_close_message(book, month)), in_current_format(book, path) as it:
+        raise LossbookError(message())
+    with naming_damage(path, message), in_current_format(book, path) as it:
         yield it
 
 

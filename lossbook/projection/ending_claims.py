@@ -23,8 +23,6 @@ OTHER_DEATH, OTHER_CLAIM, _DIES, _DEATH_ENDS, _CLAIM_ENDS, _LEAVES = range(SPARE
 @inlined
 def is_at_risk(other: Ints, shift: int, origin: int) -> bool:
     """Whether a row of `Covers.ended_by` is a cover that has not left before month `origin`."""
-    if other[endings.CELL] == endings.NO_CELL:
-        return False
     left = min(other[endings.EXIT_DATE], other[endings.LAST_DAY])
     return shift > 0 or position(left) >= origin * MONTH
 

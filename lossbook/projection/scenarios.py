@@ -9,6 +9,7 @@ import pandas as pd
 from lossbook.assumptions.basis import Basis, Decrement
 from lossbook.contracts.endings import ENDS_OTHERS
 from lossbook.core.arrays import Bools, Floats, Ints
+from lossbook.core.codes import DEATH_COVERS
 from lossbook.core.timescale import months_of
 from lossbook.projection.levers import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
 from lossbook.settings.scenarios import SCOPE, Shock
@@ -93,7 +94,7 @@ class Stress:
         Totals do not show lapses, recoveries or sales, so changes to those leave them alone.
         """
         cell, month = first_cells[flows["segment"].to_numpy(int)], flows["month"].to_numpy()
-        is_death = self.cells["cover"].isin(["death", "accidental_death"])
+        is_death = self.cells["cover"].isin(DEATH_COVERS)
         frequency = self.factor("incidence") * np.where(is_death, self.factor("mortality"), 1)
         count, size = (
             np.where(month >= self.first_month, factor[cell], 1)

@@ -47,7 +47,7 @@ def _notify_once(book: Book, notified: list[str]) -> list[str]:
     They are found from the months' own records, since Dagster itself fails a run that it sees die.
     """
     killed = []
-    for month in months_in(book.root / "closes"):
+    for month in months_in(book.closes_folder):
         attempt = Attempt.load(path := book.attempt_file(month))
         if not attempt or attempt.state != "running" or is_busy(book, month):
             continue

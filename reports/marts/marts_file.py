@@ -78,4 +78,4 @@ def damaged_marts_message(book: Book) -> str:
 
 
 def naming_damaged_marts(book: Book) -> AbstractContextManager[None]:
-    return naming_damage(book.marts_file, damaged_marts_message(book))
+    return naming_damage(book.marts_file, lambda: damaged_marts_message(book))

@@ -6,6 +6,7 @@ is incurred at the projection's cost, and later years show only deviations from 
 
 import numpy as np
 
+from lossbook.contracts.arrays import Terms
 from lossbook.core.arrays import Floats
 from lossbook.core.codes import AGES
 from lossbook.core.compiled import inlined
@@ -63,16 +64,16 @@ def spell_row(life: LifeState, c: int, months: CoverMonths, model: SimulationMod
 
 @inlined
 def prepare_claims(
-    life: LifeState, c: int, months: CoverMonths, model: SimulationModel, ends_itself: bool
+    life: LifeState, c: int, months: CoverMonths, model: SimulationModel, terms: Terms
 ) -> None:
     """Fill in the cover's cumulative hazard of the claims that do not come with a death."""
     cover, total = life.covers[c], 0.0
     for t in range(cover[FIRST], cover[STOP]):
         month = months.values[:, cover[AT] + t]
         rate = month[CLAIM_RATE] / (1 - month[LAPSE] / 2)
-        if model.paid_on_death[cover[CELL]]:
+        if terms.paid_on_death[cover[CELL]]:
             rate = rate - month[DEATH] if claims_per_death(month) > 1 + 1e-9 else 0.0
-        elif ends_itself:  # the projection's rate is the probability of the only claim
+        elif terms.ends_itself[cover[CELL]]:  # the rate is the probability of the only claim
             rate = -np.log1p(-min(rate, ALMOST_ONE))
         elif model.behaviour.one_claim_at_a_time:
             # The projection's rate is per month of cover, on claim or not.

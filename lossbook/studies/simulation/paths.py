@@ -116,7 +116,7 @@ def _prepare(shard: _Shard, model: SimulationModel, life: LifeState, rows: Ints)
         life.offset[c] = used - cover[FIRST]
         used, stop = used + months.length[i], max(stop, cover[STOP])
         premiums.prepare_premiums(life, c, months.values, model.timeline, covers.policy_share[i])
-        claims.prepare_claims(life, c, months, model, shard.terms.ends_itself[cover[CELL]])
+        claims.prepare_claims(life, c, months, model, shard.terms)
     exits.prepare_exits(life, len(rows), stop, months.values)
     life.counted[:] = -1
     return stop
@@ -271,7 +271,11 @@ def _simulate_exits(
         ends = min(cover[DEATH_MONTH], cover[ENDED_MONTH])
         t = min(ends, cover[LAPSE_MONTH])
         lapses = t < ends or (cover[LAPSE_MONTH] == t < NO_MONTH and uniform(choices, 0) >= 0.5)
-        if not lapses and cover[DEATH_MONTH] == t < NO_MONTH and model.paid_on_death[cover[CELL]]:
+        if (
+            not lapses
+            and cover[DEATH_MONTH] == t < NO_MONTH
+            and shard.terms.paid_on_death[cover[CELL]]
+        ):
             insured = claims.claims_per_death(values[:, cover[AT] + t])
             if uniform(choices, 1) < insured:
                 _claim(shard, model, life, c, t, count, path, p, out)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from lossbook.core.arrays import Bools, Floats, Ints
-from lossbook.core.codes import COVERS, DEATH_COVERS
+from lossbook.core.arrays import Floats, Ints
+from lossbook.core.codes import COVERS
 from lossbook.studies.simulation.spells import Spells
 from lossbook.studies.simulation.timeline import Timeline
 
@@ -61,7 +61,6 @@ class SimulationModel(NamedTuple):
     spells: Spells
     behaviour: Behaviour
     kind: Ints  # [cell], the cover's place in COVERS
-    paid_on_death: Bools  # [cell]
     unreported: Floats  # [cell, months since the event], share unreported; the last is 0
     claim_income: Floats  # [segment, month], `Timeline.income_on_claims`
 
@@ -85,7 +84,6 @@ class SimulationModel(NamedTuple):
             spells,
             behaviour,
             np.array([COVERS.index(cover) for cover in cells["cover"]]),
-            np.array(cells["cover"].isin(DEATH_COVERS)),
             unreported,
             np.array([timeline.income_on_claims(pattern) for pattern in patterns]),
         )

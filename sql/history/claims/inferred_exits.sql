@@ -3,7 +3,7 @@
 CREATE OR REPLACE TEMP TABLE deaths AS
 SELECT person_id, min(least(event_date, exit_date)) AS death_date
 FROM claims AS c JOIN policies USING (cover_id)
-WHERE c.cover IN ('death', 'accidental_death') AND status <> 'declined'
+WHERE list_contains(getvariable('death_covers'), c.cover) AND status <> 'declined'
 GROUP BY person_id;
 
 -- A stated exit with no reason is a death if it is on or after the person's.

@@ -74,7 +74,7 @@ SELECT
         ELSE max_benefit_months
             * coalesce(benefit_amount, loan_instalment(insured_loan, monthly_rate, instalments, 0, false, 0, 0, is_linear))
     END AS most_payable,
-    is_accepted AND cover_id IS NOT NULL AND cover IN ('death', 'accidental_death') AS is_death,
+    is_accepted AND cover_id IS NOT NULL AND list_contains(getvariable('death_covers'), cover) AS is_death,
     claim_ends <> 'nothing' AND status IS DISTINCT FROM 'pending' AS ends_its_cover,
     count(DISTINCT event_date) FILTER (is_death) OVER (PARTITION BY person_id) AS death_dates,
     count(*) FILTER (NOT is_copy AND claim_id NOT NULL) OVER (PARTITION BY owner, claim_id) AS rows_with_number,
