@@ -3,6 +3,7 @@
 import base64
 import gzip
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from importlib.util import find_spec
@@ -16,6 +17,7 @@ from markupsafe import Markup
 
 import lossbook
 from lossbook.book.files import atomic_write
+from lossbook.language import ENGLISH, Language, catalogue
 from reports.layout import PALETTE, Chart, Section, Table
 
 _FOLDER = Path(__file__).parent
@@ -30,12 +32,15 @@ def write_page(
     subtitle: str,
     sections: Sequence[Section],
     *,
+    language: Language = ENGLISH,
+    standing: str = "",
     extension: Path | None = None,
     data: Mapping[str, Any] | None = None,
     **values: Any,
 ) -> None:
     """Write `sections` as a page, whole or not at all.
 
+    `standing` says beside the title whether the figures are a draft or signed.
     `extension` is a folder laid out like this one, whose `templates/index.html` extends
     `page.html` with `values`, and whose scripts draw `data`. Frames reach them as lists of rows.
     """
@@ -45,17 +50,24 @@ def write_page(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
-    content = {**(data or {}), "palette": PALETTE, "sections": [_section(s) for s in sections]}
-    plotly, packed = _joined([_plotly_file()]), _json(content)
+    declared = [_section(section, language) for section in sections]
+    packed = _json({**(data or {}), "palette": PALETTE, "sections": declared})
+    scripts = _joined(p for folder in folders for p in sorted(folder.glob("scripts/**/*.js")))
+    messages = _messages(language, str(scripts), packed if extension else "")
+    has_charts = extension or any(isinstance(b, Chart) for s in sections for b in s.blocks)
+    plotly = _joined([_plotly_file()] if has_charts else [])
     if compressed := len(packed) > _LONGEST_PLAIN_DATA:
         together = f"[{packed},{json.dumps(plotly)}]".encode()
         packed = base64.b64encode(gzip.compress(together, 6, mtime=0)).decode()
     page = templates.get_template("index.html" if extension else "page.html").render(
         title=title,
         subtitle=subtitle,
+        standing=standing,
+        t=language,
+        messages=Markup(_json(messages)),
         version=lossbook.__version__,
         styles=_joined(p for folder in folders for p in sorted(folder.glob("styles/*.css"))),
-        scripts=_joined(p for folder in folders for p in sorted(folder.glob("scripts/**/*.js"))),
+        scripts=scripts,
         plotly="" if compressed else plotly,
         encoding="gzip" if compressed else "json",
         data=Markup(packed),
@@ -65,8 +77,19 @@ def write_page(
         draft.write_text(page, encoding="utf-8", newline="\n")
 
 
-def _section(section: Section) -> dict[str, Any]:
+def _messages(language: Language, scripts: str, data: str) -> dict[str, str]:
+    """The translations of the messages that `scripts` quote, and of their codes and `data`'s."""
+    if not (messages := catalogue(language.code)):
+        return {}
+    codes = {ENGLISH.show(c, "code") for c in set(re.findall(r'"([a-z0-9_]+)"', scripts + data))}
+    return {k: words for k, words in messages.items() if k in codes or f'"{k}"' in scripts}
+
+
+def _section(section: Section, language: Language) -> dict[str, Any]:
+    """Its `name` is its English title, which gives it the same anchor in every language."""
+    english = {words: message for message, words in catalogue(language.code).items()}
     return {
+        "name": english.get(section.title, section.title),
         "title": section.title,
         "lead": section.lead,
         "tiles": pd.DataFrame([asdict(tile) for tile in section.tiles], dtype=object),
@@ -82,6 +105,9 @@ def _block(block: Table) -> dict[str, Any]:
         "half": block.half,
         "kind": block.kind if isinstance(block, Chart) else None,
         "columns": [asdict(column) for column in block.columns],
+        "footer": pd.DataFrame(
+            [block.total] if block.total else [], columns=list(keys), dtype=object
+        ),
         "rows": block.frame.reindex(columns=list(keys))
         if block.frame.empty
         else block.frame[[*keys]],

@@ -20,8 +20,9 @@ function seriesOf({ kind, columns }) {
 function tooltip(columns, row) {
   const [first, ...others] = columns;
   const line = ({ key, label, format, band }) => {
-    const ends = band && row[band[0]] !== null && band.map((end) => show(row[end], format));
-    return literal(`${label}: ${show(row[key], format)}${ends ? ` (${ends.join(" to ")})` : ""}`);
+    const ends = band && row[band[0]] !== null && between(row[band[0]], row[band[1]], format);
+    const value = `${show(row[key], format)}${ends ? ` (${ends})` : ""}`;
+    return literal(t("{label}: {value}", { label, value }));
   };
   const known = others.filter(({ key }) => row[key] !== null && row[key] !== undefined);
   return [`<b>${literal(show(row[first.key], first.format))}</b>`, ...known.map(line)].join("<br>");
@@ -71,7 +72,11 @@ function seriesTraces(spec, series, positions) {
       thickness: horizontal ? 2 : 1,
       width: 0,
     };
-    const marker = { color, size: series.size ?? (rows.length > 25 ? 5 : 9), symbol: series.symbol };
+    const marker = {
+      color,
+      size: series.size ?? (rows.length > 25 ? 5 : 9),
+      symbol: series.symbol,
+    };
     return [
       {
         ...trace,
@@ -123,7 +128,8 @@ function axesPlot(spec) {
   const measured = kind === "line" && !WORDY.includes(axis.format);
   const labels = rows.map((row) => show(row[axis.key], axis.format));
   const positions = rows.map((row, i) => (measured ? row[axis.key] : i));
-  const most = labels.length <= 12 && !isNarrow() ? 12 : isNarrow() ? 4 : spec.half ? 7 : 13;
+  const fits = labels.join("").length <= (spec.half ? 70 : 140) && labels.length <= 12;
+  const most = isNarrow() ? 4 : fits ? 12 : spec.half ? 7 : 13;
   const along = measured
     ? valueAxis(axis.format, {
         showgrid: false,

@@ -14,7 +14,7 @@ async function unpack(text) {
   const bytes = new Uint8Array(binary.length).map((_, i) => binary.charCodeAt(i));
   const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   const [content, library] = await new Response(stream).json();
-  document.head.append(element("script", {}, library));
+  if (library) document.head.append(element("script", {}, library));
   return content;
 }
 
@@ -43,4 +43,4 @@ function groupBy(rows, keyOf) {
 const distinct = (rows, key) => [...new Set(rows.map((row) => row[key]))];
 const sum = (rows, key) => rows.reduce((total, row) => total + (row[key] ?? 0), 0);
 const ratio = (above, below) => (Math.abs(below) > 1e-9 ? above / below : null);
-const compareText = new Intl.Collator("en", { numeric: true }).compare;
+const compareText = new Intl.Collator(LANGUAGE, { numeric: true }).compare;

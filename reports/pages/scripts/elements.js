@@ -25,17 +25,19 @@ function badge(status, words = status === "ok" ? "OK" : show(status, "code")) {
   return element(`span.badge.${tone ?? "neutral"}`, {}, tone && `${TONES[tone].symbol} `, words);
 }
 
-const nothing = (why) => element("p.empty", {}, why ?? "There is no data to show.");
+const nothing = (why) => element("p.empty", {}, why ?? t("There is no data to show."));
 const slug = (title) =>
   title
     .toLowerCase()
+    .normalize("NFD")
+    .replace(/\p{Mark}/gu, "")
     .replace(/[^a-z0-9]+/g, "-")
     .replace(/^-|-$/g, "");
 
-function tile({ label, value, format, note }, ...extras) {
+function tile({ id, label, value, format, note }, ...extras) {
   return element(
     "div.tile",
-    { "data-tile": slug(label) },
+    { "data-tile": id },
     element("p.label", {}, label),
     element("p.value", { "data-value": value }, show(value, format)),
     note && element("p.note", {}, note),
@@ -52,20 +54,21 @@ function chooser(label, choices, chosen, onChoice) {
   return element("select", { "aria-label": label, onchange }, options);
 }
 
-// A titled card. If it has `rows`, they can be downloaded; if they are none, it says `empty`.
+// A titled card, which may link to `href`.
+// If it has `rows`, they can be downloaded; if they are none, it says `empty`.
 function card(spec, content) {
   const isEmpty = spec.rows?.length === 0;
   const download = {
     onclick: () => downloadCsv(spec),
-    "aria-label": `Download ${spec.title} as CSV`,
+    "aria-label": t("Download {title} as CSV", spec),
   };
   return element(
     spec.half ? "div.card.half" : "div.card",
-    { "data-card": spec.id ?? slug(spec.title) },
+    { "data-card": spec.id },
     element(
       "header",
       {},
-      element("h3", {}, spec.title),
+      element("h3", {}, spec.href ? element("a", { href: spec.href }, spec.title) : spec.title),
       spec.controls ?? [],
       spec.rows?.length && element("button.link", download, "CSV"),
     ),

@@ -113,6 +113,7 @@ function plot(
       font,
       xaxis: axis(xaxis),
       yaxis: axis(yaxis),
+      separators: LANGUAGE === "fr" ? ",\u202f" : ".,",
       showlegend: false,
       dragmode: false,
       margin: { t: 18, r: labels.length ? 56 : references.length ? 36 : 12, b: 24, l: 12 },
@@ -135,12 +136,24 @@ function plot(
   return node;
 }
 
+// Plotly writes 95% and 2M in every language.
+function spaceUnits(node) {
+  for (const letter of "xy") {
+    if (!node.figure.layout[`${letter}axis`].tickformat) continue;
+    for (const tick of node.querySelectorAll(`.${letter}tick text`))
+      tick.textContent = tick.textContent
+        .replace(/(?<=\d)(?=[%kMG]$)/, "\u202f")
+        .replace("G", "Md");
+  }
+}
+
 async function drawPlots(parent) {
   await Promise.all(
-    [...parent.querySelectorAll(".plot")].map(async (node) => {
+    [...parent.querySelectorAll(".plot:empty")].map(async (node) => {
       await Plotly.newPlot(node, node.figure);
-      // With a view box, the print style can scale a chart that was drawn for the screen.
-      const scalable = () => {
+      const finish = () => {
+        if (LANGUAGE === "fr") spaceUnits(node);
+        // With a view box, the print style can scale a chart that was drawn for the screen.
         for (const svg of node.querySelectorAll(".main-svg")) {
           svg.setAttribute(
             "viewBox",
@@ -148,8 +161,8 @@ async function drawPlots(parent) {
           );
         }
       };
-      scalable();
-      node.on?.("plotly_afterplot", scalable);
+      finish();
+      node.on?.("plotly_afterplot", finish);
     }),
   );
 }

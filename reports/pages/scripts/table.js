@@ -2,8 +2,8 @@
 
 const column = (key, label, format = "text", more = {}) => ({ key, label, format, ...more });
 const aside = (key, label, format) => column(key, label, format, { aside: true });
-const WORDY = ["text", "prose", "status", "code", "month"];
-const alignment = ({ format }) => (["code", "month"].includes(format) ? "text" : format);
+const WORDY = ["text", "prose", "status", "code", "month", "day"];
+const alignment = ({ format }) => (["code", "month", "day"].includes(format) ? "text" : format);
 
 function tableCell(row, spec) {
   const value = row[spec.key];
@@ -20,6 +20,20 @@ function tableRow(row, columns) {
   return element("tr", {}, cells);
 }
 
+// The total, which stays last however the rows are sorted. What it does not give is left blank.
+function footerRow(footer, columns) {
+  const blank = { cell: () => element("td") };
+  const own = ({ key, label, format }) =>
+    (footer[key] ?? null) === null
+      ? { label: "", ...blank }
+      : {
+          key,
+          label,
+          format: typeof footer[key] === "string" && format !== "status" ? "text" : format,
+        };
+  return tableRow(footer, columns.map(own));
+}
+
 function sortedBy(rows, { key }, direction) {
   const missing = (row) => row[key] === null || row[key] === undefined;
   const order = (a, b) => (typeof a === "string" ? compareText(a, b) : a - b);
@@ -28,21 +42,26 @@ function sortedBy(rows, { key }, direction) {
   );
 }
 
-function tableBody({ columns: all, rows, first = 12 }) {
+function tableBody({ columns: all, rows, footer, printsAll, first = 12 }) {
   const columns = all.filter((spec) => !spec.aside);
-  const [body, more] = [element("tbody"), element("p.more")];
+  const [body, more] = [element("tbody"), element(printsAll ? "p.more.on-screen" : "p.more")];
   let [ordered, limit] = [rows, rows.length <= first + 3 ? rows.length : first];
 
   function draw() {
-    body.replaceChildren(...ordered.slice(0, limit).map((row) => tableRow(row, columns)));
+    const lines = (printsAll ? ordered : ordered.slice(0, limit)).map((row) =>
+      tableRow(row, columns),
+    );
+    for (const line of lines.slice(limit)) line.classList.add("on-paper");
+    body.replaceChildren(...lines);
     const showAll = () => {
       limit = rows.length;
       draw();
     };
     more.hidden = limit >= rows.length;
     more.replaceChildren(
-      `First ${limit} of ${counted(rows.length, "row")}. `,
-      element("button.link", { onclick: showAll }, "Show all"),
+      t("First {limit:whole} of {count:whole} rows.", { limit, count: rows.length }),
+      " ",
+      element("button.link", { onclick: showAll }, t("Show all")),
     );
   }
 
@@ -60,7 +79,13 @@ function tableBody({ columns: all, rows, first = 12 }) {
     return header;
   });
   draw();
-  const grid = element("table", {}, element("thead", {}, element("tr", {}, headers)), body);
+  const grid = element(
+    "table",
+    {},
+    element("thead", {}, element("tr", { "data-label": t("Sort by") }, headers)),
+    body,
+    footer && element("tfoot", {}, footerRow(footer, columns)),
+  );
   return [element("div.scroller", {}, grid), more];
 }
 
