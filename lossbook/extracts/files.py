@@ -1,5 +1,6 @@
 """Finding the extracts in a month's folder: each file's kind and partner."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -62,11 +63,12 @@ def _contents(
         yield name, None, *_partner_and_kinds(name, settings)
         return
     named = {x: _partner_and_kinds(f"{name}/{x}", settings, by_folder="/" in x) for x in members}
-    if not any(kinds for _, kinds in named.values()):
+    if all(kinds in ([], ["budget"]) for _, kinds in named.values()):
         partner, kinds = _partner_and_kinds(name, settings)
-        for x, (own_partner, _) in named.items():
+        for x, (own_partner, own_kinds) in named.items():
             is_notes = fold(PurePosixPath(x).stem) in ("readme", "lisezmoi", "notes")
-            named[x] = own_partner or partner, kinds if _holds_data(x) and not is_notes else []
+            is_data = _holds_data(x) and not is_notes
+            named[x] = own_partner or partner, (kinds or own_kinds) if is_data else own_kinds
     for x, (partner, kinds) in named.items():
         yield f"{name}/{x}", members[x], partner, kinds
 
@@ -77,8 +79,19 @@ def _partner_and_kinds(
     partner, path = _partner(name, settings), PurePosixPath(name)
     kinds = [k for k in EXTRACTS if _matches(name, settings.for_file(k, partner).files)]
     if not kinds and _holds_data(name):
-        kinds = _kinds(path.name) or _kinds(path.parent.name if by_folder else "")
+        folder = path.parent.name if by_folder else ""
+        kinds = _kinds(path.name) or _kinds(folder)
+        if _is_budget(path, folder, kinds):
+            kinds = ["budget"]
     return partner, kinds
+
+
+def _is_budget(path: PurePosixPath, folder: str, kinds: list[str]) -> bool:
+    """A name's other kind comes first, as in "Budget Finance claims", but for "by scheme"."""
+    name = " ".join(words(path.name))
+    is_named = re.search(r"\bbudgets?\b", name) or fold(folder) in ("budget", "budgets")
+    is_by_scheme = kinds == ["schemes"] and re.search(r"budget.* (by|per|par) ", name)
+    return bool(is_named and (not kinds or is_by_scheme)) and path.suffix.lower() in SUFFIXES
 
 
 def _holds_data(name: str) -> bool:
@@ -131,6 +144,7 @@ def _partner(name: str, settings: ExtractSettings) -> str | None:
 def _kinds(name: str) -> list[str]:
     """The extract that a name starts with, or else the only one that it mentions."""
     labels = {label: e.name for e in EXTRACTS.values() for label in (e.name, *e.file_names)}
+    del labels["budget"]
     plural = [label for label in labels if label not in _SINGULARS]
     if starts := [label for label in plural if fold(name).startswith(fold(label))]:
         return [labels[max(starts, key=len)]]

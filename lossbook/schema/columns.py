@@ -222,6 +222,17 @@ LOANS = Extract("loans", "a row per labelled loan of an outside sample, for the 
     _column("sex", codes.SEX, "The borrower's sex.", _SEX),
     _column("insured_id", "identifier", "Keeps one person's loans on one side of the validation.", _INSURED),
 ), file_names=spellings("prêts"))
+
+BUDGET = Extract("budget", "a row per period and whatever the budget is kept by", (
+    _column("period*", "period", "A fiscal year, as the `YYYY` in which it ends, or a month, `YYYY-MM`.", "year, fiscal year, month, période, exercice, année, mois"),
+    _column("country", "text", "If the budget is kept by country.", "pays, code pays"),
+    _column("partner", "text", "If it is kept by partner.", _PARTNER),
+    _column("scheme_id", "identifier", "If it is kept by scheme.", _SCHEME),
+    _column("earned_premium", "amount", "Gross of reinsurance, in the book's currency, as the other amounts are.", "earned premiums, primes acquises, prime acquise"),
+    _column("claims_incurred", "amount", "Paid, and the change in reserves.", "incurred claims, claims, charge sinistres, sinistres"),
+    _column("result", "amount", "Earned premium less claims, commission, expenses and profit share.", "technical result, résultat, résultat technique"),
+    _column("currency", "text", "If given, it must be the book's.", _CURRENCY),
+), one_of=(("earned_premium", "claims_incurred", "result"),))
 # fmt: on
 
-EXTRACTS = {e.name: e for e in (SCHEMES, POLICIES, CLAIMS, PAYMENTS, TOTALS, LEDGER, LOANS)}
+EXTRACTS = {e.name: e for e in (SCHEMES, POLICIES, CLAIMS, PAYMENTS, TOTALS, LEDGER, LOANS, BUDGET)}

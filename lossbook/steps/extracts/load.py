@@ -23,9 +23,16 @@ from lossbook.extracts.labels import IdentifierValues
 from lossbook.extracts.prefetch import prefetched
 from lossbook.extracts.reader import Reader, TypedRows, open_grids, readable
 from lossbook.extracts.values import Context
-from lossbook.schema.columns import EXTRACTS
+from lossbook.schema.columns import EXTRACTS, Extract
+from lossbook.schema.dimensions import extracts_with
+from lossbook.settings.section import is_unset
+from lossbook.steps.extracts.dimensions import (
+    note_missing_dimensions,
+    refuse_unfit_dimensions,
+    with_dimensions_packed,
+)
 from lossbook.steps.extracts.exchange_rates import write_exchange_rates
-from lossbook.steps.extracts.gone_columns import columns_read_before, note_gone_columns
+from lossbook.steps.extracts.gone_columns import ColumnsRead, columns_read_before, note_gone_columns
 from lossbook.steps.extracts.leading_zeros import restore_leading_zeros
 
 TYPED_TABLES = [f"typed_{name}" for name in EXTRACTS]
@@ -40,22 +47,49 @@ def load_extracts(close: Close) -> list[Finding]:
     _create_tables(close)
     before, digests = columns_read_before(close), dict[tuple[str, str], str]()
     for file in files:
-        with readable(file.origin):
-            extract, count = EXTRACTS[file.origin.extract], 0
-            for grid in open_grids(
-                file.origin, file.settings, header_score(extract, file.settings)
-            ):
-                header = whole_header(grid.header, extract, file.settings.columns)
-                positions = locate(grid.origin, extract, header, file.settings)
-                note_gone_columns(grid.origin, file.settings, positions, before)
-                count += _load(close, file, replace(grid, header=header), positions)
-            _record(close, file, count, digests)
-        findings += file.origin.findings
+        try:
+            _read(close, file, before, digests)
+            findings += file.origin.findings
+        except LossbookError as error:
+            # Any file may be called a budget, so only one that book.yaml describes must be read.
+            if file.origin.extract != "budget" or not is_unset(close.settings.extracts.budget):
+                raise
+            findings.append(_set_aside(close, file, error))
+    refuse_unfit_dimensions(close)
     return _merged(findings) + restore_leading_zeros(close) + write_exchange_rates(close)
 
 
+def _read(
+    close: Close, file: ExtractFile, before: ColumnsRead, digests: dict[tuple[str, str], str]
+) -> None:
+    extract, count = extracts_with(close.settings.dimensions)[file.origin.extract], 0
+    with readable(file.origin):
+        for grid in open_grids(file.origin, file.settings, header_score(extract, file.settings)):
+            header = whole_header(grid.header, extract, file.settings.columns)
+            positions = locate(grid.origin, extract, header, file.settings)
+            note_gone_columns(grid.origin, file.settings, positions, before)
+            count += _load(close, file, extract, replace(grid, header=header), positions)
+        _record(close, file, count, digests)
+
+
+def _set_aside(close: Close, file: ExtractFile, error: LossbookError) -> Finding:
+    """Take back what was read of a file, and of its sheets, before the error."""
+    extract = file.origin.extract
+    rows = "(file = $file OR starts_with(file, $file || ' ['))"
+    close.execute(f"DELETE FROM typed_{extract} WHERE {rows}", file=file.origin.name)
+    # The checks number rows by their rowid, which must have no gaps to survive a checkpoint.
+    close.execute(f"CREATE OR REPLACE TABLE typed_{extract} AS FROM typed_{extract}")
+    for table in ("unreadable_values", "input_columns"):
+        close.execute(
+            f"DELETE FROM {table} WHERE extract = $extract AND {rows}",
+            extract=extract,
+            file=file.origin.name,
+        )
+    return Finding(extract, "unread_file", f"Not read: {' '.join(str(error).splitlines())}")
+
+
 def _folder_findings(close: Close, files: list[ExtractFile], ignored: list[str]) -> list[Finding]:
-    findings, found = [], {file.origin.extract for file in files}
+    findings, found = [], {file.origin.extract for file in files} - {"budget"}
     for name in _lacking(close, found):
         remedy = f"Start a file's name with {name}, or list it under extracts.{name}.files"
         if name != "claims":
@@ -96,17 +130,25 @@ def _create_tables(close: Close) -> None:
         close.db.execute(
             f"CREATE OR REPLACE TABLE typed_{extract.name} (file VARCHAR, line BIGINT, {columns})"
         )
+    close.db.execute("ALTER TABLE typed_policies ADD COLUMN dimensions MAP(VARCHAR, VARCHAR)")
     for table in ("unreadable_values", "input_files", "input_columns"):
         close.db.execute(statement(table))
 
 
-def _load(close: Close, file: ExtractFile, grid: Grid, positions: dict[str, int]) -> int:
+def _load(
+    close: Close, file: ExtractFile, extract: Extract, grid: Grid, positions: dict[str, int]
+) -> int:
     """Append the rows of one file or sheet, and count them."""
-    origin, settings, extract = grid.origin, file.settings, EXTRACTS[file.origin.extract]
+    origin, settings = grid.origin, file.settings
+    own = extract.names[len(EXTRACTS[extract.name].columns) :]
+    note_missing_dimensions(origin, settings, positions, own)
     context = Context(origin, settings, close.valuation_date, grid.epoch, close.settings.currency)
     reader, count = Reader(grid, extract.columns, positions, context), 0
     for rows in prefetched(_in_row_groups(reader.batches())):
-        _append(close, f"typed_{extract.name}", rows.table, origin.name)
+        table = (
+            with_dimensions_packed(rows.table, own) if extract.name == "policies" else rows.table
+        )
+        _append(close, f"typed_{extract.name}", table, origin.name)
         for values in rows.unreadable:
             _append(close, "unreadable_values", values, extract.name, origin.name)
         count += len(rows.table)
