@@ -16,6 +16,7 @@ from lossbook.steps.history.declared import write_declared_deliveries
 from lossbook.steps.history.premiums_on_balance import keep_premiums_on_schedule
 from lossbook.steps.history.previous_close import VERSION_COLUMNS, previous_tables
 from lossbook.steps.history.recognition import recognise_identifiers
+from quality.budget_overlaps import budget_overlaps
 from quality.claim_conflicts import claim_conflicts, partial_invalidity_in_full
 from quality.completeness import (
     MIN_POLICY_YEARS_WITHOUT_EXIT,
@@ -24,6 +25,8 @@ from quality.completeness import (
 )
 from quality.expectations import CheckError
 from quality.findings import book_findings, row_findings
+from quality.own_expectations import aggregate_findings
+from quality.own_suites import OwnRule, own_rules
 from quality.quarantine import quarantine, view_with_defaults
 from quality.rules import Rules, rules_for
 
@@ -70,10 +73,11 @@ _STEPS: dict[str, tuple[list[str], list[Step]]] = {
     "totals": (["TABLE total_facts"], ["totals", "totals_by_month", "unseen_covers", "deliveries"]),
     "ledger": (["TABLE ledger_facts"], ["ledger"]),
     "loans": (["VIEW loan_facts"], ["loans"]),
+    "budget": (["TABLE named_budget", "TABLE budget_facts"], ["budget", budget_overlaps]),
 }
 _REMEMBERED = [
     *("schemes", "scheme_versions", "deliveries", "policies", "cover_versions"),
-    *("claims", "claim_reserves", "payments", "totals"),
+    *("claims", "claim_reserves", "payments", "totals", "budget"),
 ]
 _VALUES = {
     "version": VERSION_COLUMNS,
@@ -86,7 +90,7 @@ _VALUES = {
 
 def check_extracts(close: Close) -> list[Finding]:
     """Write the clean tables, `rejected_rows` and `row_accounting`, and report the findings."""
-    rules = rules_for(close.settings.quality)
+    rules = rules_for(close.settings.quality, own_rules(close))
     _prepare(close)
     findings = recognise_identifiers(close)
     with loan_formulas(close.db), previous_tables(close, *_REMEMBERED):
@@ -115,13 +119,14 @@ def _prepare(close: Close) -> None:
 
 
 def _check_all(close: Close, rules: Rules) -> list[Finding]:
-    on_history = []
+    on_extracts = []
     try:
         for extract in EXTRACTS:
-            on_history += _check(close, extract, rules)
+            on_extracts += _check(close, extract, rules)
     except (CheckError, duckdb.DataError, duckdb.ProgrammingError) as error:
         # DuckDB's own message may quote a row, and findings are published.
-        close.execute("INSERT INTO check_errors VALUES ($text)", text=str(error))
+        text = ": ".join(filter(None, [str(error), getattr(error, "cause", "")]))
+        close.execute("INSERT INTO check_errors VALUES ($text)", text=text)
         cause = error if isinstance(error, CheckError) else type(error).__name__
         message = (
             f"The {extract} extract could not be checked ({cause}), so it cannot be trusted. "
@@ -132,7 +137,7 @@ def _check_all(close: Close, rules: Rules) -> list[Finding]:
     close.build("row_accounting")
     findings = row_findings(close, rules)
     findings += book_findings(close, rules, findings)
-    return findings + on_history + completeness_findings(close, rules)
+    return findings + on_extracts + completeness_findings(close, rules)
 
 
 def _check(close: Close, extract: str, rules: Rules) -> list[Finding]:
@@ -140,9 +145,11 @@ def _check(close: Close, extract: str, rules: Rules) -> list[Finding]:
     view_with_defaults(close, EXTRACTS[extract])
     for step in before:
         _run(close, step)
-    row_rules = [rule for rule in rules[extract].values() if rule.tests]
-    quarantine(close, EXTRACTS[extract], before[-1].split()[-1], row_rules)
-    return [finding for step in after for finding in _run(close, step)]
+    facts, row_rules = before[-1].split()[-1], [r for r in rules[extract].values() if r.tests]
+    quarantine(close, EXTRACTS[extract], facts, row_rules)
+    own = [rule for rule in rules[extract].values() if isinstance(rule, OwnRule)]
+    findings = aggregate_findings(close, extract, facts, own)
+    return findings + [finding for step in after for finding in _run(close, step)]
 
 
 def _run(close: Close, step: Step) -> list[Finding]:
@@ -154,7 +161,7 @@ def _run(close: Close, step: Step) -> list[Finding]:
     elif kind:
         close.execute(f"CREATE OR REPLACE TEMP {kind} {name} AS\n{statement(name)}", **_VALUES)
     else:
-        close.build(name, **_VALUES)
+        close.build(name, **_VALUES, year_end_month=close.settings.year_end_month)
     return []
 
 

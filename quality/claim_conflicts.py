@@ -4,12 +4,12 @@ from lossbook.close import Close
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted, listed
 from quality.findings import finding
-from quality.rules import rules_for
+from quality.rules import our_rules
 
 
 def claim_conflicts(close: Close) -> list[Finding]:
     """These rules need the claims of earlier closes too, so they are not about one row."""
-    rules, findings = rules_for(close.settings.quality)["claims"], []
+    rules, findings = our_rules(close.settings.quality, "claims"), []
     for name, rows in close.query("claim_conflicts").groupby("rule"):
         count, amount = int(rows["claims"].sum()), float(rows["amount"].sum())
         detail = f"{counted(count, 'claim')} of {listed(list(rows['scheme_id']))}"
@@ -22,7 +22,7 @@ def partial_invalidity_in_full(close: Close) -> list[Finding]:
     rows = close.query("partial_invalidity_in_full")
     if rows.empty:
         return []
-    rule = rules_for(close.settings.quality)["policies"]["partial_invalidity_in_full"]
+    rule = our_rules(close.settings.quality, "policies")["partial_invalidity_in_full"]
     count = int(rows["covers"].sum())
     detail = f"{counted(count, 'cover')} of {listed(list(rows['scheme_id']))}"
     return [finding("policies", rule, detail, count, None)]

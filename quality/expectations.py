@@ -17,7 +17,7 @@ from quality.rules.rule import QualityRule
 
 BATCH_ROWS = 1_000_000
 
-_EVERY_FAILURE = {
+EVERY_FAILURE = {
     "result_format": "COMPLETE",
     "partial_unexpected_count": 0,
     "return_unexpected_index_query": False,
@@ -28,26 +28,29 @@ _EVERY_FAILURE = {
 class CheckError(Exception):
     """A rule could not be evaluated, so nothing is known of the rows."""
 
+    def __init__(self, message: str, cause: str = "") -> None:
+        super().__init__(message)
+        #: It may quote a row, so it is kept out of the message, which a finding repeats.
+        self.cause = cause
+
 
 def failures(close: Close, extract: str, facts: str, rules: Sequence[QualityRule]) -> pd.DataFrame:
     """The `row_id` of each row of `facts` that breaks a rule, and that rule's `position`."""
     settings = close.settings.quality.model_dump()
     last_row = close.value(f"SELECT max(rowid) FROM typed_{extract}")
     found = [pd.DataFrame({"row_id": np.empty(0, np.int64), "position": np.empty(0, np.int16)})]
-    if last_row is None:
-        return found[0]
     batches = batch_definition()
     expectations = suite(extract, rules, settings)
     positions = {rule.name: np.int16(position) for position, rule in enumerate(rules)}
     query = (
-        f"SELECT row_id, {', '.join(f'{_observed(rule)} AS {rule.name}' for rule in rules)} "
+        f"SELECT row_id, {', '.join(f'{observed(rule)} AS {rule.name}' for rule in rules)} "
         f"FROM {facts} WHERE row_id >= $first AND row_id < $first + {BATCH_ROWS}"
     )
     for first in range(0, last_row + 1, BATCH_ROWS):
         batch = close.execute(query, first=first, **settings).df()
         row_ids = batch["row_id"].to_numpy()
         validation = batches.get_batch({"dataframe": batch}).validate(
-            expectations, result_format=_EVERY_FAILURE
+            expectations, result_format=EVERY_FAILURE
         )
         if len(validation.results) != len(rules):
             raise CheckError("a rule was not evaluated")
@@ -66,18 +69,21 @@ def suite(extract: str, rules: Sequence[QualityRule], settings: dict[str, Any]) 
     """The expectation suite: one expectation per rule, on the batch's column of the same name."""
     import great_expectations as gx
 
-    def expectation(rule: QualityRule) -> Any:
-        if rule.limits is None:
-            return gx.expectations.ExpectColumnValuesToBeInSet(column=rule.name, value_set=[False])
-        low, high = (settings[x] if isinstance(x, str) else x for x in rule.limits)
-        return gx.expectations.ExpectColumnValuesToBeBetween(
-            column=rule.name, min_value=low, max_value=high
-        )
-
-    return gx.ExpectationSuite(name=extract, expectations=[expectation(rule) for rule in rules])
+    return gx.ExpectationSuite(extract, [expectation(rule, rule.name, settings) for rule in rules])
 
 
-def _observed(rule: QualityRule) -> str:
+def expectation(rule: QualityRule, column: str, settings: dict[str, Any]) -> Any:
+    import great_expectations as gx
+
+    if rule.limits is None:
+        return gx.expectations.ExpectColumnValuesToBeInSet(column=column, value_set=[False])
+    low, high = (settings[x] if isinstance(x, str) else x for x in rule.limits)
+    return gx.expectations.ExpectColumnValuesToBeBetween(
+        column=column, min_value=low, max_value=high
+    )
+
+
+def observed(rule: QualityRule) -> str:
     """SQL for the value that a rule's expectation tests: a flag, or a number if it has limits."""
     either = " OR ".join(f"({test})" for test in rule.tests.values())
     if rule.limits is None:

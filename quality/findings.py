@@ -14,7 +14,7 @@ from quality.rules import Rules
 from quality.rules.rule import QualityRule
 
 #: The extracts whose values identify nobody, and so can be quoted in a published message.
-NON_PERSONAL_EXTRACTS = ("schemes", "totals", "ledger")
+NON_PERSONAL_EXTRACTS = ("schemes", "totals", "ledger", "budget")
 #: Rejected claims block the close if they are worth more than both these shares: of the claims, and
 #: of the premium.
 MAX_CLAIMS_LOST, MAX_PREMIUM_LOST = 0.05, 0.01

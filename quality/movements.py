@@ -7,7 +7,7 @@ from lossbook.core.messages import counted
 from lossbook.steps.history.movements import write_movements
 from quality.findings import finding
 from quality.reject_files import write_private_csv
-from quality.rules import rules_for
+from quality.rules import our_rules
 
 MAX_PARTNERS_NAMED = 5
 DETAILS_FILE = "movements.csv"
@@ -25,7 +25,7 @@ def write_details_file(close: Close) -> None:
 def trace_movements(close: Close) -> list[Finding]:
     """Write `movements` and `movement_details`, and report what restates the past."""
     write_movements(close)
-    rules = rules_for(close.settings.quality)["movements"]
+    rules = our_rules(close.settings.quality, "movements")
     findings = []
     for name, rows, amount, partners in close.execute(
         "SELECT rule, count(*), sum(amount), list(DISTINCT partner ORDER BY partner) "

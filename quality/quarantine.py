@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
+
 from lossbook.close import Close
 from lossbook.close.database import literal, statement
 from lossbook.schema.columns import Extract
 from quality import expectations
+from quality.own_expectations import failing_rows, typed_value
+from quality.own_suites import OwnRule
 from quality.rules.rule import QualityRule
 
 
@@ -25,7 +29,7 @@ def view_with_defaults(close: Close, extract: Extract) -> None:
         extract=name,
     )
     columns = ", ".join(
-        c.name
+        f"{c.name} AS {c.name}"
         if c.default is None
         else f"coalesce({c.name}, {literal(str(c.default))}::{c.sql_type}) AS {c.name}"
         for c in extract.columns
@@ -34,14 +38,16 @@ def view_with_defaults(close: Close, extract: Extract) -> None:
         f"CREATE OR REPLACE TEMP VIEW given_{name} AS "
         "SELECT * EXCLUDE (unreadable_text), "
         f"row({', '.join(extract.names)}, unreadable, unreadable_text) AS content "
-        f"FROM (SELECT rowid AS row_id, file, line, {columns} FROM typed_{name}) "
+        f"FROM (SELECT rowid AS row_id, * REPLACE ({columns}) FROM typed_{name}) "
         f"LEFT JOIN unreadable_{name} USING (row_id)"
     )
 
 
 def quarantine(close: Close, extract: Extract, facts: str, rules: Sequence[QualityRule]) -> None:
-    """Add to `rule_failures` and `rejected_rows` what the extract's suite finds in `facts`."""
-    failures = expectations.failures(close, extract.name, facts, rules)
+    """Add to `rule_failures` and `rejected_rows` what the extract's suites find in `facts`."""
+    if not close.count(f"typed_{extract.name}"):
+        return
+    failures = _failures(close, extract.name, facts, rules)
     if failures.empty:
         return
     with close.viewing("verdicts", failures):
@@ -55,10 +61,21 @@ def quarantine(close: Close, extract: Extract, facts: str, rules: Sequence[Quali
     close.execute("DROP TABLE failed_facts")
 
 
+def _failures(close: Close, extract: str, facts: str, rules: Sequence[QualityRule]) -> pd.DataFrame:
+    """The `row_id` and `position` of each failure. The user's own rules come after ours."""
+    ours = [rule for rule in rules if not isinstance(rule, OwnRule)]
+    found = [expectations.failures(close, extract, facts, ours)]
+    for position, rule in enumerate(rules):
+        if isinstance(rule, OwnRule) and (rows := failing_rows(close, extract, facts, rule)):
+            found.append(pd.DataFrame({"row_id": rows, "position": position}))
+    return pd.concat(found, ignore_index=True)
+
+
 def _record(close: Close, extract: Extract, rule: QualityRule, position: int) -> None:
     """Note which columns of the failing rows are at fault, and what they hold."""
+    name_and_value = _as_typed_sql if isinstance(rule, OwnRule) else _name_and_value_sql
     faults = ", ".join(
-        f"{{{_name_and_value_sql(extract, column)}, "
+        f"{{{name_and_value(extract, column)}, "
         f"'at_fault': {'true' if len(rule.tests) == 1 else test}}}"
         for column, test in rule.tests.items()
     )
@@ -107,3 +124,14 @@ def _name_and_value_sql(extract: Extract, column: str) -> str:
         for name in group
     )
     return f"'column_name': CASE {names} ELSE '{column}' END, 'value': coalesce({values})"
+
+
+def _as_typed_sql(extract: Extract, column: str) -> str:
+    """The same for a user's own rule, which sees dimensions, and blanks without their defaults."""
+    if not column:
+        return _name_and_value_sql(extract, column)
+    value = f"{typed_value(extract.name, column)}::VARCHAR"
+    if column in extract.names and extract[column].sql_type == "DOUBLE":
+        value = f"regexp_replace({value}, '[.]0$', '')"
+    row = f"typed_{extract.name} AS t WHERE t.rowid = failed_facts.row_id"
+    return f"'column_name': {literal(column)}, 'value': (SELECT {value} FROM {row})"

@@ -14,7 +14,7 @@ from lossbook.book.files import remove
 from lossbook.close import Close
 from lossbook.close.database import Connection
 
-#: For the ledger, the loans sample, and rows whose scheme is not known.
+#: For the ledger, the budget, the loans sample, and rows whose scheme is not known.
 UNASSIGNED = "_unassigned.csv"
 
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)[0-9]", re.IGNORECASE)
@@ -65,12 +65,12 @@ def write_private_csv(path: Path, result: Connection) -> None:
         writer = csv.writer(file)
         writer.writerow(column[0] for column in result.description)
         while rows := result.fetchmany(10_000):
-            writer.writerows(map(_escape_formula, row) for row in rows)
+            writer.writerows(map(escape_formula, row) for row in rows)
 
 
 _FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[=+\-@])")
 
 
-def _escape_formula(value: Any) -> Any:
+def escape_formula(value: Any) -> Any:
     """Prevent CSV formula injection, also where a spreadsheet splits cells at `;`."""
     return _FORMULA.sub(r"\1'", value) if isinstance(value, str) else value

@@ -9,7 +9,7 @@ from dataclasses import replace
 from lossbook.core.errors import LossbookError
 from lossbook.core.messages import suggestion
 from lossbook.settings.quality import QualitySettings
-from quality.rules import accounts, claims, policies, schemes, whole_book
+from quality.rules import accounts, budget, claims, policies, schemes, whole_book
 from quality.rules.rule import QualityRule
 
 Rules = dict[str, dict[str, QualityRule]]
@@ -24,14 +24,24 @@ RULES: Rules = {
         "totals": accounts.TOTALS,
         "ledger": accounts.LEDGER,
         "loans": accounts.LOANS,
+        "budget": budget.RULES,
         "movements": whole_book.MOVEMENTS,
     }.items()
 }
 
 
-def rules_for(settings: QualitySettings) -> Rules:
-    """The rules, with the severities that book.yaml gives them."""
-    rules = {extract: dict(declared) for extract, declared in RULES.items()}
+def our_rules(settings: QualitySettings, extract: str) -> dict[str, QualityRule]:
+    """The built-in rules of one extract, with the severities that book.yaml gives them."""
+    changes = settings.severity.get(extract, {})
+    return {
+        name: replace(rule, severity=changes.get(name, rule.severity))
+        for name, rule in RULES[extract].items()
+    }
+
+
+def rules_for(settings: QualitySettings, own: Rules | None = None) -> Rules:
+    """Our rules, then the user's `own`. Raises if book.yaml gives a severity that cannot apply."""
+    rules = {extract: ours | (own or {}).get(extract, {}) for extract, ours in RULES.items()}
     for extract, changes in settings.severity.items():
         _require_known("quality.severity", extract, rules)
         for name, severity in changes.items():

@@ -1,7 +1,7 @@
 -- A row per rejected cover whose premium can still be worked out. Copies are left out, and so are
 -- covers that stay as the previous close knew them. One row stands for those that conflict.
 SELECT NULL::INTEGER AS cover_id, NULL::INTEGER AS person_id,
-    c.* EXCLUDE (row_id, entry, partner, valid_from, is_first_cover, stated_exit_date, stated_exit_reason),
+    c.* EXCLUDE (row_id, entry, partner, dimensions, valid_from, is_first_cover, stated_exit_date, stated_exit_reason),
     stated_exit_date AS exit_date, coalesce(stated_exit_reason, 'lapse') AS exit_reason,
     0 AS term_number, $valuation_date AS premium_date
 FROM row_covers c

@@ -27,6 +27,10 @@ WITH read AS (
     SELECT 'ledger', count(*), NULL, NULL, 0, (SELECT count(*) FROM ledger) FROM ledger_facts
     UNION ALL
     SELECT 'loans', count(*), NULL, NULL, 0, (SELECT count(*) FROM loans) FROM typed_loans
+    UNION ALL
+    SELECT 'budget', count(*), NULL, NULL, 0, (SELECT count(*) FROM budget WHERE delivered_in = $close_month)
+    FROM budget_facts
+    HAVING count(*) > 0
 ),
 rejected AS (
     SELECT
@@ -57,4 +61,4 @@ SELECT
         0
     ) AS rejected_share
 FROM rejected
-ORDER BY list_position(['schemes', 'policies', 'claims', 'payments', 'totals', 'ledger', 'loans'], extract)
+ORDER BY list_position(['schemes', 'policies', 'claims', 'payments', 'totals', 'ledger', 'loans', 'budget'], extract)

@@ -78,7 +78,7 @@ def test_a_check_that_errors_blocks_without_quoting_the_row(close, monkeypatch):
 
 
 def test_an_expectation_that_errors_blocks(close, monkeypatch):
-    monkeypatch.setattr(expectations, "_observed", lambda rule: "'x'" if rule.limits else "false")
+    monkeypatch.setattr(expectations, "observed", lambda rule: "'x'" if rule.limits else "false")
     assert found(close) == {"check_failed": ("blocking", None)}
 
 

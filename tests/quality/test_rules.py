@@ -181,6 +181,22 @@ LOANS = {
     "impossible_loan": [{"loan_term_months": 0}],
     "rate_as_percentage": [{"loan_rate": 4}],
 }
+BUDGET = {
+    "invalid_identifier": [{"partner": "#REF!"}],
+    "duplicate_row": [{}, {"partner": "BANK", "country": "FR"}],
+    "invalid_date": [{"period": "spring"}],
+    "invalid_number": [{"result": "much"}],
+    "missing_value": [{"earned_premium": "", "claims_incurred": "", "result": ""}],
+    "subtotal_row": [{"partner": "Bank Total"}],
+    "conflicting_duplicate": [{}, {"result": 6}],
+    "other_currency": [{"currency": "SEK"}],
+    "negative_premium": [{"earned_premium": -100}],
+    "negative_claims": [{"claims_incurred": -1}],
+    "negative_charges": [{"result": 60}],
+    "blank_amount": [{"result": ""}],
+    "unknown_business": [{"scheme_id": "S9"}],
+    "scheme_elsewhere": [{"scheme_id": "S1", "partner": "Other"}],
+}
 
 # Unusual, or on the right side of a boundary.
 GOOD_POLICIES = [
@@ -207,7 +223,7 @@ GOOD_CLAIMS = [
 @pytest.fixture(scope="module")
 def dirty(tmp_path_factory):
     rows = {name: [] for name in ("policies", "claims", "payments", "totals", "ledger", "loans")}
-    rows["schemes"] = list(GOOD_SCHEMES)
+    rows |= {"schemes": list(GOOD_SCHEMES), "budget": []}
     lines = {}
 
     def add(extract, changes, usual, rule=None):
@@ -242,6 +258,9 @@ def dirty(tmp_path_factory):
     for rule, changes in LOANS.items():
         loan = {"loan_type": "consumer", "loan_amount": 5_000, "loan_term_months": 36}
         add("loans", changes, loan, rule)
+    for year, (rule, changes) in enumerate(BUDGET.items(), 2000):
+        amounts = {"earned_premium": 100, "claims_incurred": 50, "result": 10}
+        add("budget", changes, {"period": year, "partner": "Bank"} | amounts, rule)
     book = write_book(
         tmp_path_factory.mktemp("dirty"), {"deliveries": {"Other": "in_force"}}, **rows
     )
@@ -253,7 +272,7 @@ ROW_RULES = [
     (extract, rule.name)
     for extract, rules in RULES.items()
     for rule in rules.values()
-    if rule.tests
+    if rule.tests and rule.name != "claims_sign_reversed"  # it needs a file of its own
 ]
 
 

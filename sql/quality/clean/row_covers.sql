@@ -44,7 +44,7 @@ SELECT
     END AS loan_term_months,
     loan_start_date, if(p.repayment = 'annuity' AND p.balloon_amount > 0, 'balloon', repayment) AS repayment,
     if(p.repayment = 'in_fine', NULL, nullif(balloon_amount, 0) * fx) AS balloon_amount,
-    deferral_months, insured_share, loan_type, file, line,
+    deferral_months, insured_share, loan_type, dimensions, file, line,
     valid_from, o.is_first_cover, row_id, owner AS partner,
     len(getvariable('covers')) * row_id + list_position(getvariable('covers'), o.cover) AS entry
 FROM policy_facts p
