@@ -1,6 +1,6 @@
 # A synthetic tender: the lender and every figure are invented.
 #
-#     lossbook price examples/tender.yaml
+#     lossbook price tender.yaml
 #
 # writes tender-quote.html and tender-quote.xlsx beside this file. Only `covers` and `portfolio`
 # are required. Rates and shares are fractions, or carry a %. docs/pricing.md has every key.

@@ -4,19 +4,20 @@ Name scenarios of book.yaml or shipped ones, give shocks, or both:
 
   lossbook what-if DIR unemployment_up
   lossbook what-if DIR --lapse -20% --mortality +10% --country FR
-  lossbook what-if DIR --premium +15% --from 2026-01 --scheme-id IT07
+  lossbook what-if DIR --premium +15% --from 2026-01 --scheme-id IT07 --out IT07.xlsx
 """
 
 import argparse
 import re
+from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
-from lossbook.core.errors import LossbookError
 from lossbook.settings import load_settings
 from lossbook.settings.loading import describe as describe_problem
 from lossbook.settings.scenarios import SCOPE, Shock, resolve
+from lossbook.settings.what_if import chosen_shocks
 from orchestration.console import arguments
 
 _KEYS = {name: field.alias or name for name, field in Shock.model_fields.items()}
@@ -26,6 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_book(parser)
     parser.add_argument("scenarios", metavar="SCENARIO", nargs="*", help="these are combined")
     arguments.add_month(parser)
+    parser.add_argument(
+        "--out", metavar="FILE", type=_export_file, help="also write the figures, as .csv or .xlsx"
+    )
     # argparse would take -20% for an option.
     parser._negative_number_matcher = re.compile(r"^-[\d.]+%?$")
     shocks = parser.add_argument_group("shocks")
@@ -44,54 +48,14 @@ def run(args: argparse.Namespace) -> None:
     shocks = _shocks(args)
 
     from lossbook.close.opening import read_close
-    from lossbook.projection.scenarios import describe
-    from lossbook.steps.projection.scenarios import what_if, what_if_by_scheme
-    from orchestration.console.terminal import figure, percent, say, show_table
+    from lossbook.steps.projection.what_if import what_if
+    from orchestration.console.what_if import WhatIf
 
     with read_close(args.book, args.month) as close:
-        rows = what_if(close, shocks)
-        schemes = what_if_by_scheme(close, shocks) if any(s.scheme_id for s in shocks) else None
-    say(f"What if, on the close of {close.month}: {describe(shocks)}", "bold")
-    say(
-        "Gross ratios of the next twelve months, and the result of all the years projected, "
-        f"undiscounted, in {close.settings.currency}."
-    )
-    show_table(
-        [
-            "Partner",
-            "loss\nratio",
-            "becomes",
-            "combined\nratio",
-            "becomes",
-            "change,\npoints",
-            "result",
-            "change",
-        ],
-        [
-            [
-                r.name,
-                *map(percent, (r.loss_ratio, r.loss_ratio_after)),
-                *map(percent, (r.combined_ratio, r.combined_ratio_after)),
-                figure(100 * (r.combined_ratio_after - r.combined_ratio), "+.1f"),
-                figure(r.result),
-                figure(r.result_after - r.result, "+,.0f"),
-            ]
-            for r in rows.fillna({"result_after": 0}).itertuples()
-        ],
-    )
-    if schemes is not None:
-        say("The next twelve months, and the present value of the covers already sold.")
-        show_table(
-            ["Scheme", "combined\nratio", "becomes", "lifetime\nresult", "becomes"],
-            [
-                [
-                    str(r.Index),
-                    *map(percent, (r.combined_ratio, r.combined_ratio_after)),
-                    *map(figure, (r.lifetime_result, r.lifetime_result_after)),
-                ]
-                for r in schemes.itertuples()
-            ],
-        )
+        tried = WhatIf(close.month, close.settings.currency, shocks, what_if(close, shocks))
+    tried.show()
+    if args.out:
+        tried.export(args.out)
 
 
 def _shocks(args: argparse.Namespace) -> list[Shock]:
@@ -101,32 +65,19 @@ def _shocks(args: argparse.Namespace) -> list[Shock]:
     given = {key: value for key, value in given.items() if value is not None}
     if not given and not args.scenarios:
         args.parser.error(f"give a shock, or a scenario among {', '.join(known)}")
-    if unknown := [name for name in args.scenarios if name not in known]:
-        raise LossbookError(
-            f'"{unknown[0]}" is not a scenario.\nAdd it to book.yaml, or use {", ".join(known)}.'
-        )
-    shocks = [shock for name in args.scenarios for shock in known[name]]
     try:
-        if shocks and given.keys() <= {*SCOPE}:  # only a part of the book, for the named ones
-            return _limited(shocks, given)
-        return [*shocks, Shock.model_validate(given)]
+        return chosen_shocks(known, args.scenarios, given)
     except ValidationError as error:
         problem = error.errors()[0]
         where = f"{_flag(str(problem['loc'][0]))}: " if problem["loc"] else ""
         raise SystemExit(args.parser.error(where + describe_problem(problem))) from None
 
 
-def _limited(shocks: list[Shock], scope: dict[str, list[str]]) -> list[Shock]:
-    """The shocks restricted to the part of the book in `scope`. Raises if none applies there."""
-    limited = []
-    for shock in shocks:
-        own = shock.model_dump(by_alias=True, exclude_unset=True)
-        both = {key: [n for n in names if n in own.get(key, names)] for key, names in scope.items()}
-        if all(both.values()):
-            limited.append(Shock.model_validate(own | both))
-    if not limited:
-        raise LossbookError("The scenario changes nothing in that part of the book.")
-    return limited
+def _export_file(text: str) -> Path:
+    path = Path(text).expanduser()
+    if path.suffix.lower() not in (".csv", ".xlsx") or path.is_dir():
+        raise argparse.ArgumentTypeError(f'"{text}" is not the name of a .csv or .xlsx file')
+    return path
 
 
 def _flag(key: str) -> str:
