@@ -5,14 +5,22 @@ from pathlib import Path
 
 from reports.layout import Section
 from reports.marts.reader import Published
+from reports.pack.accounts import accounts_section
+from reports.pack.analysis import analysis_section
+from reports.pack.changes import change_section
 from reports.pack.evidence import assumptions_section, data_section, inputs_section
-from reports.pack.results import change_section, headline_section, ratios_section
+from reports.pack.results import headline_section, ratios_section
 from reports.sheets import write_workbook
 
-SIGNERS = ("Prepared by", "Reviewed by", "Approved by")
+_SECTIONS = (
+    *(headline_section, ratios_section, accounts_section, change_section),
+    *(analysis_section, assumptions_section, data_section),
+)
 
 
 def write_pack(path: Path, published: Published, extra: Sequence[Section] = ()) -> None:
-    builders = (headline_section, ratios_section, change_section, assumptions_section, data_section)
-    sections = [*(build(published) for build in builders), *extra, inputs_section(published)]
-    write_workbook(path, published.title, published.subtitle, sections, SIGNERS)
+    t = published.language
+    sections = [*(build(published) for build in _SECTIONS), *extra, inputs_section(published)]
+    signers = [t("Prepared by"), t("Reviewed by"), t("Approved by")]
+    title, subtitle = published.title, published.subtitle
+    write_workbook(path, title, subtitle, sections, signers, t, published.standing)
