@@ -2,7 +2,8 @@
 
     python -m benchmarks.dashboard BOOK [--schemes 500] [--folder DIR]
 
-BOOK is a closed book, such as the demo. The peer is its own dashboard.
+BOOK is a closed book, such as the demo. The peer is its own dashboard. Each choice is timed to the
+first screen's being painted, and to the last chart's, on the clock and in the page's CPU time.
 """
 
 import argparse
@@ -17,7 +18,39 @@ from playwright.sync_api import Browser, sync_playwright
 
 from lossbook.book import Book
 from lossbook.close.database import connect, identifier
-from reports.build import DASHBOARD, WORKBOOK, build_reports
+from reports.build import DASHBOARD
+from reports.dashboard import write_dashboard
+from reports.marts.reader import Published
+
+#: The largest budget: a line for each scheme and month of two years.
+BUDGET = """
+DELETE FROM budget_variance;
+INSERT INTO budget_variance BY NAME
+SELECT close_month, year(month) AS year, month AS first_month, month AS last_month,
+    country, partner, scheme_id, 'budgeted' AS line_type,
+    sum(COLUMNS(['earned_premium', 'claims_incurred'])), sum(earned_premium) / 5 AS result,
+    sum(COLUMNS(['earned_premium', 'claims_incurred'])) * (0.9 + random() / 5) AS "budget_\\0",
+    result * random() AS budget_result, result * random() AS volume_variance,
+    result * random() AS claims_variance, result * random() AS charges_variance
+FROM performance WHERE year(month) - close_month[:4]::INTEGER IN (0, 1)
+GROUP BY close_month, month, country, partner, scheme_id;
+UPDATE budget_variance SET actual_earned_premium = earned_premium,
+    actual_claims_incurred = claims_incurred, actual_result = result;
+"""
+#: Makes a choice, and returns once the browser has painted what follows.
+CHOOSE = """([label, index]) => new Promise((painted) => {
+    const select = document.querySelector(`.filters select[aria-label="${label}"]`);
+    select.selectedIndex = index;
+    select.dispatchEvent(new Event("change"));
+    requestAnimationFrame(() => requestAnimationFrame(painted));
+})"""
+CHOICES = {
+    "net": ("Reinsurance", 1),
+    "a cover": ("Cover", 3),
+    "all covers": ("Cover", 0),
+    "a partner": ("Partner", 1),
+    "a scheme": ("Scheme", 1),
+}
 
 
 def multiply(marts_file: Path, schemes: int) -> None:
@@ -27,7 +60,7 @@ def multiply(marts_file: Path, schemes: int) -> None:
         tables = db.execute(
             "SELECT table_name, list(column_name) FILTER (data_type = 'DOUBLE'), "
             "bool_or(column_name = 'partner') FROM duckdb_columns() WHERE NOT internal "
-            "GROUP BY 1 HAVING bool_or(column_name = 'scheme_id')"
+            "AND schema_name = 'main' GROUP BY 1 HAVING bool_or(column_name = 'scheme_id')"
         ).fetchall()
         for table, amounts, has_partner in tables:
             changes = ["scheme_id || '-' || copy AS scheme_id"]
@@ -39,40 +72,53 @@ def multiply(marts_file: Path, schemes: int) -> None:
                 f"INSERT INTO {table} SELECT t.* REPLACE ({', '.join(changes)}) "
                 f"FROM {table} AS t, range(1, {math.ceil(schemes / held)}) AS copies(copy)"
             )
+        db.execute(
+            "INSERT INTO experience SELECT t.* REPLACE (category || '-' || copy AS category, "
+            "expected_count * random() AS expected_count, upper_95 + random() AS upper_95) "
+            "FROM experience AS t, range(1, ?) AS copies(copy) "
+            "WHERE dimension = 'scheme'",
+            [math.ceil(schemes / held)],
+        )
+        db.execute(BUDGET)
 
 
 def measure(browser: Browser, marts_file: Path, month: str, folder: Path) -> dict[str, float]:
+    started, path = time.perf_counter(), folder / DASHBOARD
     with connect(marts_file, read_only=True) as db:
         [(schemes, segments)] = db.execute(
             "SELECT count(DISTINCT scheme_id), count(DISTINCT (scheme_id, cover, loan_type)) "
             "FROM performance"
         ).fetchall()
-    page, marks = browser.new_page(), [time.perf_counter()]
+        write_dashboard(path, Published(db, month))
+    found = {"schemes": schemes, "segments": segments, "page, MB": path.stat().st_size / 1e6}
+    found["building, s"] = time.perf_counter() - started
 
-    def reached(selector: str) -> None:
-        page.wait_for_selector(selector, timeout=300_000)
-        marks.append(time.perf_counter())
+    page = browser.new_page()
+    devtools = page.context.new_cdp_session(page)
+    devtools.send("Performance.enable", {"timeDomain": "threadTicks"})
 
-    build_reports(marts_file, month, folder)
-    marks.append(time.perf_counter())
-    page.goto((folder / DASHBOARD).as_uri(), wait_until="commit")
-    reached("#overview .tile")
-    reached("body[data-state=ready]")
-    page.get_by_label("Reinsurance").select_option(label="Net")
-    reached("#overview h2:has-text('net')")
-    reached("body[data-state=ready]")
-    built, first, whole, answer, redrawn = pd.Series(marks).diff()[1:]
-    return {
-        "schemes": schemes,
-        "segments": segments,
-        "page, MB": (folder / DASHBOARD).stat().st_size / 1e6,
-        "workbook, MB": (folder / WORKBOOK).stat().st_size / 1e6,
-        "building both, s": built,
-        "first screen, s": first,
-        "every section, s": first + whole,
-        "after a choice, first screen, s": answer,
-        "after a choice, every section, s": answer + redrawn,
-    }
+    def clocks() -> pd.Series:
+        metrics = {
+            m["name"]: m["value"] for m in devtools.send("Performance.getMetrics")["metrics"]
+        }
+        return pd.Series({"s": time.perf_counter(), "CPU s": metrics["TaskDuration"]})
+
+    def record(name: str, start: pd.Series) -> None:
+        """Called once the first screen is there."""
+        first = clocks()
+        page.wait_for_selector("body[data-state=ready]", timeout=300_000)
+        for part, end in {"first screen": first, "every section": clocks()}.items():
+            found.update({f"{name}: {part}, {unit}": s for unit, s in (end - start).items()})
+
+    start = clocks()
+    page.goto(path.as_uri(), wait_until="commit")
+    page.wait_for_selector("#overview .tile", timeout=300_000)
+    record("opening", start)
+    for name, choice in CHOICES.items():
+        start = clocks()
+        page.evaluate(CHOOSE, choice)
+        record(name, start)
+    return found
 
 
 def main() -> None:
@@ -90,7 +136,7 @@ def main() -> None:
         multiply(large, args.schemes)
         files = {"book": book.marts_file, "large": large}
         found = pd.DataFrame({k: measure(browser, f, month, folder / k) for k, f in files.items()})
-    print(found.assign(ratio=found["large"] / found["book"]).round(2))
+    print(found.assign(ratio=found["large"] / found["book"]).round(2).to_string())
 
 
 if __name__ == "__main__":

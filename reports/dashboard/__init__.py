@@ -18,6 +18,8 @@ def write_dashboard(path: Path, published: Published, extra: Sequence[Section] =
         published.title,
         published.subtitle,
         extra,
+        language=published.language,
+        standing=published.standing,
         extension=Path(__file__).parent,
         data=dashboard_data(published),
         periods=published.periods.merge(ratios_by(now, "period").dropna()).to_dict("records"),

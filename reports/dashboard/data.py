@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from lossbook.accounts.ratios import FLOWS, costs, net_of_reinsurance, result
-from reports.marts.reader import LEVELS, STEPS, Published, month_name
+from reports.marts.reader import LEVELS, STEPS, Published
 
-#: Years shown before and after the year of the close, and months before and after the close.
+#: Fiscal years shown before and after that of the close, and months before and after the close.
 YEARS = (-5, 3)
 MONTHS = (-23, 12)
 #: Above this many rows, flows are summed by quarter instead of by month; if still above, by year
@@ -19,7 +19,7 @@ _MARTS_EMBEDDED_WHOLE = [
     *("watchlist", "scenarios", "backtest", "experience", "mortality_validation"),
     *("loan_type_sources", "loan_type_validation", "loan_type_importances"),
     *("quality_findings", "row_accounting", "movements"),
-    *("bulk_schemes", "projection_coverage", "outlook", "adjustments"),
+    *("bulk_schemes", "projection_coverage", "outlook", "adjustments", "scheme_terms"),
 ]
 _MORTALITY = [
     *("loan_type", "sex", "age", "deaths", "q", "current_q"),
@@ -34,6 +34,7 @@ _LEDGER_DECIMALS = {
 
 def dashboard_data(published: Published) -> dict[str, Any]:
     close, totals, previous = published.close, published.totals, published.previous_month
+    t = published.language
     months_per_point, flows = _flows(published)
     decimals = 0 if months_per_point == 12 else 2
     ledger = published.table("reconciliation").drop(columns=["rejected_amount", "unexplained_gap"])
@@ -52,17 +53,20 @@ def dashboard_data(published: Published) -> dict[str, Any]:
         "close": {
             "month": published.month,
             "year": published.year,
+            "yearEndMonth": published.year_end_month,
+            "late": published.late_partners,
+            "dateline": published.dateline,
             "currency": close["currency"],
             "profitable": close["profitable_below"],
             "unacceptable": close["unacceptable_above"],
-            "previous": previous and month_name(previous),
+            "previous": previous,
             "months": MONTHS,
             "monthsPerPoint": months_per_point,
         },
         "measures": _measures(),
         "periods": published.periods,
         "steps": [
-            {"step": s, "name": name, "holds": holds}
+            {"step": s, "name": t(name), "holds": t(holds)}
             for s, (name, holds) in STEPS.items()
             if s in steps
         ],
@@ -71,12 +75,18 @@ def dashboard_data(published: Published) -> dict[str, Any]:
             name: _rounded(frame.merge(segments, on=LEVELS)[["segment", *columns]], decimals)
             for name, (frame, columns) in by_segment.items()
         },
+        "firstCloses": restated[["month", "first_close"]].drop_duplicates(),
+        "booked": _rounded(_booked(published), decimals),
+        "underwriting": _rounded(_underwriting_years(published), decimals),
+        "budget": _rounded(
+            published.table("budget_variance").query("line_type != 'unbudgeted'"), 2
+        ),
         "stressed": _stressed(published, decimals),
         "assumptions": _rounded(_assumptions(published), 6),
         "reconciliation": ledger.round(_LEDGER_DECIMALS),
-        "reserves": published.table("reserves")[
+        "reserves": published.table("reserves").filter(
             ["scheme_id", "cover", "loan_type", "ibnr", "ibnr_adjustment"]
-        ],
+        ),
         "track_record": _rounded(
             published.table("track_record").drop(columns=["country", "partner"]), 0
         ),
@@ -105,8 +115,7 @@ def _flows(published: Published) -> tuple[int, pd.DataFrame]:
 
     The spans add up to every period, year and point of the charts.
     """
-    january = 1 - int(published.month[5:])
-    years = january + 12 * np.arange(YEARS[0], YEARS[1] + 2)
+    years = published.year_opens + 12 * np.arange(YEARS[0], YEARS[1] + 2)
     later = np.arange(years[0], years[-1])
     for step in (1, 3, 12):
         cuts = np.union1d(years, np.arange(MONTHS[0], MONTHS[1] + 2, step))
@@ -116,6 +125,17 @@ def _flows(published: Published) -> tuple[int, pd.DataFrame]:
         if len(flows) <= MAX_FLOW_ROWS:
             break
     return step, flows
+
+
+def _booked(published: Published) -> pd.DataFrame:
+    rows = published.booked.drop(columns=["country", "partner", "product"])
+    return rows[rows["year"] >= published.year + YEARS[0]]
+
+
+def _underwriting_years(published: Published) -> pd.DataFrame:
+    if not published.has("breakdowns"):
+        return pd.DataFrame()
+    return published.query("report_underwriting_years")
 
 
 def _restated(published: Published) -> pd.DataFrame:

@@ -17,7 +17,7 @@ def awkward_book(demo_book, tmp_path_factory):
     with connect(book.marts_file) as db:
         places = db.execute(
             "SELECT table_name, column_name FROM duckdb_columns() WHERE NOT internal "
-            "AND column_name IN ('partner', 'scheme_id', 'category')"
+            "AND schema_name = 'main' AND column_name IN ('partner', 'scheme_id', 'category')"
         ).fetchall()
         for level in ("partner", "scheme_id"):
             names = db.execute(f"SELECT DISTINCT {level} FROM watchlist ORDER BY 1").fetchall()

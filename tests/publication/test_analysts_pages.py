@@ -1,9 +1,11 @@
 import re
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from lossbook.close.database import connect
+from tests.books import MONTH, query
 
 QUERIES = (Path(__file__).parents[2] / "docs" / "queries.md").read_text(encoding="utf-8")
 #: Each query under the heading before it.
@@ -12,6 +14,12 @@ EXAMPLES = dict(re.findall(r"^#+ ([^\n]+)\n(?:(?!^#).)*?```sql\n(.*?)```", QUERI
 
 def test_every_query_of_the_page_is_run():
     assert len(EXAMPLES) == QUERIES.count("```sql")
+
+
+def test_the_premium_to_date_is_the_last_closes_and_counts_nothing_twice(demo_book):
+    september = pd.read_parquet(demo_book.parquet_file("performance", MONTH))
+    expected = september.loc[september["basis"] == "actual", "earned_premium"].sum()
+    assert query(demo_book, EXAMPLES["Premium earned to date"]).iat[0, 0] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("heading", EXAMPLES)

@@ -90,14 +90,18 @@ def test_the_last_close_heat_map_and_scenarios_agree_with_sql(dashboard, awkward
     tile = dashboard.page.locator("[data-tile=combined-ratio]").inner_text()
     assert f"from {before:.1%} at the last close" in tile
 
-    covers = ratios(awkward_book, "cover", f"{kept} AND year(month) = 2025")["combined"]
-    [row] = dashboard.download(dashboard.card("heat-map"))
-    assert {cover: float(row[words(cover)]) for cover in covers.index} == close_to(covers)
+    schemes = ratios(awkward_book, "scheme_id", f"{kept} AND year(month) = 2025")["combined"]
+    assert dashboard.figures("heat-map", "Scheme", "All covers") == close_to(schemes)
 
     stressed = ratios(awkward_book, "scenario", f"{kept} AND year = 2026", table="scenario_results")
     assert dashboard.figures("scenarios", "Scenario", "Combined ratio") == close_to(
-        stressed["combined"]
+        stressed["combined"].rename(words)
     )
+
+    dashboard.choose()
+    covers = ratios(awkward_book, "cover", f"{kept} AND year(month) = 2025")["combined"]
+    [row] = [r for r in dashboard.download(dashboard.card("heat-map")) if r["Partner"] == MARKUP]
+    assert {cover: float(row[words(cover)]) for cover in covers.index} == close_to(covers)
 
 
 def test_a_table_sorts_by_number_both_ways(dashboard, awkward_book):
@@ -113,6 +117,7 @@ def test_a_table_sorts_by_number_both_ways(dashboard, awkward_book):
 
 def test_names_stay_text_in_the_page_and_in_every_download(dashboard):
     dashboard.choose()
+    dashboard.settle(charts=True)
     page = dashboard.page
     for name in AWKWARD_NAMES:
         assert name in dashboard.card("heat-map").locator("td.text").all_text_contents()
@@ -120,9 +125,11 @@ def test_names_stay_text_in_the_page_and_in_every_download(dashboard):
     assert page.locator("main td b, nav b, .filters b").count() == 0
 
     cells = set()
-    for card in page.locator(".card:has(> header > button)").all():
-        page.wait_for_timeout(110)  # Chromium drops downloads past ten a second
-        cells |= {cell for row in dashboard.download(card) for cell in (*row, *row.values())}
+    for view in ("", "data"):
+        dashboard.go(view)
+        for card in page.locator(".card:has(> header > button)").all():
+            page.wait_for_timeout(110)  # Chromium drops downloads past ten a second
+            cells |= {cell for row in dashboard.download(card) for cell in (*row, *row.values())}
     assert {MARKUP, f"'{FORMULA}"} <= cells
     assert not [c for c in cells if re.match(r"\s*[=+@]|-[^\d.]", c)]
 
@@ -135,9 +142,11 @@ def test_filters_that_match_nothing_say_so(dashboard, awkward_book):
     ).values
     dashboard.choose(country=country, partner=partner)
     assert dashboard.tile("combined-ratio") is None
-    for name in ("top", "by-month", "heat-map", "assumptions", "reconciliation"):
-        assert "There is no data for these filters" in dashboard.card(name).inner_text()
-    assert not re.search("NaN|undefined|null|Infinity", dashboard.page.inner_text("main"))
+    for names in (("top", "by-month", "heat-map", "accounting"), ("assumptions", "reconciliation")):
+        for name in names:
+            assert "There is no data for these filters" in dashboard.card(name).inner_text()
+        assert not re.search("NaN|undefined|null|Infinity", dashboard.text())
+        dashboard.follow(dashboard.page.locator(".other-view"))
 
 
 def test_a_first_close_without_claims_fits_a_phone(browser, tmp_path):
@@ -149,7 +158,12 @@ def test_a_first_close_without_claims_fits_a_phone(browser, tmp_path):
         assert (dashboard.tile("earned-premium"), dashboard.tile("result")) == pytest.approx(
             (90, 90 * (1 - dashboard.tile("loss-ratio")))
         )
-        text = dashboard.page.inner_text("main")
+        text = dashboard.text()
+        for address in ("scheme=S1", "data"):
+            assert dashboard.page.evaluate("document.documentElement.scrollWidth") == phone["width"]
+            dashboard.go(address)
+            text += dashboard.text()
+        assert "Scheme S1" in text
         assert "This is the first close" in text
         assert "No ledger was given" in text
         assert MARKUP in text

@@ -3,9 +3,11 @@
 // `data.measures` holds the definitions of lossbook/accounts/ratios.py, as weights on the flows.
 function figures(rows) {
   const measures = data.measures[chosen.net ? "net" : "gross"];
+  const totals = {};
+  const total = (flow) => (totals[flow] ??= sum(rows, flow));
   const measure = (name) =>
     Object.entries(measures[name]).reduce(
-      (total, [flow, weight]) => (weight ? total + weight * sum(rows, flow) : total),
+      (soFar, [flow, weight]) => (weight ? soFar + weight * total(flow) : soFar),
       0,
     );
   const [premium, claims] = [measure("earned_premium"), measure("claims_incurred")];
@@ -38,7 +40,10 @@ function figuresBy(rows, level) {
 
 const difference = (now, before) => (now === null || before === null ? null : now - before);
 const money = (amount) =>
-  `${data.close.currency}\u00a0${show(amount, Math.abs(amount) < 1e5 ? "whole" : "short")}`;
+  t("{currency} {amount}", {
+    currency: data.close.currency,
+    amount: show(amount, Math.abs(amount) < 1e5 ? "whole" : "short"),
+  }).replaceAll(" ", "\u00a0");
 const costColour = (change) => (change > 0 ? COLOURS.bad : COLOURS.good);
 
 const thresholds = () => [
@@ -51,12 +56,12 @@ const thresholds = () => [
 ];
 
 const FIGURE_COLUMNS = [
-  column("premium", "Earned premium", "whole"),
-  column("claims", "Claims", "whole"),
-  column("result", "Result", "whole"),
-  column("loss", "Loss ratio", "percent"),
-  column("combined", "Combined ratio", "percent"),
-  column("status", "Status", "status"),
+  column("premium", t("Earned premium"), "whole"),
+  column("claims", t("Claims"), "whole"),
+  column("result", t("Result"), "whole"),
+  column("loss", t("Loss ratio"), "percent"),
+  column("combined", t("Combined ratio"), "percent"),
+  column("status", t("Status"), "status"),
 ];
 
 // A card's own choice, kept between drawings. Gives the value, and the control that changes it.

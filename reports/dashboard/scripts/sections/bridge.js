@@ -6,8 +6,8 @@ const noBridge = () =>
   data.bridge.length
     ? noData()
     : data.close.previous
-      ? "The last close's working database was not there to start from."
-      : "This is the first close: the bridge starts with the next.";
+      ? t("The last close's working database was not there to start from.")
+      : t("This is the first close: the bridge starts with the next.");
 
 // Each step with its own result, and the year's result and ratio once it is taken.
 // `prior` is what it changes in the results of earlier years, which the closing adds up.
@@ -31,12 +31,14 @@ function bridgeSteps(rows = ofSegments(data.bridge), priorRows = ofSegments(data
 }
 
 // The ends are points, not bars: the axis does not start at zero.
-function waterfall(title, steps, { level, change, formats, worse }) {
+function waterfall(spec, steps, { level, change, formats, worse }) {
   const shown = steps.filter((step) => isEnd(step) || moves(step));
   const y = shown.map((_, i) => i);
   const levels = shown.map((step) => step[level]);
   const changes = shown.map((step) => (isEnd(step) ? null : step[change]));
-  const hovertext = shown.map((step) => literal(`${step.name}: ${step.holds}`));
+  const hovertext = shown.map((step) =>
+    literal(t("{label}: {value}", { label: step.name, value: step.holds })),
+  );
   const known = levels.filter((value) => value !== null);
   const [least, most] = [Math.min(...known), Math.max(...known)];
   const room = (most - least || Math.abs(most) / 100 || 1) * (isNarrow() ? 0.8 : 0.3);
@@ -78,10 +80,10 @@ function waterfall(title, steps, { level, change, formats, worse }) {
     y.length,
     { range: [y.length - 0.5, -0.5] },
   );
-  return card({ title, half: true, note: "Blue improves it and orange worsens it." }, () =>
+  return card({ half: true, ...spec, note: t("Blue improves it and orange worsens it.") }, () =>
     known.length
-      ? plot(title, traces, { xaxis, yaxis, height: 50 + 36 * y.length })
-      : nothing("There is no premium."),
+      ? plot(spec.title, traces, { xaxis, yaxis, height: 50 + 36 * y.length })
+      : nothing(t("There is no premium.")),
   );
 }
 
@@ -94,70 +96,89 @@ function movers() {
     const steps = bridgeSteps(own, ofPriorYears.get(scheme) ?? []);
     const results = Object.fromEntries(steps.map(({ step, result }) => [step, result]));
     const change = results.closing - results.opening;
-    return { scheme, ...results, change, prior: steps.at(-1).prior };
+    return { scheme_id: scheme, ...results, change, prior: steps.at(-1).prior };
   });
   const size = ({ change, prior }) => Math.abs(change) + Math.abs(prior);
   const used = causes.filter(({ step }) => rows.some((row) => Math.abs(row[step]) >= 0.5));
   return table({
     id: "movers",
-    title: "The schemes that moved most",
-    note: "Change in the year's expected result and, apart from it, in the results of earlier years.",
+    title: t("The schemes that moved most"),
+    note: t(
+      "Change in the year's expected result and, apart from it, in the results of earlier years.",
+    ),
     first: 6,
     rows: rows.sort((a, b) => size(b) - size(a)),
     columns: [
-      column("scheme", "Scheme"),
+      linkColumn("scheme_id"),
       ...used.map(({ step, name }) => column(step, name, "signed")),
-      column("change", "In all", "signed"),
-      column("prior", "Earlier years", "signed"),
+      column("change", t("In all"), "signed"),
+      column("prior", t("Earlier years"), "signed"),
     ],
   });
 }
 
 const bridgeSection = {
-  title: "From the last close to this one",
-  name: "Bridge",
+  id: "bridge",
+  title: t("From the last close to this one"),
+  name: t("Bridge"),
   build() {
     const steps = bridgeSteps();
     if (!steps.length)
       return { cards: [nothing(noBridge()), data.restated.length && restatedChart()] };
     const [opening, closing] = [steps[0], steps.at(-1)];
-    const { year, previous, currency } = data.close;
+    const values = {
+      ...data.close,
+      year: yearLabel(),
+      side: side(),
+      openingResult: money(opening.result),
+      closingResult: money(closing.result),
+      openingRatio: opening.combined,
+      closingRatio: closing.combined,
+      prior: money(Math.abs(closing.prior)),
+    };
     return {
-      lead:
-        `Since the close of ${previous}, the expected result for ${year} has gone from ${money(opening.result)} to ` +
-        `${money(closing.result)}, and the combined ratio from ${show(opening.combined, "percent")} to ` +
-        `${show(closing.combined, "percent")}, ${side()}. ` +
-        (Math.abs(closing.prior) < 0.5
-          ? ""
-          : `Besides, this close books a ${closing.prior < 0 ? "loss" : "gain"} of ${money(Math.abs(closing.prior))} on earlier years. `) +
-        "Each step is measured by projecting the book again.",
+      lead: sentences(
+        t(
+          "Since the close of {previous:long_month}, the expected result for {year} has gone from {openingResult} to {closingResult}, and the combined ratio from {openingRatio:percent} to {closingRatio:percent}, {side}.",
+          values,
+        ),
+        closing.prior <= -0.5 &&
+          t("Besides, this close books a loss of {prior} on earlier years.", values),
+        closing.prior >= 0.5 &&
+          t("Besides, this close books a gain of {prior} on earlier years.", values),
+        t("Each step is measured by projecting the book again."),
+      ),
       cards: [
-        waterfall(`Combined ratio for ${year}`, steps, {
+        waterfall({ id: "bridge-ratio", title: t("Combined ratio for {year}", values) }, steps, {
           level: "combined",
           change: "change",
           formats: ["finePercent", "finePoints"],
           worse: 1,
         }),
-        waterfall(`Result for ${year}, ${currency}`, steps, {
-          level: "resultAfter",
-          change: "result",
-          formats: ["whole", "signed"],
-          worse: -1,
-        }),
+        waterfall(
+          { id: "bridge-result", title: t("Result for {year}, {currency}", values) },
+          steps,
+          {
+            level: "resultAfter",
+            change: "result",
+            formats: ["whole", "signed"],
+            worse: -1,
+          },
+        ),
         table({
           id: "bridge",
-          title: "The steps",
+          title: t("The steps"),
           rows: steps,
           columns: [
-            column("name", "Step"),
-            column("holds", "What it holds", "prose"),
-            column("result", "Result", "whole"),
-            column("change", "Change in ratio", "finePoints"),
-            column("combined", "Combined ratio", "finePercent"),
-            column("prior", "Result of earlier years", "signed"),
+            column("name", t("Step")),
+            column("holds", t("What it holds"), "prose"),
+            column("result", t("Result"), "whole"),
+            column("change", t("Change in ratio"), "finePoints"),
+            column("combined", t("Combined ratio"), "finePercent"),
+            column("prior", t("Result of earlier years"), "signed"),
           ],
         }),
-        movers(),
+        !chosen.filters.has("scheme_id") && movers(),
         restatedChart(),
       ],
     };

@@ -1,43 +1,48 @@
 // What the combined ratio is made of, and where it is earned: by partner and by cover.
 
 const MOST_BARS = 15;
+const firstOf = (most, count) =>
+  count > most && t("The {most:whole} largest of {count:whole}.", { most, count });
 const componentColumns = () => [
-  column("loss", "Claims", "percent", { colour: PALETTE[0] }),
+  column("loss", t("Claims"), "percent", { colour: PALETTE[0] }),
   column(
     "commissionRatio",
-    chosen.net ? "Commission, less the reinsurer's" : "Commission",
+    chosen.net ? t("Commission, less the reinsurer's") : t("Commission"),
     "percent",
     { colour: PALETTE[1] },
   ),
-  column("expenseRatio", "Expenses", "percent", { colour: "#b9c3ce" }),
-  column("profitShareRatio", "Profit share", "percent", { colour: PALETTE[2] }),
+  column("expenseRatio", t("Expenses"), "percent", { colour: "#b9c3ce" }),
+  column("profitShareRatio", t("Profit share"), "percent", { colour: PALETTE[2] }),
 ];
 
 function componentsChart(level, rows, control) {
   const groups = figuresBy(rows, level.key).filter((group) => group.combined !== null);
   const named = groups
     .slice(0, MOST_BARS)
-    .map((group) => ({ ...group, name: show(group.name, level.format) || "None" }));
+    .map((group) => ({ ...group, name: nameAt(level, group.name) }));
   return chart({
     id: "components",
     kind: "bar",
     half: false,
     controls: [control],
-    empty: noData("No premium is earned in this period."),
-    title: "What the combined ratio is made of",
-    note: `As shares of earned premium, the largest premium first${groups.length > MOST_BARS ? `: the first ${MOST_BARS} of ${groups.length}` : ""}.`,
-    rows: groups.length > 1 ? [{ name: "All together", ...figures(rows) }, ...named] : named,
+    empty: noData(t("No premium is earned in this period.")),
+    title: t("What the combined ratio is made of"),
+    note: sentences(
+      t("As shares of earned premium, the largest premium first."),
+      firstOf(MOST_BARS, groups.length),
+    ),
+    rows: groups.length > 1 ? [{ name: t("All together"), ...figures(rows) }, ...named] : named,
     columns: [
       column("name", level.label),
       ...componentColumns(),
-      aside("combined", "Combined ratio", "percent"),
+      aside("combined", t("Combined ratio"), "percent"),
     ],
     total: "combined",
     references: thresholds(),
   });
 }
 
-function heatCell({ combined, status, premium } = {}) {
+function heatCell(values, { combined, status, premium } = {}) {
   if (!status) return element("td.heat.none", {}, "–");
   const tone = toneOf(status);
   const far =
@@ -45,70 +50,80 @@ function heatCell({ combined, status, premium } = {}) {
   return element(
     `td.heat.${tone}${far ? ".far" : ""}`,
     { "data-value": combined, title: show(status, "code") },
-    `${tone === "good" ? "" : `${TONES[tone].symbol} `}${show(combined, "percent")}`,
-    element("small", {}, show(premium, "short")),
+    linkTo(
+      values,
+      `${tone === "good" ? "" : `${TONES[tone].symbol} `}${show(combined, "percent")}`,
+      element("small", {}, show(premium, "short")),
+    ),
   );
 }
 
-function heatMap(flows) {
+// Partners by cover or, on a partner's page, its schemes.
+function heatMap(flows, level) {
   const covers = figuresBy(flows, "cover").map((cover) => cover.name);
-  const rows = figuresBy(flows, "partner").map((partner) => {
+  const rows = figuresBy(flows, level).map((owner) => {
     const cells = Object.fromEntries([
-      ...figuresBy(partner.rows, "cover").map((c) => [c.name, c]),
-      ["all", partner],
+      ...figuresBy(owner.rows, "cover").map((c) => [c.name, c]),
+      ["all", owner],
     ]);
     return {
-      name: partner.name,
+      name: owner.name,
       cells,
       ...Object.fromEntries(Object.entries(cells).map(([key, c]) => [key, c.combined])),
     };
   });
   const heat = (key, label) =>
-    column(key, label, "percent", { cell: (row) => heatCell(row.cells[key]) });
+    column(key, label, "percent", {
+      cell: (row) =>
+        heatCell({ [level]: row.name, ...(key !== "all" && { cover: key }) }, row.cells[key]),
+    });
   const [low, high] = thresholds().map((line) => line.label);
   return table({
     id: "heat-map",
-    title: "Combined ratio by partner and cover",
+    title:
+      level === "partner"
+        ? t("Combined ratio by partner and cover")
+        : t("Combined ratio by scheme and cover"),
     empty: noData(),
     rows,
-    note: `Blue is under ${low}, ◆ between ${low} and ${high}, ▲ above ${high}; dark orange loses money. Earned premium is under each ratio: a small one swings by chance.`,
+    note: t(
+      "Blue is under {low}, ◆ between {low} and {high}, ▲ above {high}; dark orange loses money. Earned premium is under each ratio: a small one swings by chance.",
+      { low, high },
+    ),
     columns: [
-      column("name", "Partner"),
+      linkColumn(level, "name"),
       ...covers.map((cover) => heat(cover, show(cover, "code"))),
-      heat("all", "All covers"),
+      heat("all", t("All covers")),
     ],
   });
 }
 
 const componentsSection = {
-  title: "Partners and covers",
+  id: "partners-and-covers",
+  title: t("Partners and covers"),
+  isShown: () => !chosen.filters.has("scheme_id"),
   build(redraw) {
     const flows = inPeriod();
-    const levels = [
-      FILTERS[1],
-      FILTERS[3],
-      FILTERS[0],
-      FILTERS[2],
-      FILTERS[4],
-      { key: "scheme_id", label: "Scheme" },
-    ];
+    const below = chosen.filters.has("partner") ? "scheme_id" : "partner";
+    const levels = [...new Set([below, "cover", "country", "product", "loan_type", "scheme_id"])];
     const [key, control] = pick(
-      "Level",
-      levels.map((one) => [one.key, `By ${one.label.toLowerCase()}`]),
+      t("Level"),
+      levels.map((one) => [one, filterOn(one).by]),
       redraw,
     );
-    const level = levels.find((one) => one.key === key);
+    const level = filterOn(key);
     return {
-      lead: `${period().label}, ${side()}.`,
+      heading: below === "scheme_id" ? t("Schemes and covers") : null,
+      lead: periodAndSide(),
       cards: [
         componentsChart(level, flows, control),
-        heatMap(flows),
+        heatMap(flows, below),
         table({
           id: "breakdown",
-          title: `Figures by ${level.label.toLowerCase()}`,
+          title: t("Figures by {level}", { level: level.label.toLowerCase() }),
           empty: noData(),
           rows: figuresBy(flows, key),
-          columns: [column("name", level.label, level.format), ...FIGURE_COLUMNS],
+          columns: [linkColumn(key, "name"), ...FIGURE_COLUMNS],
         }),
       ],
     };

@@ -1,8 +1,8 @@
 // The claim frequencies that the projection uses, and how each model would have forecast last year.
 
 const MODELS = {
-  standard: "Standard",
-  raw: "Raw experience",
+  standard: t("Standard"),
+  raw: t("Raw experience"),
   buhlmann_straub: "Bühlmann-Straub",
   jewell: "Jewell",
 };
@@ -13,7 +13,7 @@ function credibilityChart(rows, redraw) {
     ([, a], [, b]) => sum(b, "claim_count") - sum(a, "claim_count"),
   );
   const [cover, control] = pick(
-    "Cover of the frequencies",
+    t("Cover of the frequencies"),
     codes(byCover.map(([name]) => name)),
     redraw,
   );
@@ -26,23 +26,26 @@ function credibilityChart(rows, redraw) {
     controls: [control],
     empty: noData(),
     height: 360,
-    title: "Claim frequency against the standard",
-    note: `The largest scheme first${schemes.length > MOST_BARS ? `, ${MOST_BARS} of ${schemes.length}` : ""}. The smaller it is, the less its own record is believed.`,
+    title: t("Claim frequency against the standard"),
+    note: sentences(
+      t("The largest scheme first. The smaller it is, the less its own record is believed."),
+      firstOf(MOST_BARS, schemes.length),
+    ),
     rows: schemes
       .slice(0, MOST_BARS)
       .map((row) => ({ ...row, observed: ratio(row.claim_count, row.expected_count) })),
     columns: [
-      column("scheme_id", "Scheme"),
-      column("observed", "Observed", "percent", {
+      column("scheme_id", t("Scheme")),
+      column("observed", t("Observed"), "percent", {
         mark: "dots",
         symbol: "circle-open",
         colour: PALETTE[3],
       }),
-      column("multiplier", "Projected", "percent", { mark: "dots", colour: PALETTE[0] }),
-      aside("claim_count", "Claims", "whole"),
-      aside("z", "Credibility", "decimal"),
+      column("multiplier", t("Projected"), "percent", { mark: "dots", colour: PALETTE[0] }),
+      aside("claim_count", t("Claims"), "whole"),
+      aside("z", t("Credibility"), "decimal"),
     ],
-    references: [{ value: 1, label: "Standard" }],
+    references: [{ value: 1, label: t("Standard") }],
   });
 }
 
@@ -67,56 +70,63 @@ function backtestChart() {
     id: "backtest",
     kind: "bar",
     height: 360,
-    title: `Back-test${tested.length ? ` on ${tested[0].year}` : ""}: how far each model missed`,
-    note: "Claims forecast a year ahead against those that came, partner by partner, as a share of all claims. Shorter is better.",
+    title: tested.length
+      ? t("Back-test on {year}: how far each model missed", { year: calendarLabel(tested[0].year) })
+      : t("Back-test"),
+    note: t(
+      "Claims forecast a year ahead against those that came, partner by partner, as a share of all claims. Shorter is better.",
+    ),
     empty: data.backtest.length
       ? noData()
-      : "A back-test needs a complete year with experience before it.",
+      : t("A back-test needs a complete year with experience before it."),
     rows: rows.filter((row) => row.missed !== null),
     columns: [
-      column("model", "Model"),
-      column("missed", "Missed by", "percent"),
-      aside("forecast", "Claims forecast", "whole"),
-      aside("actual", "Claims", "whole"),
-      aside("costError", "Error on their cost", "change"),
+      column("model", t("Model")),
+      column("missed", t("Missed by"), "percent"),
+      aside("forecast", t("Claims forecast"), "whole"),
+      aside("actual", t("Claims"), "whole"),
+      aside("costError", t("Error on their cost"), "change"),
     ],
   });
 }
 
 const credibilitySection = {
-  title: "Credibility",
+  id: "credibility",
+  title: t("Credibility"),
   build(redraw) {
     const rows = ofCovers(data.assumptions).map((row) => ({ ...row, model: modelName(row.model) }));
     return {
-      lead: "A scheme's own claims are blended with its peers' and with the standard assumptions, according to how much they prove.",
-      scope: [
-        unfollowed("Frequencies are", ["country", "partner", "product", "cover", "net"]),
-        unfollowed("The back-test is", ["country", "partner", "net"]),
-      ]
-        .join(" ")
-        .trim(),
+      lead: t(
+        "A scheme's own claims are blended with its peers' and with the standard assumptions, according to how much they prove.",
+      ),
+      scope: sentences(
+        unfollowed(t("Frequencies"), [...BY_COVER, "net"]),
+        unfollowed(t("Back-test"), ["country", "partner", "net"]),
+      ),
       cards: [
         credibilityChart(rows, redraw),
         backtestChart(),
         table({
           id: "assumptions",
-          title: "Claim frequencies by scheme and cover",
+          title: t("Claim frequencies by scheme and cover"),
           empty: noData(),
           first: 8,
-          note: "Accepted claims per year of exposure. From 0 to 1, credibility weighs the scheme against its peers, then that estimate against the standard.",
+          note: t(
+            "Accepted claims per year of exposure. From 0 to 1, credibility weighs the scheme against its peers, then that estimate against the standard.",
+          ),
           rows: rows.sort((a, b) => b.claim_count - a.claim_count),
           columns: [
-            column("scheme_id", "Scheme"),
-            column("partner", "Partner"),
-            column("cover", "Cover", "code"),
-            column("exposure_years", "Exposure, years", "whole"),
-            column("claim_count", "Claims", "whole"),
-            column("standard_frequency", "Standard", "finePercent"),
-            column("observed_frequency", "Observed", "finePercent"),
-            column("chosen_frequency", "Projected", "finePercent"),
-            column("z", "Scheme's credibility", "decimal"),
-            column("country_z", "Country's credibility", "decimal"),
-            column("model", "Model"),
+            linkColumn("scheme_id"),
+            linkColumn("partner"),
+            column("cover", t("Cover"), "code"),
+            column("exposure_years", t("Exposure, years"), "whole"),
+            column("claim_count", t("Claims"), "whole"),
+            column("standard_frequency", t("Standard"), "finePercent"),
+            column("observed_frequency", t("Observed"), "finePercent"),
+            column("chosen_frequency", t("Projected"), "finePercent"),
+            column("z", t("Scheme's credibility"), "decimal"),
+            column("country_z", t("Country's credibility"), "decimal"),
+            column("model", t("Model")),
           ],
         }),
       ],

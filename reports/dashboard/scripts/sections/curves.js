@@ -1,14 +1,15 @@
 // The book's own mortality and continuance curves.
 
 function mortalityChart(redraw) {
+  const loans = (type) => ({ all: t("All loans"), none: t("No loan") })[type] ?? show(type, "code");
   const name = (row) =>
-    `${row.sex === "M" ? "Men" : "Women"}, ${{ all: "all loans", none: "no loan" }[row.loan_type] ?? row.loan_type}`;
+    `${row.sex === "M" ? t("Men") : t("Women")}, ${loans(row.loan_type).toLowerCase()}`;
   const loanType = chosen.filters.get("loan_type");
   const tables = data.mortality_validation.filter(
     (row) => row.loan_type === (loanType ?? row.loan_type),
   );
   const [table, control] = pick(
-    "Mortality table",
+    t("Mortality table"),
     tables.sort((a, b) => b.deaths - a.deaths).map((row) => [row, name(row)]),
     redraw,
   );
@@ -34,37 +35,43 @@ function mortalityChart(redraw) {
   return chart({
     id: "mortality",
     kind: "line",
-    title: "Mortality by age",
+    title: t("Mortality by age"),
     controls: [control],
     height: 340,
     note:
       table &&
-      `Yearly rate, logarithmic scale. ${counted(table.deaths, "death")}${table.method === "factor" ? ": so few that the fit only scales the standard table" : ""}.`,
-    empty: "There are no deaths to fit a table to.",
+      sentences(
+        t("Yearly rate, logarithmic scale. {deaths:whole} {deaths:death|deaths}.", table),
+        table.method === "factor" &&
+          t("They are so few that the fit only scales the standard table."),
+      ),
+    empty: t("There are no deaths to fit a table to."),
     rows: rates.length ? rows : [],
     scale: { type: "log", range, tickvals },
     columns: [
-      column("age", "Age", "plain"),
-      column("crude_q", "Observed, with its 95% interval", "rate", {
+      column("age", t("Age"), "plain"),
+      column("crude_q", t("Observed, with its 95% interval"), "rate", {
         mark: "dots",
         band: ["crude_q_lower", "crude_q_upper"],
         colour: "#8793a1",
       }),
-      column("q", "Fitted", "rate", { colour: PALETTE[0], dash: "solid" }),
-      column("current_q", "Standard", "rate", { colour: PALETTE[2], dash: "dash" }),
+      column("q", t("Fitted"), "rate", { colour: PALETTE[0], dash: "solid" }),
+      column("current_q", t("Standard"), "rate", { colour: PALETTE[2], dash: "dash" }),
     ],
   });
 }
 
 function continuanceChart(redraw) {
   const name = (row) =>
-    `${show(row.cover, "code")}, ${row.entry_age_from === null ? "all ages" : `ages from ${row.entry_age_from}`}`;
+    row.entry_age_from === null
+      ? t("{cover:code}, all ages", row)
+      : t("{cover:code}, ages from {entry_age_from}", row);
   const curves = groupBy(
     data.continuance.filter(agrees).sort((a, b) => a.entry_age_from - b.entry_age_from),
     name,
   );
   const [curve, control] = pick(
-    "Continuance curve",
+    t("Continuance curve"),
     [...curves.keys()].map((one) => [one, one]),
     redraw,
   );
@@ -76,38 +83,37 @@ function continuanceChart(redraw) {
   return chart({
     id: "continuance",
     kind: "line",
-    title: "How long claims last",
+    title: t("How long claims last"),
     controls: [control],
     height: 340,
-    note: "Share still on claim, of those that passed the deferred period.",
+    note: t("Share still on claim, of those that passed the deferred period."),
     empty: data.continuance.length
       ? noData()
-      : "There are too few claims with a monthly benefit to draw a curve.",
+      : t("There are too few claims with a monthly benefit to draw a curve."),
     rows: rows.sort((a, b) => a.duration_days - b.duration_days),
     scale: { range: [0, 1.03] },
     columns: [
-      column("duration_days", "Days since the event", "plain"),
-      column("survival", "Observed, with its 95% interval", "percent", {
+      column("duration_days", t("Days since the event"), "plain"),
+      column("survival", t("Observed, with its 95% interval"), "percent", {
         band: ["lower", "upper"],
         shape: "hv",
       }),
-      column("smoothed_survival", "Smoothed", "percent", { colour: PALETTE[2], dash: "dash" }),
-      aside("at_risk", "Claims observed", "whole"),
+      column("smoothed_survival", t("Smoothed"), "percent", { colour: PALETTE[2], dash: "dash" }),
+      aside("at_risk", t("Claims observed"), "whole"),
     ],
   });
 }
 
 const curvesSection = {
-  title: "Mortality and continuance",
-  name: "Curves",
+  id: "curves",
+  title: t("Mortality and continuance"),
+  name: t("Curves"),
   build: (redraw) => ({
-    lead: "The tables that the book's own claims support.",
-    scope: [
-      unfollowed("Mortality is", ["loan_type", "net"]),
-      unfollowed("Continuance is", ["cover", "net"]),
-    ]
-      .join(" ")
-      .trim(),
+    lead: t("The tables that the book's own claims support."),
+    scope: sentences(
+      unfollowed(t("Mortality"), ["loan_type", "net"]),
+      unfollowed(t("Continuance"), ["cover", "net"]),
+    ),
     cards: [mortalityChart(redraw), continuanceChart(redraw)],
   }),
 };

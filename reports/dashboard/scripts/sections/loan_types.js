@@ -1,10 +1,10 @@
 // Mortgages and consumer loans: how each does, and how their types are known.
 
 const SOURCES = {
-  extract: "Given in the extract",
-  scheme: "Given by the scheme",
-  model: "Random forest",
-  rule: "Amount and term rule",
+  extract: t("Given in the extract"),
+  scheme: t("Given by the scheme"),
+  model: t("Random forest"),
+  rule: t("Amount and term rule"),
 };
 
 function sourcesChart() {
@@ -25,16 +25,16 @@ function sourcesChart() {
   return chart({
     id: "loan-sources",
     kind: "bar",
-    title: "Where each loan's type comes from",
-    note: "Policies.",
+    title: t("Where each loan's type comes from"),
+    note: t("Policies."),
     rows,
     height: 220,
-    empty: noData("No policy has a loan."),
+    empty: noData(t("No policy has a loan.")),
     columns: [
-      column("source", "Source"),
-      column("mortgage", "Mortgage", "whole"),
-      column("consumer", "Consumer", "whole"),
-      aside("doubtful", "Doubtful", "whole"),
+      column("source", t("Source")),
+      column("mortgage", t("Mortgage"), "whole"),
+      column("consumer", t("Consumer"), "whole"),
+      aside("doubtful", t("Doubtful"), "whole"),
     ],
   });
 }
@@ -44,46 +44,50 @@ function reliance() {
     .sort((a, b) => b.importance - a.importance)
     .slice(0, 3);
   const named = features.map(
-    ({ feature, importance }) => `${feature.replaceAll("_", " ")} (${show(importance, "percent")})`,
+    ({ feature, importance }) =>
+      `${show(feature, "code").toLowerCase()} (${show(importance, "percent")})`,
   );
-  return named.length ? `The forest relies most on ${named.join(", ")}.` : "";
+  return named.length
+    ? t("The forest relies most on {features}.", { features: named.join(", ") })
+    : "";
 }
 
 const loanTypesSection = {
-  title: "Loan types",
+  id: "loan-types",
+  title: t("Loan types"),
   build: () => ({
-    lead: "Mortgage borrowers die less often than consumer borrowers, so a missing type is inferred from the loan.",
-    scope: [
-      unfollowed("Counts are", ["country", "partner", "loan_type", "net"]),
-      unfollowed("The classifier's scores are", ["net"]),
-    ]
-      .join(" ")
-      .trim(),
+    lead: t(
+      "Mortgage borrowers die less often than consumer borrowers, so a missing type is inferred from the loan.",
+    ),
+    scope: sentences(
+      unfollowed(t("Counts"), [...BY_SCHEME, "loan_type", "net"]),
+      unfollowed(t("The classifier's scores"), ["net"]),
+    ),
     cards: [
       table({
         id: "loan-types",
-        title: "Figures by loan type",
-        note: `${period().label}, ${side()}.`,
+        title: t("Figures by loan type"),
+        note: periodAndSide(),
         empty: noData(),
         rows: figuresBy(inPeriod(), "loan_type"),
-        columns: [column("name", "Loan type", "code"), ...FIGURE_COLUMNS],
+        columns: [linkColumn("loan_type", "name"), ...FIGURE_COLUMNS],
       }),
       sourcesChart(),
       table({
         id: "classifier",
         half: true,
-        title: "How often the inferred type is right",
-        note: `On loans of known type that were kept out of training. ${reliance()}`,
-        empty: "No type had to be inferred, or none could be checked.",
+        title: t("How often the inferred type is right"),
+        note: sentences(t("On loans of known type that were kept out of training."), reliance()),
+        empty: t("No type had to be inferred, or none could be checked."),
         rows: data.loan_type_validation
           .filter((row) => row.test_count)
           .map((row) => ({ ...row, method: SOURCES[row.method] })),
         columns: [
-          column("method", "Method"),
-          column("test_count", "Loans tested", "whole"),
-          column("accuracy", "Right", "percent"),
-          column("mortgage_recall", "Mortgages", "percent"),
-          column("consumer_recall", "Consumer loans", "percent"),
+          column("method", t("Method")),
+          column("test_count", t("Loans tested"), "whole"),
+          column("accuracy", t("Right"), "percent"),
+          column("mortgage_recall", t("Mortgages"), "percent"),
+          column("consumer_recall", t("Consumer loans"), "percent"),
         ],
       }),
     ],

@@ -24,10 +24,13 @@ function headlineTiles(now) {
   const before = figures(earlier);
   const since = (key, format, level) =>
     earlier.length
-      ? `${show(difference(now[key], before[key]), format)} from ${show(before[key], level)} at the last close`
+      ? t("{change} from {before} at the last close", {
+          change: show(difference(now[key], before[key]), format),
+          before: show(before[key], level),
+        })
       : data.close.previous
-        ? "Nothing to compare at the last close"
-        : "First close: nothing to compare";
+        ? t("Nothing to compare at the last close")
+        : t("First close: nothing to compare");
   const around = data.periods.slice(-2).map((one) => [one.label, figures(inPeriod(one))]);
   const range = rangeOf();
   const ends = range && {
@@ -40,13 +43,14 @@ function headlineTiles(now) {
   const context = (key, format) =>
     facts([
       ...(ends?.[key]
-        ? [["90% range", between(...ends[key], key === "result" ? "short" : "wholePercent")]]
+        ? [[t("90% range"), between(...ends[key], key === "result" ? "short" : "wholePercent")]]
         : []),
       ...around.map(([label, then]) => [label, show(then[key], format)]),
     ]);
-  const amount = (label, key) =>
+  const amount = (id, label, key) =>
     tile(
       {
+        id,
         label: `${label}, ${data.close.currency}`,
         value: now[key],
         format: "whole",
@@ -54,43 +58,55 @@ function headlineTiles(now) {
       },
       context(key, isNarrow() ? "short" : "whole"),
     );
-  const share = (label, key, ...extras) =>
+  const share = (id, label, key, ...extras) =>
     tile(
-      { label, value: now[key], format: "percent", note: since(key, "points", "percent") },
+      { id, label, value: now[key], format: "percent", note: since(key, "points", "percent") },
       ...extras,
       context(key, "percent"),
     );
   return [
-    amount("Earned premium", "premium"),
-    share("Loss ratio", "loss"),
-    share("Combined ratio", "combined", now.status && [badge(now.status), gauge(now.combined)]),
-    amount("Result", "result"),
+    amount("earned-premium", t("Earned premium"), "premium"),
+    share("loss-ratio", t("Loss ratio"), "loss"),
+    share(
+      "combined-ratio",
+      t("Combined ratio"),
+      "combined",
+      now.status && [badge(now.status), gauge(now.combined)],
+    ),
+    amount("result", t("Result"), "result"),
   ];
 }
 
 function headline(now) {
-  if (now.combined === null) return `${period().label}: no premium`;
-  const { profitable, unacceptable, year } = data.close;
-  const [low, high] = [profitable, unacceptable].map((limit) => show(limit, "shortPercent"));
-  const opening = {
-    year: `${year} ${period().last ? "is expected to end" : "ended"} at`,
-    to_date: `${year} so far has run at`,
-    past: "The last 12 months ran at",
-    coming: "The next 12 months are expected at",
-  }[chosen.period];
+  if (now.combined === null) return t("{period}: no premium", { period: period().label });
   const standing = {
-    profitable: `under the ${low} threshold`,
-    watch: `between ${low} and ${high}`,
-    unacceptable: `above the ${high} limit`,
-  };
-  return `${opening} a ${chosen.net ? "net " : ""}combined ratio of ${show(now.combined, "percent")}, ${standing[now.status]}`;
+    profitable: t("under the {profitable:shortPercent} threshold", data.close),
+    watch: t("between {profitable:shortPercent} and {unacceptable:shortPercent}", data.close),
+    unacceptable: t("above the {unacceptable:shortPercent} limit", data.close),
+  }[now.status];
+  const level = chosen.net
+    ? t("a net combined ratio of {combined:percent}", now)
+    : t("a combined ratio of {combined:percent}", now);
+  const values = { year: yearLabel(), level, standing };
+  return {
+    year: period().last
+      ? t("{year} is expected to end at {level}, {standing}", values)
+      : t("{year} ended at {level}, {standing}", values),
+    to_date: t("{year} so far has run at {level}, {standing}", values),
+    past: t("The last 12 months ran at {level}, {standing}", values),
+    coming: t("The next 12 months are expected at {level}, {standing}", values),
+  }[chosen.period];
 }
 
 function chanceSentence() {
   const chance = rangeOf()?.probability_unacceptable;
   if (chance === undefined) return "";
-  const shown = chance < 0.01 ? "under 1%" : chance > 0.99 ? "over 99%" : show(chance, "wholePercent");
-  return `The chance of ending above ${show(data.close.unacceptable, "shortPercent")} is ${shown}. `;
+  const values = { chance, limit: data.close.unacceptable };
+  if (chance < 0.01)
+    return t("The chance of ending above {limit:shortPercent} is under 1%.", values);
+  if (chance > 0.99)
+    return t("The chance of ending above {limit:shortPercent} is over 99%.", values);
+  return t("The chance of ending above {limit:shortPercent} is {chance:wholePercent}.", values);
 }
 
 const facts = (lines) =>
@@ -104,64 +120,86 @@ const facts = (lines) =>
 
 function movedCard() {
   const steps = bridgeSteps().filter((step) => !isEnd(step) && moves(step));
-  const largest = steps.sort((a, b) => Math.abs(b.change) - Math.abs(a.change)).slice(0, 5);
+  const largest = steps.sort((a, b) => Math.abs(b.change) - Math.abs(a.change)).slice(0, 3);
   const line = ({ name, change, result }) => [
     name,
     `${show(change, "finePoints")} (${show(result, "signed")})`,
   ];
+  // A worse past can improve the year, through the loss carried forward, so it is shown beside it.
+  const prior = bridgeSteps().at(-1)?.prior ?? 0;
+  const lines = [
+    ...largest.map(line),
+    ...(Math.abs(prior) >= 0.5 ? [[t("Result of earlier years"), show(prior, "signed")]] : []),
+  ];
   return card(
     {
       id: "moved",
-      title: `Why the ${data.close.year} ratio moved`,
-      note: largest.length && "The largest causes, with their effect on the result.",
+      title: t("Why the {year} ratio moved", { year: yearLabel() }),
+      href: address({ section: "bridge" }),
+      note:
+        largest.length &&
+        lines.length < 4 &&
+        t("The largest causes, with their effect on the result."),
     },
     () =>
-      largest.length
-        ? facts(largest.map(line))
-        : nothing(bridgeSteps().length ? "It did not move." : noBridge()),
+      lines.length
+        ? facts(lines)
+        : nothing(bridgeSteps().length ? t("It did not move.") : noBridge()),
   );
 }
 
 function dataCard() {
   const { ledger, warnings, rejected, read } = dataState();
-  const policies = data.row_accounting.find((row) => row.extract === "policies");
+  const share = data.row_accounting.find((row) => row.extract === "policies")?.rejected_share;
   const reserves = ofCovers(data.reserves).filter(agrees);
   const [ibnr, adjusted] = [sum(reserves, "ibnr"), sum(reserves, "ibnr_adjustment")];
   const latest = [...data.projection_coverage].sort((a, b) => b.year - a.year).slice(0, 1);
-  const partial = latest.filter((row) => row.bulk_premium);
-  return card({ id: "state", title: "State of the data" }, () =>
-    facts([
-      ["Reconciliation to the ledger", badge(...ledger)],
-      [
-        `Rows rejected${rejected ? ` (${show(policies?.rejected_share, "percent")} of premium)` : ""}`,
-        badge(rejected ? "warning" : "ok", `${show(rejected, "whole")} of ${show(read, "whole")}`),
-      ],
-      ["Warnings", badge(warnings ? "warning" : "ok", show(warnings, "whole"))],
-      ["Estimate for unreported claims, gross", money(ibnr)],
-      ...(adjusted ? [["Of which the actuary's adjustments", money(adjusted)]] : []),
-      ...partial.map((row) => [
-        `Share of ${row.year} premium in these figures`,
+  const ofWholeBook = [
+    [
+      rejected ? t("Rows rejected ({share:percent} of premium)", { share }) : t("Rows rejected"),
+      badge(rejected ? "warning" : "ok", t("{rejected:whole} of {read:whole}", { rejected, read })),
+    ],
+    [t("Warnings"), badge(warnings ? "warning" : "ok", show(warnings, "whole"))],
+    ...latest
+      .filter((row) => row.bulk_premium)
+      .map((row) => [
+        t("Share of {year} premium in these figures", { year: calendarLabel(row.year) }),
         badge("warning", show(row.projected_share, "percent")),
       ]),
-    ]),
+  ];
+  return card(
+    { id: "state", title: t("State of the data"), href: address({ section: "data" }) },
+    () =>
+      facts([
+        [t("Reconciliation to the ledger"), badge(...ledger)],
+        ...(isNarrowed() ? [] : ofWholeBook),
+        [t("Estimate for unreported claims, gross"), money(ibnr)],
+        ...(adjusted ? [[t("Of which the actuary's adjustments"), money(adjusted)]] : []),
+      ]),
   );
 }
 
 const overviewSection = {
-  title: "Overview",
+  id: "overview",
+  title: t("Overview"),
   build() {
     const now = figures(inPeriod());
+    const isScheme = chosen.filters.has("scheme_id");
     return {
       heading: headline(now),
-      lead: luckSentence(now) + chanceSentence() + watchlistSummary(),
-      scope: [
-        unfollowed("Each scheme's figures are", ["country", "partner"]),
-        unfollowed("Rejected rows and warnings are", ["net"]),
-      ]
-        .join(" ")
-        .trim(),
+      lead: [
+        sentences(luckSentence(now), chanceSentence(), !isScheme && watchlistSummary()),
+        budgetLine(),
+      ],
+      scope: sentences(
+        watchlistScope(),
+        !isNarrowed() && unfollowed(t("Rejected rows and warnings"), ["net"]),
+      ),
       tiles: headlineTiles(now),
-      cards: [topOfWatchlist(), element("div.side", {}, movedCard(), dataCard())],
+      cards: [
+        isScheme ? adviceCard() : topOfWatchlist(),
+        element("div.side", {}, movedCard(), dataCard()),
+      ],
     };
   },
 };

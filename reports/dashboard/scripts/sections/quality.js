@@ -8,35 +8,22 @@ const gravestFirst = (rows, key, amount) =>
       Math.abs(b[amount]) - Math.abs(a[amount]),
   );
 
-const withOwner = (line) => ({
-  ...line,
-  whose: [line.country, line.partner, line.scheme_id].filter(Boolean).join(", ") || "Whole book",
-});
-
-// The lines that hold some of the selection.
-function ledgerLines() {
-  const segments = data.segments.filter(agrees);
-  const held = ["country", "partner", "scheme_id"].map((key) => [
-    key,
-    new Set(distinct(segments, key)),
-  ]);
-  const concerns = (line) =>
-    held.every(([key, names]) => line[key] === null || names.has(line[key]));
-  return data.reconciliation.filter(
-    (line) => !chosen.filters.size || (segments.length && concerns(line)),
-  );
-}
+const ledgerLines = () => data.reconciliation.filter(isOwnLine);
 
 function dataState() {
   const lines = ledgerLines();
   const count = (status) => lines.filter((line) => line.status === status).length;
   const ledger = count("break")
-    ? ["break", counted(count("break"), "break")]
+    ? ["break", t("{count:whole} {count:break|breaks}", { count: count("break") })]
     : count("warning")
-      ? ["warning", counted(count("warning"), "warning")]
+      ? ["warning", t("{count:whole} {count:warning|warnings}", { count: count("warning") })]
       : count("ok")
-        ? ["ok", "Agrees"]
-        : ["warning", lines.length ? "Not comparable" : "No ledger"];
+        ? ["ok", t("Agrees")]
+        : lines.length
+          ? ["warning", t("Not comparable")]
+          : data.reconciliation.length
+            ? [null, t("No line of its own")]
+            : ["warning", t("No ledger")];
   return {
     ledger,
     warnings: data.quality_findings.filter((row) => row.severity === "warning").length,
@@ -52,23 +39,32 @@ function reconciliationTable() {
   );
   return table({
     id: "reconciliation",
-    title: "Reconciliation to the ledger",
+    title: t("Reconciliation to the ledger"),
     first: 6,
-    note: `${show(agreeing, "whole")} of ${counted(lines.length, "line")} agree${incomparable ? `, and ${show(incomparable, "whole")} cannot be compared` : ""}. The gravest come first, each in its own currency.`,
-    empty: data.reconciliation.length ? noData() : "No ledger was given, so nothing is reconciled.",
+    note: sentences(
+      t("{agreeing:whole} of {count:whole} {count:line|lines} agree.", {
+        agreeing,
+        count: lines.length,
+      }),
+      incomparable && t("{count:whole} cannot be compared.", { count: incomparable }),
+      t("The gravest come first, each in its own currency."),
+    ),
+    empty: data.reconciliation.length
+      ? noData()
+      : t("No ledger was given, so nothing is reconciled."),
     rows: lines.map(withOwner),
     columns: [
-      column("status", "Status", "status"),
-      column("whose", "Of"),
-      column("period", "Period"),
-      column("account", "Account", "code"),
-      column("currency", "Currency"),
-      column("extract_amount", "Extracts", "whole"),
-      column("ledger_amount", "Ledger", "whole"),
-      column("gap", "Gap", "signed"),
-      column("gap_ratio", "Gap, %", "change"),
-      column("explained_share", "Explained by rejected rows", "percent"),
-      aside("note", "Note", "prose"),
+      column("status", t("Status"), "status"),
+      ownerColumn,
+      column("period", t("Period")),
+      column("account", t("Account"), "code"),
+      column("currency", t("Currency")),
+      column("extract_amount", t("Extracts"), "whole"),
+      column("ledger_amount", t("Ledger"), "whole"),
+      column("gap", t("Gap"), "signed"),
+      column("gap_ratio", t("Gap, %"), "change"),
+      column("explained_share", t("Explained by rejected rows"), "percent"),
+      aside("note", t("Note"), "prose"),
     ],
   });
 }
@@ -76,36 +72,38 @@ function reconciliationTable() {
 function bulkTable() {
   return table({
     id: "bulk",
-    title: "Business known only from the ledger",
+    title: t("Business known only from the ledger"),
     empty: noData(),
-    note: "It has no policies in the extracts, so it is in no other figure and is not projected.",
+    note: t(
+      "It has no policies in the extracts, so it is in no other figure and is not projected.",
+    ),
     rows: data.bulk_schemes
-      .filter(agrees)
+      .filter(isOwnLine)
       .map(withOwner)
       .sort((a, b) => b.year - a.year),
     columns: [
-      column("whose", "Of"),
-      column("year", "Year", "plain"),
-      column("premium", "Premium", "whole"),
-      column("premium_basis", "Premium is"),
-      column("claims", "Claims", "whole"),
-      column("claims_basis", "Claims are"),
-      column("loss_ratio", "Loss ratio", "percent"),
+      ownerColumn,
+      column("year", t("Calendar year"), "plain"),
+      column("premium", t("Premium"), "whole"),
+      column("premium_basis", t("Premium is"), "code"),
+      column("claims", t("Claims"), "whole"),
+      column("claims_basis", t("Claims are"), "code"),
+      column("loss_ratio", t("Loss ratio"), "percent"),
     ],
   });
 }
 
 function movementsTable() {
   const rows = ofCovers(data.movements);
-  const signs = {
-    opening: 1,
-    new: 1,
-    lapsed: -1,
-    died: -1,
-    expired: -1,
-    corrections: 1,
-    closing: 1,
-  };
+  const signs = [
+    ["opening", 1],
+    ["new", 1],
+    ["lapsed", -1],
+    ["died", -1],
+    ["expired", -1],
+    ["corrections", 1],
+    ["closing", 1],
+  ];
   const movement = ([name, sign]) => ({
     name,
     covers: sign * sum(rows, `${name}_covers`),
@@ -114,62 +112,74 @@ function movementsTable() {
   return table({
     id: "movements",
     half: true,
-    title: "Movements of covers in force",
+    title: t("Movements of covers in force"),
     empty: noData(),
-    note: `${rows[0]?.previous_month ? `Since the close of ${show(rows[0].previous_month, "month")}` : "Over the month, from this close's extracts"}.`,
-    rows: rows.length ? Object.entries(signs).map(movement) : [],
+    note: rows[0]?.previous_month
+      ? t("Since the close of {previous_month:long_month}.", rows[0])
+      : t("Over the month, from this close's extracts."),
+    rows: rows.length ? signs.map(movement) : [],
     columns: [
-      column("name", "Movement", "code"),
-      column("covers", "Covers", "whole"),
-      column("premium", "A year's premium", "whole"),
+      column("name", t("Movement"), "code"),
+      column("covers", t("Covers"), "whole"),
+      column("premium", t("A year's premium"), "whole"),
     ],
   });
 }
 
 const qualitySection = {
-  title: "Data quality",
-  name: "Data",
+  id: "data",
+  title: t("Data quality"),
+  name: t("Data"),
   build: () => ({
-    lead: "Rejected rows are left out of every figure. Rows with a warning are used as they came.",
-    scope: [
-      unfollowed("Ledger lines are", ["country", "partner"]),
-      unfollowed("Movements are", ["country", "partner", "product", "cover"]),
-      unfollowed("Rows and findings are", ["net"]),
-    ]
-      .join(" ")
-      .trim(),
+    lead: t(
+      "Rejected rows are left out of every figure. Rows with a warning are used as they came.",
+    ),
+    scope: sentences(
+      isNarrowed() &&
+        t(
+          "Findings, and ledger lines that may hold other partners' business, are left out. Clear the filters to see them.",
+        ),
+      unfollowed(t("Ledger lines"), ["country", "partner"]),
+      unfollowed(t("Movements"), BY_COVER),
+      !isNarrowed() && unfollowed(t("Rows and findings"), ["net"]),
+    ),
     cards: [
       reconciliationTable(),
       data.bulk_schemes.length && bulkTable(),
       movementsTable(),
-      table({
-        id: "rows",
-        half: true,
-        title: "Rows read",
-        note: "The share is by amount, duplicates aside.",
-        rows: data.row_accounting.filter((row) => row.rows_read),
-        columns: [
-          column("extract", "Extract", "code"),
-          column("rows_read", "Read", "whole"),
-          column("rows_kept", "Kept", "whole"),
-          column("rows_rejected", "Rejected", "whole"),
-          column("rejected_share", "Share rejected", "finePercent"),
-        ],
-      }),
-      table({
-        id: "findings",
-        title: "Findings",
-        empty: "The checks found nothing to report.",
-        first: 8,
-        rows: gravestFirst(data.quality_findings, "severity", "amount"),
-        columns: [
-          column("severity", "Severity", "status"),
-          column("extract", "In", "code"),
-          column("message", "Finding", "prose"),
-          column("row_count", "Rows", "whole"),
-          column("amount", "Amount", "whole"),
-        ],
-      }),
+      !isNarrowed() &&
+        table({
+          id: "rows",
+          half: true,
+          title: t("Rows read"),
+          note: t("The share is by amount, duplicates aside."),
+          rows: data.row_accounting.filter((row) => row.rows_read),
+          columns: [
+            column("extract", t("Extract"), "code"),
+            column("rows_read", t("Read"), "whole"),
+            column("rows_kept", t("Kept"), "whole"),
+            column("rows_rejected", t("Rows rejected"), "whole"),
+            column("rejected_share", t("Share rejected"), "finePercent"),
+          ],
+        }),
+      !isNarrowed() &&
+        table({
+          id: "findings",
+          note: LANGUAGE !== "en" && t("The checks' messages are in English."),
+          title: t("Findings"),
+          empty: t("The checks found nothing to report."),
+          first: 8,
+          rows: gravestFirst(data.quality_findings, "severity", "amount"),
+          columns: [
+            column("severity", t("Severity"), "status"),
+            column("extract", t("Subject"), "code"),
+            column("message", t("Finding"), "prose", {
+              cell: (row) => element("td.prose", { lang: "en" }, row.message),
+            }),
+            column("row_count", t("Rows"), "whole"),
+            column("amount", t("Amount"), "whole"),
+          ],
+        }),
     ],
   }),
 };
