@@ -9,8 +9,9 @@ import dagster as dg
 from lossbook.close import Close
 from lossbook.close.database import identifier, statement
 from lossbook.core.findings import Finding
+from reports.catalogue import marts
 
-ROW_COUNT = "dagster/row_count"
+ROW_COUNT, COLUMN_SCHEMA = "dagster/row_count", "dagster/column_schema"
 #: The keys of an asset's metadata that list its tables.
 READS, WRITES = "reads", "writes"
 #: The logs that every asset may add its own rows to, without declaring them.
@@ -72,14 +73,19 @@ def close_asset(
 def materialised(
     close: Close, *tables: str, checks: Sequence[dg.AssetCheckResult] = (), **metadata: Any
 ) -> dg.MaterializeResult:
-    """Describe the tables that an asset wrote. The first gives the row count and the schema."""
-    columns = close.db.execute(f"DESCRIBE {identifier(tables[0])}").fetchall()
+    """Describe the tables that an asset wrote. The first gives the row count.
+
+    It gives the schema too, unless one of them is a mart: Dagster would show it in place of the
+    asset's declared columns, which have the catalogue's descriptions.
+    """
+    if marts().keys().isdisjoint(tables):
+        columns = close.db.execute(f"DESCRIBE {identifier(tables[0])}").fetchall()
+        metadata[COLUMN_SCHEMA] = dg.TableSchema([dg.TableColumn(*c[:2]) for c in columns])
     return dg.MaterializeResult(
         check_results=checks,
         metadata={
             ROW_COUNT: close.count(tables[0]),
             "dagster/table_name": tables[0],
-            "dagster/column_schema": dg.TableSchema([dg.TableColumn(*c[:2]) for c in columns]),
             **{f"{table} rows": close.count(table) for table in tables[1:]},
             **metadata,
         },

@@ -25,6 +25,7 @@ def _suite_of(finding: Finding) -> str:
         "payments",
         "ledger",
         "loans",
+        "budget",
         "deliveries",
         "rule_failures",
         "rejected_rows",

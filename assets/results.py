@@ -11,21 +11,30 @@ from lossbook.steps.reserves.claims import CLAIM_TABLES
 from lossbook.steps.results.accounts import write_bulk_schemes, write_projected_accounts
 from lossbook.steps.results.adequacy import write_adequacy
 from lossbook.steps.results.booked import write_booked
+from lossbook.steps.results.breakdowns import BREAKDOWN_INPUTS, write_breakdowns
 from lossbook.steps.results.bridge import TABLES, write_bridge
+from lossbook.steps.results.budget import BUDGET_INPUTS, BUDGET_TABLES, write_budget_variance
 from lossbook.steps.results.outlook import write_outlook
-from lossbook.steps.results.performance import RATIO_LEVELS, write_performance
+from lossbook.steps.results.partner_accounts import (
+    PARTNER_ACCOUNT_INPUTS,
+    PARTNER_ACCOUNT_TABLES,
+    write_partner_accounts,
+)
+from lossbook.steps.results.performance import RATIO_TABLES, write_performance
 from lossbook.steps.results.track_record import write_track_record
+from lossbook.steps.results.triangles import write_triangle
 from lossbook.steps.results.watchlist import write_watchlist
+from quality.largest_claims import write_largest_claims
 
 
 @close_asset(
     reads=["deliveries", *CENTRAL_FLOW_TABLES, *CHARGE_TERM_TABLES],
-    writes=["performance", *RATIO_LEVELS, "segment_performance"],
+    writes=["performance", *RATIO_TABLES, "segment_performance"],
 )
 def performance(close: Close) -> dg.MaterializeResult:
     """Premiums, claims and charges by month, past and projected, and their ratios."""
     write_performance(close)
-    return materialised(close, "performance", *RATIO_LEVELS)
+    return materialised(close, "performance", *RATIO_TABLES)
 
 
 @close_asset(
@@ -130,3 +139,38 @@ def booked(close: Close) -> dg.MaterializeResult:
     """The accounting view: what each close added, by year of origin. No later close changes it."""
     close.report("booked", write_booked(close))
     return materialised(close, "booked")
+
+
+@close_asset(reads=BUDGET_INPUTS, writes=BUDGET_TABLES)
+def budget_variance(close: Close) -> dg.MaterializeResult:
+    """Actual and projected results against the budget: variances of volume, claims and charges."""
+    close.report("budget_variance", write_budget_variance(close))
+    return materialised(close, *BUDGET_TABLES)
+
+
+@close_asset(reads=PARTNER_ACCOUNT_INPUTS, writes=PARTNER_ACCOUNT_TABLES)
+def partner_accounts(close: Close) -> dg.MaterializeResult:
+    """Each scheme's terms over time, and the accounts that partners' statements show."""
+    write_partner_accounts(close)
+    return materialised(close, *PARTNER_ACCOUNT_TABLES)
+
+
+@close_asset(reads=BREAKDOWN_INPUTS, writes=["breakdowns"])
+def breakdowns(close: Close) -> dg.MaterializeResult:
+    """Past and projected results by underwriting year, entry age, sex and the user's columns."""
+    close.report("breakdowns", write_breakdowns(close))
+    return materialised(close, "breakdowns")
+
+
+@close_asset(
+    reads=[
+        *("schemes", "policies", "claims", "payments", "claim_reserves", "dated_rates"),
+        *("migrated_schemes", "recognised_identifiers"),
+    ],
+    writes=["claims_triangle", "claims_at_year_ends"],
+)
+def claims_triangle(close: Close) -> dg.MaterializeResult:
+    """Claims paid and incurred by accident and development year, and the list of the largest."""
+    write_triangle(close)
+    largest = dg.MetadataValue.path(write_largest_claims(close))
+    return materialised(close, "claims_triangle", largest_claims=largest)

@@ -1,6 +1,6 @@
 """The content of a report: sections of tiles, tables and charts, for a page or a workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -10,16 +10,18 @@ Format = Literal[
     "text",
     "prose",  # text that wraps
     "status",  # a code such as unacceptable or ok, shown with its colour and symbol
+    "month",  # YYYY-MM, in a workbook only: a date if it is not in English
     "plain",  # 2025
     "whole",  # 1,235
     "signed",  # +1,235
     "decimal",  # 1.23
+    "cents",  # 1,234.56: an amount
     "percent",  # 12.3%
     "change",  # +12.3%
     "points",  # +12.3 pts
     "rate",  # 0.0123%
 ]
-TEXT_FORMATS = ("text", "prose", "status")
+TEXT_FORMATS = ("text", "prose", "status", "month")
 #: Series take these in order. Colour-blind readers can tell each from its neighbours.
 PALETTE = ("#1d3f66", "#5b9bd0", "#e09f3e", "#b8480f", "#8793a1", "#2a8c7a", "#a9668f")
 
@@ -31,6 +33,9 @@ class Column:
     format: Format = "text"
     #: In a line chart on a page, the keys of the lower and upper ends of a band around it.
     band: tuple[str, str] | None = None
+    #: In a workbook, how it follows from other columns of its row: "{paid}+{reserved}". The frame
+    #: must still hold its values, which are stored with the formula.
+    formula: str = ""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,12 @@ class Table:
     note: str = ""
     #: On a page, whether it takes half the width.
     half: bool = False
+    #: The values of a total row, by column key. A workbook has them as formulas where it can.
+    total: Mapping[str, Any] | None = None
+    #: The file that has its rows, to which a workbook points if they are too many for a sheet.
+    source: str = ""
+    #: In a workbook, how many of its columns are printed, if not all. With 0, only its note is.
+    printed_columns: int | None = None
 
 
 @dataclass(frozen=True)
@@ -65,6 +76,8 @@ class Tile:
     value: Any
     format: Format = "whole"
     note: str = ""
+    #: A table's title and a column's key. A workbook works the figure out from that table's rows.
+    total_of: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)

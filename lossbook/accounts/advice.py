@@ -5,8 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from lossbook.core.messages import counted
+from lossbook.language import ENGLISH, Language
 from lossbook.settings.projection import Thresholds
+from lossbook.settings.scenarios import SHIPPED
 
 #: A rise in premiums of more than this (100%) is not proposed as a remedy.
 MAX_PREMIUM_RISE = 1
@@ -14,127 +15,209 @@ MAX_PREMIUM_RISE = 1
 MIN_RATIO_GAP = 0.10
 
 
-def reasons(scheme: Any, drifts: list[Any], thresholds: Thresholds, year: int) -> list[str]:
+def reasons(
+    scheme: Any, drifts: list[Any], thresholds: Thresholds, year: int, t: Language = ENGLISH
+) -> list[str]:
     """`scheme` is a row of the watchlist, and `drifts` are its covers with credible drift."""
-    lines = [_standing(scheme, thresholds)]
-    if scheme.is_estimated:
-        lines.append(f"Estimated: its files are late, and end on {scheme.known_to:%Y-%m-%d}.")
-    if pd.notna(scheme.gap_after):
-        lines.append(
-            f"Estimated: claims are missing from its files after {scheme.gap_after:%Y-%m}."
-        )
-    if scheme.adjustment:
-        lines.append(
-            f"Its past figures hold an adjustment of {scheme.adjustment:+,.0f} to the IBNR."
-        )
-    if scheme.is_from_totals:
-        lines.append("Projected from its monthly totals: it has no policy rows.")
+    lines = [_standing(scheme, thresholds, t), *_caveats(scheme, t)]
     if scheme.lifetime_combined_ratio > thresholds.unacceptable:
-        loss = f", and lose {-scheme.lifetime_result:,.0f}" * (scheme.lifetime_result < 0)
-        lines.append(
-            f"The covers already sold will run at {scheme.lifetime_combined_ratio:.1%} over their "
-            f"life{loss}, at present values."
-        )
-    for drift in sorted(drifts, key=lambda d: -d.standard_claims * (d.credible_multiplier - 1)):
-        left_out = drift.projected_multiplier < drift.credible_multiplier - 0.005
-        seen = _against(drift.actual_count, drift.expected_count, drift.first_year, drift.last_year)
-        lines.append(
-            f"{_words(drift.cover).capitalize()} claims were {seen}, and are "
-            f"expected {drift.credible_multiplier - 1:.0%} above it"
-            + (", more than the projection allows for." if left_out else ".")
-        )
+        lines.append(_lifetime(scheme, t))
+    by_cost = sorted(drifts, key=lambda d: -d.standard_claims * (d.credible_multiplier - 1))
+    lines += [_drift(drift, t) for drift in by_cost]
     if scheme.combined_ratio >= thresholds.profitable and not drifts:
         lines.append(
-            f"Over the next 12 months, claims take {scheme.loss_ratio:.0%} of premium and charges "
-            f"{scheme.combined_ratio - scheme.loss_ratio:.0%}."
+            t(
+                "Over the next 12 months, claims take {claims:wholePercent} of premium and "
+                "charges {charges:wholePercent}.",
+                claims=scheme.loss_ratio,
+                charges=scheme.combined_ratio - scheme.loss_ratio,
+            )
         )
-    lines += _past_year(scheme, bool(drifts), thresholds)
+    lines += _past_year(scheme, bool(drifts), thresholds, t)
     if scheme.lapses_differ:
         years = scheme.first_lapse_year, scheme.last_lapse_year
-        lines.append(f"Lapses were {_against(scheme.lapse_count, scheme.expected_lapses, *years)}.")
+        seen = _against(scheme.lapse_count, scheme.expected_lapses, *years, t)
+        lines.append(t("Lapses were {seen}.", seen=seen))
     if scheme.is_tipped:
+        name = scheme.tipping_scenario
         lines.append(
-            f'The scenario "{_words(scheme.tipping_scenario)}" would take {year} from '
-            f"{scheme.central_ratio:.1%} to {scheme.worst_ratio:.1%}."
+            t(
+                'The scenario "{name}" would take {year} from {central:percent} to '
+                "{worst:percent}.",
+                name=t.show(name, "code").lower() if name in SHIPPED else name.replace("_", " "),
+                year=year,
+                central=scheme.central_ratio,
+                worst=scheme.worst_ratio,
+            )
         )
     if scheme.ledger_breaks:
-        line = scheme.largest_break
-        whose = "" if line["level"] == "scheme" else f" at {line['level']} level"
-        gap = "" if pd.isna(line["gap_ratio"]) else f" by {line['gap_ratio']:+.1%}"
-        lines.append(
-            f"Ledger break{whose}: {_words(line['account'])} for {line['period']} is out{gap}."
-        )
+        lines.append(_ledger_break(scheme.largest_break, t))
     return lines
 
 
-def action(scheme: Any) -> str:
+def action(scheme: Any, t: Language = ENGLISH) -> str:
     """Only what can be done: premiums already collected cannot be raised."""
-    target = f"{100 * scheme.target_ratio:.4g}%"
     is_short, loses = scheme.combined_ratio > scheme.target_ratio, scheme.lifetime_result < 0
     if not is_short and not loses:
-        return "Review the claims drift." if scheme.drift_cost > 0 else ""
-    otherwise = "renegotiate the charges" + ", or close it to new business" * scheme.is_on_sale
+        return t("Review the claims drift.") if scheme.drift_cost > 0 else ""
     rise, even = _rounded_up(scheme.premium_change), _rounded_up(scheme.break_even_change)
-    steps = []
-    if is_short and scheme.outcome == "collected":
-        steps.append(f"Its premiums for the next 12 months are all collected: {otherwise}.")
-    elif is_short and math.isnan(rise):
-        steps.append(f"No premium reaches {target} over the next 12 months: {otherwise}.")
-    elif is_short and rise > MAX_PREMIUM_RISE:
-        steps.append(f"Premiums would have to rise by {rise:.0%} to reach {target}: {otherwise}.")
-    elif is_short:
-        steps.append(f"Raise premiums by {rise:.1%} to reach {target} over the next 12 months.")
+    steps = [_to_reach_target(scheme, rise, t)] if is_short else []
     if loses and even <= MAX_PREMIUM_RISE and not (is_short and even <= rise <= MAX_PREMIUM_RISE):
-        steps.append(f"Raise premiums by {even:.1%} for the covers already sold to break even.")
+        steps.append(
+            t(
+                "Raise premiums by {rise:percent} for the covers already sold to break even.",
+                rise=even,
+            )
+        )
     elif loses and not even <= MAX_PREMIUM_RISE:
-        steps.append(f"Provide {-scheme.lifetime_result:,.0f} for the loss on the covers sold.")
+        loss = -scheme.lifetime_result
+        steps.append(t("Provide {loss:whole} for the loss on the covers sold.", loss=loss))
     return " ".join(steps)
 
 
-def _standing(scheme: Any, thresholds: Thresholds) -> str:
-    if pd.isna(ratio := scheme.combined_ratio):
-        return "No premium is expected in the next 12 months."
-    low, high = (f"{100 * x:.4g}%" for x in (thresholds.profitable, thresholds.unacceptable))
-    if ratio > thresholds.unacceptable:
-        where = "a loss" if ratio > 1 else f"above {high}"
-    else:
-        where = f"under {low}" if ratio < thresholds.profitable else f"between {low} and {high}"
-    return (
-        f"Expected combined ratio of {ratio:.1%} over the next 12 months: {where}. Nine years in "
-        f"ten would be from {scheme.combined_ratio_p05:.0%} to {scheme.combined_ratio_p95:.0%}, "
-        f"and {scheme.probability_unacceptable:.0%} of years above {high}."
+def _to_reach_target(scheme: Any, rise: float, t: Language) -> str:
+    remedy = t("renegotiate the charges")
+    if scheme.is_on_sale:
+        remedy = t("renegotiate the charges, or close it to new business")
+    values = {"rise": rise, "target": scheme.target_ratio, "remedy": remedy}
+    if scheme.outcome == "collected":
+        return t("Its premiums for the next 12 months are all collected: {remedy}.", **values)
+    if math.isnan(rise):
+        return t(
+            "No premium reaches {target:shortPercent} over the next 12 months: {remedy}.", **values
+        )
+    if rise > MAX_PREMIUM_RISE:
+        return t(
+            "Premiums would have to rise by {rise:wholePercent} to reach {target:shortPercent}: "
+            "{remedy}.",
+            **values,
+        )
+    return t(
+        "Raise premiums by {rise:percent} to reach {target:shortPercent} over the next 12 months.",
+        **values,
     )
 
 
-def _past_year(scheme: Any, has_drift: bool, thresholds: Thresholds) -> list[str]:
+def _standing(scheme: Any, thresholds: Thresholds, t: Language) -> str:
+    if pd.isna(ratio := scheme.combined_ratio):
+        return t("No premium is expected in the next 12 months.")
+    low, high = thresholds.profitable, thresholds.unacceptable
+    if ratio > high:
+        where = t("a loss") if ratio > 1 else t("above {high:shortPercent}", high=high)
+    elif ratio < low:
+        where = t("under {low:shortPercent}", low=low)
+    else:
+        where = t("between {low:shortPercent} and {high:shortPercent}", low=low, high=high)
+    return t(
+        "Expected combined ratio of {ratio:percent} over the next 12 months: {where}. Nine years "
+        "in ten would be from {least:wholePercent} to {most:wholePercent}, and "
+        "{share:wholePercent} of years above {high:shortPercent}.",
+        ratio=ratio,
+        where=where,
+        least=scheme.combined_ratio_p05,
+        most=scheme.combined_ratio_p95,
+        share=scheme.probability_unacceptable,
+        high=high,
+    )
+
+
+def _caveats(scheme: Any, t: Language) -> list[str]:
+    """Where its figures are not simply those of its files."""
+    lines = []
+    if scheme.is_estimated:
+        day = f"{scheme.known_to:%Y-%m-%d}"
+        lines.append(t("Estimated: its files are late, and end on {day}.", day=day))
+    if pd.notna(scheme.gap_after):
+        month = f"{scheme.gap_after:%Y-%m}"
+        lines.append(t("Estimated: claims are missing from its files after {month}.", month=month))
+    if amount := scheme.adjustment:
+        lines.append(
+            t("Its past figures hold an adjustment of {amount:signed} to the IBNR.", amount=amount)
+        )
+    if scheme.is_from_totals:
+        lines.append(t("Projected from its monthly totals: it has no policy rows."))
+    return lines
+
+
+def _lifetime(scheme: Any, t: Language) -> str:
+    values = {"ratio": scheme.lifetime_combined_ratio, "loss": -scheme.lifetime_result}
+    if scheme.lifetime_result < 0:
+        return t(
+            "The covers already sold will run at {ratio:percent} over their life, and lose "
+            "{loss:whole}, at present values.",
+            **values,
+        )
+    return t(
+        "The covers already sold will run at {ratio:percent} over their life, at present values.",
+        **values,
+    )
+
+
+def _drift(drift: Any, t: Language) -> str:
+    seen = _against(drift.actual_count, drift.expected_count, drift.first_year, drift.last_year, t)
+    values = {"cover": drift.cover, "seen": seen, "excess": drift.credible_multiplier - 1}
+    if drift.projected_multiplier < drift.credible_multiplier - 0.005:
+        return t(
+            "{cover:code} claims were {seen}, and are expected {excess:wholePercent} above it, "
+            "more than the projection allows for.",
+            **values,
+        )
+    return t(
+        "{cover:code} claims were {seen}, and are expected {excess:wholePercent} above it.",
+        **values,
+    )
+
+
+def _past_year(scheme: Any, has_drift: bool, thresholds: Thresholds, t: Language) -> list[str]:
     past, expected = scheme.past_combined_ratio, scheme.combined_ratio
     differs = (
         abs(past - expected) >= MIN_RATIO_GAP and max(past, expected) > thresholds.unacceptable
     )
     if not differs and not scheme.is_bad_luck:
         return []
-    count = f" on {counted(round(scheme.past_claim_count), 'claim')}"
-    count = "" if scheme.is_from_totals and not scheme.past_claim_count else count
-    chance = ", with no credible drift" if past > expected and not has_drift else ""
-    chance = ", which is probably bad luck" if scheme.is_bad_luck else chance
-    return [f"The last 12 months ran at {past:.0%}{count}{chance}."]
+    ratio = t.show(past, "wholePercent")
+    if scheme.past_claim_count or not scheme.is_from_totals:
+        count = round(scheme.past_claim_count)
+        ratio = t("{ratio} on {count:whole} {count:claim|claims}", ratio=ratio, count=count)
+    if scheme.is_bad_luck:
+        return [t("The last 12 months ran at {ratio}, which is probably bad luck.", ratio=ratio)]
+    if past > expected and not has_drift:
+        return [t("The last 12 months ran at {ratio}, with no credible drift.", ratio=ratio)]
+    return [t("The last 12 months ran at {ratio}.", ratio=ratio)]
 
 
-def _against(actual: float, expected: float, first_year: float, last_year: float) -> str:
-    """The percentage is that of the two counts as they are shown."""
+def _ledger_break(line: Any, t: Language) -> str:
+    heading = t("Ledger break")
+    if line["level"] != "scheme":
+        heading = t("Ledger break at {level} level", level=t.show(line["level"], "code").lower())
+    account = t.show(line["account"], "code").lower()
+    values = {"heading": heading, "account": account, "period": line["period"]}
+    if pd.isna(gap := line["gap_ratio"]):
+        return t("{heading}: {account} for {period} is out.", **values)
+    return t("{heading}: {account} for {period} is out by {gap:change}.", gap=gap, **values)
+
+
+def _against(actual: float, expected: float, first: float, last: float, t: Language) -> str:
+    """The percentage is that of the two counts as they are shown. `first` and `last` are years."""
     actual, expected = round(actual), max(round(expected, 1), 0.1)
-    side = "above" if actual > expected else "below"
-    years = f"from {first_year:.0f} to" if first_year < last_year else "in"
-    return (
-        f"{abs(actual / expected - 1):.0%} {side} the standard {years} {last_year:.0f} "
-        f"({actual:,} against {expected:,.1f} expected)"
+    years = t("in {year}", year=int(last))
+    if first < last:
+        years = t("from {first} to {last}", first=int(first), last=int(last))
+    gap = abs(actual / expected - 1)
+    values = {"gap": gap, "years": years, "actual": actual, "expected": expected}
+    if actual > expected:
+        return t(
+            "{gap:wholePercent} above the standard {years} ({actual:whole} against "
+            "{expected:tenths} expected)",
+            **values,
+        )
+    return t(
+        "{gap:wholePercent} below the standard {years} ({actual:whole} against "
+        "{expected:tenths} expected)",
+        **values,
     )
 
 
 def _rounded_up(change: float | None) -> float:
     """To a tenth of a percent, so that the advice does reach its target."""
     return math.nan if change is None or pd.isna(change) else math.ceil(1000 * change - 1e-6) / 1000
-
-
-def _words(code: str) -> str:
-    return code.replace("_", " ")

@@ -37,11 +37,30 @@ def with_charges(
     pieces = charged_pieces(rows, terms, accounts, stress)
     pieces["profit_share"], extra = _profit_share(pieces, terms, accounts.carry_losses_forward)
     pieces["ceded_profit_share"] = pieces["profit_share_quota"] * pieces["profit_share"]
-    for name in _CHARGES:
-        rows[name] = np.bincount(pieces["row"], pieces[name], len(rows["month"])).astype(float)
+    rows = _with_pieces(rows, pieces)
     if extra:
         zeros = np.zeros(len(extra["month"]))
         rows = {name: np.append(values, extra.get(name, zeros)) for name, values in rows.items()}
+    return _at_month_rates(rows, terms)
+
+
+def with_charges_before_profit_share(
+    flows: Mapping[str, pd.DataFrame], terms: ChargeTerms, accounts: AccountSettings
+) -> pd.DataFrame:
+    """`with_charges`, for any part of the book: only profit share depends on the other parts."""
+    rows = stacked(flows)
+    return _at_month_rates(_with_pieces(rows, charged_pieces(rows, terms, accounts)), terms)
+
+
+def _with_pieces(rows: Columns, pieces: Columns) -> Columns:
+    return rows | {
+        name: np.bincount(pieces["row"], pieces[name], len(rows["month"])).astype(float)
+        for name in _CHARGES
+        if name in pieces
+    }
+
+
+def _at_month_rates(rows: Columns, terms: ChargeTerms) -> pd.DataFrame:
     to_month_rate = terms.to_month_rate(rows["segment"], rows["month"])
     rows |= {name: rows[name] * to_month_rate for name in AMOUNTS if name in rows}
     block = pd.Categorical.from_codes(rows.pop("basis"), BLOCKS)

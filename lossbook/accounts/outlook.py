@@ -1,10 +1,12 @@
 """90% ranges of claims and combined ratios, by simulating around the close's own figures.
 
-Claims fall in three spans: the year's `past` months, the `rest` of the year, and the part of the
-next twelve months that is in the `next` year.
+Claims are drawn by spans of months, which are cut at the close and wherever a fiscal year, or the
+calendar year of the profit-share accounts, ends.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,23 +16,50 @@ from lossbook.accounts.ratios import MIN_PREMIUM
 from lossbook.core.arrays import Floats, quotient
 
 DRAWS = 2000
-SPANS = ("past", "rest", "next")
 #: The share of a scheme's error, as a variance, that its partner's other schemes have too.
 PARTNER_SHARE = 0.25
 #: Relative errors common to a cover: in the share of claims not yet reported, and in case reserves.
 PATTERN_ERROR, RESERVE_ERROR = 0.10, 0.05
 
 
-def draw_claims(risks: pd.DataFrame, rng: np.random.Generator) -> dict[str, Floats]:
+class Span(NamedTuple):
+    """Month numbers within one calendar year, all past or all to come."""
+
+    first: int
+    last: int
+
+
+class Unknown(NamedTuple):
+    """The claims still unknown, as [row, span]. In the past they are the IBNR."""
+
+    cost: Floats
+    claim_count: Floats
+    #: The reserves of the past's reported claims.
+    open_reserves: Floats
+
+
+def spans_of(fiscal_year: range, now: int) -> list[Span]:
+    """From the start of the fiscal year to twelve months after the month `now`.
+
+    >>> [tuple(span) for span in spans_of(range(6, 18), now=8)]
+    [(6, 8), (9, 11), (12, 17), (18, 20)]
+    """
+    januaries = [month for month in range(fiscal_year.start, now + 13) if month % 12 == 0]
+    cuts = sorted({fiscal_year.start, fiscal_year.stop, now + 1, now + 13, *januaries})
+    return [Span(first, stop - 1) for first, stop in pairwise(cuts)]
+
+
+def draw_claims(
+    risks: pd.DataFrame, unknown: Unknown, spans: Sequence[Span], now: int, rng: np.random.Generator
+) -> list[Floats]:
     """By span, how far the cost of claims falls from its mean, as [row of `risks`, draw].
 
     `risks` has the labels country, partner, scheme_id and cover, and these:
 
-    - `SPAN_cost`, `SPAN_count`: the claims still unknown, which in the past are the IBNR.
     - `size_variance`: that of one claim's cost, over its squared mean.
     - `scheme_error`, `country_error`, `cover_error`: relative standard errors of the expected cost.
     - `volatility`: that of the year effect.
-    - `open_reserves`, `open_error`: the reserves of the past's reported claims, and their error.
+    - `open_reserves`, `open_error`: the open reserves of all the spans, and their error.
     """
 
     def column(name: str) -> Floats:
@@ -49,40 +78,42 @@ def draw_claims(risks: pd.DataFrame, rng: np.random.Generator) -> dict[str, Floa
     level = factor(column("scheme_error"), own) * factor(column("country_error"), normal("country"))
     level *= factor(column("cover_error"), normal())
     this_year, next_year = (level * factor(column("volatility"), normal()) for _ in range(2))
-    rates = this_year * factor(PATTERN_ERROR, normal()), this_year, next_year
-    spread, changes = np.maximum(column("size_variance"), 1e-6), {}
-    for span, rate in zip(SPANS, rates, strict=True):
-        cost, count = column(f"{span}_cost"), np.maximum(column(f"{span}_count"), 0)
-        claims = rng.gamma(rng.poisson(count * rate) / spread) * spread
-        changes[span] = cost * (quotient(claims, count, 1) - 1)
-    reserves = column("open_reserves")
-    error = quotient(column("open_error"), reserves)
+    unreported = this_year * factor(PATTERN_ERROR, normal())
+    spread, changes = np.maximum(column("size_variance"), 1e-6), []
+    for at, span in enumerate(spans):
+        to_come = this_year if span.first // 12 == now // 12 else next_year
+        cost, count = unknown.cost[:, [at]], np.maximum(unknown.claim_count[:, [at]], 0)
+        number = rng.poisson(count * (unreported if span.last <= now else to_come))
+        changes.append(cost * (quotient(rng.gamma(number / spread) * spread, count, 1) - 1))
+    error = quotient(column("open_error"), column("open_reserves"))
     developed = factor(error, rng.standard_normal(level.shape)) * factor(RESERVE_ERROR, normal())
-    changes["past"] += reserves * (developed - 1)
-    return changes
+    return [
+        change + unknown.open_reserves[:, [at]] * (developed - 1)
+        for at, change in enumerate(changes)
+    ]
 
 
 def extra_profit_share(
-    balances: dict[str, Floats], changes: dict[str, Floats], rates: Floats, carry: bool
-) -> dict[str, Floats]:
-    """By period, what `changes` of the result add to profit share, as [account, draw].
+    spans: Sequence[Span], balances: Floats, changes: Sequence[Floats], rates: Floats, carry: bool
+) -> list[Floats]:
+    """By span, what `changes` of the result add to profit share, as [account, draw].
 
-    `balances` are the accounts' at the end of each span, without those changes.
+    `balances`, as [account, span], are those at the end of each span without the changes.
 
-    >>> flat = {span: np.array([[100.0]]) for span in SPANS}
-    >>> changes = {"past": np.zeros(2), "rest": np.array([-300.0, 300]), "next": np.zeros(2)}
-    >>> extra_profit_share(flat, changes, np.array([0.5]), carry=False)["year"].tolist()
-    [[-50.0, 150.0]]
+    >>> spans, changes = [Span(0, 5), Span(6, 11)], [np.zeros(2), np.array([-300.0, 300])]
+    >>> extra_profit_share(spans, np.array([[100.0, 100]]), changes, np.array([0.5]), False)[1]
+    array([[-50., 150.]])
     """
-    past = balances["past"] + changes["past"]
-    rest = balances["rest"] + changes["past"] + changes["rest"]
-    carried = np.minimum(rest, 0) - np.minimum(balances["rest"], 0)
-    drawn = past, rest, balances["next"] + changes["next"] + carry * carried
-    to_date, year, later = (
-        rates[:, None] * (np.maximum(balance, 0) - np.maximum(balances[span], 0))
-        for span, balance in zip(SPANS, drawn, strict=True)
-    )
-    return {"year": year, "next_12_months": year - to_date + later}
+    extra = []
+    in_year = accrued = carried = np.zeros(())
+    for span, balance, change in zip(spans, balances.T[..., None], changes, strict=True):
+        if span.first % 12 == 0:
+            in_year, accrued = carry * carried, np.zeros(())
+        in_year = in_year + change
+        to_date = rates[:, None] * (np.maximum(balance + in_year, 0) - np.maximum(balance, 0))
+        extra.append(to_date - accrued)
+        accrued, carried = to_date, np.minimum(balance + in_year, 0) - np.minimum(balance, 0)
+    return extra
 
 
 def total_by(group: np.ndarray, groups: int, rows: Floats) -> Floats:

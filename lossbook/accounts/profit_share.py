@@ -80,6 +80,32 @@ class ShareAccounts:
         profit = accrued_profit_share(self._by_year(results), self.carry)
         return profit.reshape(results.shape) * self.rates[:, None]
 
+    def workings(self, results: Floats) -> dict[str, Floats]:
+        """The steps from `results` to `profit_share`, as a partner's statement shows them.
+
+        A balance is the running sum of the year's results, its loss brought forward and the losses
+        transferred. An account that closes passes its loss on, and has nothing after that.
+        """
+        by_year = self._by_year(results)
+        balance = year_to_date(by_year, self.carry)
+        brought_forward = np.zeros_like(balance)
+        brought_forward[..., 0] = balance[..., 0] - by_year[..., 0]
+        balance, brought_forward = (a.reshape(results.shape) for a in (balance, brought_forward))
+        transferred = by_year.reshape(results.shape) - results
+        for month, closed, _ in self.inheritances:
+            if 0 <= (at := month - self.january) < self.months:
+                loss = min(balance[closed, at], 0)
+                transferred[closed, at] -= loss
+                balance[closed, at:] = balance[closed, at] - loss
+                balance[closed, (at // 12 + 1) * 12 :] = brought_forward[closed, at + 1 :] = 0
+        return {
+            "result": results,
+            "loss_brought_forward": brought_forward,
+            "loss_transferred": transferred,
+            "balance": balance,
+            "profit_share": self.profit_share(results),
+        }
+
     def _by_year(self, results: Floats, before: float = np.inf) -> Floats:
         inheritances = [
             ((month - self.january) // 12, month % 12, closed, heir)

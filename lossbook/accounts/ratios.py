@@ -33,6 +33,11 @@ FLOWS = [
     "reinsurance_commission",
     "ceded_profit_share",
 ]
+#: With the other measures of `performance` that add up over months.
+ADDITIVE = [
+    *("exposure_years", "written_premium", "refunds", "claim_count", "ibnr", "commission_paid"),
+    *FLOWS,
+]
 #: Less premium than this is a rounding error, and has no ratio.
 MIN_PREMIUM = 1e-9
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.accounts.advice import action, reasons
+from lossbook.language import ENGLISH, Language
 from lossbook.settings.projection import Thresholds
 
 #: Drift is how far claims or lapses depart from the standard assumptions, as a share of them. A
@@ -27,13 +28,18 @@ _RANKED = ["no_premium", "profitable", "watch", "unacceptable"]
 
 
 def rank_schemes(
-    schemes: pd.DataFrame, covers: pd.DataFrame, thresholds: Thresholds, year: int
+    schemes: pd.DataFrame,
+    covers: pd.DataFrame,
+    thresholds: Thresholds,
+    year: int,
+    language: Language = ENGLISH,
 ) -> pd.DataFrame:
     """The watchlist, from the rows of watchlist_facts and claim_drifts, in sql/results/.
 
     Money at stake looks forward, so that past experience counts only by its credibility. It is the
     largest of three amounts that overlap: the coming year's shortfall against the target, the cost
     of credible drift, and the loss on the whole run-off. `year` is that of the scenarios' ratios.
+    The reasons and the action are in English, and again in any other `language`.
     """
     drifts = covers[
         (covers["credible_multiplier"] >= 1 + MIN_CLAIM_DRIFT)
@@ -77,10 +83,15 @@ def rank_schemes(
     )
     of_scheme = {scheme: list(rows.itertuples()) for scheme, rows in drifts.groupby("scheme_id")}
     rows = list(remarks.itertuples())
-    listed["reasons"] = [
-        "\n".join(reasons(row, of_scheme.get(row.scheme_id, []), thresholds, year)) for row in rows
-    ]
-    listed["action"] = [action(row) for row in rows]
+
+    def in_words(t: Language) -> pd.DataFrame:
+        said = (reasons(row, of_scheme.get(row.scheme_id, []), thresholds, year, t) for row in rows)
+        texts = {"reasons": [*map("\n".join, said)], "action": [action(row, t) for row in rows]}
+        return pd.DataFrame(texts, listed.index, dtype="str")
+
+    english = in_words(ENGLISH)
+    local = english.iloc[:0] if language == ENGLISH else in_words(language)
+    listed = listed.join([english, local.add_prefix("local_")])
     listed = listed.sort_values(
         ["money_at_stake", "combined_ratio", "scheme_id"], ascending=[False, False, True]
     )

@@ -16,7 +16,7 @@ Store = TypeVar("Store")
 #: By format, the step that changes a store of that format into one of the next.
 Migrations = Mapping[int, Callable[[Store], object]]
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 #: The first release wrote no number.
 UNNUMBERED = 1
 

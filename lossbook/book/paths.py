@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from lossbook.book.files import files_in
 from lossbook.core.errors import LossbookError
 from lossbook.core.months import MONTH_PATTERN
 
@@ -29,6 +30,11 @@ class Book:
     def settings_file(self) -> Path:
         """The book's settings, `book.yaml`."""
         return self.root / "book.yaml"
+
+    @property
+    def expectations_folder(self) -> Path:
+        """The folder of the user's own Great Expectations suites."""
+        return self.root / "expectations"
 
     @property
     def marts_file(self) -> Path:
@@ -99,6 +105,15 @@ class Book:
     def reports_folder(self, month: str) -> Path:
         """The folder of the month's dashboard and workbook."""
         return self.root / "reports" / month
+
+    def suite_files(self) -> dict[str, Path]:
+        """The user's own suites, by their names in the book, such as expectations/policies.json."""
+        # YAML cannot be read, and is listed so that it is refused rather than passed over.
+        return {
+            f"expectations/{name}": path
+            for name, path in files_in(self.expectations_folder).items()
+            if name.lower().endswith((".json", ".json.txt", ".yaml", ".yml"))
+        }
 
     def extract_months(self) -> list[str]:
         """The months that have a folder under `extracts/`, oldest first."""

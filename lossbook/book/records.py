@@ -82,18 +82,20 @@ class Inputs(BaseModel):
         return sha256(str(list(self._parts().values())))
 
     def changes_since(self, earlier: "Inputs") -> list[str]:
-        """Which of extracts, tables, settings, Lossbook and previous close have changed."""
-        before = earlier._parts()
-        return [name for name, value in self._parts().items() if value != before[name]]
+        """Which of extracts, tables, settings, Lossbook, previous close and expectations differ."""
+        now, before = self._parts(), earlier._parts()
+        return [name for name in now | before if now.get(name) != before.get(name)]
 
     def _parts(self) -> dict[str, object]:
+        """A part that came after the first release is left out when empty, to keep the digest."""
+        suites = [file for file in _contents(self.tables) if file[0].startswith("expectations/")]
         return {
             "extracts": _contents(self.extracts),
-            "tables": _contents(self.tables),
+            "tables": [file for file in _contents(self.tables) if file not in suites],
             "settings": self.settings_hash,
             "Lossbook": (self.version, self.code_hash),
             "previous close": (self.previous_month, self.previous_digest),
-        }
+        } | ({"expectations": suites} if suites else {})
 
 
 def _contents(files: dict[str, InputFile]) -> list[tuple[str, str]]:

@@ -56,9 +56,7 @@ def anonymise(close: Close, draft: Path) -> None:
 
     The draft is then copied afresh, because DuckDB leaves replaced values in the file.
     """
-    years = close.settings.retention.anonymise_after_years
-    close.execute("SET VARIABLE cutoff = $valuation_date - to_years($years::INTEGER)", years=years)
-    close.execute(statement("expired_identifiers"))
+    _find_expired(close)
     with coding(close, read_key(close.book) or _new_key(close.book)):
         close.execute("BEGIN")
         for table, columns in close.execute(
@@ -75,6 +73,21 @@ def anonymise(close: Close, draft: Path) -> None:
         close.db.execute(f"COPY FROM DATABASE {own} TO anonymous; CHECKPOINT anonymous; CHECKPOINT")
         close.db.close()
         replace(copy, draft)
+
+
+def expired_claim_keys(close: Close) -> list[int]:
+    """The claims whose identifiers the close will not keep."""
+    if close.settings.retention.anonymise_after_years is None:
+        return []
+    _find_expired(close)
+    sql = "SELECT claim_key FROM claims SEMI JOIN expired_claims USING (scheme_id, claim_id)"
+    return [key for (key,) in close.execute(sql).fetchall()]
+
+
+def _find_expired(close: Close) -> None:
+    years = close.settings.retention.anonymise_after_years
+    close.execute("SET VARIABLE cutoff = $valuation_date - to_years($years::INTEGER)", years=years)
+    close.execute(statement("expired_identifiers"))
 
 
 def _replace(

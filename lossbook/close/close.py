@@ -1,19 +1,23 @@
 """One month's close: its settings and its working database."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from lossbook.book import Book
 from lossbook.book.records import Inputs
+from lossbook.close.damage import lost_close_message, naming_damage
 from lossbook.close.database import Connection, attach, execute, identifier, statement
 from lossbook.close.migrations import finished_database
 from lossbook.core.findings import Finding
-from lossbook.core.months import month_end
+from lossbook.core.months import month_end, months_left_in_year
+from lossbook.core.timescale import month_of
 from lossbook.settings import Settings
 
 if TYPE_CHECKING:
@@ -36,11 +40,21 @@ class Close:
     inputs: Inputs | None = None
     #: Once finished, its tables are read-only, and new ones go to a database beside it.
     finished: bool = False
+    #: If given, the previous close is checked and migrated only once, and kept until this ends.
+    lifetime: ExitStack | None = None
+    _previous_file: Path | None = field(default=None, init=False, repr=False)
 
     @property
     def valuation_date(self) -> date:
         """The last day of the month."""
         return month_end(self.month)
+
+    @property
+    def fiscal_year(self) -> range:
+        """The month numbers of the close's fiscal year."""
+        left = months_left_in_year(self.month, self.settings.year_end_month)
+        last = month_of(self.valuation_date) + left
+        return range(last - 11, last + 1)
 
     def build(self, table: str, **values: Any) -> None:
         """Replace `table` by the result of `sql/TABLE.sql`."""
@@ -128,7 +142,12 @@ class Close:
         if month is None:
             yield None
             return
-        with finished_database(self.book, month) as path:
+        message = partial(lost_close_message, self.book, month)
+        with naming_damage(self.book.close_file(month), message), ExitStack() as stack:
+            path = self._previous_file or (self.lifetime or stack).enter_context(
+                finished_database(self.book, month)
+            )
+            self._previous_file = path if self.lifetime else None
             attach(self.db, path, "previous", "READ_ONLY")
             try:
                 yield month

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import cast
 
@@ -14,6 +15,7 @@ from lossbook.book import Book
 from lossbook.book.files import InUseError
 from lossbook.book.records import record_of
 from lossbook.close.database import connect, identifier
+from lossbook.close.fingerprint import stamp
 from lossbook.core.errors import LossbookError
 
 #: A DuckDB file is three headers of 4 KiB, then whole blocks.
@@ -44,10 +46,17 @@ def is_damaged(path: Path, *, thorough: bool = False) -> bool:
 
 def made_at(path: Path) -> datetime | None:
     """When the close in a database was finished. None if it does not say, or cannot be read."""
-    with suppress(duckdb.Error, InUseError, ValueError), connect(path, read_only=True) as db:
+    with suppress(duckdb.Error, InUseError, ValueError, OSError):
+        return _made_at(path, path.stat().st_ino, stamp(path))
+    return None
+
+
+@lru_cache(maxsize=64)
+def _made_at(path: Path, *_version: object) -> datetime:
+    """A command asks many times, and starting DuckDB takes longer than the rest."""
+    with connect(path, read_only=True) as db:
         [(closed_at,)] = db.execute("SELECT published_at FROM closes").fetchall()
         return cast(datetime, closed_at)
-    return None
 
 
 def is_superseded(book: Book, month: str) -> bool:

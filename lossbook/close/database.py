@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -29,7 +29,8 @@ def connect(path: Path | None = None, *, read_only: bool = False) -> Connection:
         db = duckdb.connect(
             str(path or ":memory:"), read_only, config={"autoinstall_known_extensions": False}
         )
-    db.execute("SET enable_progress_bar = false")
+    with suppress(duckdb.InvalidInputException):  # in Jupyter without ipywidgets, where it is off
+        db.execute("SET enable_progress_bar = false")
     return db
 
 

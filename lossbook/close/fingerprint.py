@@ -65,8 +65,9 @@ def _hashed(paths: dict[str, Path], cached: dict[str, InputFile]) -> dict[str, I
 
 
 def _table_files(book: Book, settings: Settings) -> dict[str, Path]:
-    """All of tables/, and any file elsewhere that a setting names."""
+    """All of tables/, the user's own suites, and any file elsewhere that a setting names."""
     files = {f"tables/{name}": path for name, path in files_in(book.root / "tables").items()}
+    files |= book.suite_files()
     for text in _strings_in(settings.model_dump(exclude={"extracts", *EXCLUDED_SETTINGS})):
         for name in (text, text.rpartition("#")[0]):
             path = book.root / name.replace("\\", "/")

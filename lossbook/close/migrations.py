@@ -80,13 +80,22 @@ def _from_format_2(db: Connection) -> None:
     db.execute(statement("commission_from_format_2"))
 
 
+def _from_format_3(db: Connection) -> None:
+    for part in ("migration", "budget", "ratios", "partner_accounts"):
+        db.execute(statement(f"{part}_from_format_3"))
+
+
 def _additions_from_format_1(db: Connection) -> None:
     for column in ("net_operating_profit", "retained_share", "net_excess"):
         db.execute(f"ALTER TABLE IF EXISTS reinsurance_need ADD COLUMN {column} DOUBLE")
 
 
 #: Of `close.duckdb`. A step names tables and columns itself, and calls nothing that may change.
-TABLE_MIGRATIONS: formats.Migrations[Connection] = {1: _from_format_1, 2: _from_format_2}
+TABLE_MIGRATIONS: formats.Migrations[Connection] = {
+    1: _from_format_1,
+    2: _from_format_2,
+    3: _from_format_3,
+}
 #: Of the stored settings, as a dictionary: for a key that is renamed, or a default that changes.
 SETTINGS_MIGRATIONS: formats.Migrations[dict[str, Any]] = {}
 #: Of `additions.duckdb`, which holds the studies. It is no part of a signed copy.

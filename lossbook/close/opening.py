@@ -37,14 +37,14 @@ def open_close(book: Book, month: str, *, resume: bool = False) -> Iterator[Clos
     provided that their inputs have not changed.
     """
     settings = load_settings(book)
-    with locked(book, month):
+    with locked(book, month), ExitStack() as lifetime:
         _refuse_newer_book(book, month)
         inputs, path = fingerprint_inputs(book, month, settings), book.draft_file(month)
         if resume:
             _prepare_to_resume(book, month, inputs, settings)
         else:
             discard(path)
-        close = Close(book, month, settings, connect(path), inputs)
+        close = Close(book, month, settings, connect(path), inputs, lifetime=lifetime)
         try:
             restrict(path)
             set_database_limits(close)

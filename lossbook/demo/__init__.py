@@ -14,6 +14,7 @@ from lossbook.core.errors import LossbookError
 from lossbook.core.months import MONTH_PATTERN, month_end
 from lossbook.core.timescale import days
 from lossbook.demo import dirt as mistakes
+from lossbook.demo.budget import budget_lines
 from lossbook.demo.deliveries import delivered, renegotiated
 from lossbook.demo.folder import Manifest, clear, settings_text
 from lossbook.demo.history import draw_history
@@ -78,7 +79,7 @@ def write_demo_book(
     >>> with TemporaryDirectory() as folder:
     ...     truth = write_demo_book(folder, 200, months=["2025-09"], next_year=False)
     ...     sorted(path.stem for path in Path(folder, "extracts", "2025-09").iterdir())
-    ['claims', 'ledger', 'payments', 'policies', 'schemes']
+    ['budget', 'claims', 'ledger', 'payments', 'policies', 'schemes']
     """
     if policies < 1 or seed < 0 or frequency_ratio <= 0 or mean_delay_days < 0:
         raise LossbookError(
@@ -133,6 +134,8 @@ def write_demo_book(
     for month, entries in ledgers.items():
         ledger = total_entries(entries)
         write_csv((mistakes.with_break(ledger) if dirt else ledger).round(2), month, "ledger")
+        if month == min(months):
+            write_csv(budget_lines(ledger, world.schemes), month, "budget")
         schemes = schemes_extract(world.schemes)
         if moving_terms and month == max(months):
             schemes = renegotiated(schemes, month)

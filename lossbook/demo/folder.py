@@ -42,6 +42,7 @@ def settings_text(
 
 currency: EUR
 fx: {{{fx}}}
+dimensions: [channel]    # a column of the policies extract, to break results down by
 {kinds}
 assumptions:
   basis: experience    # or standard, which ignores the book's own claims

@@ -16,6 +16,8 @@ from lossbook.demo.world import LOAN_TYPES, NO_LOAN, SEXES, SMOKERS, World
 
 #: This partner leaves the reserve blank on open claims for a monthly benefit.
 PARTNER_WITHOUT_RESERVES = "Lånegläntan"
+#: By the remainder of a policy's number. They have no bearing on its risk.
+_CHANNELS = ["branch", "online", "branch", "broker", "branch", "online", "branch"]
 
 
 def snapshot(history: History, day: int) -> dict[str, pa.Table]:
@@ -87,6 +89,7 @@ def _policies(world: World, covers: pd.DataFrame) -> pa.Table:
             "loan_type": _labels(LOAN_TYPES, covers["loan_type"], covers["labelled"]),
             # A corrected premium holds from the start: without this it would be a new version.
             "valid_from": _with_nulls(as_dates(covers["start"]), covers["is_corrected"]),
+            "channel": _labels(_CHANNELS, covers["policy"] % len(_CHANNELS)),
         }
         | (balloons if world.all_contracts else {})
     )

@@ -17,14 +17,20 @@ from lossbook.projection.threads import Batches, accumulate, batch_starts
 
 
 def past_flows(
-    covers: Covers, terms: Terms, valuation_date: date, *, are_changes: bool = False
+    covers: Covers,
+    terms: Terms,
+    valuation_date: date,
+    *,
+    are_changes: bool = False,
+    groups: Ints | None = None,
 ) -> pd.DataFrame:
     """Premiums, exposure and covers in force by segment and month number.
 
     With `are_changes` the rows are those of `premium_changes`, which may stop before their cover
-    lapses. An early lapse then still reaches back to what they wrote.
+    lapses. An early lapse then still reaches back to what they wrote. `groups`, in order, number
+    the covers in place of their segments.
     """
-    segment = terms.segment[covers.cell]
+    segment = terms.segment[covers.cell] if groups is None else groups
     begin = batch_starts(segment)
     last = month_of(valuation_date)
     first = position(np.minimum.reduceat(covers.start_date, begin)) // MONTH
@@ -42,6 +48,12 @@ def past_flows(
 
     flows = accumulate(work, segment, begin, first, np.full(len(begin), last))
     return flows.drop(columns=["claim_count", "claims_incurred"])
+
+
+def premiums_only(flows: pd.DataFrame) -> pd.DataFrame:
+    """What counts of the flows of `premium_changes`."""
+    others = ["covers_in_force", "exposure_years", "policy_years", "claim_count", "claims_incurred"]
+    return flows.drop(columns=others, errors="ignore")
 
 
 @kernel

@@ -43,14 +43,20 @@ class ProjectionJob:
 
     def run(self, covers: Covers) -> pd.DataFrame:
         terms, rates, day = self.terms, self.rates, self.valuation_date
+        return add_flows(
+            [
+                future_flows(sold.checked(), terms, rates, levers, day, years_later)
+                for years_later, sold, levers in self.sales(covers)
+            ]
+        )
+
+    def sales(self, covers: Covers) -> Iterator[tuple[int, Covers, Levers]]:
+        """What is projected: the covers as they are or, for new business, as sold each year."""
         if self.volumes is None:
-            return future_flows(covers, terms, rates, self.levers, day)
-        by_year = []
-        for year, volume in enumerate(self.volumes, start=1):
-            cell = terms.cell_when_sold_again(covers.cell, covers.start_date, year)
-            sold, levers = covers._replace(cell=cell).checked(), self.levers._replace(volume=volume)
-            by_year.append(future_flows(sold, terms, rates, levers, day, year))
-        return add_flows(by_year)
+            yield 0, covers, self.levers
+        for year, volume in enumerate(self.volumes or (), start=1):
+            cell = self.terms.cell_when_sold_again(covers.cell, covers.start_date, year)
+            yield year, covers._replace(cell=cell), self.levers._replace(volume=volume)
 
 
 def project_shards(

@@ -14,7 +14,7 @@ from lossbook.contracts.arrays import Covers, Terms
 from lossbook.contracts.earning import earned_premium
 from lossbook.contracts.refunds import lapse_refund, unearned_at_mid_month
 from lossbook.contracts.schedule import MARGIN
-from lossbook.core.arrays import Floats
+from lossbook.core.arrays import Floats, Ints
 from lossbook.core.compiled import inlined, kernel
 from lossbook.core.simd import WIDTH, add, aligned_zeros, leading, load
 from lossbook.core.timescale import MONTH, YEAR, days, month_of, position
@@ -48,14 +48,15 @@ def future_flows(
     years_later: int = 0,
     *,
     trace: list[Floats] | None = None,
+    groups: Ints | None = None,
 ) -> pd.DataFrame:
     """Expected flows by segment and month number.
 
     With `years_later`, the covers are projected as new business: sold again that many years later,
     even those that have exited. `trace` receives the work arrays, which then hold the last cover's
-    calculation.
+    calculation. `groups`, in order, number the covers in place of their segments.
     """
-    segment = terms.segment[covers.cell]
+    segment = terms.segment[covers.cell] if groups is None else groups
     begin = batch_starts(segment)
     first, shift = month_of(valuation_date) + 1, years_later * YEAR
     valuation = int(days(valuation_date))

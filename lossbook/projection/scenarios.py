@@ -11,6 +11,7 @@ from lossbook.contracts.endings import ENDS_OTHERS
 from lossbook.core.arrays import Bools, Floats, Ints
 from lossbook.core.codes import DEATH_COVERS
 from lossbook.core.timescale import months_of
+from lossbook.language import ENGLISH, Language
 from lossbook.projection.levers import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
 from lossbook.settings.scenarios import SCOPE, Shock
 
@@ -142,22 +143,40 @@ def in_scope(shock: Shock, rows: pd.DataFrame) -> Bools:
     return applies
 
 
-def describe(shocks: Sequence[Shock]) -> str:
+def describe(shocks: Sequence[Shock], t: Language = ENGLISH) -> str:
     """The shocks in words, such as "incidence +25%, recoveries -25% (disability)"."""
 
     def words(shock: Shock) -> str:
-        changes = []
-        for name, value in shock.changes().items():
-            label = name.removesuffix("_added").replace("_", " ")
-            unit = " points" if name.endswith("_added") else "%"
-            changes.append(label if value is True else f"{label} {100 * value:+g}{unit}")
-        scope = [name for column in SCOPE for name in getattr(shock, column)]
+        said = ", ".join(_change_in_words(*change, t) for change in shock.changes().items())
+        if shock.start:
+            said = t("{changes} from {month}", changes=said, month=shock.start)
+        scope = [*shock.country, *shock.partner, *shock.scheme_id]
+        scope += [c if t == ENGLISH else t.show(c, "code").lower() for c in shock.cover]
         if shock.premium and shock.premium_on != "both":
-            scope.append(f"{shock.premium_on} business")
-        when = f" from {shock.start}" if shock.start else ""
-        return ", ".join(changes) + when + (f" ({', '.join(scope)})" if scope else "")
+            scope.append(
+                t("new business") if shock.premium_on == "new" else t("renewable business")
+            )
+        return f"{said} ({', '.join(scope)})" if scope else said
 
-    return "; ".join(map(words, shocks))
+    return t("; ").join(map(words, shocks)) or t("no change")
+
+
+def _change_in_words(name: str, value: float, t: Language) -> str:
+    by = f"{100 * value:+g}".replace(".", t.show(0, "tenths")[1])  # the language's decimal mark
+    return {
+        "mortality": t("mortality {by}%", by=by),
+        "incidence": t("incidence {by}%", by=by),
+        "recoveries": t("recoveries {by}%", by=by),
+        "claim_cost": t("claim cost {by}%", by=by),
+        "lapse": t("lapse {by}%", by=by),
+        "lapse_added": t("lapse {by} points", by=by),
+        "expenses": t("expenses {by}%", by=by),
+        "new_business": t("new business {by}%", by=by),
+        "premium": t("premium {by}%", by=by),
+        "commission": t("commission {by}%", by=by),
+        "commission_added": t("commission {by} points", by=by),
+        "close_to_new_business": t("close to new business"),
+    }[name]
 
 
 def _scaled(decrement: Decrement, factor: Floats) -> Decrement:

@@ -2,12 +2,15 @@
 
 import re
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from lossbook.book import Book
 from lossbook.core.errors import LossbookError
+from lossbook.language import Code
+from lossbook.schema.dimensions import extracts_with
 from lossbook.settings.assumptions import AssumptionSettings, CredibilitySettings
 from lossbook.settings.deliveries import Delivery
+from lossbook.settings.dimensions import Dimensions
 from lossbook.settings.experience import Adjustment, ExperienceSettings, ReservingSettings
 from lossbook.settings.extracts import ExtractSettings
 from lossbook.settings.fx import Fx
@@ -30,6 +33,12 @@ from lossbook.settings.studies import StudySettings
 
 
 class Settings(Section):
+    name: str | None = Field(None, exclude_if=is_unset)
+    """The book's name in its reports. By default, that of its folder."""
+    language: Code = Field("en", exclude_if=lambda code: code == "en")
+    """Of the dashboard, the workbook and statements: en or fr."""
+    year_end_month: int = Field(12, ge=1, le=12, exclude_if=lambda month: month == 12)
+    """The last month of the fiscal year of the reports, the bridge, the outlook and the budget."""
     currency: str = Field("EUR", pattern="^[A-Za-z]{3}$")
     """The currency of the marts."""
     fx: Fx = {}
@@ -38,6 +47,8 @@ class Settings(Section):
     tables/fx.csv."""
     seed: int = Field(0, ge=0, lt=2**32)
     """Seed of everything random in a close."""
+    dimensions: Dimensions = Field([], exclude_if=is_unset)
+    """Your own columns of the policies extract to break results down by, such as [channel]."""
     extracts: ExtractSettings = ExtractSettings()
     deliveries: dict[str, Delivery] = Field({}, exclude_if=is_unset)
     """By partner, what its files hold: full, in_force or changes. Or each extract apart, such as
@@ -62,6 +73,12 @@ class Settings(Section):
     compute: ComputeSettings = ComputeSettings()
     operations: OperationSettings = OperationSettings()
     studies: StudySettings = StudySettings()
+
+    @field_validator("extracts")
+    @classmethod
+    def _known_columns(cls, given: ExtractSettings, info: ValidationInfo) -> ExtractSettings:
+        given.check_columns(extracts_with(info.data.get("dimensions", [])))
+        return given
 
     @field_validator("scenarios")
     @classmethod

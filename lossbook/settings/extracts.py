@@ -1,12 +1,13 @@
 """How the lenders' files are read."""
 
 import codecs
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PositiveInt, field_validator, model_validator
+from pydantic import BeforeValidator, Field, PositiveInt, field_validator
 
 from lossbook.core.messages import suggestion
-from lossbook.schema.columns import EXTRACTS, Extract
+from lossbook.schema.columns import Extract
 from lossbook.settings.section import Section, is_unset
 
 DATE_ORDERS = ("day_first", "month_first", "year_first")
@@ -91,23 +92,22 @@ class _Kinds(Formats):
     totals: FileSettings = Field(FileSettings(), exclude_if=is_unset)
     ledger: FileSettings = FileSettings()
     loans: FileSettings = FileSettings()
+    budget: FileSettings = Field(FileSettings(), exclude_if=is_unset)
 
-    @model_validator(mode="after")
-    def _known_columns(self) -> Self:
-        for extract in EXTRACTS.values():
+    def _check_columns(self, extracts: Mapping[str, Extract], within: str) -> None:
+        for extract in extracts.values():
             given: FileSettings = getattr(self, extract.name)
             for key in ("columns", "values", "defaults", "percent"):
                 for name in getattr(given, key):
-                    _check_column(extract, key, name)
-        return self
+                    _check_column(extract, f"{within}{extract.name}", key, name)
 
 
-def _check_column(extract: Extract, key: str, name: str) -> None:
+def _check_column(extract: Extract, where: str, key: str, name: str) -> None:
     known = [c.name for c in extract.columns if key != "percent" or c.kind == "rate"]
     if name not in known:
         hint = suggestion(name, known)
         order = " Ours comes first, then theirs." if key == "columns" else ""
-        raise ValueError(f'{extract.name}.{key}: "{name}" is not a column for this.{order} {hint}')
+        raise ValueError(f'{where}.{key}: "{name}" is not a column for this.{order} {hint}')
 
 
 class PartnerSettings(_Kinds):
@@ -124,6 +124,12 @@ class ExtractSettings(_Kinds):
     """How the rate tables are written. The formats set for extracts do not apply to them."""
     partners: dict[Text, PartnerSettings] = {}
     """By partner, formats and mappings that take the place of the general ones."""
+
+    def check_columns(self, extracts: Mapping[str, Extract]) -> None:
+        """Raise if a mapping names a column that `extracts` do not have."""
+        self._check_columns(extracts, "")
+        for name, partner in self.partners.items():
+            partner._check_columns(extracts, f"partners.{name}.")
 
     def for_file(self, extract: str, partner: str | None = None) -> FileSettings:
         """The merged settings of one file. The more specific setting wins, column by column."""

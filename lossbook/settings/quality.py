@@ -12,7 +12,8 @@ class QualitySettings(Section):
     """`quality` in book.yaml."""
 
     severity: dict[str, dict[str, Severity]] = {}
-    """Changes to rules, by extract, such as {policies: {implausible_age: rejected}}."""
+    """Changes to rules, ours or your own, by extract, such as
+    {policies: {implausible_age: rejected}}."""
     max_rejected_share: Share = 0.05
     """The share of premium that may be rejected before the close is blocked."""
     min_entry_age: NonNegativeInt = 18

@@ -14,6 +14,7 @@ closes:
     revision: [INTEGER, "1, plus the number of times that the month was restated after sign-off."]
     signed_off_at: [TIMESTAMP, "When these figures were signed off, in UTC. NULL until then."]
     signed_off_by: [VARCHAR, Who signed them off.]
+    book: [VARCHAR, "The book's name: the setting, or else that of its folder."]
 run_steps:
   comment: A row per step of the close.
   columns:

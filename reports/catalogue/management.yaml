@@ -32,6 +32,8 @@ watchlist:
     reasons: [VARCHAR, "Why it stands where it does, in words, a reason to a line. The first is its combined ratio."]
     action: [VARCHAR, "What to do, in words. Empty if nothing."]
     is_estimated:
+    local_reasons: [VARCHAR, "The reasons in the book's language. NULL in an English book."]
+    local_action: [VARCHAR, "The action in the book's language. NULL in an English book."]
 bridge:
   comment: >-
     A row per step from the previous close's expected result for the year to this close's. The

@@ -6,7 +6,7 @@ outlook:
     level: [VARCHAR, "book, partner or scheme."]
     partner: [VARCHAR, NULL for the book.]
     scheme_id: [VARCHAR, NULL for the book and for a partner.]
-    period: [VARCHAR, "year (the calendar year of the close, its past months included) or next_12_months."]
+    period: [VARCHAR, "year (the fiscal year of the close, its past months included) or next_12_months."]
     earned_premium:
     claims_mean: [DOUBLE, "The period's claims incurred, as in performance."]
     claims_p05: [DOUBLE, What they finally cost is under this one time in twenty.]

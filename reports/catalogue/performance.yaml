@@ -56,8 +56,9 @@ booked:
     reinsurance_commission:
     commission_paid:
     ceded_profit_share:
+    is_prior_year: [BOOLEAN, "Whether it is of a fiscal year before that of its month. NULL in closes published before the column existed: compare origin_year."]
 ratios_by_partner:
-  comment: A row per block (`basis`), year and partner.
+  comment: A row per block (`basis`), year and partner. For whole years and the book's total, see ratios_by_year.
   columns:
     basis:
     year:
@@ -70,7 +71,7 @@ ratios_by_partner:
     net_combined_ratio:
     is_estimated:
 ratios_by_scheme:
-  comment: A row per block (`basis`), year and scheme.
+  comment: A row per block (`basis`), year and scheme. For whole years and the book's total, see ratios_by_year.
   columns:
     basis:
     year:
@@ -85,7 +86,7 @@ ratios_by_scheme:
     net_combined_ratio:
     is_estimated:
 ratios_by_cover:
-  comment: A row per block (`basis`), year and cover.
+  comment: A row per block (`basis`), year and cover. For whole years and the book's total, see ratios_by_year.
   columns:
     basis:
     year:
@@ -126,6 +127,7 @@ scenarios:
   columns:
     scenario: *scenario
     changes: [VARCHAR, "What it changes, in words."]
+    local_changes: [VARCHAR, "The same in the book's language. NULL in an English book."]
 new_business_plan:
   comment: A row per partner and year of future sales.
   columns:

@@ -2,7 +2,7 @@ reinsurance_need:
   comment: A row per partner, for the twelve months after the close, new business included. Filled by `lossbook study reinsurance`.
   columns:
     partner:
-    method: [VARCHAR, "copula (the partner's own incidence by age), poisson_gamma (the fallback on too few claims), or none without disability cover to study."]
+    method: [VARCHAR, "copula (the partner's own incidence by age), poisson_gamma (the fallback on too few claims, or without pyvinecopulib), or none without disability cover to study."]
     observed_claims: [BIGINT, Disability claims in the experience study.]
     mean_cost: [DOUBLE, "Disability claims on the incidence fitted by age; in the fallback, projected_cost."]
     stressed_cost: [DOUBLE, "The same on the incidence stressed by the copulas; in the fallback, simulated_cost."]

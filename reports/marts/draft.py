@@ -16,6 +16,7 @@ from lossbook.book.access import copy_access, make_folder_like, restrict
 from lossbook.book.files import drafting, remove, replace
 from lossbook.close.database import Connection, attach, discard
 from reports.marts import migrations
+from reports.marts.latest import refresh_latest
 from reports.marts.marts_file import copy_marts, naming_damaged_marts
 from reports.marts.parquet import Changes, draft_parquet
 
@@ -27,11 +28,14 @@ def publication_lock(book: Book) -> FileLock:
 @contextmanager
 def new_marts(
     book: Book, db: Connection, change: Callable[[Connection], Changes], *, afresh: bool = False
-) -> Iterator[None]:
+) -> Iterator[Path]:
     """Build the new marts and Parquet copies on entry, and swap them in on leaving.
+
+    Yields the draft, which is complete and may be read.
 
     `change` is given a connection to the draft, which can read what `db` has attached. The draft
     starts as a copy of the marts or, with `afresh`, empty. The caller holds `publication_lock`.
+    Yields the draft, which is complete and may be read.
     """
     with drafting(book.marts_file) as draft, drafting(book.parquet_folder) as parquet:
         discard(draft)
@@ -42,7 +46,7 @@ def new_marts(
                 new.execute("COMMIT")
                 draft_parquet(new, book, parquet, changes)
                 new.execute("CHECKPOINT marts")  # detaching would keep quiet about a full disk
-            yield
+            yield draft
             # The log of an analyst's read-write connection must not be replayed on the new file.
             remove(book.marts_file.with_name(f"{book.marts_file.name}.wal"))
             replace(draft, book.marts_file)
@@ -71,6 +75,7 @@ def _opened(book: Book, db: Connection, draft: Path, afresh: bool) -> Iterator[C
                 restrict(original)
                 migrations.migrate(new, found)
             migrations.conform(new)
+            refresh_latest(new)
             yield new
     finally:
         with suppress(duckdb.Error):  # after a full disk, it would hide the cause

@@ -45,8 +45,15 @@ def describe_close(close: Close, record: Record) -> None:
         "revision": record.revision or close.value("SELECT revision FROM closes"),
         "signed_off_at": None,
         "signed_off_by": None,
+        "book": _book_name(close),
     }
     close.write("closes", pd.DataFrame([row]))
+
+
+def _book_name(close: Close) -> str:
+    """A finished close keeps its name, wherever its folder is copied to."""
+    stored = close.finished and close.value("SELECT book FROM closed.closes")
+    return str(stored or close.settings.name or close.book.root.resolve().name)
 
 
 def _settings_json(close: Close) -> str:

@@ -13,7 +13,7 @@ from pathlib import Path
 from lossbook.book import Book
 from lossbook.book.access import make_folder_like
 from lossbook.book.files import InUseError, drafting, link, replace
-from lossbook.book.records import Record, now, record_of, update_record
+from lossbook.book.records import Record, Signature, now, record_of, update_record
 from lossbook.close import Close
 from lossbook.close.damage import lost_close_message
 from lossbook.close.database import Connection, identifier
@@ -24,7 +24,7 @@ from reports.marts.draft import new_marts, publication_lock
 from reports.marts.marts_file import readable_marts
 from reports.marts.parquet import Changes
 from reports.marts.provenance import describe_close, require_inputs_as_read
-from reports.marts.signatures import publish_signatures, signatures
+from reports.marts.signatures import publish_signature, publish_signatures, signatures
 
 #: Given the marts' file and a month, writes that month's reports in an empty folder.
 BuildReports = Callable[[Path, str, Path], object]
@@ -48,6 +48,21 @@ def publish(close: Close) -> None:
         else:
             finish(close, record)
     update_record(book, month, published=True)
+
+
+@contextmanager
+def publishing_signature(close: Close, record: Record, signature: Signature) -> Iterator[Path]:
+    """Yield a draft of the marts that shows a new `signature`, and publish it on leaving."""
+
+    def change(new: Connection) -> Changes:
+        changes = _replace_close(close, record, new)
+        publish_signature(new, close.book, close.month, signature)
+        return changes
+
+    describe_close(close, record)
+    with _publishing(close, change) as draft:
+        yield draft
+    update_record(close.book, close.month, published=True)
 
 
 def publish_tables(close: Close, tables: Collection[str]) -> None:
@@ -93,10 +108,13 @@ def replace_reports(
 
 
 @contextmanager
-def _publishing(close: Close, change: Callable[[Connection], Changes]) -> Iterator[None]:
-    book = close.book
-    with _explaining_file_in_use(close), publication_lock(book), new_marts(book, close.db, change):
-        yield
+def _publishing(close: Close, change: Callable[[Connection], Changes]) -> Iterator[Path]:
+    with (
+        _explaining_file_in_use(close),
+        publication_lock(close.book),
+        new_marts(close.book, close.db, change) as draft,
+    ):
+        yield draft
 
 
 @contextmanager

@@ -14,8 +14,10 @@ from reports.marts.parquet import published_row, read_parquet, sound_table
 
 SIGNATURE_FILE = "signature.json"
 SIGNED_DATABASE = "close.duckdb"
+#: The folder of a signed copy that keeps the draft reports which the signed ones replaced.
+REVIEWED = "reviewed"
 #: The parts of a signed copy that hold no personal data, and so outlast a purge.
-IMPERSONAL_PARTS = ("marts", "reports", SIGNATURE_FILE)
+IMPERSONAL_PARTS = ("marts", "reports", REVIEWED, SIGNATURE_FILE)
 
 _SIGNED = ["revision", "signed_off_at", "signed_off_by"]
 
@@ -98,16 +100,20 @@ def signed_table(book: Book, month: str, signature: Signature, mart: str) -> pa.
 def publish_signatures(db: Connection, book: Book, month: str) -> None:
     """Show the month's sign-offs in the marts open as `db`. `signed_ratios` only gains rows."""
     for signature in signatures(book, month):
-        values = signature.model_dump() | {"close_month": month}
-        execute(db, statement("signed_close"), values)
-        execute(db, statement("signer_found"), values)
-        ratios = signed_table(book, month, signature, "ratios_by_scheme")
-        if ratios is None:  # the published ones are as good, if they are of the close signed
-            of_close = {"close_month": month, "closed_at": signature.closed_at}
-            ratios = db.sql(statement("ratios_of_close"), params=of_close).to_arrow_table()
-        db.register("kept_ratios", ratios)
-        execute(db, statement("signed_ratios"), values)
-        db.unregister("kept_ratios")
+        publish_signature(db, book, month, signature)
+
+
+def publish_signature(db: Connection, book: Book, month: str, signature: Signature) -> None:
+    values = signature.model_dump() | {"close_month": month}
+    execute(db, statement("signed_close"), values)
+    execute(db, statement("signer_found"), values)
+    ratios = signed_table(book, month, signature, "ratios_by_scheme")
+    if ratios is None:  # the published ones are as good, if they are of the close signed
+        of_close = {"close_month": month, "closed_at": signature.closed_at}
+        ratios = db.sql(statement("ratios_of_close"), params=of_close).to_arrow_table()
+    db.register("kept_ratios", ratios)
+    execute(db, statement("signed_ratios"), values)
+    db.unregister("kept_ratios")
 
 
 def _unknown(revision: int) -> Signature:

@@ -13,5 +13,5 @@ def notes(published: Published, step: str) -> pd.DataFrame:
 
 def notes_table(published: Published, step: str, title: str) -> list[Table]:
     """The table of the study's notes, in a list that is empty if there are none."""
-    rows = notes(published, step)
-    return [Table(title, rows, [Column("message", "Note", "prose")])] if len(rows) else []
+    rows, column = notes(published, step), Column("message", published.language("Note"), "prose")
+    return [Table(title, rows, [column])] if len(rows) else []

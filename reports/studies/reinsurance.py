@@ -2,69 +2,60 @@
 
 import pandas as pd
 
+from lossbook.language import ENGLISH, Language
 from reports.layout import Chart, Column, Section, Table, Tile
 from reports.marts.reader import Published
 from reports.studies.notes import notes_table
 
 WHOLE_BOOK = "Whole book"
-VERDICTS = {
-    "indicated": "Indicated",
-    "not_indicated": "Not indicated",
-    "no_disability_cover": "No such cover",
-    "not_studied": "Not studied",
-}
-METHODS = {"copula": "Copula", "poisson_gamma": "Poisson-gamma", "none": None}
-#: By whether a treaty is within the limit, and whether it is chosen.
-OUTCOMES = {
-    (True, True): "Within, cheapest",
-    (True, False): "Within",
-    (False, True): "Beyond, nearest",
-    (False, False): "Beyond",
-}
-PARTNER = Column("partner", "Partner")
-TREATY = [
-    Column("name", "Treaty"),
-    Column("price", "Price", "whole"),
-    Column("cost", "Cost", "whole"),
-    Column("recovery_probability", "Years it pays", "percent"),
-    Column("result_1_in_200", "1-in-200 result", "whole"),
-    Column("gain_1_in_200", "Gain", "signed"),
-    Column("cost_per_gain", "Cost per unit gained", "percent"),
-    Column("outcome", "Against the limit"),
-]
 
 
-def needs(published: Published) -> pd.DataFrame:
+def needs(published: Published, t: Language = ENGLISH) -> pd.DataFrame:
     """`reinsurance_need`, in words, with each stress as the excess that the insurer keeps."""
     rows = published.table("reinsurance_need")
     slower = rows["continuance_cost"] + rows["continuance_reserve_increase"]
     kept = rows["retained_share"].astype(float).fillna(1)  # blank in the studies of format 1
+    verdicts = {
+        "indicated": t("Indicated"),
+        "not_indicated": t("Not indicated"),
+        "no_disability_cover": t("No such cover"),
+        "not_studied": t("Not studied"),
+    }
     return rows.assign(
-        verdict=rows["verdict"].map(VERDICTS),
-        method=rows["method"].map(METHODS),
+        is_indicated=rows["verdict"] == "indicated",
+        verdict=rows["verdict"].map(verdicts),
+        method=rows["method"].map({"copula": t("Copula"), "poisson_gamma": t("Poisson-gamma")}),
         excess=kept * (rows["stressed_cost"] - rows["mean_cost"]),
         simulated_excess=kept * (rows["simulated_cost"] - rows["projected_cost"]),
         continuance_excess=kept * (slower - rows["projected_cost"]),
     )
 
 
-def treaties(published: Published) -> pd.DataFrame:
+def treaties(published: Published, t: Language = ENGLISH) -> pd.DataFrame:
     """`reinsurance_treaties`, with a name for each, and `is_book` on the whole book's rows."""
     rows = published.table("reinsurance_treaties")
-    names = {
-        "none": "No treaty",
-        "quota_share": "Quota share {percent:g}%",
-        "excess_of_loss": "Excess of {level:,.0f} a life",
-        "stop_loss": "Stop loss at {percent:g}%",
+
+    def name(treaty: str, level: float) -> str:
+        if treaty == "none":
+            return t("No treaty")
+        return {
+            "quota_share": t("Quota share {level:shortPercent}", level=level),
+            "excess_of_loss": t("Excess of {level:whole} a life", level=level),
+            "stop_loss": t("Stop loss at {level:shortPercent}", level=level),
+        }[treaty]
+
+    # By whether a treaty is within the limit, and whether it is chosen.
+    outcomes = {
+        (True, True): t("Within, cheapest"),
+        (True, False): t("Within"),
+        (False, True): t("Beyond, nearest"),
+        (False, False): t("Beyond"),
     }
     return rows.assign(
-        name=[
-            names[t].format(level=x, percent=100 * x)
-            for t, x in rows[["treaty", "level"]].to_numpy()
-        ],
-        outcome=[OUTCOMES[key] for key in zip(rows["within_limit"], rows["chosen"], strict=True)],
+        name=[name(*row) for row in rows[["treaty", "level"]].to_numpy()],
+        outcome=[outcomes[key] for key in zip(rows["within_limit"], rows["chosen"], strict=True)],
         is_book=rows["partner"].isna(),
-        partner=rows["partner"].fillna(WHOLE_BOOK),
+        partner=rows["partner"].fillna(t(WHOLE_BOOK)),
     )
 
 
@@ -78,101 +69,134 @@ def decisions(priced: pd.DataFrame) -> pd.DataFrame:
 
 
 def reinsurance_section(published: Published) -> Section | None:
-    need = needs(published)
+    t = published.language
+    need = needs(published, t)
     if need.empty:
         return None
-    priced = treaties(published)
+    priced = treaties(published, t)
     decided, book_treaties = decisions(priced), priced[priced["is_book"]]
-    book, indicated = decided.iloc[0], int((need["verdict"] == VERDICTS["indicated"]).sum())
+    book = decided.iloc[0]
+    treaty = [
+        Column("name", t("Treaty")),
+        Column("price", t("Price"), "whole"),
+        Column("cost", t("Cost"), "whole"),
+        Column("recovery_probability", t("Years it pays"), "percent"),
+        Column("result_1_in_200", t("1-in-200 result"), "whole"),
+        Column("gain_1_in_200", t("Gain"), "signed"),
+        Column("cost_per_gain", t("Cost per unit gained"), "percent"),
+        Column("outcome", t("Against the limit")),
+    ]
     return Section(
-        "Reinsurance",
-        "The next twelve months, new business included. Partners' bad years seldom coincide, so "
-        "the book needs less cover than their sum.",
+        t("Reinsurance"),
+        t(
+            "The next twelve months, new business included. Partners' bad years seldom coincide, "
+            "so the book needs less cover than their sum."
+        ),
         tiles=[
-            Tile("Partners needing cover", indicated, note=f"of {len(need)}, on disability"),
-            Tile("Expected result", book["mean_result"], note="after existing quota shares"),
-            Tile("1-in-200 result", book["result_1_in_200"], note="with no further treaty"),
-            Tile("Cost of the book's treaty", book["cost"], note=book["name"]),
+            Tile(
+                t("Partners needing cover"),
+                int(need["is_indicated"].sum()),
+                note=t("of {count:whole}, on disability", count=len(need)),
+            ),
+            Tile(t("Expected result"), book["mean_result"], note=t("after existing quota shares")),
+            Tile(t("1-in-200 result"), book["result_1_in_200"], note=t("with no further treaty")),
+            Tile(t("Cost of the book's treaty"), book["cost"], note=book["name"]),
         ],
         blocks=[
-            _need_table(need),
-            _decision_table(decided),
+            _need_table(need, t),
+            _decision_table(decided, t),
             Chart(
-                "Treaties: cost and gain",
+                t("Treaties: cost and gain"),
                 book_treaties[book_treaties["treaty"] != "none"],
                 [
-                    Column("name", "Treaty"),
-                    Column("gain_1_in_200", "Gain at 1 in 200", "whole"),
-                    Column("cost", "Yearly cost", "whole"),
+                    Column("name", t("Treaty")),
+                    Column("gain_1_in_200", t("Gain at 1 in 200"), "whole"),
+                    Column("cost", t("Yearly cost"), "whole"),
                 ],
-                "For the whole book.",
+                t("For the whole book."),
                 kind="bar",
             ),
             *_incidence_chart(published, need),
             Table(
-                "Treaties for the book",
+                t("Treaties for the book"),
                 book_treaties,
-                TREATY,
-                "Cost is the price less the mean recovery. Prices come from the loadings in the "
-                "settings, and are not quotations.",
+                treaty,
+                t(
+                    "Cost is the price less the mean recovery. Prices come from the loadings in "
+                    "the settings, and are not quotations."
+                ),
             ),
-            Table("Treaties by partner", priced[~priced["is_book"]], [PARTNER, *TREATY]),
-            *notes_table(published, "reinsurance_need", "Notes on reinsurance"),
+            Table(
+                t("Treaties by partner"),
+                priced[~priced["is_book"]],
+                [Column("partner", t("Partner")), *treaty],
+            ),
+            *notes_table(published, "reinsurance_need", t("Notes on reinsurance")),
         ],
     )
 
 
-def _need_table(need: pd.DataFrame) -> Table:
+def _need_table(need: pd.DataFrame, t: Language) -> Table:
     return Table(
-        "Disability stress by partner",
+        t("Disability stress by partner"),
         need,
         [
-            PARTNER,
-            Column("verdict", "Reinsurance"),
-            Column("method", "Method"),
-            Column("mean_cost", "Mean cost", "whole"),
-            Column("stressed_cost", "Stressed cost", "whole"),
-            Column("excess", "Net excess", "signed"),
-            Column("profit_limit", "Profit limit", "whole"),
-            Column("simulated_excess", "1-in-200 year", "signed"),
-            Column("continuance_excess", "Slower recoveries", "signed"),
+            Column("partner", t("Partner")),
+            Column("verdict", t("Reinsurance")),
+            Column("method", t("Method")),
+            Column("mean_cost", t("Mean cost"), "whole"),
+            Column("stressed_cost", t("Stressed cost"), "whole"),
+            Column("excess", t("Net excess"), "signed"),
+            Column("profit_limit", t("Profit limit"), "whole"),
+            Column("simulated_excess", t("1-in-200 year"), "signed"),
+            Column("continuance_excess", t("Slower recoveries"), "signed"),
         ],
-        "Reinsurance is indicated where the excess is over the profit limit, both net of the "
-        "schemes' quota shares. The last two columns are the net excess under other stresses.",
+        t(
+            "Reinsurance is indicated where the excess is over the profit limit, both net of the "
+            "schemes' quota shares. The last two columns are the net excess under other stresses."
+        ),
     )
 
 
-def _decision_table(decided: pd.DataFrame) -> Table:
+def _decision_table(decided: pd.DataFrame, t: Language) -> Table:
     return Table(
-        "Treaty to choose",
+        t("Treaty to choose"),
         decided,
         [
-            PARTNER,
-            Column("mean_result", "Expected result", "whole"),
-            Column("shortfall_1_in_200", "1-in-200 shortfall", "whole"),
-            Column("profit_limit", "Profit limit", "whole"),
-            Column("name", "Treaty"),
-            Column("cost", "Its cost", "whole"),
-            Column("shortfall_1_in_200_after", "Shortfall with it", "whole"),
-            Column("outcome", "Against the limit"),
+            Column("partner", t("Partner")),
+            Column("mean_result", t("Expected result"), "whole"),
+            Column("shortfall_1_in_200", t("1-in-200 shortfall"), "whole"),
+            Column("profit_limit", t("Profit limit"), "whole"),
+            Column("name", t("Treaty")),
+            Column("cost", t("Its cost"), "whole"),
+            Column("shortfall_1_in_200_after", t("Shortfall with it"), "whole"),
+            Column("outcome", t("Against the limit")),
         ],
-        "All covers, after profit share and the schemes' own quota shares.",
+        t("All covers, after profit share and the schemes' own quota shares."),
     )
 
 
 def _incidence_chart(published: Published, need: pd.DataFrame) -> list[Table]:
     """Incidence by age for the partner with the highest mean cost, among those with a fit."""
-    bands = published.table("incidence_bands")
+    t, bands = published.language, published.table("incidence_bands")
     fitted = need[need["partner"].isin(bands["partner"])]
     if fitted.empty:
         return []
     partner = fitted["partner"][fitted["mean_cost"].idxmax()]
-    rates = {"fitted_rate": "Fitted", "crude_rate": "Observed", "stressed_rate": "Stressed"}
+    rates = {
+        "fitted_rate": t("Fitted"),
+        "crude_rate": t("Observed"),
+        "stressed_rate": t("Stressed"),
+    }
+    series = (Column(*rate, "percent") for rate in rates.items())
     return [
         Chart(
-            "Disability incidence by age",
+            t("Disability incidence by age"),
             bands[bands["partner"] == partner].round({"age": 1}),
-            [Column("age", "Age", "plain"), *(Column(*rate, "percent") for rate in rates.items())],
-            f"{partner}, which has the highest cost. The mart incidence_bands has the others.",
+            [Column("age", t("Age"), "plain"), *series],
+            t(
+                "{partner}, which has the highest cost. The mart incidence_bands has the others.",
+                partner=partner,
+            ),
         )
     ]

@@ -14,23 +14,39 @@ names AS (
     )
     QUALIFY row_number() OVER (PARTITION BY scheme_id, cover ORDER BY month DESC) = 1
 ),
-differences AS (
-    SELECT origin_year, scheme_id, cover, fsum(COLUMNS($flows))
+-- Where the fiscal year opens within a calendar year, the change in that calendar year's earlier months.
+before_opening AS (
+    SELECT year(month) AS origin_year, scheme_id, cover, fsum(COLUMNS($flows))
     FROM (
-        SELECT year(month) AS origin_year, scheme_id, cover, COLUMNS($flows)
-        FROM performance WHERE basis = 'actual'
+        SELECT month, scheme_id, cover, COLUMNS($flows) FROM performance WHERE basis = 'actual'
         UNION ALL BY NAME
-        SELECT origin_year, scheme_id, cover, -COLUMNS($flows) AS "\0" FROM so_far
+        SELECT month, coalesce(new_id, scheme_id) AS scheme_id, cover, -COLUMNS($flows) AS "\0"
+        FROM {known} LEFT JOIN migrated_schemes ON old_id = scheme_id WHERE basis = 'actual'
     )
+    WHERE year(month) = year($year_opens) AND month < $year_opens
     GROUP BY ALL
 ),
+to_date AS (
+    SELECT year(month) AS origin_year, scheme_id, cover, COLUMNS($flows)
+    FROM performance WHERE basis = 'actual'
+    UNION ALL BY NAME
+    SELECT origin_year, scheme_id, cover, -COLUMNS($flows) AS "\0" FROM (FROM so_far UNION ALL BY NAME FROM before_opening)
+),
+differences AS (
+    SELECT origin_year, origin_year < year($year_opens) AS is_prior_year, scheme_id, cover, fsum(COLUMNS($flows))
+    FROM to_date
+    GROUP BY ALL
+    UNION ALL BY NAME
+    SELECT *, true AS is_prior_year FROM before_opening
+),
 entries AS (
-    SELECT month, origin_year, scheme_id, cover, COLUMNS($flows) FROM so_far
+    SELECT month, origin_year, is_prior_year, scheme_id, cover, COLUMNS($flows) FROM so_far
     UNION ALL BY NAME
     SELECT date_trunc('month', $valuation_date)::DATE AS month, * FROM differences
     -- What is only the rounding of a sum is not booked.
     WHERE list_max(list_transform([*COLUMNS($flows)], lambda amount: abs(amount))) > 1e-6
 )
-SELECT month, origin_year::INTEGER AS origin_year, country, partner, product, scheme_id, cover, COLUMNS($flows)
+SELECT month, origin_year::INTEGER AS origin_year, country, partner, product, scheme_id, cover, COLUMNS($flows),
+    is_prior_year
 FROM entries JOIN names USING (scheme_id, cover)
-ORDER BY scheme_id, cover, month, origin_year
+ORDER BY scheme_id, cover, month, origin_year, is_prior_year DESC

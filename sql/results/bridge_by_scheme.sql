@@ -1,7 +1,7 @@
 -- A row per step, scheme, cover and loan type. The opening and closing rows are always there;
 -- a step has a row only where it moves something by more than the arithmetic's rounding.
 SELECT
-    $previous_month::VARCHAR AS previous_month, year($valuation_date) AS year,
+    $previous_month::VARCHAR AS previous_month, $year::BIGINT AS year,
     step::VARCHAR AS step, step_order,
     COLUMNS(['country', 'partner', 'product', 'scheme_id', 'cover', 'loan_type'])::VARCHAR,
     COLUMNS($flows), result, net_result

@@ -1,6 +1,6 @@
 -- A row per period of the outlook and scheme, with its $flows.
 WITH months AS (
-    SELECT *, 'year' AS period FROM performance WHERE year(month) = year($valuation_date)
+    SELECT *, 'year' AS period FROM performance WHERE 12 * year(month) + month(month) - 1 BETWEEN $first AND $last
     UNION ALL
     SELECT *, 'next_12_months' FROM performance WHERE date_diff('month', $valuation_date, month) BETWEEN 1 AND 12
 )

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lossbook.accounts.ratios import ADDITIVE
 from lossbook.book import Book
 from lossbook.core.months import add_months, month_end
-from lossbook.steps.results.booked import BOOKED_FLOWS
 from tests.books import keep_as_finished, worked
 
 KINDS = ("full", "in_force", "changes")
@@ -133,8 +133,8 @@ def test_full_files_changes_and_files_in_force_tell_one_story(tmp_path):
             assert totals["claims_incurred"] - totals["ibnr"] == pytest.approx(900 * len(now[1]))
 
         actual = performance.query("basis == 'actual'")
-        by_origin = booked.groupby(["scheme_id", "origin_year"])[BOOKED_FLOWS].sum()
-        by_year = actual.groupby(["scheme_id", actual["month"].dt.year])[BOOKED_FLOWS].sum()
+        by_origin = booked.groupby(["scheme_id", "origin_year"])[ADDITIVE].sum()
+        by_year = actual.groupby(["scheme_id", actual["month"].dt.year])[ADDITIVE].sum()
         assert by_origin.to_numpy() == pytest.approx(by_year.to_numpy(), abs=1e-4)
         if earlier is not None:
             kept = booked[booked["month"] < month].reset_index(drop=True)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from lossbook.steps.results.booked import BOOKED_FLOWS
+from lossbook.accounts.ratios import ADDITIVE
 from tests.books import keep_as_finished, rules_found, worked, write_book
 
 SETTINGS = {"assumptions": {"basis": "standard"}, "quality": {"history": {}}}
@@ -13,9 +13,7 @@ def booked(folder, month, settings=SETTINGS, **extracts):
     with worked(write_book(folder, settings, month, **extracts), "booked", month) as close:
         keep_as_finished(close)
         rows, actual = close.read("booked"), close.read("performance").query("basis == 'actual'")
-        assert rows[BOOKED_FLOWS].sum().tolist() == pytest.approx(
-            actual[BOOKED_FLOWS].sum().tolist()
-        )
+        assert rows[ADDITIVE].sum().tolist() == pytest.approx(actual[ADDITIVE].sum().tolist())
         return rows.assign(month=rows["month"].dt.strftime("%Y-%m")), rules_found(close)
 
 
@@ -24,12 +22,13 @@ def test_skipped_months_a_withdrawn_scheme_and_a_renamed_partner(tmp_path):
     first, _ = booked(tmp_path, "2025-10", schemes=schemes, policies=policies)
     assert first.groupby("month")["earned_premium"].sum().tolist() == [17] * 10
 
-    later, _ = booked(
+    later, rules = booked(
         tmp_path,
         "2026-02",
         schemes=[{"partner": "New Bank"}],
         settings=SETTINGS | {"deliveries": {"Bank": {"withdrawn": True}}},
     )
+    assert "year_end_skipped" in rules
     own = later[later["month"] == "2026-02"].set_index(["scheme_id", "origin_year"])
     expected = {("S1", 2025): 20, ("S1", 2026): 20, ("S2", 2025): -70}
     assert own["earned_premium"].to_dict() == pytest.approx(expected)
@@ -42,3 +41,6 @@ def test_skipped_months_a_withdrawn_scheme_and_a_renamed_partner(tmp_path):
     afresh, rules = booked(tmp_path, "2026-03", changed, schemes=[{"currency": "EUR"}])
     assert afresh["earned_premium"].tolist() == [20] * 15
     assert "booked_afresh" in rules
+
+    _, rules = booked(tmp_path, "2026-04", changed | {"year_end_month": 3})
+    assert "fiscal_year_changed" in rules and "year_end_skipped" not in rules

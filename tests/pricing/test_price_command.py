@@ -58,3 +58,10 @@ def test_a_folder_that_cannot_be_written_stops_with_a_message(tmp_path, capsys):
     (tmp_path / "flat.yaml").write_text(FLAT)
     assert main(["price", str(tmp_path / "flat.yaml"), "--out", str(tmp_path / "flat.yaml")]) == 1
     assert "cannot be written" in capsys.readouterr().err
+
+
+def test_the_example_replaces_no_tender(tmp_path, capsys):
+    (tmp_path / "flat.yaml").write_text(FLAT)
+    assert main(["price", str(tmp_path / "flat.yaml"), "--example"]) == 1
+    assert "exists already" in capsys.readouterr().err
+    assert (tmp_path / "flat.yaml").read_text() == FLAT

@@ -1,9 +1,13 @@
 import re
 
+import openpyxl
+import pandas as pd
 import pytest
 
+from lossbook.settings.scenarios import Shock
+from lossbook.steps.projection.what_if import what_if
 from orchestration.cli import main
-from tests.books import query, worked, write_book
+from tests.books import keep_as_finished, query, worked, write_book
 
 
 def figures(output, label):
@@ -33,8 +37,53 @@ def test_a_named_scenario_can_be_limited_to_a_partner(small_book, capsys):
     assert figures(output, "Whole book")[-1] == figures(output, "Finauto")[-1] < 0
 
 
+def test_what_if_shows_and_exports_the_scheme_that_it_was_asked_about(tmp_path, capsys):
+    # Nobody claims or lapses. Each policy has twelve premiums of 10 to come, with 20% commission.
+    formula = '=HYPERLINK("x")'
+    book = write_book(
+        tmp_path,
+        {"assumptions": {"mortality": {"frequency": 0}, "lapse": [0], "basis": "standard"}}
+        | {"new_business": {"years": 0}},
+        schemes=[
+            {"scheme_id": s, "partner": formula, "commission_rate": 0.2} for s in ("S1", "S2")
+        ],
+        policies=[{"policy_id": s, "scheme_id": s, "term_months": 21} for s in ("S1", "S2")],
+    )
+    with worked(book, "scenarios") as close:
+        keep_as_finished(close)
+    asked = ["what-if", str(book.root), "--commission-added", "+10%", "--scheme-id", "S2", "--out"]
+
+    assert main([*asked, str(tmp_path / "tried.csv")]) == 0
+    output = capsys.readouterr().out
+    assert figures(output, "S2") == [0, 0, 20, 30, 10, 96, -12]
+    assert figures(output, formula) == [0, 0, 20, 25, 5, 192, -12]
+    assert "S1" not in output
+    rows = pd.read_csv(tmp_path / "tried.csv").set_index("level")
+    assert rows.loc["scheme", ["partner", "scheme_id"]].tolist() == [f"'{formula}", "S2"]
+    assert rows["combined_ratio_after"].tolist() == pytest.approx([0.25, 0.25, 0.3])
+    assert rows["projected_result_change"].tolist() == pytest.approx([-12] * 3)
+
+    assert main([*asked, str(tmp_path / "tried.xlsx")]) == 0
+    sheet = openpyxl.load_workbook(tmp_path / "tried.xlsx")["Schemes reached"]
+    header, scheme = (row for row in sheet.rows if row[0].value in ("Scheme", "S2"))
+    cells = {label.value: cell for label, cell in zip(header, scheme, strict=True)}
+    assert (cells["Partner"].value, cells["Partner"].data_type) == (formula, "s")
+    assert cells["Change in projected"].value == pytest.approx(-12)
+
+    assert main([*asked, str(tmp_path / "tried.csv" / "inside.csv")]) == 1
+    assert "cannot be written" in capsys.readouterr().err
+    assert main(["what-if", str(book.root), "unemployment_up"]) == 0
+    assert "reaches no scheme" in capsys.readouterr().out
+
+
 @pytest.mark.parametrize(
-    "words", [[], ["--mortality", "14"], ["--lapse", "5%", "--from", "2026-01"]]
+    "words",
+    [
+        [],
+        ["--mortality", "14"],
+        ["--lapse", "5%", "--from", "2026-01"],
+        ["--lapse", "5%", "--out", "figures.pdf"],
+    ],
 )
 def test_what_if_without_a_usable_shock_is_wrong_usage(small_book, words):
     with pytest.raises(SystemExit) as stopped:
@@ -70,3 +119,14 @@ def test_a_current_instalment_is_scaled_back_to_the_one_at_issue(tmp_path):
     with worked(book, "actuals") as close:
         written = close.read("actual_flows")["written_premium"].tolist()
     assert written == pytest.approx(list(range(24, 15, -1)))
+
+
+def test_a_scheme_known_by_its_totals_has_no_lifetime_result(tmp_path):
+    totals = [{"scheme_id": "T", "period": f"2025-0{m}", "written_premium": 100} for m in (8, 9)]
+    book = write_book(tmp_path, schemes=[{}, {"scheme_id": "T"}], totals=totals)
+    with worked(book, "scenarios") as close:
+        rows = what_if(close, [Shock(premium=0.1)])
+    lifetime = rows.set_index(rows["scheme_id"].fillna(rows["level"]))["lifetime_result_after"]
+    assert pd.isna(lifetime["T"])
+    assert lifetime["book"] == pytest.approx(lifetime["S1"])
+    assert lifetime["S1"] > 100  # fifteen premiums of 11 are left, and little is claimed

@@ -8,7 +8,8 @@ import yaml
 from lossbook.core.errors import LossbookError
 from lossbook.settings import Settings, load_settings
 from lossbook.settings.scenarios import Shock, resolve
-from lossbook.steps.projection.scenarios import Scenarios, what_if, write_scenarios
+from lossbook.steps.projection.scenarios import Scenarios, write_scenarios
+from lossbook.steps.projection.what_if import what_if
 from lossbook.steps.results.accounts import write_bulk_schemes
 from lossbook.steps.results.adequacy import write_adequacy
 from tests.books import MONTH, SMALL_BOOK, copy_book, worked, write_book

@@ -70,15 +70,17 @@ ORDER BY hash(scheme_id, policy_id, $seed::BIGINT), cover_id LIMIT $size
 def released_estimates(release):
     """Without the corrections that no setting turns off."""
     nothing = pd.DataFrame({"segment": [0], "month": 12 * 2025 + 11, "claims_incurred": 0.0})
-    patches = [
-        mock.patch(
-            "lossbook.close.close.statement",
-            lambda name: DRAW_BY_NUMBER if name == "policy_loan_sample" else statement(name),
-        ),
-        # Up to format 2, the embedded value earned interest on commission that was already paid.
-        mock.patch("lossbook.studies.value.results.invested_premium", lambda _, premium: premium),
-    ]
-    if release.is_format_1:
+    patches = []
+    if release.format <= 2:
+        patches += [
+            mock.patch(
+                "lossbook.close.close.statement",
+                lambda name: DRAW_BY_NUMBER if name == "policy_loan_sample" else statement(name),
+            ),
+            # The embedded value earned interest on commission that was already paid.
+            mock.patch("lossbook.studies.value.results.invested_premium", lambda _, upr: upr),
+        ]
+    if release.format == 1:
         patches += [
             mock.patch.object(Scenarios, "_revalued", return_value=nothing),
             mock.patch(
@@ -113,7 +115,7 @@ def assert_same_marts(found, expected, corrected=None):
             if mart == "run_steps":  # there may be more assets now
                 today = today[today["step"].isin(released["step"])]
             if mart == "quality_findings" and corrected:  # it was closed again
-                today = today[~today["rule"].isin(NEW_WARNINGS)]
+                today = today[~today["rule"].isin(set(NEW_WARNINGS) - set(released["rule"]))]
             order = [*released.select_dtypes(exclude=float), *released.select_dtypes(float)]
             frames = (f.sort_values(order, ignore_index=True) for f in (today, released))
             pd.testing.assert_frame_equal(*frames, rtol=1e-6, atol=1e-6, obj=mart)
@@ -128,7 +130,7 @@ def release(request, tmp_path_factory):
         book=book,
         expected=folder / "expected",
         archive=request.param,
-        is_format_1=release_name(request.param) == "format-1",
+        format=int(release_name(request.param).removeprefix("format-")),
     )
 
 
@@ -142,7 +144,7 @@ def continued(release, tmp_path_factory):
         lossbook("study", study, book.root)
     shutil.move(folder / "next", book.extracts_folder(NEXT))
     with book.settings_file.open("a", encoding="utf-8") as settings:
-        settings.write(FORMAT_1_SETTINGS * release.is_format_1)
+        settings.write(FORMAT_1_SETTINGS * (release.format == 1))
     lossbook("run", book.root)
     return SimpleNamespace(book=book, before=before)
 
@@ -195,7 +197,7 @@ def test_lost_marts_are_published_again_with_their_study_and_signature(release, 
 
 
 def test_the_studies_and_the_next_close_give_what_the_release_gave(release, continued):
-    corrected = REWORDED | (CORRECTED if release.is_format_1 else {})
+    corrected = REWORDED | (CORRECTED if release.format == 1 else {})
     assert_same_marts(continued.book.marts_file, release.expected / "marts.duckdb", corrected)
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from lossbook.settings.scenarios import Shock
-from lossbook.steps.projection.scenarios import what_if_by_scheme
+from lossbook.steps.projection.what_if import what_if
 from tests.books import worked
 from tests.steady import CLOSE, COVER, STILL, claims, covers, steady_book
 
@@ -40,7 +40,7 @@ def test_a_scheme_that_is_profitable_only_this_year_is_flagged_with_a_rise_that_
     assert (row["status"], row["horizon"]) == ("unacceptable", "lifetime")
     assert row["money_at_stake"] == pytest.approx(212)
     assert row["action"] == "Raise premiums by 73.7% for the covers already sold to break even."
-    tried = what_if_by_scheme(close, [Shock(premium=0.737, scheme_id=["Level"])])
+    tried = what_if(close, [Shock(premium=0.737, scheme_id=["Level"])]).query("level == 'scheme'")
     assert 0 <= tried["lifetime_result_after"].item() < 1
 
 
@@ -62,7 +62,9 @@ def test_losses_carried_forward_leave_no_profit_share_on_the_watchlist(tmp_path)
     with worked(book, "watchlist", CLOSE) as close:
         row = close.read("watchlist").iloc[0]
         assert row["combined_ratio"] == pytest.approx(1 - 110_000 / 1.8e6)
-        tried = what_if_by_scheme(close, [Shock(premium=row["premium_change"], scheme_id=["S1"])])
+        tried = what_if(close, [Shock(premium=row["premium_change"], scheme_id=["S1"])]).query(
+            "level == 'scheme'"
+        )
     assert tried["combined_ratio_after"].item() == pytest.approx(0.9)
 
 

@@ -8,7 +8,7 @@ cedes profit share. BULK is known by its totals.
 import pytest
 
 from lossbook.settings.scenarios import Shock
-from lossbook.steps.projection.scenarios import what_if_by_scheme
+from lossbook.steps.projection.what_if import what_if
 from lossbook.steps.studies.reinsurance import study_reinsurance
 from lossbook.steps.studies.value import study_value
 from tests.books import in_order, materialise, worked, write_book
@@ -110,12 +110,13 @@ def test_the_premium_change_reaches_the_target_in_a_pool_and_with_clawback(close
     for scheme in ("B", "UP"):
         assert rows.loc[scheme, "outcome"] == "increase"
         shock = Shock(premium=rows.loc[scheme, "premium_change"], scheme_id=[scheme])
-        tried = what_if_by_scheme(close, [shock])
+        tried = what_if(close, [shock]).query("scheme_id == @scheme")
         assert tried["combined_ratio_after"].item() == pytest.approx(0.9)
 
 
 def test_a_scenario_changes_the_partners_commission_and_not_the_brokers(close):
-    tried = what_if_by_scheme(close, [Shock(commission=-0.5, scheme_id=["BULK"])]).iloc[0]
+    tried = what_if(close, [Shock(commission=-0.5, scheme_id=["BULK"])])
+    tried = tried.set_index("scheme_id").loc["BULK"]
     assert tried["combined_ratio"] - tried["combined_ratio_after"] == pytest.approx(0.15)
 
 

@@ -12,6 +12,7 @@ from tests.settings.effects import EFFECTS, projected
 
 #: These read or check files, or say how a close is run. Their own tests assert on the marts.
 ELSEWHERE = (
+    *("name", "language", "year_end_month", "dimensions"),
     "currency",
     "fx",
     "extracts",

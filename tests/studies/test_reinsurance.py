@@ -1,11 +1,15 @@
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from lossbook.book import Book
+from lossbook.core.errors import LossbookError
 from lossbook.demo import write_demo_book
 from lossbook.steps.studies.reinsurance import study_reinsurance
 from lossbook.steps.studies.value import study_value
+from lossbook.studies.reinsurance.copulas import fit_copula
 from tests.books import MONTH, worked, write_book
 from tests.studies.closes import studying
 
@@ -92,6 +96,27 @@ def test_the_same_seed_gives_the_same_study(studied):
     study_reinsurance(close)
     for name, earlier in zip(("reinsurance_need", "reinsurance_treaties"), first, strict=True):
         pd.testing.assert_frame_equal(close.read(name), earlier, check_exact=True)
+
+
+def test_without_pyvinecopulib_the_study_names_it_and_prices_the_same_treaties(
+    studied, monkeypatch
+):
+    close, _ = studied
+    fitted = close.read("reinsurance_need").query("method == 'copula'")["partner"]
+    treaties = close.read("reinsurance_treaties")
+    monkeypatch.setitem(sys.modules, "pyvinecopulib", None)
+    close.db.begin()  # the other tests share this close
+    try:
+        findings = study_reinsurance(close)
+        assert set(close.read("reinsurance_need")["method"]) == {"poisson_gamma"}
+        pd.testing.assert_frame_equal(close.read("reinsurance_treaties"), treaties)
+    finally:
+        close.db.rollback()
+    [told] = [f.message for f in findings if f.rule == "reinsurance_no_copulas"]
+    assert all(word in told for word in ["pyvinecopulib", "ARM", *fitted])
+    assert not any("at too few ages" in f.message for f in findings)
+    with pytest.raises(LossbookError, match="pyvinecopulib, which is not installed"):
+        fit_copula(np.arange(9.0), np.arange(9.0))
 
 
 def test_the_1_in_200_year_of_a_death_only_partner_is_a_poisson_quantile(tmp_path):

@@ -4,7 +4,7 @@ import pandas as pd
 
 from lossbook.close import Close
 from lossbook.projection import dated
-from lossbook.projection.actuals import past_flows
+from lossbook.projection.actuals import past_flows, premiums_only
 from lossbook.projection.threads import add_flows
 from lossbook.steps.actuals.portfolio import Portfolio
 
@@ -18,12 +18,6 @@ def actual_premiums(portfolio: Portfolio, *, are_changes: bool = False) -> pd.Da
     if changes := portfolio.premium_changes():
         parts.append(premiums_only(actual_premiums(changes, are_changes=True)))
     return add_flows(parts)
-
-
-def premiums_only(flows: pd.DataFrame) -> pd.DataFrame:
-    """What counts of the flows of `premium_changes`."""
-    premiums = ["written_premium", "refunds", "earned_premium", "unearned_premium"]
-    return flows.filter(["segment", "month", *premiums, "clawback_premium"])
 
 
 def write_flows(close: Close, table: str, flows: pd.DataFrame) -> None:

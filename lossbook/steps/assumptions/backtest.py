@@ -14,13 +14,13 @@ from lossbook.close import Close
 from lossbook.close.database import connect, statement
 from lossbook.contracts.arrays import Covers
 from lossbook.core.timescale import days
-from lossbook.projection.actuals import past_flows
+from lossbook.projection.actuals import past_flows, premiums_only
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.projection.run_off import future_flows
 from lossbook.projection.threads import add_flows
 from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.actuals.premiums import premiums_only, write_flows
+from lossbook.steps.actuals.premiums import write_flows
 from lossbook.steps.assumptions.basis import standard_inputs
 from lossbook.steps.assumptions.experience import Experience, run_study
 from lossbook.steps.reserves.claims import accepted_claims

@@ -32,18 +32,22 @@ _COLUMNS = {
     "insured_id VARCHAR, cover VARCHAR, term_number INTEGER, birth_date DATE, sex VARCHAR, "
     "smoker VARCHAR, start_date DATE, last_day DATE, exit_date DATE, exit_reason VARCHAR, "
     "stated_exit_date DATE, stated_exit_reason VARCHAR, missing_at DATE, assumed_lapse_date DATE, "
-    f"loan_type VARCHAR, {_VERSION}, {_ORIGIN}",
+    f"loan_type VARCHAR, dimensions MAP(VARCHAR,VARCHAR), {_VERSION}, {_ORIGIN}",
     "cover_versions": f"cover_key BIGINT, valid_from DATE, {_VERSION}",
     "claims": "claim_key INTEGER, claim_id VARCHAR, cover_id INTEGER, scheme_id VARCHAR, "
     "cover VARCHAR, event_date DATE, reported_date DATE, end_date DATE, status VARCHAR, "
-    f"is_nil BOOLEAN, is_pending BOOLEAN, paid DOUBLE, reserve DOUBLE, {_ORIGIN}",
+    f"incurred_on DATE, is_nil BOOLEAN, is_pending BOOLEAN, paid DOUBLE, reserve DOUBLE, {_ORIGIN}",
     "claim_reserves": "claim_key INTEGER, reserve DOUBLE",
     "payments": "claim_key INTEGER, payment_date DATE, amount DOUBLE",
     "totals": "scheme_id VARCHAR, cover VARCHAR, month DATE, written_premium DOUBLE, "
     "refunds DOUBLE, claims_paid DOUBLE, claim_count DOUBLE, unearned_premium DOUBLE, "
     "claim_reserves DOUBLE, covers_in_force DOUBLE, delivered_in VARCHAR",
+    "budget": "period VARCHAR, stated_country VARCHAR, partner VARCHAR, scheme_id VARCHAR, "
+    f"earned_premium DOUBLE, claims_incurred DOUBLE, result DOUBLE, {_ORIGIN}",
     "claim_history": "scheme_id VARCHAR, from_month DATE, to_month DATE, paid DOUBLE, "
     "reserve_change DOUBLE",
+    "claims_at_year_ends": "scheme_id VARCHAR, year INTEGER, cover VARCHAR, month DATE, "
+    "paid DOUBLE, incurred DOUBLE",
     "premium_history": "scheme_id VARCHAR, month DATE, account VARCHAR, amount DOUBLE",
 }
 

@@ -1,5 +1,6 @@
 """One policy's calculation, from the kernels and the basis that the close used."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,15 +10,22 @@ from lossbook.accounts.charges import AMOUNTS
 from lossbook.close import Close
 from lossbook.contracts.arrays import Covers
 from lossbook.core.errors import LossbookError
+from lossbook.core.messages import listed
 from lossbook.projection import dated
-from lossbook.projection.actuals import past_flows
+from lossbook.projection.actuals import past_flows, premiums_only
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.projection.run_off import future_flows
 from lossbook.projection.trace import traced_flows
 from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.actuals.premiums import premiums_only
 from lossbook.steps.assumptions.basis import load_basis
+
+_COVER_KEYS = ["partner", "scheme_id", "insured_id", "cover"]
+_MONTHLY = [
+    *("exposure_years", "written_premium", "refunds", "earned_premium", "unearned_premium"),
+    *("clawback_premium", "age", "alive", "covered", "death_rate", "ended_rate", "lapse_rate"),
+    *("claim_count", "benefit", "months_paid", "claims_incurred"),
+]
 
 
 @dataclass(frozen=True)
@@ -37,13 +45,8 @@ def explain(
     """The month-by-month calculation of each cover of a policy."""
     rows = close.query("policy_covers", policy_id=policy_id, scheme_id=scheme_id, cover=cover)
     if rows.empty:
-        raise LossbookError(
-            f"The close of {close.month} has no such policy or cover.\nGive the identifier as in "
-            "the extract, with its leading zeros. If its row was rejected, it is under "
-            f"{close.book.rejects_folder(close.month)}."
-            + " If it ended long ago, it is anonymised."
-            * bool(close.settings.retention.anonymise_after_years)
-        )
+        remedy = _how_to_find(close, policy_id)
+        raise LossbookError(f"The close of {close.month} has no such policy or cover.\n{remedy}")
     portfolio = Portfolio.of(close)
     basis = load_basis(close)
     terms, rates = portfolio.terms, Rates.from_basis(basis, len(portfolio.cells))
@@ -72,6 +75,33 @@ def explain(
         actual = actual.assign(**actual.filter(AMOUNTS).mul(to_month_rate, axis=0))
         explanations.append(Explanation(facts, dated(actual), dated(run_off), versions))
     return explanations
+
+
+def months_table(explanations: Sequence[Explanation]) -> pd.DataFrame:
+    """A row per cover, block (`basis`) and month. Only the run-off has rates and claims."""
+    rows = pd.concat(
+        (
+            flows.assign(basis=basis, **{key: cover.facts[key] for key in _COVER_KEYS})
+            for cover in explanations
+            for basis, flows in (("actual", cover.actual), ("run_off", cover.run_off))
+        ),
+        ignore_index=True,
+    )
+    return rows.reindex(columns=[*_COVER_KEYS, "basis", "month", *_MONTHLY])
+
+
+def _how_to_find(close: Close, policy_id: str) -> str:
+    held = close.query("policy_covers", policy_id=policy_id, scheme_id=None, cover=None)
+    if len(held):
+        covers = (held["cover"] + " in scheme " + held["scheme_id"]).unique().tolist()
+        return f"That policy has {listed(covers, 12)}."
+    remedy = (
+        "Give the identifier as in the extract, with its leading zeros. If its row was rejected, "
+        f"it is under {close.book.rejects_folder(close.month)}."
+    )
+    if close.settings.retention.anonymise_after_years:
+        remedy += " If it ended long ago, it is anonymised."
+    return remedy
 
 
 def _with(flows: pd.DataFrame, changes: pd.DataFrame) -> pd.DataFrame:

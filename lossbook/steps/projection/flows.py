@@ -13,12 +13,12 @@ from lossbook.assumptions.basis import Basis
 from lossbook.close import Close
 from lossbook.core.arrays import Bools, Floats
 from lossbook.core.timescale import month_of, months_of
+from lossbook.projection.actuals import premiums_only
 from lossbook.projection.cluster import ProjectionJob, project_shards
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.projection.threads import add_flows
 from lossbook.steps.actuals.portfolio import Portfolio
-from lossbook.steps.actuals.premiums import premiums_only
 
 #: By block of business: actual, run_off or new_business.
 Flows = dict[str, pd.DataFrame]
@@ -33,7 +33,7 @@ def run_off_flows(
     portfolio: Portfolio, basis: Basis, levers: Levers | None = None, cells: Bools | None = None
 ) -> pd.DataFrame:
     """The projection of the covers already sold. `cells`, a mask, limits it to some cells."""
-    job = _job(portfolio, basis, levers)
+    job = projection_job(portfolio, basis, levers)
     parts = [project_shards(job, portfolio.in_force(cells), _scheduler(portfolio))]
     if changes := portfolio.premium_changes():
         parts.append(premiums_only(run_off_flows(changes, basis, levers, cells)))
@@ -50,7 +50,7 @@ def new_business_flows(
     """The projection of future sales, modelled on the last year's. See `sales_volumes`."""
     # With no year of sales planned, a year of zero volume still gives the frame its columns.
     volumes = volumes or [np.zeros(len(portfolio.cells))]
-    job = replace(_job(portfolio, basis, levers), volumes=volumes)
+    job = replace(projection_job(portfolio, basis, levers), volumes=volumes)
     return project_shards(job, portfolio.sold_last_year(cells), _scheduler(portfolio))
 
 
@@ -106,7 +106,9 @@ def policy_flows(close: Close) -> Flows:
     }
 
 
-def _job(portfolio: Portfolio, basis: Basis, levers: Levers | None) -> ProjectionJob:
+def projection_job(
+    portfolio: Portfolio, basis: Basis, levers: Levers | None = None
+) -> ProjectionJob:
     cells = len(portfolio.cells)
     rates = Rates.from_basis(basis, cells)
     return ProjectionJob(

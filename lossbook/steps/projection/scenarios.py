@@ -1,4 +1,4 @@
-"""A close under scenarios: all those of its settings, or one tried on a closed month."""
+"""A close under scenarios, and the results of those of its settings."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from lossbook.accounts.charges import with_charges
-from lossbook.accounts.lifetime import lifetime_results
-from lossbook.accounts.ratios import FLOWS, ratios_by, with_ratios
 from lossbook.assumptions.basis import WORKING_AGES, Basis
 from lossbook.close import Close
 from lossbook.core.arrays import Bools, Floats, quotient
 from lossbook.core.timescale import month_of
+from lossbook.language import ENGLISH, Language
 from lossbook.projection.scenarios import Stress, describe
 from lossbook.projection.threads import add_flows
 from lossbook.settings.scenarios import CENTRAL, Shock, resolve
@@ -113,58 +112,20 @@ class Scenarios:
 def write_scenarios(close: Close) -> None:
     defined = {CENTRAL: list[Shock]()} | resolve(close.settings.scenarios)
     for name, shocks in defined.items():
-        _require_known_scope(close, shocks, f"book.yaml, scenarios.{name}")
+        require_known_scope(close, shocks, f"book.yaml, scenarios.{name}")
     scenarios = Scenarios(close)
     results = [scenarios.query("scenario_results", s, scenario=name) for name, s in defined.items()]
     close.write("scenario_results", pd.concat(results, ignore_index=True))
-    changes = [describe(shocks) or "no change" for shocks in defined.values()]
-    close.write("scenarios", pd.DataFrame({"scenario": list(defined), "changes": changes}))
+    t = Language(close.settings.language)
+    described = [
+        (name, describe(shocks), None if t == ENGLISH else describe(shocks, t))
+        for name, shocks in defined.items()
+    ]
+    names = ["scenario", "changes", "local_changes"]
+    close.write("scenarios", pd.DataFrame(described, columns=names, dtype="str"))
 
 
-def what_if(close: Close, shocks: Sequence[Shock]) -> pd.DataFrame:
-    """Results before and after `shocks`: a row per partner, then one for the whole book.
-
-    The scenario's columns end in `_after`.
-    """
-    _require_known_scope(close, shocks, "The scenario")
-    scenarios = Scenarios(close)
-    before, after = (_by_partner(scenarios, applied) for applied in ([], shocks))
-    return before.merge(after, "left", on=["whole_book", "name"], suffixes=("", "_after"))
-
-
-def what_if_by_scheme(close: Close, shocks: Sequence[Shock]) -> pd.DataFrame:
-    """For the schemes that `shocks` name: the coming combined ratio and the lifetime result.
-
-    The scenario's columns end in `_after`.
-    """
-    scenarios, named = Scenarios(close), sorted({s for shock in shocks for s in shock.scheme_id})
-    first, scheme = scenarios.first_month, scenarios.portfolio.segments["scheme_id"].to_numpy()
-
-    def figures(applied: Sequence[Shock]) -> pd.DataFrame:
-        rows = scenarios.charged(applied).assign(scheme_id=lambda rows: scheme[rows["segment"]])
-        coming = ratios_by(rows[rows["month"].between(first, first + 11)], "scheme_id")
-        run_off = rows[rows["basis"] == "run_off"]
-        lifetime = lifetime_results(run_off, first, close.settings.accounts.discount)
-        ratios = coming.set_index("scheme_id")["combined_ratio"]
-        return pd.DataFrame({"combined_ratio": ratios, "lifetime_result": lifetime["result"]})
-
-    return figures([]).reindex(named).join(figures(shocks).add_suffix("_after"))
-
-
-def _by_partner(scenarios: Scenarios, shocks: Sequence[Shock]) -> pd.DataFrame:
-    """The ratios of the next twelve months, and the result of all the months projected."""
-    flows = scenarios.query("what_if", shocks, first_month=scenarios.first_month, flows=FLOWS)
-    key = ["whole_book", "name"]
-    coming = with_ratios(flows[flows["coming"]]).rename(columns={"earned_premium": "premium"})
-    rows = ratios_by(flows, *key)[[*key, "result"]].merge(
-        coming[[*key, "premium", "loss_ratio", "combined_ratio"]], "left", on=key
-    )
-    if rows.empty:
-        rows = rows.reindex([0]).assign(whole_book=True, name="Whole book")
-    return rows.sort_values(["whole_book", "premium", "name"], ascending=[True, False, True])
-
-
-def _require_known_scope(close: Close, shocks: Sequence[Shock], where: str) -> None:
+def require_known_scope(close: Close, shocks: Sequence[Shock], where: str) -> None:
     """Refuse an unknown name: a misspelt partner would give a scenario that changes nothing."""
     for shock in shocks:
         for column in ("country", "partner", "scheme_id"):

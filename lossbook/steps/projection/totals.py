@@ -20,7 +20,7 @@ _COLUMNS = ["segment", "month", *MEASURES, "ibnr"]
 
 
 def write_totals_flows(close: Close) -> list[Finding]:
-    """Write `totals_flows`: as reported, then projected to the end of next year.
+    """Write `totals_flows`: as reported, then projected until next year ends, fiscal and calendar.
 
     The months up to the close that a late scheme has not reported are projected too, and their
     claims are IBNR.
@@ -28,12 +28,13 @@ def write_totals_flows(close: Close) -> list[Finding]:
     reported, now = numbered(close.query("reported_totals")), month_of(close.valuation_date)
     parts, methods = [reported.reindex(columns=_COLUMNS, fill_value=0.0)], []
     if len(reported):
+        horizon = max(now // 12 * 12 + 23, close.fiscal_year[-1] + 12)
         peers, schemes = _peers(close), close.read("deliveries").set_index("scheme_id")
         for (scheme, cover), rows in reported[~reported["is_opening"]].groupby(
             ["scheme_id", "cover"]
         ):
             country, ended_on = schemes.loc[scheme, ["country", "ended_on"]]
-            until = now // 12 * 12 + 23 if pd.isna(ended_on) else int(months_of(ended_on))
+            until = horizon if pd.isna(ended_on) else int(months_of(ended_on))
             flows, method = _projected(close, rows, until, _peer_ratio(peers, cover, country))
             is_past = flows["month"] <= now
             parts.append(flows.assign(ibnr=flows["claims_incurred"].where(is_past, 0)))

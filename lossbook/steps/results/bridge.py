@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import pandas as pd
 
@@ -32,7 +33,8 @@ def write_bridge(close: Close) -> list[Finding]:
             steps, past = _steps(Bridge(close, previous))
         else:
             steps = past = _no_steps(close)
-    values = {"previous_month": previous and previous.month, "flows": FLOWS}
+    values: dict[str, Any] = {"previous_month": previous and previous.month, "flows": FLOWS}
+    values |= {"year": close.fiscal_year[-1] // 12, "year_opens": close.fiscal_year[0]}
     with close.viewing("past_steps", with_ratios(past)):
         close.build("prior_years", **values)
         restated = close.query("restated_by_step", currency=close.settings.currency, **values)
@@ -74,11 +76,11 @@ def _previous_close(close: Close) -> Iterator[Close | None]:
 
 
 def _steps(bridge: Bridge) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """What each step changes: in the year's flows, and in the actuals of each past month.
+    """What each step changes: in the fiscal year's flows, and in the actuals of each past month.
 
     The year's opening and closing are as published.
     """
-    year = bridge.close.valuation_date.year
+    first, *_, last = bridge.close.fiscal_year
     labels = bridge.segments.groupby(_GRAIN).head(1).drop(columns="segment").set_index(_GRAIN)
 
     def totals(rows: pd.DataFrame, *more: str) -> pd.DataFrame:
@@ -86,20 +88,23 @@ def _steps(bridge: Bridge) -> tuple[pd.DataFrame, pd.DataFrame]:
         return rows.groupby([*(keys[key] for key in _GRAIN), *more])[FLOWS].sum()
 
     def of_year(rows: pd.DataFrame) -> pd.DataFrame:
-        return totals(rows[rows["month"] // 12 == year]).reindex(labels.index, fill_value=0.0)
+        return totals(rows[rows["month"].between(first, last)]).reindex(
+            labels.index, fill_value=0.0
+        )
 
     def of_past(rows: pd.DataFrame) -> pd.DataFrame:
         return totals(rows[rows["basis"] == "actual"], "month")
 
     def published(close: Close) -> pd.DataFrame:
-        rows = close.execute("FROM segment_performance WHERE year(month) <= $year", year=year).df()
+        sql = "FROM segment_performance WHERE 12 * year(month) + month(month) - 1 <= $last"
+        rows = close.execute(sql, last=last).df()
         return rows.assign(month=months_of(rows["month"]))
 
     opening = bridge.renumbered(published(bridge.previous))
     before, past_before = of_year(opening), of_past(opening)
     steps, past_steps = {"opening": before}, {}
     for step, state in bridge.states():
-        flows = {block: rows[rows["month"] // 12 <= year] for block, rows in state.flows.items()}
+        flows = {block: rows[rows["month"] <= last] for block, rows in state.flows.items()}
         charged = with_charges(flows, state.terms, state.accounts)
         after, past_after = of_year(charged), of_past(charged)
         steps[step], past_steps[step] = after - before, past_after.sub(past_before, fill_value=0)

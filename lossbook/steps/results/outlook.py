@@ -1,10 +1,20 @@
-"""The `outlook` of a close: 90% ranges for its calendar year and for the next twelve months."""
+"""The `outlook` of a close: 90% ranges for its fiscal year and for the next twelve months."""
+
+from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
 from lossbook.accounts.charges import Columns, charged_pieces, stacked
-from lossbook.accounts.outlook import SPANS, draw_claims, extra_profit_share, ranges, total_by
+from lossbook.accounts.outlook import (
+    Span,
+    draw_claims,
+    extra_profit_share,
+    ranges,
+    spans_of,
+    total_by,
+)
 from lossbook.accounts.profit_share import ShareAccounts, portion
 from lossbook.accounts.ratios import FLOWS, costs, result_before_profit_share
 from lossbook.accounts.terms import ChargeTerms
@@ -15,19 +25,23 @@ from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.projection.flows import central_flows
 from lossbook.steps.results.uncertainty import claim_risks
 
-_SPANS_OF = {"year": ("past", "rest"), "next_12_months": ("rest", "next")}
-
 
 def write_outlook(close: Close) -> None:
-    settings, risks = close.settings, claim_risks(close)
-    changes = draw_claims(risks, np.random.default_rng([settings.seed, 15]))
+    settings, now, year = close.settings, month_of(close.valuation_date), close.fiscal_year
+    months_of_period, spans = (
+        {"year": year, "next_12_months": range(now + 1, now + 13)},
+        spans_of(year, now),
+    )
+    risks, unknown = claim_risks(close, spans)
+    changes = draw_claims(risks, unknown, spans, now, np.random.default_rng([settings.seed, 15]))
     # Expenses that go by claim cost follow it.
     loading = 1 + settings.accounts.expenses.share_of_claims
-    shared = _profit_share(close, risks, {s: -loading * c for s, c in changes.items()})
-    periods, rows = close.query("outlook_periods", flows=FLOWS), []
+    results = [-loading * change for change in changes]
+    shared = _profit_share(close, risks, spans, results, months_of_period)
+    periods, rows = close.query("outlook_periods", flows=FLOWS, first=year[0], last=year[-1]), []
     for period, schemes in periods.groupby("period", sort=False):
         number = pd.Index(schemes["scheme_id"]).get_indexer
-        drawn = np.add(*(changes[span] for span in _SPANS_OF[str(period)]))
+        drawn = _total_in(months_of_period[str(period)], spans, changes)
         claims = total_by(number(risks["scheme_id"]), len(schemes), drawn)
         extra = loading * claims + shared[str(period)].loc[schemes["scheme_id"]].to_numpy()
         mean = schemes["claims_incurred"].to_numpy(float)
@@ -41,31 +55,39 @@ def write_outlook(close: Close) -> None:
     close.write("outlook", pd.concat(rows, ignore_index=True))
 
 
+def _total_in(months: range, spans: Sequence[Span], by_span: Sequence[Floats]) -> Floats:
+    return reduce(
+        np.add, (x for span, x in zip(spans, by_span, strict=True) if span.first in months)
+    )
+
+
 def _profit_share(
-    close: Close, risks: pd.DataFrame, results: dict[str, Floats]
+    close: Close,
+    risks: pd.DataFrame,
+    spans: Sequence[Span],
+    results: Sequence[Floats],
+    periods: dict[str, range],
 ) -> dict[str, pd.DataFrame]:
     """By period, what the drawn `results` add to profit share, by scheme_id and draw."""
     terms, accounts = Portfolio.of(close).charge_terms, close.settings.accounts
-    now = month_of(close.valuation_date)
-    ends = dict(zip(SPANS, (now, now // 12 * 12 + 11, now + 12), strict=True))
-    flows = {block: f[f["month"] <= now + 12] for block, f in central_flows(close).items()}
+    ends = np.array([span.last for span in spans])
+    flows = {block: f[f["month"] <= ends[-1]] for block, f in central_flows(close).items()}
     pieces = charged_pieces(stacked(flows), terms, accounts)
-    months = np.append(pieces["month"], list(ends.values()))
-    grid = ShareAccounts(months, terms, accounts.carry_losses_forward)
+    grid = ShareAccounts(np.append(pieces["month"], ends), terms, accounts.carry_losses_forward)
     balances = grid.balances(grid.totals(pieces, result_before_profit_share(pieces)))
-    changes = {}
-    for span, month in ends.items():
+    changes = []
+    for month, result in zip(ends, results, strict=True):
         row, period, _ = terms.split_months(risks["segment"].to_numpy(), np.full(len(risks), month))
         account = terms.periods["account"].to_numpy()[period]
         is_last = np.diff(row, append=len(risks)) > 0
-        changes[span] = total_by(account[is_last], len(balances), results[span])
-    at_ends = {span: balances[:, [month - grid.january]] for span, month in ends.items()}
-    extra = extra_profit_share(at_ends, changes, grid.rates, grid.carry)
-    months_in = {
-        "year": pieces["month"] // 12 == now // 12,
-        "next_12_months": pieces["month"] > now,
+        changes.append(total_by(account[is_last], len(balances), result))
+    at_ends = balances[:, ends - grid.january]
+    extra = extra_profit_share(spans, at_ends, changes, grid.rates, grid.carry)
+    return {
+        period: _portions(terms, pieces, np.isin(pieces["month"], months))
+        @ _total_in(months, spans, extra)
+        for period, months in periods.items()
     }
-    return {period: _portions(terms, pieces, months_in[period]) @ extra[period] for period in extra}
 
 
 def _portions(terms: ChargeTerms, pieces: Columns, among: Bools) -> pd.DataFrame:

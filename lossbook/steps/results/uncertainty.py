@@ -1,12 +1,15 @@
 """What is still unknown of a close's claims, and how well its rates and costs are known."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from lossbook.accounts.outlook import SPANS
+from lossbook.accounts.outlook import Span, Unknown
 from lossbook.close import Close
-from lossbook.core.arrays import quotient
+from lossbook.core.arrays import Bools, quotient
 from lossbook.core.codes import MONTHLY_COVERS
+from lossbook.core.timescale import month_of
 from lossbook.credibility.country import PRIOR_LOG_SD
 from lossbook.credibility.year_effects import OTHER_VOLATILITY, USUAL_VOLATILITY, volatility
 from lossbook.projection.totals import LOSS_RATIO_SPREAD, MIN_MONTHS
@@ -19,9 +22,17 @@ _FITTED = ["buhlmann_straub", "jewell", "hachemeister"]
 _USUAL_DURATION_VARIANCE, _PRIOR_CLAIMS = 0.8, 20
 
 
-def claim_risks(close: Close) -> pd.DataFrame:
-    """A row per segment with claims still unknown, as `draw_claims` takes them."""
-    risks = close.query("outlook_risks", monthly=list(MONTHLY_COVERS))
+def claim_risks(close: Close, spans: Sequence[Span]) -> tuple[pd.DataFrame, Unknown]:
+    """A row per segment with claims still unknown, and those, as `draw_claims` takes them."""
+    with close.viewing("spans", pd.DataFrame(spans)):
+        by_span = close.query("outlook_spans")
+    with close.viewing("unknown_claims", by_span):
+        risks = close.query("outlook_risks", monthly=list(MONTHLY_COVERS))
+    grid = pd.MultiIndex.from_product([risks["segment"], [span.first for span in spans]])
+    by_span = by_span.set_index(["segment", "first"]).reindex(grid, fill_value=0.0)
+    unknown = Unknown(
+        *(np.array(by_span[name], float).reshape(-1, len(spans)) for name in Unknown._fields)
+    )
     risks = risks.merge(_rate_errors(close), "left", _KEY).merge(_year_effects(close), "left")
     paid = _payout_variances(close, risks)
     risks["size_variance"] = risks["benefit_moment"] * (1 + paid["variance"]) - 1
@@ -29,10 +40,10 @@ def claim_risks(close: Close) -> pd.DataFrame:
     # The mean cost is known as well as the claims show it, and the rate as the years do.
     of_years = risks["volatility"] ** 2 / risks["years"]
     risks["cover_error"] = np.sqrt(paid["variance"] / (paid["claims"] + _PRIOR_CLAIMS) + of_years)
-    _fill_from_totals(close, risks)
-    return risks.fillna(
-        dict.fromkeys(["scheme_error", "country_error", "cover_error", "volatility"], 0)
-    )
+    is_to_come = np.array([span.first > month_of(close.valuation_date) for span in spans])
+    _fill_from_totals(close, risks, unknown, is_to_come)
+    errors = ["scheme_error", "country_error", "cover_error", "volatility"]
+    return risks.fillna(dict.fromkeys(errors, 0)), unknown
 
 
 def _rate_errors(close: Close) -> pd.DataFrame:
@@ -109,18 +120,17 @@ def _payout_variances(close: Close, risks: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({"variance": variance.to_numpy(float), "claims": of_cover})
 
 
-def _fill_from_totals(close: Close, risks: pd.DataFrame) -> None:
+def _fill_from_totals(
+    close: Close, risks: pd.DataFrame, unknown: Unknown, is_to_come: Bools
+) -> None:
     """A scheme known by its totals has as many equal claims as its months' swings imply."""
     months = close.query("swings_in_totals")
     for row in months.itertuples():
         own = (risks["scheme_id"] == row.scheme_id) & (risks["cover"] == row.cover)
-        yearly = risks.loc[own, ["rest_cost", "next_cost"]].sum(axis=1)
+        yearly = unknown.cost[own][:, is_to_come].sum()
         is_measured = row.months >= MIN_MONTHS and row.mean > 0
-        size = max(row.variance / row.mean, row.mean / 1e6) if is_measured else yearly.sum() / 12
-        for span in SPANS:
-            risks.loc[own, f"{span}_count"] = quotient(
-                risks.loc[own, f"{span}_cost"].to_numpy(), size
-            )
+        size = max(row.variance / row.mean, row.mean / 1e6) if is_measured else yearly / 12
+        unknown.claim_count[own] = quotient(unknown.cost[own], size)
         claims = row.months * row.mean / size if is_measured else 0
         risks.loc[own, ["size_variance", "country_error"]] = 0.0
         risks.loc[own, "scheme_error"] = (claims + LOSS_RATIO_SPREAD**-2) ** -0.5

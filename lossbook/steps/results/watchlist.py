@@ -4,6 +4,7 @@ from lossbook.accounts.ratios import FLOWS, MIN_PREMIUM, with_ratios
 from lossbook.accounts.watchlist import rank_schemes
 from lossbook.actual_expected import actual_to_expected
 from lossbook.close import Close
+from lossbook.language import Language
 from lossbook.steps.results.adequacy import coming_year
 
 
@@ -20,5 +21,8 @@ def write_watchlist(close: Close) -> None:
         schemes = close.query("watchlist_facts", min_premium=MIN_PREMIUM)
     drifts = close.query("claim_drifts", years=close.settings.credibility.years)
     drifts = drifts.join(actual_to_expected(drifts["actual_count"], drifts["expected_count"]))
-    next_year = close.valuation_date.year + 1
-    close.write("watchlist", rank_schemes(schemes, drifts, close.settings.thresholds, next_year))
+    next_year, settings = close.valuation_date.year + 1, close.settings
+    language = Language(settings.language)
+    close.write(
+        "watchlist", rank_schemes(schemes, drifts, settings.thresholds, next_year, language)
+    )

@@ -18,6 +18,7 @@ from lossbook.steps.projection.flows import new_business_flows, run_off_flows, s
 from lossbook.steps.studies.population import Population
 from lossbook.steps.studies.reinsurance_years import ComingYear
 from lossbook.studies.reinsurance.claim_years import MONTHS
+from lossbook.studies.reinsurance.copulas import HOW_TO_INSTALL, NOT_INSTALLED, has_copulas
 from lossbook.studies.reinsurance.need import DisabilityStress, stress_disability
 from lossbook.studies.reinsurance.treaties import BAD_YEAR_PROBABILITY, price_treaties
 
@@ -103,7 +104,7 @@ def _stress(year: ComingYear, partner: str) -> tuple[DisabilityStress | None, in
     rows, by_age = year.experience, year.risks[partner].disability
     experience = rows[(rows["partner"] == partner) & (rows["cover"] == "disability")]
     claims = round(experience["claims"].sum())
-    if not by_age["cost"].sum() > 0:
+    if not (by_age["cost"].sum() > 0 and has_copulas()):
         return None, claims
     insured = by_age.assign(claim_cost=by_age["cost"] / by_age["count"]).reset_index()
     settings = year.population.close.settings.studies.reinsurance
@@ -129,6 +130,8 @@ def _verdict(row: dict[str, Any], stressed: DisabilityStress | None) -> dict[str
 
 def _findings(close: Close, need: pd.DataFrame) -> list[Finding]:
     least = close.settings.studies.reinsurance.min_claims
+    simulated = need[need["method"] == "poisson_gamma"]
+    is_unfitted = (simulated["observed_claims"] >= least) & (not has_copulas())
     findings = [
         Finding(
             "studies",
@@ -138,8 +141,15 @@ def _findings(close: Close, need: pd.DataFrame) -> list[Finding]:
             + " for a regression on age. Its stressed cost is the Poisson-gamma 1-in-200.",
             row_count=row.observed_claims,
         )
-        for row in need[need["method"] == "poisson_gamma"].itertuples()
+        for row in simulated[~is_unfitted].itertuples()
     ]
+    if is_unfitted.any():
+        message = (
+            f"{NOT_INSTALLED}. So the stressed cost of "
+            f"{listed(simulated['partner'][is_unfitted].tolist())} is the Poisson-gamma 1-in-200, "
+            f"and the verdict may differ from a copula's. {HOW_TO_INSTALL}"
+        )
+        findings.insert(0, Finding("studies", "reinsurance_no_copulas", message))
     return findings + [
         Finding(
             "studies",

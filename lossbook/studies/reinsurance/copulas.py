@@ -1,12 +1,14 @@
 """Stressed incidence by age, from a copula of age and incidence on each regression piece."""
 
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lossbook.core.arrays import Floats
+from lossbook.core.errors import LossbookError
 from lossbook.studies.reinsurance.piecewise_fit import PiecewiseLine
 
 #: The Archimedean families are also tried rotated by 90, 180 and 270 degrees. Joe's is left out:
@@ -19,6 +21,15 @@ FAMILIES = {
     "gumbel": "gumbel",
     "frank": "frank",
 }
+NOT_INSTALLED = "The copulas need the package pyvinecopulib, which is not installed"
+HOW_TO_INSTALL = (
+    "It has no wheel for Linux on ARM: build it there with `pip install pyvinecopulib`, which "
+    "needs a C++ compiler, or use an x86-64 machine."
+)
+
+
+def has_copulas() -> bool:
+    return find_spec("pyvinecopulib") is not None
 
 
 @dataclass(frozen=True)
@@ -39,6 +50,8 @@ class Copula:
 
 def fit_copula(first: Floats, second: Floats) -> Copula:
     """The family with the lowest AIC, fitted to the ranks by maximum likelihood."""
+    if not has_copulas():
+        raise LossbookError(f"{NOT_INSTALLED}.\n{HOW_TO_INSTALL}")
     import pyvinecopulib as pv
 
     ranks = pd.DataFrame({"first": first, "second": second}).rank() / (len(first) + 1)
