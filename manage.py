@@ -45,8 +45,8 @@ def main(command: str = "", *arguments: str) -> int:
     if command not in COMMANDS:
         print(__doc__, file=sys.stderr)
         return 2
-    if sys.version_info < (3, 11):  # noqa: UP036
-        sys.exit("Lossbook needs Python 3.11 or later.")
+    if not (3, 11) <= sys.version_info < (3, 15):
+        sys.exit("Lossbook needs Python 3.11 to 3.14.")
     install("." if command == "demo" else DEVELOPMENT)
     folder = None if command == "demo" else ROOT
     return subprocess.call([PYTHON, *COMMANDS[command], *arguments], cwd=folder)

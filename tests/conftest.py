@@ -4,9 +4,11 @@ import shutil
 from pathlib import Path
 from unittest import mock
 
+import duckdb
 import pytest
 from filelock import FileLock
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 from lossbook.book import Book
 from orchestration.cli import main
@@ -25,7 +27,10 @@ REPOSITORY = Path(__file__).resolve().parent.parent
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    items.sort(key=lambda item: item.path.parent.name == "demo")  # time for .ci/run to close it
+    # This gives .ci/run time to compile the kernels, and then to close the demo.
+    on_demo = {item.path for item in items if "demo_book" in getattr(item, "fixturenames", ())}
+    first = ("extracts", "quality")
+    items.sort(key=lambda item: (item.path in on_demo, item.path.parent.name not in first))
     for item in items:
         if isinstance(item, pytest.DoctestItem):
             item.add_marker("quick")
@@ -81,5 +86,7 @@ def take_shortcuts():
     with (
         mock.patch.object(expectations, "batch_definition", shortcuts.remembering_batches),
         mock.patch.object(instance, "book_instance", shortcuts.no_history),
+        mock.patch.object(duckdb, "connect", shortcuts.connect_on_one_thread),
+        threadpool_limits(1),
     ):
         yield

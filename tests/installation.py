@@ -78,15 +78,19 @@ def use_every_command(installed):
     lossbook("what-if", BOOK, "--lapse", "+10%")
     lossbook("explain", BOOK, first_policy(book / "closes" / month / "close.duckdb"))
     lossbook("sign-off", BOOK, "--month", month)
+    lossbook("statement", BOOK, "--partner", "Prestalba", "--language", "fr", "--out", "relevés")
+    [page] = (installed.folder / "relevés").glob("*.html")
+    assert "Primes acquises" in page.read_text(encoding="utf-8")
+    lossbook("export-suites", BOOK, "--out", "suites")
     lossbook("study", "reinsurance", BOOK)
     lossbook("publish", BOOK)
     assert "signed off" in lossbook("status", BOOK)
     assert "close.duckdb" in lossbook("purge", BOOK, "--before", month, "--dry-run")
     shutil.copytree(book / "extracts", installed.folder / "nouveau livre" / "extracts")
     lossbook("init", "nouveau livre")
-    shutil.copy(REPOSITORY / "examples" / "tender.yaml", installed.folder)
-    lossbook("price", "tender.yaml")
+    assert "Banque Valmorin" in lossbook("price", "tender.yaml", "--example")
     lossbook("ui", "--help")  # it does not end: the tests start and stop it
+    lossbook("serve", "--help")  # nor does this: see services.py
     assert (book / "closes" / "dagster" / "workspace.yaml").exists()
 
     modules = (installed.library / "orchestration" / "commands").glob("[a-z]*.py")

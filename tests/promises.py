@@ -30,6 +30,8 @@ def _library(line, today):
     found = [now.partition("(")[2] for now in today if now.partition("(")[0] == name]
     if not found or not old or not found[0]:
         return found[:1] == [old]
+    if not _catch_alls(old) <= _catch_alls(found[0]):
+        return False
     (old_order, old_defaults), (order, defaults) = _parameters(old), _parameters(found[0])
     return (
         order[: len(old_order)] == old_order
@@ -39,6 +41,11 @@ def _library(line, today):
         )
         and all(defaults[key] is not None for key in defaults.keys() - old_defaults.keys())
     )
+
+
+def _catch_alls(text):
+    """The stars of `*args` and of `**keywords`, where the parameters have them."""
+    return set(re.findall(r"(\*+)\w", text))
 
 
 def _parameters(text):

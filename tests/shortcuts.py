@@ -49,6 +49,8 @@ class _RememberingBatch:
         return repr(expectation.dict(exclude={"id", "column"})), str(values.dtype), content
 
     def validate(self, suite, **options):
+        if not hasattr(suite, "expectations"):  # one of a user's own, which is always evaluated
+            return batch_definition().get_batch({"dataframe": self.rows}).validate(suite, **options)
         questions = {e.column: self.question(e) for e in suite.expectations}
         new = {q: e for e in suite.expectations if (q := questions[e.column]) not in _verdicts}
         if new:
@@ -67,6 +69,13 @@ class _RememberingBatch:
         )
 
 
+def connect_on_one_thread(*arguments, **options):
+    """In place of `duckdb.connect`: the tests' workers already have a core each."""
+    if "config" in options:  # only Lossbook's own connections have one
+        options["config"] = options["config"] | {"threads": 1}
+    return _connect(*arguments, **options)
+
+
 def connect_by_attaching(path=":memory:", read_only=False, **options):
     """In place of `duckdb.connect`, which takes 25 ms to start an engine where attaching takes 1.
 
@@ -74,12 +83,12 @@ def connect_by_attaching(path=":memory:", read_only=False, **options):
     refusal comes from the real function.
     """
     if read_only and options:
-        engine = _idle_engines.pop() if _idle_engines else _connect(**options)
+        engine = _idle_engines.pop() if _idle_engines else connect_on_one_thread(**options)
         try:
             return _Attached(engine, path)
         except duckdb.Error:
             engine.close()
-    return _connect(path, read_only, **options)
+    return connect_on_one_thread(path, read_only, **options)
 
 
 class _Attached:

@@ -150,5 +150,6 @@ def _missing(book: Book, month: str, settings: "Settings") -> Iterator[str]:
         yield "Some files cannot be told apart or read: see `lossbook check`."
     elif earlier:
         for kind, count in (file_counts(book, earlier, settings) or {}).items():
-            if kind not in missing and counts.get(kind, 0) < count:
+            # A budget is sent once.
+            if kind not in (*missing, "budget") and counts.get(kind, 0) < count:
                 yield f"Files of {kind}: {counts.get(kind, 0)}, where {earlier} had {count}."

@@ -16,7 +16,6 @@ from orchestration.defs.timetable import timetable_mistake
 from quality.checks import check_extracts
 from quality.findings import place
 from quality.movements import trace_movements
-from quality.rules import RULES
 
 _HEADINGS = {
     "warning": ("Warning", "yellow"),
@@ -107,10 +106,10 @@ def _show_findings(close: Close, rows_shown: int) -> None:
             statement("failure_examples"), extract=extract, rule=name, rows=rows_shown
         ).fetchall()
         if examples:
-            rule = RULES[extract][name]
-            is_usual = message.endswith(rule.remedy)  # or else a more exact cause is known
-            say(f"  {rule.statement}. {rule.remedy}" if is_usual else f"  {message}")
-            for file, line, column, value in examples:
+            *_, problem, remedy = examples[0]
+            is_usual = message.endswith(remedy)  # or else a more exact cause is known
+            say(f"  {problem[0].upper()}{problem[1:]}. {remedy}" if is_usual else f"  {message}")
+            for file, line, column, value, *_ in examples:
                 shown = "blank" if value is None else f'"{value[:_LONGEST_VALUE]}"'
                 say_item(place(file, line, column) + (f": {shown}" if column else ""))
         else:

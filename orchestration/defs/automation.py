@@ -142,6 +142,7 @@ def _request_close(
     # settings change, and a killed one once more.
     status = month_status(book, month, None, None)
     others = [book.settings_file, *files_in(book.root / "tables").values()]
+    others += book.suite_files().values()
     given = "" if status.signature else str([stamp(path) for path in others if path.exists()])
     killed = " again" if status.state == "interrupted" else ""
     key = f"{month} {seen.signature} {sha256(given)[:16]}{killed}"

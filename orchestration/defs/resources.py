@@ -8,6 +8,7 @@ from assets.declaration import Supervise
 from lossbook.book import Book
 from lossbook.close import Close
 from orchestration.defs.jobs import MONTH_TAG, PUBLISH_JOB
+from orchestration.defs.partitions import require_earlier_months
 from orchestration.run.graph import asset_graph
 from orchestration.run.supervision import Observer, Supervisor
 
@@ -26,6 +27,8 @@ def build_resources(book: Book, observer: Observer) -> dict[str, object]:
         run = context.run
         if run is None or MONTH_TAG not in run.tags:
             raise dg.Failure("A run closes one month: choose a partition, or launch a backfill.")
+        assert context.instance
+        require_earlier_months(context.instance, run)
         supervisor = Supervisor(book, run.tags[MONTH_TAG], _steps(run), observer)
         with supervisor.opened(
             restate=context.resource_config["restate"], as_finished=run.job_name == PUBLISH_JOB

@@ -1,4 +1,4 @@
-# This book's Dagster instance. Lossbook writes the file once, and leaves your changes alone.
+# This book's Dagster instance. Lossbook may add a setting, and leaves yours alone.
 telemetry:
   enabled: false
 nux:

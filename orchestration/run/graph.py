@@ -8,7 +8,7 @@ import dagster as dg
 import assets
 from assets.declaration import READS, WRITES
 
-MARTS = "marts"
+EXTRACTS, MARTS = "extracts", "marts"
 STUDY = "_study"
 
 

@@ -25,7 +25,7 @@ from lossbook.close import Close
 from lossbook.close.opening import open_close, open_finished
 from lossbook.core.errors import LossbookError
 from orchestration.run.failures import BlockedError, explained, redacted_message
-from orchestration.run.graph import MARTS, asset_graph
+from orchestration.run.graph import EXTRACTS, MARTS, asset_graph
 from orchestration.run.protection import require_replaceable
 from orchestration.run.recovery import recover
 from orchestration.run.serious_warnings import is_serious
@@ -113,7 +113,7 @@ class Supervisor:
         if first_publication:
             self._notify_of_serious_warnings()
         self.waiting.discard(name)
-        if name == "extracts":
+        if name == EXTRACTS:
             require_inputs_as_read(close)
         if blocked := self._blocked_by({name}):
             if not result.check_results:

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from lossbook.book import files
+from lossbook.book import Book, files
 from tests.books import MONTH
 from tests.operations.toy import (
     deliver,
@@ -24,6 +25,8 @@ from tests.operations.toy import (
     held,
     lossbook,
     published,
+    sign,
+    standing,
     start,
 )
 
@@ -48,6 +51,28 @@ def test_a_kill_at_any_rename_leaves_each_output_whole_and_the_next_run_recovers
         assert figures(closed) == everywhere(new)
     assert litter(closed) == []
     assert mixtures == {0, 1, 2, 3, 4}
+
+
+def test_a_kill_at_any_rename_of_a_sign_off_leaves_it_signed_or_not_and_is_mended(closed, tmp_path):
+    states = set()
+    for number in itertools.count(1):
+        book = Book(shutil.copytree(closed.root, tmp_path / str(number)))
+        arguments, kill = ("--month", MONTH, "--by", "Zoë"), partial(die_before_rename, number)
+        if finished(start("sign-off", book, *arguments, before=kill)) == 0:
+            break
+        reports, copy = book.reports_folder(MONTH), book.signed_folder(MONTH) / "1"
+        in_marts = published(book, "SELECT signed_off_by FROM closes") == [("Zoë",)]
+        states.add((is_signed := copy.exists(), in_marts, standing(reports).startswith("Signed")))
+        assert figures(book) == everywhere(10)
+
+        if not is_signed or number % 2:  # either command completes it
+            assert lossbook("run", book) == 0
+            assert standing(reports).startswith("Signed" if is_signed else "Draft")
+        assert sign(book, "Zoë") == is_signed
+        assert standing(reports) == standing(copy / "reports") == "Signed by Zoë, revision 1"
+        assert lossbook("status", book, "--verify") == 0
+        assert litter(book) == []
+    assert states == {(0, 0, 0), (1, 0, 0), (1, 1, 0), (1, 1, 1)}
 
 
 def die_between_the_two_renames_of_a_folder():
@@ -172,8 +197,8 @@ def test_an_analyst_with_the_marts_open_never_blocks_a_close(closed, status, rea
     assert figures(closed) == everywhere(20)
 
 
-@pytest.mark.parametrize("name", ["marts.duckdb", "close.duckdb", MONTH])
-def test_where_the_system_forbids_a_swap_the_close_waits_ready(closed, capsys, monkeypatch, name):
+@contextlib.contextmanager
+def open_on_windows(name):
     """Windows renames no file that is open, nor a folder that holds one."""
     replace = Path.replace
 
@@ -184,10 +209,31 @@ def test_where_the_system_forbids_a_swap_the_close_waits_ready(closed, capsys, m
             else replace(source, target)
         )
 
-    with monkeypatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Path, "replace", as_on_windows)
         patch.setattr(files, "_exchange", lambda *_: False)
         patch.setattr(files, "_RETRY_SECONDS", ())
+        yield
+
+
+@pytest.mark.parametrize("name", ["marts.duckdb", MONTH])
+def test_a_file_left_open_delays_only_the_showing_of_a_signature(closed, capsys, status, name):
+    with open_on_windows(name):
+        assert sign(closed, "Zoë") == 1
+    message = capsys.readouterr().err
+    assert f"{name} is open in another program" in message
+    assert f"{MONTH} is signed off by Zoë" in message
+    assert figures(closed) == everywhere(10)
+    assert status(closed).startswith("ready to publish")
+
+    assert lossbook("publish", closed) == 0
+    assert standing(closed.reports_folder(MONTH)) == "Signed by Zoë, revision 1"
+    assert status(closed).startswith("signed off")
+
+
+@pytest.mark.parametrize("name", ["marts.duckdb", "close.duckdb", MONTH])
+def test_where_the_system_forbids_a_swap_the_close_waits_ready(closed, capsys, name):
+    with open_on_windows(name):
         assert lossbook("run", deliver(closed, 20)) == 1
     message = capsys.readouterr().err
     assert f"{name} is open in another program" in message

@@ -158,10 +158,12 @@ def test_the_stages_name_the_assets_modules_and_the_folders_of_steps_sql_and_tes
     assert folders("sql") == stages | {"close"}
     assert stages <= folders("tests")
     assert folders("tests") - stages - folders("lossbook") == {
+        "analysis",
         "cases",
         "operations",
         "pinned",
         "released",
+        "statements",
     }
 
 

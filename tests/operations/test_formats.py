@@ -31,8 +31,8 @@ def test_a_column_that_the_catalogue_gains_is_empty_for_earlier_closes(closed):
     marts()["growth"] = replace(marts()["growth"], columns=(*marts()["growth"].columns, added))
     assert lossbook("publish", closed, "--month", MONTH) == 0
     assert published(closed, "FROM growth") == [(MONTH, 10, None)]
-    comment = "SELECT comment FROM duckdb_columns() WHERE column_name = 'extra'"
-    assert published(closed, comment) == [("It's new.",)]
+    comment = "SELECT schema_name, comment FROM duckdb_columns() WHERE column_name = 'extra'"
+    assert dict(published(closed, comment)) == {"main": "It's new.", "latest": "It's new."}
     assert "extra" in pd.read_parquet(closed.parquet_folder / "growth")
 
 

@@ -2,7 +2,6 @@
 
 import contextlib
 import csv
-import json
 import os
 import re
 import shutil
@@ -14,8 +13,8 @@ import sys
 import time
 import zipfile
 from types import SimpleNamespace
-from urllib.request import ProxyHandler, Request, build_opener
 
+import dagster as dg
 import duckdb
 import pandas as pd
 import psutil
@@ -24,7 +23,9 @@ from plotly.offline import get_plotlyjs
 
 from lossbook.close.database import literal
 from orchestration.cli import main
+from orchestration.run.instance import book_instance
 from tests.books import MONTH, SMALL_BOOK, copy_book, query, write_book
+from tests.operations.webserver import ask
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
 
@@ -136,14 +137,19 @@ def test_a_ledger_break_above_the_limit_fails_its_check_and_publishes_nothing(tm
     assert book.finished_months() == []
 
 
-def ask(port, question):
-    request = Request(
-        f"http://127.0.0.1:{port}/graphql",
-        json.dumps({"query": question}).encode(),
-        {"Content-Type": "application/json"},
-    )
-    with build_opener(ProxyHandler({})).open(request, timeout=60) as answer:
-        return json.load(answer)["data"]
+def test_dagster_has_the_month_s_checks_and_the_ratios_that_the_run_printed(run):
+    with book_instance(run.book) as instance:
+        check = dg.AssetCheckKey(dg.AssetKey("checked_extracts"), "schemes_suite")
+        history = instance.event_log_storage.get_asset_check_execution_history(check, limit=9)
+        event = instance.get_latest_materialization_event(dg.AssetKey("marts"))
+    assert [(one.partition, one.status.name) for one in history] == [(MONTH, "SUCCEEDED")]
+    metadata = event.asset_materialization.metadata
+    plotted = [
+        f"{metadata[f'{ratio} ratio, {side} 12 months'].value:.1%}"
+        for side in ("last", "next")
+        for ratio in ("loss", "combined")
+    ]
+    assert plotted == re.findall(r"[\d.]+%", re.search("Whole book.*", run.output)[0])
 
 
 @posix

@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import multiprocessing
 import os
+import re
 import signal
 import sys
 import time
@@ -97,6 +98,11 @@ def figures(book, month=MONTH):
             "parquet": {x for (x,) in memory.execute(both.format(*copies)).fetchall()},
             "reports": {float(path.read_text()) for path in reports},
         }
+
+
+def standing(folder):
+    """What the reports in a folder say of their signature, without its date."""
+    return re.sub(" on .*,", ",", (folder / "standing.txt").read_text(encoding="utf-8"))
 
 
 def everywhere(premium):

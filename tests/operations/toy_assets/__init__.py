@@ -12,6 +12,7 @@ from lossbook.close.database import connect
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
 from reports.marts.publication import publish_reports, publish_tables
+from reports.marts.reader import Published
 
 __all__ = ["extracts", "marts"]
 
@@ -69,13 +70,14 @@ def build_reports(marts_file, month, folder):
         found = db.execute(
             "SELECT earned_premium FROM ratios_by_scheme WHERE close_month = ?", [month]
         ).fetchall()
+        (folder / "standing.txt").write_text(Published(db, month).standing, encoding="utf-8")
     for name in ("index.html", "pack.xlsx"):
         (folder / name).write_text(str(found[0][0]))
 
 
 @close_asset(reads=["closes"])
 def dashboard(close):
-    """Two files that hold the published premium."""
+    """Two files that hold the published premium, and one that says whether it is signed."""
     publish_reports(close, build_reports)
     return materialised(close, "closes")
 
