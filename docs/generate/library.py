@@ -39,7 +39,7 @@ def public_names() -> Iterator[tuple[str, Any]]:
         for package in sorted(packages)
         for name in sorted(getattr(importlib.import_module(f"lossbook.{package}"), "__all__", []))
     ]
-    for path in listed + SHOWN_IN_THE_MANUAL:
+    for path in [f"lossbook.{name}" for name in lossbook.__all__] + listed + SHOWN_IN_THE_MANUAL:
         module, _, name = path.rpartition(".")
         yield path, getattr(importlib.import_module(module), name)
 
