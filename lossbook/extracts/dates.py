@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lossbook.extracts.grid import NUMBER_MARK
+from lossbook.extracts.grid import DIGITS, NUMBER_MARK, made_of
 from lossbook.schema.names import words
 from lossbook.settings.extracts import DATE_ORDERS
 
@@ -46,6 +46,8 @@ _NONE: Readings = (None, None, None)
 
 def without_times(text: pa.Array) -> pa.Array:
     """Strip the time of day. The date stays as written: no time zone is converted."""
+    if any(pc.all(made_of(text, DIGITS + marks), min_count=0).as_py() for marks in ("-/", ".")):
+        return text
     return pc.replace_substring_regex(pc.replace_substring_regex(text, r"\p{Zs}+", " "), _TIME, "")
 
 

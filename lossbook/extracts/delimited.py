@@ -17,7 +17,7 @@ import pyarrow.csv as arrow_csv
 
 from lossbook.core.errors import LossbookError
 from lossbook.extracts import limits
-from lossbook.extracts.encodings import choose_encoding, open_text
+from lossbook.extracts.encodings import choose_encoding, count_lines, open_text
 from lossbook.extracts.fixed_width import Layout, find_aligned_header
 from lossbook.extracts.grid import (
     BATCH_CELLS,
@@ -174,7 +174,7 @@ class _Body:
                 raise self._unclosed_quote_error(self.line)
             self.line += reader.line_num
             while block := _block(self.origin, text, self.line):
-                count = block.count("\n") + (not block.endswith("\n"))
+                count = count_lines(block) + (not block.endswith("\n"))
                 if batch := self._regular(block, count):
                     self.line += count
                     yield batch
@@ -185,17 +185,20 @@ class _Body:
         """The fast path, with Arrow. None unless each of the `count` lines is one whole row."""
         if self.separator == " " and "  " in block:
             return None
-        if '"' in block:
-            last_line = block[block.rfind("\n", 0, -1) + 1 :]
-            if last_line.count('"') % 2 or self.separator + ' "' in block:
-                return None
+        last_line = block[block.rfind("\n", 0, -1) + 1 :]
+        if last_line.count('"') % 2 or (" " in block and self.separator + ' "' in block):
+            return None
+        content, is_unterminated = block.encode(), not block.endswith("\n")
         for width in (self.width, self.width + 1):  # the rows may end with a separator
             names = [str(i) for i in range(width)]
             try:
                 table = arrow_csv.read_csv(
-                    pa.BufferReader(block.encode()),
+                    pa.BufferReader(content),
                     arrow_csv.ReadOptions(column_names=names, block_size=2**30, use_threads=False),
-                    arrow_csv.ParseOptions(delimiter=self.separator, newlines_in_values=True),
+                    # The option costs a second pass, only to find where the last whole row ends.
+                    arrow_csv.ParseOptions(
+                        delimiter=self.separator, newlines_in_values=is_unterminated
+                    ),
                     arrow_csv.ConvertOptions(
                         check_utf8=False, column_types=dict.fromkeys(names, pa.string())
                     ),
@@ -205,7 +208,7 @@ class _Body:
             if table.num_rows == count and not table[-1][-1].as_py().endswith("\n"):
                 columns = dict(enumerate(c.combine_chunks() for c in table.columns))
                 lines, fields = self.line + np.arange(count), np.full(count, width)
-                return Batch(lines, columns, fields, is_unterminated=not block.endswith("\n"))
+                return Batch(lines, columns, fields, is_unterminated)
         return None
 
     def _irregular(self, block: str, count: int, text: IO[str]) -> Iterator[Batch]:

@@ -28,12 +28,13 @@ class FormatEvidence:
     ambiguities: dict[tuple[str, str], Example] = field(default_factory=dict)
 
     def add(self, readings: Mapping[str, Array], first: Callable[[Mask], Example]) -> None:
+        """`readings` are a batch's values under, at least, each format that is still possible."""
         valid = {option: mask(values.is_valid()) for option, values in readings.items()}
         readable = np.logical_or.reduce(list(valid.values()))
-        for option in self.options:
-            if option not in self.ruled_out_by and (failed := readable & ~valid[option]).any():
+        for option in self.possible:
+            if (failed := readable & ~valid[option]).any():
                 self.ruled_out_by[option] = first(failed)
-        for a, b in combinations(self.options, 2):
+        for a, b in combinations(self.possible, 2):
             differ = mask(pc.not_equal(readings[a], readings[b]))
             if (a, b) not in self.ambiguities and differ.any():
                 self.ambiguities[a, b] = first(differ)

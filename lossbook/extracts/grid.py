@@ -7,6 +7,7 @@ from datetime import date
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from lossbook.extracts import limits
@@ -16,6 +17,7 @@ from lossbook.extracts.origin import Origin
 NUMBER_MARK = "\x02"
 #: Trimmed from cells: spaces of every width, stray byte-order marks and DOS's end of file.
 PADDING = " \t\r\n\v\f\x1a\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+DIGITS = "0123456789"
 BATCH_CELLS = 1_000_000
 #: The text of a workbook's cell that has no usable value.
 ERROR, UNCALCULATED, MERGED = "#ERROR!", "#UNCALCULATED!", "#MERGED!"
@@ -113,6 +115,11 @@ def batch_of(lines: Sequence[int], rows: Sequence[Row], fields: Sequence[int] = 
     """Rows of one length, turned into columns."""
     columns = {i: pa.array(cells, pa.string()) for i, cells in enumerate(zip(*rows, strict=True))}
     return Batch(np.array(lines, np.int64), columns, np.array(fields, np.int64) if fields else None)
+
+
+def made_of(text: pa.Array, characters: str) -> pa.Array:
+    """Whether each value has only these ASCII characters. It is far quicker than a pattern."""
+    return pc.equal(pc.binary_length(pc.ascii_ltrim(text, characters)), 0)
 
 
 def mask(booleans: pa.Array) -> Mask:

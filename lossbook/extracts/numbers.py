@@ -3,7 +3,7 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from lossbook.extracts.grid import NUMBER_MARK
+from lossbook.extracts.grid import DIGITS, NUMBER_MARK, made_of
 
 DECIMAL_MARKS = (".", ",")
 CURRENCY_CODES = (
@@ -39,18 +39,12 @@ def read_numbers(
 
     Those that have no % or ‰ of their own are multiplied by ten to the `power`.
     """
-    stored = pc.starts_with(text, NUMBER_MARK)
-    text = pc.utf8_ltrim(text, NUMBER_MARK)
-    body, negative, unit = _split_number(text)
-    if kind in ("amount", "integer"):
-        body = pc.if_else(pc.equal(unit, ""), body, None)
     readings = {}
     for mark in marks:
-        digits = _digits(body, mark, grouped=kind != "rate")
-        if mark != "." and pc.any(stored).as_py():
-            digits = pc.if_else(stored, _digits(body, ".", grouped=False), digits)
-        values = _scaled(digits, unit, power)
-        values = pc.add(pc.if_else(negative, pc.negate(values), values), 0.0)  # no -0.0
+        if not power and _are_bare(text, mark):
+            values = pc.replace_substring(text, mark, ".").cast(pa.float64())
+        else:
+            values = _read_formatted(text, kind, mark, power)
         valid = pc.is_finite(values)
         if kind == "integer":
             valid = pc.and_(pc.equal(pc.floor(values), values), pc.less(pc.abs(values), 2.0**31))
@@ -59,9 +53,27 @@ def read_numbers(
     return readings
 
 
+def _are_bare(text: pa.Array, mark: str) -> bool:
+    """Whether every value is digits with at most one decimal mark, and so needs no pattern."""
+    digits = pc.replace_substring(text, mark, "", max_replacements=1)
+    return bool(pc.all(pc.ascii_is_decimal(digits), min_count=0).as_py())
+
+
+def _read_formatted(text: pa.Array, kind: str, mark: str, power: int) -> pa.Array:
+    stored = pc.starts_with(text, NUMBER_MARK)
+    body, negative, unit = _split_number(pc.utf8_ltrim(text, NUMBER_MARK))
+    if kind in ("amount", "integer"):
+        body = pc.if_else(pc.equal(unit, ""), body, None)
+    digits = _digits(body, mark, grouped=kind != "rate")
+    if mark != "." and pc.any(stored).as_py():
+        digits = pc.if_else(stored, _digits(body, ".", grouped=False), digits)
+    values = _scaled(digits, unit, power)
+    return pc.add(pc.if_else(negative, pc.negate(values), values), 0.0)  # no -0.0
+
+
 def currencies(text: pa.Array) -> set[str]:
     """The currency signs and codes that stand before or after the numbers."""
-    formatted = text.filter(pc.match_substring_regex(text, r"[^-\x02\d.,\p{Zs}]"))
+    formatted = text.filter(pc.invert(made_of(text, f"-{NUMBER_MARK}{DIGITS}., ")))
     signs = pc.replace_substring_regex(formatted, r"[-+()\d.,'\p{Zs}]+", "").unique()
     signs = signs.filter(pc.match_substring_regex(signs, f"^{_CURRENCY}$"))
     return {CURRENCY_SIGNS.get(x.upper(), x.upper()) for x in signs.to_pylist() if x}

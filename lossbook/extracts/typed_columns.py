@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from lossbook.core.messages import listed
 from lossbook.extracts.dates import NO_END_YEAR, DateReader, Readings, read_period, without_times
 from lossbook.extracts.format_inference import FormatEvidence
+from lossbook.extracts.grid import DIGITS, made_of
 from lossbook.extracts.numbers import DECIMAL_MARKS, currencies, read_numbers
 from lossbook.extracts.origin import quoted
 from lossbook.extracts.units import (
@@ -102,7 +103,9 @@ class NumberValues(Values):
         return read_numbers(pa.array([text]), self.column.kind, (".",))["."][0].as_py()
 
     def inspect(self, text: pa.Array) -> None:
-        self.met_dash |= self.dash_is_nil and _any_matches(text, _DASH)
+        if self.dash_is_nil:
+            others = text.filter(pc.invert(made_of(text, DIGITS + ".,")))
+            self.met_dash |= _any_matches(others, _DASH)
         if self.column.kind == "amount":
             self.currencies |= currencies(text)
         if self.headed_percent:

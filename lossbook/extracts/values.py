@@ -98,7 +98,11 @@ class Values:
             return Example(int(lines[row]), cells.values[int(cells.index[row])].as_py())
 
         if len(self.options) > 1:
-            self.evidence.add(self.read(text, self.options), first)
+            readings = self.read(text, tuple(self.evidence.possible))
+            # A format that is ruled out matters only for a value that another cannot read.
+            if any(values.null_count > text.null_count for values in readings.values()):
+                readings |= self.read(text, tuple(self.evidence.ruled_out_by))
+            self.evidence.add(readings, first)
 
     def decide_format(self, file: Sequence[FormatEvidence]) -> None:
         """Choose the format, given the evidence of all columns. Raises if none or several fit."""
