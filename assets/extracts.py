@@ -13,6 +13,7 @@ from lossbook.steps.extracts.load import TYPED_TABLES, load_extracts
         "unreadable_values",
         "input_files",
         "input_columns",
+        "reusable_files",
         "dated_rates",
         "exchange_rates",
     ]

@@ -12,10 +12,11 @@ from typing import Any
 import pandas as pd
 
 from lossbook.close import Close
-from lossbook.close.database import identifier, literal
+from lossbook.close.database import identifier
 from lossbook.core.findings import Finding
 from lossbook.schema.columns import EXTRACTS, PERSONAL
 from lossbook.schema.dimensions import extracts_with
+from lossbook.steps.extracts.dimensions import dimension_value
 from quality import expectations
 from quality.expectations import EVERY_FAILURE, CheckError
 from quality.findings import finding
@@ -65,7 +66,7 @@ def aggregate_findings(
 def typed_value(extract: str, column: str) -> str:
     """SQL for a column of `typed_EXTRACT`, ours or one of the user's dimensions."""
     is_ours = column in EXTRACTS[extract].names
-    return identifier(column) if is_ours else f"dimensions[{literal(column)}]"
+    return identifier(column) if is_ours else dimension_value(column)
 
 
 def _validate(close: Close, extract: str, facts: str, rule: OwnRule) -> Any:
@@ -107,7 +108,7 @@ def _rows(close: Close, extract: str, facts: str, rule: OwnRule) -> pd.DataFrame
         return pd.DataFrame(columns=[name for name in declared if name in set(read)])
     typed = {name: typed_value(extract, name) for name in names if name in declared}
     derived = {
-        name: ORIGIN_COLUMNS.get(name) or expectations.observed(RULES[extract][name])
+        name: ORIGIN_COLUMNS.get(name) or RULES[extract][name].observed
         for name in names
         if name not in declared
     }

@@ -1,6 +1,6 @@
 """One month's close: its settings and its working database."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from datetime import date
@@ -42,6 +42,10 @@ class Close:
     finished: bool = False
     #: If given, the previous close is checked and migrated only once, and kept until this ends.
     lifetime: ExitStack | None = None
+    #: The databases of earlier runs, of this month and of the one before, whose work may be reused.
+    earlier: Sequence[Path] = ()
+    #: The steps whose tables were kept from one of them, and need not be worked out.
+    kept: Collection[str] = ()
     _previous_file: Path | None = field(default=None, init=False, repr=False)
 
     @property

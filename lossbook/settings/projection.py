@@ -105,6 +105,8 @@ class ComputeSettings(Section):
 
     dask_scheduler: str | None = None
     """A Dask scheduler's address, such as tcp://10.0.0.5:8786, to project on that cluster."""
+    read_on_cluster: bool = Field(False, exclude_if=lambda on: not on)
+    """Read the extracts on that cluster too. Its workers then see the identifiers."""
     shard_covers: int = Field(1_000_000, ge=1)
     """Covers projected at a time."""
     database_memory_gb: PositiveFloat | None = None

@@ -1,8 +1,9 @@
 -- Changes a copy of a close of format 3 into one of format 4. No figure changes.
 ALTER TABLE IF EXISTS booked ADD COLUMN is_prior_year BOOLEAN;
 UPDATE booked SET is_prior_year = origin_year < year(month);
-ALTER TABLE typed_policies ADD COLUMN dimensions MAP(VARCHAR, VARCHAR);
-ALTER TABLE policies ADD COLUMN dimensions MAP(VARCHAR, VARCHAR);
+ALTER TABLE typed_policies ADD COLUMN dimensions VARCHAR;
+ALTER TABLE policies ADD COLUMN dimensions VARCHAR;
+CREATE TABLE reusable_files (key VARCHAR, extract VARCHAR, sheets VARCHAR[], json VARCHAR);
 ALTER TABLE IF EXISTS closes ADD COLUMN book VARCHAR;
 CREATE TABLE breakdowns (
     dimension VARCHAR, value VARCHAR, basis VARCHAR, year INTEGER, country VARCHAR, partner VARCHAR,

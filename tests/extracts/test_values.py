@@ -70,7 +70,7 @@ def test_a_column_with_both_decimal_marks_is_never_read_row_by_row(load):
 
 def test_the_last_row_of_a_file_settles_its_first(load, monkeypatch):
     monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", 1000)
-    monkeypatch.setattr("lossbook.steps.extracts.load._ROW_GROUP", 64)
+    monkeypatch.setattr("lossbook.steps.extracts.reading.ROW_GROUP", 64)
     read = load(payments(["01/02/2024"] * 200 + ["01/13/2024"], ["1.250"] * 200 + ["0,5"]))
     assert read.rows("payments", "payment_date, amount")[0] == (date(2024, 1, 2), 1250)
     assert read.column("payments", "line") == list(range(2, 203))

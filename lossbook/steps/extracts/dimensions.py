@@ -1,12 +1,13 @@
 """Reading the user's own columns of the policies extract into `typed_policies.dimensions`."""
 
+import json
 from collections.abc import Collection, Sequence
 
-import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from lossbook.close import Close
-from lossbook.close.database import statement
+from lossbook.close.database import literal, statement
 from lossbook.core.errors import LossbookError
 from lossbook.core.messages import listed
 from lossbook.extracts.origin import Origin, quoted
@@ -18,17 +19,27 @@ _MIN_IDENTIFYING_VALUES = 10
 
 
 def with_dimensions_packed(rows: pa.Table, names: Sequence[str]) -> pa.Table:
-    """The last columns, which are `names`, as one map from name to value."""
-    ours, count = rows.num_columns - len(names), len(rows)
-    packed = pa.nulls(count, pa.map_(pa.string(), pa.string()))
+    """The last columns, which are `names`, as one JSON object: DuckDB stores a map far slower."""
+    ours, packed = rows.num_columns - len(names), pa.nulls(len(rows), pa.string())
     if names:
-        stacked = pa.concat_arrays([column.combine_chunks() for column in rows.columns[ours:]])
-        packed = pa.MapArray.from_arrays(
-            np.arange(count + 1, dtype=np.int32) * len(names),
-            pa.array(names).take(np.tile(np.arange(len(names)), count)),
-            stacked.take(np.arange(len(stacked)).reshape(len(names), count).T.ravel()),
+        members = []
+        for name, column in zip(names, rows.columns[ours:], strict=True):
+            values = column.combine_chunks().dictionary_encode(null_encoding="encode")
+            texts = [json.dumps({name: value})[1:-1] for value in values.dictionary.to_pylist()]
+            members.append(pa.array(texts, pa.string()).take(values.indices))
+        packed = pc.binary_join_element_wise(
+            "{", pc.binary_join_element_wise(*members, ", "), "}", ""
         )
     return rows.select(range(ours)).append_column("dimensions", packed)
+
+
+def dimension_value(name: str) -> str:
+    """SQL for a row's value of one of the user's own columns, from its `dimensions`."""
+    return f"(dimensions ->> {literal(_json_path(name))})"
+
+
+def _json_path(name: str) -> str:
+    return "/" + name.replace("~", "~0").replace("/", "~1")
 
 
 def note_missing_dimensions(
@@ -46,14 +57,14 @@ def note_missing_dimensions(
 def refuse_unfit_dimensions(close: Close) -> None:
     """Raise if a dimension has too many values, or values that identify people. None is quoted."""
     for name in own_columns(close.settings.dimensions):
-        [(values, people, personal, files)] = close.execute(
-            statement("dimension_values"), name=name
+        [(values, personal, files)] = close.execute(
+            statement("dimension_values"), path=_json_path(name)
         ).fetchall()
         if values > MAX_VALUES:
             problem = f"has {values:,} different values, and a dimension may have {MAX_VALUES}"
         elif personal:
             problem = "holds identifiers, dates, e-mail addresses, or phone or account numbers"
-        elif values >= _MIN_IDENTIFYING_VALUES and values > people / 2:
+        elif values >= _MIN_IDENTIFYING_VALUES and values > (people := _people(close, name)) / 2:
             problem = f"has {values} different values for {people} people, so it identifies them"
         else:
             continue
@@ -62,3 +73,11 @@ def refuse_unfit_dimensions(close: Close) -> None:
             f"group its values under extracts.policies.values.{name}. The marts hold no personal "
             "data."
         )
+
+
+def _people(close: Close, name: str) -> int:
+    """How many have a value of the dimension: exact, unless the first rows show that many do."""
+    rows = f"FROM typed_policies WHERE {dimension_value(name)} NOT NULL"
+    count = "SELECT count(DISTINCT coalesce(insured_id, policy_id))"
+    among_first = int(close.value(f"{count} FROM ({rows} LIMIT 10_000)"))
+    return among_first if among_first >= 2 * MAX_VALUES else int(close.value(f"{count} {rows}"))

@@ -2,10 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from lossbook.close import Close
+from lossbook.core.findings import Finding
 from lossbook.extracts.dates import MONTH_NUMBERS
+from lossbook.extracts.files import ExtractFile
 from lossbook.extracts.origin import Origin, quoted
 from lossbook.schema.columns import EXTRACTS
 from lossbook.schema.names import words
@@ -30,7 +33,23 @@ def columns_read_before(close: Close) -> ColumnsRead:
     return read
 
 
-def note_gone_columns(
+def gone_columns(
+    close: Close, file: ExtractFile, sheets: Sequence[str], before: ColumnsRead
+) -> list[Finding]:
+    """The warnings on a file, or its sheets, once `input_columns` has their columns."""
+    findings: list[Finding] = []
+    for sheet in sheets if before[file.origin.extract] else ():
+        origin = replace(file.origin, name=sheet, findings=findings)
+        present = close.value(
+            "SELECT list(column_name) FROM input_columns WHERE extract = $extract AND file = $file",
+            extract=origin.extract,
+            file=sheet,
+        )
+        _note_gone_columns(origin, file.settings, present, before)
+    return findings
+
+
+def _note_gone_columns(
     origin: Origin, settings: FileSettings, present: Collection[str], before: ColumnsRead
 ) -> None:
     """Warn of each column that is gone, unless book.yaml leaves it unread or gives its value.

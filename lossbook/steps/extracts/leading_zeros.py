@@ -52,6 +52,11 @@ def _scope(extract: str, column: str) -> str:
 
 
 def _rewrite(close: Close, extract: str, column: str) -> Finding | None:
+    close.execute(
+        "DELETE FROM reusable_files WHERE extract = $extract AND list_has_any(sheets, "
+        "(SELECT list(DISTINCT file) FROM restored_zeros WHERE extract = $extract))",
+        extract=extract,
+    )
     count = close.value(
         f"UPDATE typed_{extract} AS t SET {column} = r.restored FROM restored_zeros AS r "
         f"WHERE r.extract = $extract AND r.file = t.file AND r.id = t.{column} "

@@ -1,13 +1,10 @@
 """A month's files, read into the `typed_*` tables: a row for every row of data."""
 
-import hashlib
-import io
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from dataclasses import replace
-from typing import cast
-
-import pyarrow as pa
+from threading import Event
 
 from lossbook.book.files import file_digest
 from lossbook.close import Close
@@ -15,29 +12,20 @@ from lossbook.close.database import identifier, statement
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
 from lossbook.core.messages import listed
+from lossbook.core.progress import tracked
 from lossbook.extracts.files import ExtractFile, find_files
-from lossbook.extracts.grid import Grid
-from lossbook.extracts.header_rows import whole_header
-from lossbook.extracts.headers import header_score, locate
-from lossbook.extracts.labels import IdentifierValues
-from lossbook.extracts.prefetch import prefetched
-from lossbook.extracts.reader import Reader, TypedRows, open_grids, readable
-from lossbook.extracts.values import Context
-from lossbook.schema.columns import EXTRACTS, Extract
-from lossbook.schema.dimensions import extracts_with
+from lossbook.extracts.reader import readable
+from lossbook.schema.columns import EXTRACTS
+from lossbook.schema.dimensions import own_columns
 from lossbook.settings.section import is_unset
-from lossbook.steps.extracts.dimensions import (
-    note_missing_dimensions,
-    refuse_unfit_dimensions,
-    with_dimensions_packed,
-)
+from lossbook.steps.extracts.dimensions import refuse_unfit_dimensions
 from lossbook.steps.extracts.exchange_rates import write_exchange_rates
-from lossbook.steps.extracts.gone_columns import ColumnsRead, columns_read_before, note_gone_columns
+from lossbook.steps.extracts.gone_columns import columns_read_before, gone_columns
 from lossbook.steps.extracts.leading_zeros import restore_leading_zeros
+from lossbook.steps.extracts.reading import FileJob, FileRead, Parts, read_here, read_on_cluster
+from lossbook.steps.extracts.unchanged_files import unchanged_files
 
 TYPED_TABLES = [f"typed_{name}" for name in EXTRACTS]
-#: DuckDB appends whole row groups several times as fast as batches of other sizes.
-_ROW_GROUP = 122_880
 
 
 def load_extracts(close: Close) -> list[Finding]:
@@ -45,31 +33,52 @@ def load_extracts(close: Close) -> list[Finding]:
     files, ignored = find_files(close.book.extracts_folder(close.month), close.settings.extracts)
     findings = _folder_findings(close, files, ignored)
     _create_tables(close)
-    before, digests = columns_read_before(close), dict[tuple[str, str], str]()
-    for file in files:
-        try:
-            _read(close, file, before, digests)
-            findings += file.origin.findings
-        except LossbookError as error:
-            # Any file may be called a budget, so only one that book.yaml describes must be read.
-            if file.origin.extract != "budget" or not is_unset(close.settings.extracts.budget):
-                raise
-            findings.append(_set_aside(close, file, error))
+    findings += _load_files(close, [_job(close, file) for file in files])
     refuse_unfit_dimensions(close)
     return _merged(findings) + restore_leading_zeros(close) + write_exchange_rates(close)
 
 
-def _read(
-    close: Close, file: ExtractFile, before: ColumnsRead, digests: dict[tuple[str, str], str]
-) -> None:
-    extract, count = extracts_with(close.settings.dimensions)[file.origin.extract], 0
-    with readable(file.origin):
-        for grid in open_grids(file.origin, file.settings, header_score(extract, file.settings)):
-            header = whole_header(grid.header, extract, file.settings.columns)
-            positions = locate(grid.origin, extract, header, file.settings)
-            note_gone_columns(grid.origin, file.settings, positions, before)
-            count += _load(close, file, extract, replace(grid, header=header), positions)
-        _record(close, file, count, digests)
+def _job(close: Close, file: ExtractFile) -> FileJob:
+    own = own_columns(close.settings.dimensions) if file.origin.extract == "policies" else []
+    return FileJob(file, own, close.settings.currency, close.valuation_date.year)
+
+
+def _load_files(close: Close, jobs: Sequence[FileJob]) -> list[Finding]:
+    """Append the files' rows in the order of `jobs`, wherever and whenever they were read."""
+    before, digests, findings = columns_read_before(close), dict[tuple[str, str], str](), []
+    with (
+        unchanged_files(close) as unchanged,
+        _reading(close, [job for job in jobs if not unchanged.has(job)]) as others,
+    ):
+        for job in tracked(jobs, "file"):
+            file, parts = job.file, None if unchanged.has(job) else next(others)
+            try:
+                read = None if parts else unchanged.copy(job)
+                read = read or _append(close, parts or job.parts())
+                with readable(file.origin):
+                    _record(close, file, read, digests)
+                    unchanged.remember(job, read)
+                findings += gone_columns(close, file, read.sheets, before) + read.findings
+            except LossbookError as error:
+                # Any file may be called a budget: only one that book.yaml describes must be read.
+                if file.origin.extract != "budget" or not is_unset(close.settings.extracts.budget):
+                    raise
+                findings.append(_set_aside(close, file, error))
+    return findings
+
+
+@contextmanager
+def _reading(close: Close, jobs: Sequence[FileJob]) -> Iterator[Iterator[Parts]]:
+    compute, stop = close.settings.compute, Event()
+    if compute.read_on_cluster and compute.dask_scheduler and jobs:
+        files = read_on_cluster(jobs, compute.dask_scheduler)
+    else:
+        files = read_here(jobs, stop)
+    with closing(files):
+        try:
+            yield files
+        finally:
+            stop.set()
 
 
 def _set_aside(close: Close, file: ExtractFile, error: LossbookError) -> Finding:
@@ -130,88 +139,45 @@ def _create_tables(close: Close) -> None:
         close.db.execute(
             f"CREATE OR REPLACE TABLE typed_{extract.name} (file VARCHAR, line BIGINT, {columns})"
         )
-    close.db.execute("ALTER TABLE typed_policies ADD COLUMN dimensions MAP(VARCHAR, VARCHAR)")
-    for table in ("unreadable_values", "input_files", "input_columns"):
+    close.db.execute("ALTER TABLE typed_policies ADD COLUMN dimensions VARCHAR")
+    for table in ("unreadable_values", "input_files", "input_columns", "reusable_files"):
         close.db.execute(statement(table))
 
 
-def _load(
-    close: Close, file: ExtractFile, extract: Extract, grid: Grid, positions: dict[str, int]
-) -> int:
-    """Append the rows of one file or sheet, and count them."""
-    origin, settings = grid.origin, file.settings
-    own = extract.names[len(EXTRACTS[extract.name].columns) :]
-    note_missing_dimensions(origin, settings, positions, own)
-    context = Context(origin, settings, close.valuation_date, grid.epoch, close.settings.currency)
-    reader, count = Reader(grid, extract.columns, positions, context), 0
-    for rows in prefetched(_in_row_groups(reader.batches())):
-        table = (
-            with_dimensions_packed(rows.table, own) if extract.name == "policies" else rows.table
-        )
-        _append(close, f"typed_{extract.name}", table, origin.name)
-        for values in rows.unreadable:
-            _append(close, "unreadable_values", values, extract.name, origin.name)
-        count += len(rows.table)
-    read = [reader.values[name] for name in positions]
-    columns = {
-        "column_name": [values.column.name for values in read],
-        "header": [values.header for values in read],
-        "may_have_lost_zeros": [
-            isinstance(values, IdentifierValues) and values.may_have_lost_zeros for values in read
-        ],
-    }
-    _append(close, "input_columns", pa.table(columns), extract.name, origin.name)
-    return count
-
-
-def _in_row_groups(batches: Iterable[TypedRows]) -> Iterator[TypedRows]:
-    """The same rows, in whole row groups until the last."""
-    rest = None
-    for rows in batches:
-        table = rows.table if rest is None else pa.concat_tables([rest, rows.table])
-        whole = len(table) - len(table) % _ROW_GROUP
-        rest = table.slice(whole)
-        yield TypedRows(table.slice(0, whole), rows.unreadable)
-    if rest is not None:
-        yield TypedRows(rest, [])
-
-
-def _append(close: Close, table: str, rows: pa.Table, *first: str) -> None:
-    if not len(rows):
-        return
-    with close.viewing("incoming_rows", rows):
-        close.db.execute(
-            f"INSERT INTO {table} SELECT {'?, ' * len(first)} * FROM incoming_rows", first
-        )
+def _append(close: Close, parts: Parts) -> FileRead:
+    for part in parts:
+        if isinstance(part, FileRead):
+            return part
+        with close.viewing("incoming_rows", part.rest):
+            first = "?, " * len(part.first)
+            sql = f"INSERT INTO {part.table} SELECT {first} * FROM incoming_rows"
+            close.db.execute(sql, part.first)
+    raise AssertionError("a file's parts end with what was read")
 
 
 def _record(
-    close: Close, file: ExtractFile, row_count: int, read: dict[tuple[str, str], str]
+    close: Close, file: ExtractFile, read: FileRead, names: dict[tuple[str, str], str]
 ) -> None:
     """Add a file to `input_files`, where an archive has one row for each extract in it.
 
-    `read` has the name of each file so far, by extract and hash. A copy of one is refused.
+    `names` has the name of each file so far, by extract and hash. A copy of one is refused.
     """
     origin = file.origin
-    if not row_count:
-        origin.note("empty_file", "the file has no rows")
-    with origin.open() as content:
-        digest = hashlib.file_digest(cast(io.BufferedReader, content), "sha256").hexdigest()
-    first = read.setdefault((origin.extract, digest), origin.name)
+    first = names.setdefault((origin.extract, read.sha256), origin.name)
     # A partner's defaults can tell copies apart.
-    if first != origin.name and row_count and not file.partner:
+    if first != origin.name and read.row_count and not file.partner:
         raise origin.error(
             f"it is a copy of {first}, so every row would count twice", "Remove one of them"
         )
     key = [origin.extract, file.delivered_as]
     if not close.db.execute(
         "UPDATE input_files SET row_count = row_count + ? WHERE extract = ? AND file = ?",
-        [row_count, *key],
+        [read.row_count, *key],
     ).fetchall()[0][0]:
-        digest = file_digest(origin.path) if origin.member else digest
+        digest = file_digest(origin.path) if origin.member else read.sha256
         close.db.execute(
             "INSERT INTO input_files VALUES (?, ?, ?, ?, ?)",
-            [*key, digest, origin.path.stat().st_size, row_count],
+            [*key, digest, origin.path.stat().st_size, read.row_count],
         )
 
 

@@ -32,7 +32,7 @@ _COLUMNS = {
     "insured_id VARCHAR, cover VARCHAR, term_number INTEGER, birth_date DATE, sex VARCHAR, "
     "smoker VARCHAR, start_date DATE, last_day DATE, exit_date DATE, exit_reason VARCHAR, "
     "stated_exit_date DATE, stated_exit_reason VARCHAR, missing_at DATE, assumed_lapse_date DATE, "
-    f"loan_type VARCHAR, dimensions MAP(VARCHAR,VARCHAR), {_VERSION}, {_ORIGIN}",
+    f"loan_type VARCHAR, dimensions VARCHAR, {_VERSION}, {_ORIGIN}",
     "cover_versions": f"cover_key BIGINT, valid_from DATE, {_VERSION}",
     "claims": "claim_key INTEGER, claim_id VARCHAR, cover_id INTEGER, scheme_id VARCHAR, "
     "cover VARCHAR, event_date DATE, reported_date DATE, end_date DATE, status VARCHAR, "

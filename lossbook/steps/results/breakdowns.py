@@ -23,6 +23,7 @@ from lossbook.projection.threads import add_flows
 from lossbook.schema.dimensions import MAX_VALUES, OPTIONAL, STANDARD, UNKNOWN, own_columns
 from lossbook.steps.actuals.portfolio import CHARGE_TERM_TABLES, Portfolio
 from lossbook.steps.assumptions.basis import load_basis
+from lossbook.steps.extracts.dimensions import dimension_value
 from lossbook.steps.projection.flows import numbered, projection_job, sales_volumes, totals_flows
 
 BREAKDOWN_INPUTS = [
@@ -62,7 +63,7 @@ def _profiles(close: Close, names: Sequence[str]) -> Iterator[pd.DataFrame]:
     """The combinations of values that covers have. `profiled_covers` gives each cover's row."""
     own = own_columns(names)
     values = ", ".join(
-        f"coalesce({f'dimensions[{literal(name)}]' if name in own else name}::VARCHAR, "
+        f"coalesce({dimension_value(name) if name in own else name}::VARCHAR, "
         f"{literal(UNKNOWN)}) AS d{place}"
         for place, name in enumerate(names)
     )
@@ -88,8 +89,8 @@ def _check(close: Close, name: str, values: pd.Series) -> list[Finding]:
             f"values, and a dimension may have {MAX_VALUES}.\nRemove it, or group its values under "
             f"extracts.policies.values.{name}."
         )
-    sql = "SELECT count(*) FROM policies WHERE dimensions[$name] IS NULL"
-    if not (lacking := close.value(sql, name=name)):
+    sql = f"SELECT count(*) FROM policies WHERE {dimension_value(name)} IS NULL"
+    if not (lacking := close.value(sql)):
         return []
     message = (
         f'{counted(lacking, "cover has", "covers have")} no "{name}" in the last files that held '
