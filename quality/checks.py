@@ -8,8 +8,9 @@ from lossbook.close import Close, anonymisation
 from lossbook.close.database import statement
 from lossbook.core.codes import COVERS, DEATH_COVERS, LUMP_SUM_COVERS
 from lossbook.core.findings import Finding
+from lossbook.core.progress import tracked
 from lossbook.core.timescale import ALWAYS
-from lossbook.schema.columns import EXTRACTS
+from lossbook.schema.columns import EXTRACTS, POLICIES
 from lossbook.steps.actuals.loan_formulas import loan_formulas
 from lossbook.steps.extracts.premium_tables import read_premium_tables
 from lossbook.steps.history.declared import write_declared_deliveries
@@ -24,6 +25,7 @@ from quality.completeness import (
     completeness_findings,
 )
 from quality.expectations import CheckError
+from quality.expectations_process import stop_process
 from quality.findings import book_findings, row_findings
 from quality.own_expectations import aggregate_findings
 from quality.own_suites import OwnRule, own_rules
@@ -53,7 +55,7 @@ _STEPS: dict[str, tuple[list[str], list[Step]]] = {
             "VIEW policy_facts",
         ],
         [
-            *("VIEW row_covers", "TABLE delivered_covers", "TABLE superseded_rows"),
+            *("VIEW row_covers", "RUN label", "TABLE delivered_covers", "TABLE superseded_rows"),
             *("TABLE rate_changes", "VIEW known_covers", "RUN differs", "TABLE cover_matches"),
             keep_premiums_on_schedule,
             *("TABLE policy_deliveries", "RUN middle_day", "TABLE absent_covers"),
@@ -79,6 +81,8 @@ _REMEMBERED = [
     *("schemes", "scheme_versions", "deliveries", "policies", "cover_versions"),
     *("claims", "claim_reserves", "payments", "totals", "budget"),
 ]
+#: Those of the policies extract, and what stands for a blank sex or smoker status.
+_CODES = [*(code for column in POLICIES.columns for code in column.codes), "U", "unknown"]
 _VALUES = {
     "version": VERSION_COLUMNS,
     "anonymised": anonymisation.PREFIX,
@@ -97,6 +101,7 @@ def check_extracts(close: Close) -> list[Finding]:
         try:
             findings += _check_all(close, rules)
         finally:
+            stop_process()
             _drop_temporary_objects(close)
     close.report(STEP, findings)
     return findings
@@ -113,6 +118,7 @@ def _prepare(close: Close) -> None:
     close.execute("SET VARIABLE valuation_date = $valuation_date")
     close.execute("SET VARIABLE always = $always", always=ALWAYS)
     close.execute("SET VARIABLE currency = $currency", currency=close.settings.currency)
+    close.execute("SET VARIABLE codes = $codes", codes=_CODES)
     close.execute("SET VARIABLE covers = $covers", covers=list(COVERS))
     close.execute("SET VARIABLE death_covers = $covers", covers=list(DEATH_COVERS))
     close.execute("SET VARIABLE lump_sum_covers = $covers", covers=list(LUMP_SUM_COVERS))
@@ -121,7 +127,7 @@ def _prepare(close: Close) -> None:
 def _check_all(close: Close, rules: Rules) -> list[Finding]:
     on_extracts = []
     try:
-        for extract in EXTRACTS:
+        for extract in tracked(EXTRACTS, "extract"):
             on_extracts += _check(close, extract, rules)
     except (CheckError, duckdb.DataError, duckdb.ProgrammingError) as error:
         # DuckDB's own message may quote a row, and findings are published.
@@ -172,3 +178,4 @@ def _drop_temporary_objects(close: Close) -> None:
     for kind, _, name in (step.rpartition(" ") for step in steps if isinstance(step, str)):
         if kind in ("VIEW", "TABLE"):
             close.execute(f"DROP {kind} IF EXISTS temp.{name}")
+    close.execute("DROP TYPE IF EXISTS temp.label")

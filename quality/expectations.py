@@ -1,19 +1,21 @@
-"""Evaluating the row rules of an extract with Great Expectations.
+"""Asking Great Expectations which values break their rules.
 
-SQL computes a number or a flag for each rule and row, and an expectation suite validates them in
-batches. Only those narrow batches leave DuckDB, and they hold nothing that identifies a person.
+This imports nothing else of Lossbook's, so that a process of its own can start it quickly.
 """
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from lossbook.close import Close
-from quality.rules.rule import QualityRule
+#: The lowest and highest value that a rule allows. None for a flag, which must be false.
+Limits = tuple[float | None, float | None] | None
+#: By rule.
+Values = dict[str, NDArray[Any]]
 
 BATCH_ROWS = 1_000_000
 
@@ -34,25 +36,21 @@ class CheckError(Exception):
         self.cause = cause
 
 
-def failures(close: Close, extract: str, facts: str, rules: Sequence[QualityRule]) -> pd.DataFrame:
-    """The `row_id` of each row of `facts` that breaks a rule, and that rule's `position`."""
-    settings = close.settings.quality.model_dump()
-    last_row = close.value(f"SELECT max(rowid) FROM typed_{extract}")
-    found = [pd.DataFrame({"row_id": np.empty(0, np.int64), "position": np.empty(0, np.int16)})]
+def unexpected_values(extract: str, limits: Mapping[str, Limits], values: Values) -> Values:
+    """Run an extract's suite, with an expectation for each rule, and give the values that fail."""
     batches = batch_definition()
-    expectations = suite(extract, rules, settings)
-    positions = {rule.name: np.int16(position) for position, rule in enumerate(rules)}
-    query = (
-        f"SELECT row_id, {', '.join(f'{observed(rule)} AS {rule.name}' for rule in rules)} "
-        f"FROM {facts} WHERE row_id >= $first AND row_id < $first + {BATCH_ROWS}"
-    )
-    for first in range(0, last_row + 1, BATCH_ROWS):
-        batch = close.execute(query, first=first, **settings).df()
-        row_ids = batch["row_id"].to_numpy()
+    import great_expectations as gx
+
+    found = {name: [column[:0]] for name, column in values.items()}
+    for first in range(0, max(map(len, values.values())), BATCH_ROWS):
+        parts = {n: x[first : first + BATCH_ROWS] for n, x in values.items() if len(x) > first}
+        length = max(map(len, parts.values()))
+        batch = pd.DataFrame({name: np.resize(part, length) for name, part in parts.items()})
+        suite = gx.ExpectationSuite(extract, [expectation(name, limits[name]) for name in parts])
         validation = batches.get_batch({"dataframe": batch}).validate(
-            expectations, result_format=EVERY_FAILURE
+            suite, result_format=EVERY_FAILURE
         )
-        if len(validation.results) != len(rules):
+        if len(validation.results) != len(parts):
             raise CheckError("a rule was not evaluated")
         for outcome in validation.results:
             name = outcome.expectation_config.kwargs["column"]
@@ -60,38 +58,18 @@ def failures(close: Close, extract: str, facts: str, rules: Sequence[QualityRule
             # An expectation that raised has no count.
             if len(failed) != outcome.result.get("unexpected_count"):
                 raise CheckError(f"the rule {name} could not be evaluated")
-            if failed:
-                found.append(pd.DataFrame({"row_id": row_ids[failed], "position": positions[name]}))
-    return pd.concat(found, ignore_index=True)
+            found[name].append(batch[name].to_numpy()[failed])
+    return {name: np.unique(np.concatenate(parts)) for name, parts in found.items()}
 
 
-def suite(extract: str, rules: Sequence[QualityRule], settings: dict[str, Any]) -> Any:
-    """The expectation suite: one expectation per rule, on the batch's column of the same name."""
+def expectation(column: str, limits: Limits) -> Any:
     import great_expectations as gx
 
-    return gx.ExpectationSuite(extract, [expectation(rule, rule.name, settings) for rule in rules])
-
-
-def expectation(rule: QualityRule, column: str, settings: dict[str, Any]) -> Any:
-    import great_expectations as gx
-
-    if rule.limits is None:
+    if limits is None:
         return gx.expectations.ExpectColumnValuesToBeInSet(column=column, value_set=[False])
-    low, high = (settings[x] if isinstance(x, str) else x for x in rule.limits)
     return gx.expectations.ExpectColumnValuesToBeBetween(
-        column=column, min_value=low, max_value=high
+        column=column, min_value=limits[0], max_value=limits[1]
     )
-
-
-def observed(rule: QualityRule) -> str:
-    """SQL for the value that a rule's expectation tests: a flag, or a number if it has limits."""
-    either = " OR ".join(f"({test})" for test in rule.tests.values())
-    if rule.limits is None:
-        return f"coalesce({either}, false)"
-    # A blank passes. It is replaced by a limit, because each column with blanks costs a copy of the
-    # whole batch.
-    limit = next(x for x in rule.limits if x is not None)
-    return f"coalesce({either}::DOUBLE, {f'${limit}' if isinstance(limit, str) else limit})"
 
 
 @cache

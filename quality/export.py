@@ -23,7 +23,7 @@ def exported_suites(settings: QualitySettings) -> dict[str, str]:
     limits, files = settings.model_dump(), {}
     for extract in EXTRACTS.values():
         on_rows = [rule for rule in our_rules(settings, extract.name).values() if rule.tests]
-        as_run = [(rule, expectations.expectation(rule, rule.name, limits)) for rule in on_rows]
+        as_run = [(r, expectations.expectation(r.name, r.limits_in(limits))) for r in on_rows]
         on_columns = list(_on_columns(extract, on_rows, limits))
         for name, pairs in ((extract.name, on_columns), (f"{extract.name}_rules", as_run)):
             suite = gx.ExpectationSuite(name, [_described(*pair) for pair in pairs])
@@ -42,7 +42,7 @@ def _on_columns(
             if test == f"{name} IS NULL":
                 yield rule, gxe.ExpectColumnValuesToNotBeNull(column=name)
             elif rule.limits and test == name:
-                yield rule, expectations.expectation(rule, name, limits)
+                yield rule, expectations.expectation(name, rule.limits_in(limits))
             elif rule.name in ("unknown_cover", "unknown_code", "unknown_trait"):
                 codes = [int(code) if code.isdigit() else code for code in extract[name].codes]
                 yield rule, gxe.ExpectColumnValuesToBeInSet(column=name, value_set=codes)

@@ -7,9 +7,9 @@ import pandas as pd
 from lossbook.close import Close
 from lossbook.close.database import literal, statement
 from lossbook.schema.columns import Extract
-from quality import expectations
 from quality.own_expectations import failing_rows, typed_value
 from quality.own_suites import OwnRule
+from quality.row_failures import failures_of
 from quality.rules.rule import QualityRule
 
 
@@ -64,7 +64,7 @@ def quarantine(close: Close, extract: Extract, facts: str, rules: Sequence[Quali
 def _failures(close: Close, extract: str, facts: str, rules: Sequence[QualityRule]) -> pd.DataFrame:
     """The `row_id` and `position` of each failure. The user's own rules come after ours."""
     ours = [rule for rule in rules if not isinstance(rule, OwnRule)]
-    found = [expectations.failures(close, extract, facts, ours)]
+    found = [failures_of(close, extract, facts, ours)]
     for position, rule in enumerate(rules):
         if isinstance(rule, OwnRule) and (rows := failing_rows(close, extract, facts, rule)):
             found.append(pd.DataFrame({"row_id": rows, "position": position}))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from lossbook.core.findings import Severity
 from lossbook.schema.columns import Column, Extract
@@ -36,6 +37,22 @@ class QualityRule:
         if not self.tests:
             return ("warning", "blocking")
         return ("rejected", "blocking") if self.unusable else ("warning", "rejected", "blocking")
+
+    @property
+    def observed(self) -> str:
+        """SQL for the value that its expectation tests: a flag, or a number if it has limits."""
+        either = " OR ".join(f"({test})" for test in self.tests.values())
+        if self.limits is None:
+            return f"coalesce({either}, false)"
+        limit = next(x for x in self.limits if x is not None)  # a blank passes
+        return f"coalesce({either}::DOUBLE, {f'${limit}' if isinstance(limit, str) else limit})"
+
+    def limits_in(self, settings: Mapping[str, Any]) -> tuple[float | None, float | None] | None:
+        """`limits` as numbers, given the `quality` settings."""
+        if self.limits is None:
+            return None
+        low, high = (settings[x] if isinstance(x, str) else x for x in self.limits)
+        return low, high
 
 
 def each(columns: str, test: str) -> dict[str, str]:

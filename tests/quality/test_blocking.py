@@ -10,6 +10,7 @@ from orchestration.defs.runs import run_close
 from quality import expectations
 from quality.checks import check_extracts
 from quality.rules import RULES
+from quality.rules.rule import QualityRule
 from tests.books import MONTH, worked, write_book
 
 # Nine instalments of 10 SEK, against 810 and 900 in single premiums: 5% of 1,800.
@@ -39,7 +40,7 @@ def found(close, **quality):
 
 
 def test_findings_are_priced_and_five_percent_may_be_rejected(close, monkeypatch):
-    monkeypatch.setattr(expectations, "BATCH_ROWS", 3)  # the copy is in a second batch
+    monkeypatch.setattr(expectations, "BATCH_ROWS", 1)  # a flag's true is in a second batch
     assert found(close) == {
         "duplicate_row": ("rejected", 450),
         "rate_as_percentage": ("rejected", 45),
@@ -78,7 +79,8 @@ def test_a_check_that_errors_blocks_without_quoting_the_row(close, monkeypatch):
 
 
 def test_an_expectation_that_errors_blocks(close, monkeypatch):
-    monkeypatch.setattr(expectations, "observed", lambda rule: "'x'" if rule.limits else "false")
+    text = property(lambda rule: "'x'" if rule.limits else "false")
+    monkeypatch.setattr(QualityRule, "observed", text)
     assert found(close) == {"check_failed": ("blocking", None)}
 
 
