@@ -1,6 +1,8 @@
 """The `lossbook` command. Each sub-command is a module of `orchestration.commands`."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -16,6 +18,9 @@ from lossbook.book.scratch import clear_abandoned_scratch
 from lossbook.core.errors import LossbookError
 from orchestration import commands
 from orchestration.run.failures import explained
+
+#: New objects between two garbage collections, where Python's own figure is 700 or 2,000.
+_OBJECTS_PER_COLLECTION = 50_000
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -39,7 +44,12 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit status: 0 done, 1 stopped by data or settings, 2 wrong usage, 130 interrupted."""
+    """Exit status: 0 done, 1 stopped by data or settings, 2 wrong usage, 130 interrupted.
+
+    Without `argv`, the command line is read and the process is taken to be the command's own.
+    """
+    if argv is None:
+        _collect_less_garbage()
     for stream in (sys.stdout, sys.stderr):
         # Windows writes redirected output in a code page that lacks many partners' letters.
         if isinstance(stream, io.TextIOWrapper):
@@ -62,6 +72,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(known, file=sys.stderr)
         return 1
     return 0
+
+
+def _collect_less_garbage() -> None:
+    """The libraries make a million lasting objects, which Python would search again and again.
+
+    It would do so several more times on leaving, when every file is closed already.
+    """
+    gc.set_threshold(_OBJECTS_PER_COLLECTION, 25)
+    atexit.register(gc.freeze)
 
 
 @contextmanager

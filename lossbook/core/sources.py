@@ -37,6 +37,7 @@ def imported_files(module: str, root: Path = ROOT) -> list[Path]:
     return [_file(name, root) for name in sorted(found)]
 
 
+@cache
 def _file(module: str, root: Path) -> Path:
     path = root.joinpath(*module.split("."))
     return path / "__init__.py" if path.is_dir() else path.with_suffix(".py")
@@ -47,18 +48,28 @@ def _imports(module: str, root: Path) -> list[str]:
     """The modules of its own package that `module` imports. A missing file raises an error."""
 
     def named() -> Iterator[str]:
-        for node in ast.walk(ast.parse(_file(module, root).read_bytes())):
+        for node in _statements(ast.parse(_file(module, root).read_bytes())):
             if isinstance(node, ast.Import):
                 yield from (alias.name for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
                 if node.level:
                     raise ImportError(f"{module} has a relative import: write it in full")
+                if str(node.module).partition(".")[0] != package:
+                    continue
                 for alias in node.names:
                     submodule = f"{node.module}.{alias.name}"
                     yield submodule if _exists(_file(submodule, root)) else str(node.module)
 
     package = module.partition(".")[0]
     return [name for name in named() if name.partition(".")[0] == package]
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """All that are within `node`, at any depth. Expressions hold no import, and are passed over."""
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.stmt | ast.ExceptHandler | ast.match_case):
+            yield child
+            yield from _statements(child)
 
 
 def _exists(path: Path) -> bool:

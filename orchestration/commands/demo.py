@@ -37,21 +37,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from orchestration.console.progress import shown_step
     from orchestration.console.terminal import say
 
     say(f"Writing a synthetic book of {args.policies:,} policies to {args.book.root}", "bold")
 
-    from lossbook.demo import MONTHS, write_demo_book
-    from lossbook.demo.deliveries import DELIVERIES
-    from orchestration.console.closing import close_month
+    with shown_step("writing"):
+        from lossbook.demo import MONTHS, write_demo_book
+        from lossbook.demo.deliveries import DELIVERIES
+        from orchestration.console.closing import close_month
 
-    write_demo_book(
-        args.book.root,
-        args.policies,
-        args.seed,
-        next_year=False,
-        deliveries=DELIVERIES,
-        moving_terms=True,
-    )
+        write_demo_book(
+            args.book.root,
+            args.policies,
+            args.seed,
+            next_year=False,
+            deliveries=DELIVERIES,
+            moving_terms=True,
+        )
     for month in MONTHS:
         close_month(args.book, month, summary=month == MONTHS[-1])

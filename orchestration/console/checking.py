@@ -11,6 +11,7 @@ from lossbook.core.messages import counted
 from lossbook.settings import load_settings
 from lossbook.steps.assumptions.plausibility import implausible_settings
 from lossbook.steps.extracts.load import load_extracts
+from orchestration.console.progress import shown_step
 from orchestration.console.terminal import figure, percent, say, say_item, show_table
 from orchestration.defs.timetable import timetable_mistake
 from quality.checks import check_extracts
@@ -35,14 +36,19 @@ def check_month(book: Book, month: str, rows_shown: int) -> None:
     ):
         close = Close(book, month, settings, db)
         set_database_limits(close)
-        close.report("extracts", load_extracts(close))
-        close.report("experience", implausible_settings(close))
-        findings = check_extracts(close)
-        if close.has("row_accounting") and close.count("schemes"):
-            findings += trace_movements(close)
         can_block = settings.reconciliation.block_above is not None
+        steps = 4 if can_block else 3
+        with shown_step("extracts", 1, steps):
+            close.report("extracts", load_extracts(close))
+        close.report("experience", implausible_settings(close))
+        with shown_step("checked_extracts", 2, steps):
+            findings = check_extracts(close)
+        if close.has("row_accounting") and close.count("schemes"):
+            with shown_step("movements", 3, steps):
+                findings += trace_movements(close)
         if can_block and not any(finding.severity == "blocking" for finding in findings):
-            findings += _reconciled(close)
+            with shown_step("reconciliation", 4, steps):
+                findings += _reconciled(close)
         _show_accounting(close)
         _show_findings(close, rows_shown)
     if mistake := timetable_mistake(book):

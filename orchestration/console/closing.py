@@ -11,6 +11,7 @@ from lossbook.book.records import record_of
 from lossbook.close.damage import lost_close_message
 from lossbook.core.errors import LossbookError
 from lossbook.settings import load_settings
+from orchestration.console.progress import show_finished, showing, shown_step
 from orchestration.console.study_summary import MART_OF_STUDY
 from orchestration.console.summary import show_summary
 from orchestration.console.terminal import say
@@ -51,12 +52,14 @@ def close_month(
         because = f" (changed: {', '.join(status.changes)})" if status.changes else ""
         say(f"Closing {month} of {book.root}{because}", "bold")
 
-        from orchestration.defs.jobs import CLOSE_JOB
-        from orchestration.run.graph import asset_graph
+        with shown_step("starting"):
+            from orchestration.defs.jobs import CLOSE_JOB
+            from orchestration.run.graph import asset_graph
 
-        steps = asset_graph().publishing if work is PendingWork.FINISH else None
+            graph = asset_graph()
+        steps = graph.publishing if work is PendingWork.FINISH else None
         studies = _published_studies(book, month) if month in (published or ()) else []
-        run_with_progress(book, month, CLOSE_JOB, steps, restate=restate)
+        run_with_progress(book, month, CLOSE_JOB, steps, restate=restate, has_recovered=True)
         if studies and work is PendingWork.CLOSE:
             commands = " and ".join(
                 f"`lossbook study {name} DIR --month {month}`" for name in studies
@@ -111,17 +114,30 @@ def publish_month(book: Book, month: str) -> None:
 
 
 def run_with_progress(
-    book: Book, month: str, job: str, steps: Collection[str] | None = None, *, restate: bool = False
+    book: Book,
+    month: str,
+    job: str,
+    steps: Collection[str] | None = None,
+    *,
+    restate: bool = False,
+    has_recovered: bool = False,
 ) -> None:
-    """Run a job in the book's Dagster instance, and print each asset as it finishes."""
+    """Run a job in the book's Dagster instance, and show each asset as it runs and finishes."""
     from orchestration.defs.runs import run_job
     from orchestration.run.instance import book_instance
 
-    def progress(step: str, seconds: float) -> None:
-        say(f"  {step:<20}{seconds:6.1f} s")
-
     with book_instance(book) as instance:
-        run_job(book, month, job, steps, progress, restate=restate, instance=instance)
+        run_job(
+            book,
+            month,
+            job,
+            steps,
+            show_finished,
+            restate=restate,
+            instance=instance,
+            showing=showing,
+            has_recovered=has_recovered,
+        )
 
 
 def _published_studies(book: Book, month: str) -> list[str]:

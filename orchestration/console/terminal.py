@@ -12,7 +12,7 @@ from rich.table import Table
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
-def _console() -> Console:
+def new_console() -> Console:
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = 140
@@ -24,14 +24,14 @@ def _plain(text: object) -> str:
 
 
 def say(text: str = "", style: str | None = None) -> None:
-    _console().print(_plain(text), style=style, soft_wrap=True)
+    new_console().print(_plain(text), style=style, soft_wrap=True)
 
 
 def say_item(text: str, style: str | None = None) -> None:
     """Print one item of a bulleted list."""
     item = Table.grid(padding=(0, 1))
     item.add_row("-", _plain(text), style=style)
-    _console().print(Padding(item, (0, 0, 0, 2), expand=False))
+    new_console().print(Padding(item, (0, 0, 0, 2), expand=False))
 
 
 def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], labels: int = 1) -> None:
@@ -41,7 +41,7 @@ def show_table(headers: Sequence[str], rows: Iterable[Sequence[object]], labels:
         table.add_column(header, justify="left" if i < labels else "right")
     for row in rows:
         table.add_row(*map(_plain, row))
-    console = _console()
+    console = new_console()
     console.width = 1000  # a figure is never cut or folded to fit
     console.print(table)
 

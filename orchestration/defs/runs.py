@@ -1,6 +1,7 @@
 """Running Dagster jobs in this process."""
 
 from collections.abc import Callable, Collection
+from contextlib import nullcontext
 
 import dagster as dg
 
@@ -9,7 +10,7 @@ from orchestration.defs.definitions import build_definitions
 from orchestration.defs.jobs import CLOSE_JOB
 from orchestration.run.failures import explained
 from orchestration.run.graph import asset_graph
-from orchestration.run.supervision import Observer
+from orchestration.run.supervision import Observer, Showing
 
 Progress = Callable[[str, float], None]
 
@@ -31,9 +32,11 @@ def run_job(
     *,
     restate: bool = False,
     instance: dg.DagsterInstance | None = None,
+    showing: Showing = nullcontext,
+    has_recovered: bool = False,
 ) -> dg.ExecuteInProcessResult:
     """Run a job, or some of its assets. Without an `instance`, no history is kept."""
-    observer = Observer(progress)
+    observer = Observer(progress, showing=showing, has_recovered=has_recovered)
     definition = build_definitions(book, observer).resolve_job_def(job)
     try:
         result = definition.execute_in_process(

@@ -5,7 +5,7 @@ They are checked apart from the other settings, so that a mistake in them stops 
 
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, field_validator
+from pydantic import BaseModel, ConfigDict, field_validator
 
 from lossbook.book import Book
 from lossbook.core.errors import LossbookError
@@ -14,6 +14,9 @@ from lossbook.settings.operations import OperationSettings
 
 
 class _Timetable(OperationSettings):
+    # It has no field of its own, and pydantic would search every loaded module for its source.
+    model_config = ConfigDict(use_attribute_docstrings=False)
+
     @field_validator("schedule")
     @classmethod
     def _cron_line(cls, schedule: str | None) -> str | None:

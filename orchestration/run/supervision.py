@@ -5,10 +5,9 @@ and those of all assets downstream, and no asset starts unless all those upstrea
 close that was rematerialised in part is never published as a mixture of old and new.
 """
 
-import time
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
@@ -28,12 +27,15 @@ from orchestration.run.failures import BlockedError, explained, redacted_message
 from orchestration.run.graph import EXTRACTS, MARTS, asset_graph
 from orchestration.run.protection import require_replaceable
 from orchestration.run.recovery import recover
+from orchestration.run.running import RunningStep, logged, running
 from orchestration.run.serious_warnings import is_serious
 from orchestration.run.webhook import notify
 from reports.marts.provenance import require_inputs_as_read
 from reports.marts.publication import publish_tables
 
 Result = TypeVar("Result")
+#: Shows a step for as long as it runs.
+Showing = Callable[[RunningStep], AbstractContextManager[object]]
 
 _FAILURE_FILE = "failure.txt"
 #: Chat tools limit the length of a message.
@@ -48,6 +50,9 @@ class Observer:
     progress: Callable[[str, float], None] | None = None
     #: The first failure in full. Dagster's log gets it without anything personal.
     error: BaseException | None = None
+    showing: Showing = nullcontext
+    #: Whether the caller has just mended the book, which the run then need not look over.
+    has_recovered: bool = False
 
 
 class Supervisor:
@@ -58,6 +63,7 @@ class Supervisor:
     def __init__(self, book: Book, month: str, steps: set[str], observer: Observer) -> None:
         self.book, self.month, self.observer = book, month, observer
         self.graph, self.waiting = asset_graph(), set(steps)
+        self.total = len(steps)
         self.attempt: Attempt | None = None
         self.failed = False
 
@@ -73,15 +79,20 @@ class Supervisor:
                     self._update_attempt(state="partial", step=None)
 
     def __call__(self, name: str, work: Work, close: Close) -> dg.MaterializeResult:
-        started = time.perf_counter()
-        result = self._guarded(name, partial(self._step, name, work))
+        with (
+            running(name, self.total - len(self.waiting) + 1, self.total) as step,
+            logged(step, dg.get_dagster_logger().info),
+            self.observer.showing(step),
+        ):
+            result = self._guarded(name, partial(self._step, name, work))
         if self.observer.progress:
-            self.observer.progress(name, time.perf_counter() - started)
+            self.observer.progress(name, step.seconds)
         return result
 
     def _open(self, stack: ExitStack, restate: bool, as_finished: bool) -> None:
         book, month, steps = self.book, self.month, self.waiting
-        for note in recover(book):  # it also refuses newer marts, before the work and not after
+        # It also refuses newer marts, before the work and not after.
+        for note in [] if self.observer.has_recovered else recover(book):
             dg.get_dagster_logger().warning(note)
         after = self.graph.descendants(MARTS)
         no_draft = not book.draft_file(month).exists()

@@ -6,6 +6,7 @@ Only what is declared here is published, which is what keeps personal data out o
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -31,13 +32,18 @@ class Mart:
 @cache
 def marts() -> dict[str, Mart]:
     """Every mart that the catalogue declares, by name."""
-    common = yaml.safe_load(_COMMON.read_text(encoding="utf-8"))
+    common = _read(_COMMON)
     declared = {}
     for path in sorted(set(_FOLDER.glob("*.yaml")) - {_COMMON}):
-        for name, table in yaml.safe_load(path.read_text(encoding="utf-8")).items():
+        for name, table in _read(path).items():
             columns = tuple(
                 MartColumn(column, *(own or common[column]))
                 for column, own in ({"close_month": None} | table["columns"]).items()
             )
             declared[name] = Mart(name, table["comment"], columns)
     return dict(sorted(declared.items()))
+
+
+def _read(path: Path) -> Any:
+    """With PyYAML's compiled parser where it has one, which is ten times faster."""
+    return yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))

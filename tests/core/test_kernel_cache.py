@@ -74,3 +74,13 @@ def test_an_import_that_leads_to_no_file_is_an_error(tmp_path):
     (tmp_path / "toy" / "kernels.py").write_text("from toy.moved import RATE")
     with pytest.raises(FileNotFoundError):
         imported_files("toy.kernels", tmp_path)
+
+
+@pytest.mark.quick
+def test_an_import_is_found_however_deep_in_a_function(tmp_path):
+    (tmp_path / "toy").mkdir()
+    (tmp_path / "toy" / "rates.py").write_text("RATE = 1")
+    (tmp_path / "toy" / "kernels.py").write_text(
+        "def premium():\n try: pass\n except OSError:\n  match 1:\n   case 1: from toy import rates"
+    )
+    assert [path.stem for path in imported_files("toy.kernels", tmp_path)] == ["kernels", "rates"]
