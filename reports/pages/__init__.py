@@ -3,6 +3,7 @@
 import base64
 import gzip
 import json
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
@@ -122,10 +123,16 @@ def _json(content: Mapping[str, Any]) -> str:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, pd.DataFrame):
-        finite = value.replace([np.inf, -np.inf], np.nan)
-        cells = finite.astype(object).where(finite.notna(), None)
-        return {"$columns": {name: cells[name].tolist() for name in cells}}
+        return {"$columns": {name: _cells(column) for name, column in value.items()}}
     return value.item() if isinstance(value, np.generic) else value.isoformat()[:10]
+
+
+def _cells(column: pd.Series) -> list[Any]:
+    """With None for what is missing or infinite."""
+    return [
+        None if is_missing or (isinstance(cell, float) and math.isinf(cell)) else cell
+        for cell, is_missing in zip(column.tolist(), pd.isna(column.array).tolist(), strict=True)
+    ]
 
 
 def _plotly_file() -> Path:

@@ -48,11 +48,12 @@ class TableSheet:
         self.letters = {c.key: xl_col_to_name(at) for at, c in enumerate(table.columns)}
         keys = self.letters if self.has_rows else ()
         self.values = {key: table.frame[key].to_numpy(object) for key in keys}
-        self.is_blank = {key: table.frame[key].isna().to_numpy() for key in keys}
+        self.is_blank = {key: pd.isna(values) for key, values in self.values.items()}
         self.headers = _headers(table)
         self.total = {} if table.total is None else self._labelled_total()
         self.widths = [self._width(*each) for each in zip(table.columns, self.headers, strict=True)]
         if self.has_rows:
+            self.total_formulas = [self._total_formula(column) for column in table.columns]
             self._add_excel_table()
             for at, column in enumerate(table.columns):
                 self._write_column(at, column)
@@ -96,7 +97,7 @@ class TableSheet:
                 spec["formula"] = self._formula(column).format(_FIRST_ROW + 1)
             if isinstance(label := self.total.get(column.key), str):
                 spec["total_string"] = _one_line(label)
-            elif formula := self._total_formula(column):
+            elif formula := self.total_formulas[at]:
                 spec["total_function"] = formula
             columns.append(spec)
         options = {"name": self._name(), "style": None, "total_row": bool(self.total)}
@@ -149,7 +150,7 @@ class TableSheet:
             style = book.cell_style(at, column.format, **look, **_TOTAL_LOOK)
             if isinstance(total, str):
                 sheet.write_string(row, at, _one_line(total), style)
-            elif formula := self._total_formula(column):
+            elif formula := self.total_formulas[at]:
                 sheet.write_formula(row, at, formula, style, stored(total))
             else:
                 sheet.write_blank(row, at, None, style)
