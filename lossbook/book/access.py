@@ -2,6 +2,7 @@
 
 import os
 import stat
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,6 +23,17 @@ def restrict(path: Path) -> None:
         path.chmod(0o700 if path.is_dir() else 0o600)
 
 
+def own_paths(path: Path) -> Iterator[Path]:
+    """`path` and all that is in it, each folder first, but for hard links to files elsewhere."""
+    yield path
+    for name in sorted(os.listdir(path)) if path.is_dir() else []:  # noqa: PTH208
+        status = os.lstat(f"{path}/{name}")  # there are thousands, and a `Path` costs more
+        if stat.S_ISDIR(status.st_mode):
+            yield from own_paths(path / name)
+        elif status.st_nlink <= 1:
+            yield path / name
+
+
 def keep_access(old: Path, new: Path) -> None:
     """Give `new`, and all that is in it, the access of what it replaces in `old`.
 
@@ -29,13 +41,9 @@ def keep_access(old: Path, new: Path) -> None:
     """
     if not old.exists():
         return
-    copy_access(old, new)
-    for path in sorted(new.rglob("*")) if new.is_dir() else []:
+    for path in own_paths(new):
         replaced = old / path.relative_to(new)
-        if not replaced.exists():
-            copy_access(path.parent, path)
-        elif not replaced.samefile(path):
-            copy_access(replaced, path)
+        copy_access(replaced if replaced.exists() else path.parent, path)
 
 
 def make_folder_like(folder: Path, model: Path) -> None:

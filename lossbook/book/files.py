@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from unicodedata import normalize
 
-from lossbook.book.access import keep_access
+from lossbook.book.access import keep_access, own_paths
 from lossbook.core.errors import LossbookError
 
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
@@ -61,7 +61,7 @@ def remove(*paths: Path) -> None:
             raise InUseError(path) from None
 
 
-def link(source: Path, target: Path) -> None:
+def link(source: Path | str, target: Path | str) -> None:
     """Hard-link a file that is never changed in place, or copy it where links are not supported."""
     try:
         os.link(source, target)
@@ -109,7 +109,7 @@ def drafting(target: Path) -> Iterator[Path]:
 def replace(draft: Path, target: Path) -> None:
     """Flush `draft` to disk and move it over `target`, keeping `target`'s modes and groups."""
     target = target.resolve()
-    for path in [draft, *draft.rglob("*")] if draft.is_dir() else [draft]:
+    for path in own_paths(draft):
         _flush(path)
     keep_access(target, draft)
     if not target.is_dir():
@@ -155,9 +155,6 @@ def _exchange(one: Path, other: Path) -> bool:
 
 
 def _flush(path: Path) -> None:
-    status = path.stat()
-    if path.is_file() and status.st_nlink > 1:  # a link to a file that is already there
-        return
     try:
         descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
     except OSError:  # Windows opens no folder

@@ -32,6 +32,7 @@ from orchestration.run.serious_warnings import is_serious
 from orchestration.run.webhook import notify
 from reports.marts.provenance import require_inputs_as_read
 from reports.marts.publication import publish_tables
+from reports.marts.spare import keeping_spare
 
 Result = TypeVar("Result")
 #: Shows a step for as long as it runs.
@@ -71,6 +72,7 @@ class Supervisor:
     def opened(self, *, restate: bool, as_finished: bool) -> Iterator[None]:
         """Lock the month and open its draft or its finished close, for the length of the run."""
         with ExitStack() as stack:
+            self._prepare_spare = stack.enter_context(keeping_spare(self.book))
             self._guarded(None, partial(self._open, stack, restate, as_finished))
             try:
                 yield
@@ -119,6 +121,8 @@ class Supervisor:
             close.execute("DELETE FROM run_steps WHERE list_contains($stale, step)", stale=stale)
         if not self.failed:
             self._update_attempt(step=name)
+        if close.finished or MARTS in self.waiting:  # a publication is to come
+            self._prepare_spare()
         first_publication = name == MARTS and not self._is_published()
         result = unsupervised(name, work, close)
         if first_publication:

@@ -19,6 +19,7 @@ from reports.marts import migrations
 from reports.marts.latest import refresh_latest
 from reports.marts.marts_file import copy_marts, naming_damaged_marts
 from reports.marts.parquet import Changes, draft_parquet
+from reports.marts.spare import take_spare
 
 
 def publication_lock(book: Book) -> FileLock:
@@ -30,8 +31,6 @@ def new_marts(
     book: Book, db: Connection, change: Callable[[Connection], Changes], *, afresh: bool = False
 ) -> Iterator[Path]:
     """Build the new marts and Parquet copies on entry, and swap them in on leaving.
-
-    Yields the draft, which is complete and may be read.
 
     `change` is given a connection to the draft, which can read what `db` has attached. The draft
     starts as a copy of the marts or, with `afresh`, empty. The caller holds `publication_lock`.
@@ -60,8 +59,10 @@ def new_marts(
 def _opened(book: Book, db: Connection, draft: Path, afresh: bool) -> Iterator[Connection]:
     """The draft, in today's format, and from the start no more open to others than the marts."""
     options = f"TYPE duckdb, STORAGE_VERSION '{migrations.STORAGE_VERSION}'"
+    options += ", RECOVERY_MODE 'no_wal_writes'"  # a draft that a crash leaves is thrown away
     if is_copy := book.marts_file.exists() and not afresh:
-        copy_marts(book, draft)
+        if not take_spare(book, draft):
+            copy_marts(book, draft)
     else:  # most tables are short, and each takes at least a block
         options += ", BLOCK_SIZE 16384"
     attach(db, draft, "marts", options)

@@ -3,6 +3,7 @@
 import os
 import shutil
 from collections.abc import Collection, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -38,22 +39,23 @@ def draft_parquet(db: Connection, book: Book, draft: Path, changes: Changes) -> 
     """Fill `draft` from the marts open as `db`. Other files are linked: none is left out."""
     current, layout = book.parquet_folder, _layout()
     if current.is_dir():
-        shutil.copytree(current, draft, copy_function=lambda a, b: link(Path(a), Path(b)))
+        shutil.copytree(current, draft, copy_function=link)
     layout_file = draft / _LAYOUT_FILE
     is_current = layout_file.is_file() and layout_file.read_bytes() == layout
     for (month,) in db.execute("SELECT close_month FROM closes").fetchall():
         if is_current and month not in changes:
             continue
-        digests = _digests(book, month)
+        digests = dict(_digests(book, month))
         for name in marts():
             path = draft / name / f"{month}.parquet"
             if not is_current or name in changes[month] or not path.exists():
-                _write_mart(db, name, month, path)
-                digests.pop(name, None)
-            if name not in digests:
+                rows = _write_mart(db, name, month, path)
+            elif name in digests:
+                continue
+            else:
                 count = f"SELECT count(*) FROM {identifier(name)} WHERE close_month = ?"
                 [(rows,)] = db.execute(count, [month]).fetchall()
-                digests[name] = _MartFile(**dict(KeptFile.of(path)), rows=rows)
+            digests[name] = _MartFile(**dict(KeptFile.of(path)), rows=rows)
         _unlinked(draft / _DIGESTS_FOLDER / f"{month}.json").write_bytes(
             _DIGESTS.dump_json(digests)
         )
@@ -62,7 +64,9 @@ def draft_parquet(db: Connection, book: Book, draft: Path, changes: Changes) -> 
 
 def parquet_months(book: Book) -> set[str]:
     """The months that have a file of any mart."""
-    stems = {path.stem for name in marts() for path in _files(book.parquet_folder / name)}
+    folders = filter(Path.is_dir, (book.parquet_folder / name for name in marts()))
+    names = {name for folder in folders for name in os.listdir(folder)}  # noqa: PTH208
+    stems = {name.removesuffix(".parquet") for name in names if name.endswith(".parquet")}
     return set(filter(MONTH_PATTERN.fullmatch, stems))
 
 
@@ -92,7 +96,7 @@ def marts_with_rows(book: Book, month: str) -> set[str] | None:
 def read_parquet(path: Path) -> pa.Table | None:
     """None if the file is missing, or is not Parquet any more."""
     try:
-        return pq.ParquetFile(pa.BufferReader(path.read_bytes())).read()
+        return pq.ParquetFile(pa.BufferReader(path.read_bytes())).read(use_threads=False)
     except PermissionError:
         raise
     except (OSError, ValueError, pa.ArrowException):
@@ -111,12 +115,14 @@ def published_row(book: Book, month: str) -> dict[str, Any] | None:
     return table.to_pylist()[0] if table else None
 
 
-def _write_mart(db: Connection, name: str, month: str, path: Path) -> None:
+def _write_mart(db: Connection, name: str, month: str, path: Path) -> int:
+    """Gives the number of rows."""
     columns = ", ".join(identifier(column.name) for column in marts()[name].columns)
-    db.execute(
+    [(rows,)] = db.execute(
         f"COPY (SELECT {columns} FROM {identifier(name)} WHERE close_month = {literal(month)}) "
         f"TO {literal(_unlinked(path))} (FORMAT parquet)"
-    )
+    ).fetchall()
+    return int(rows)
 
 
 def _unlinked(path: Path) -> Path:
@@ -126,16 +132,17 @@ def _unlinked(path: Path) -> Path:
     return path
 
 
-def _digests(book: Book, month: str) -> dict[str, _MartFile]:
+def _digests(book: Book, month: str) -> Mapping[str, _MartFile]:
     try:
-        path = book.parquet_folder / _DIGESTS_FOLDER / f"{month}.json"
-        return _DIGESTS.validate_json(path.read_bytes())
+        return _parsed((book.parquet_folder / _DIGESTS_FOLDER / f"{month}.json").read_bytes())
     except (FileNotFoundError, ValidationError):
         return {}
 
 
-def _files(folder: Path) -> list[Path]:
-    return list(folder.glob("*.parquet"))
+@lru_cache(maxsize=4)
+def _parsed(digests: bytes) -> Mapping[str, _MartFile]:
+    """Looking over a month asks for them several times."""
+    return _DIGESTS.validate_json(digests)
 
 
 def _has_footer(path: Path) -> bool:
