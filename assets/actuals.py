@@ -4,6 +4,7 @@ import dagster as dg
 
 from assets.declaration import close_asset, materialised
 from lossbook.close import Close
+from lossbook.close.step_inputs import unless_kept
 from lossbook.steps.actuals.covers import build_covers
 from lossbook.steps.actuals.loan_types import classify_loans
 from lossbook.steps.actuals.portfolio import Portfolio
@@ -23,7 +24,7 @@ from lossbook.steps.actuals.premiums import actual_premiums, write_flows
 )
 def loan_types(close: Close) -> dg.MaterializeResult:
     """Mortgage or consumer, for every loan: as given, else by a random forest, else by rule."""
-    close.report("loan_types", classify_loans(close))
+    unless_kept(close, "loan_types", classify_loans)
     scores = close.execute("SELECT method, accuracy FROM loan_type_validation WHERE test_count > 0")
     accuracies = {f"{method} accuracy": accuracy for method, accuracy in scores.fetchall()}
     return materialised(close, "loan_types", **accuracies)
@@ -43,13 +44,17 @@ def loan_types(close: Close) -> dg.MaterializeResult:
 )
 def covers(close: Close) -> dg.MaterializeResult:
     """Every checked cover with its dates, premium and loan, grouped into cells and segments."""
-    close.report("covers", build_covers(close))
+    unless_kept(close, "covers", build_covers)
     return materialised(close, "covers", "cells", "segments")
 
 
 @close_asset(reads=["covers", "cells", "premium_changes"], writes=["actual_flows"])
 def actuals(close: Close) -> dg.MaterializeResult:
     """Written, refunded, earned and unearned premium, and exposure, by month up to the close."""
-    flows = actual_premiums(Portfolio.of(close))
-    write_flows(close, "actual_flows", flows)
-    return materialised(close, "actual_flows", earned_premium=float(flows["earned_premium"].sum()))
+    unless_kept(close, "actuals", _write_actual_flows)
+    earned = close.value("SELECT coalesce(sum(earned_premium), 0) FROM actual_flows")
+    return materialised(close, "actual_flows", earned_premium=earned)
+
+
+def _write_actual_flows(close: Close) -> None:
+    write_flows(close, "actual_flows", actual_premiums(Portfolio.of(close)))

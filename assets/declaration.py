@@ -15,7 +15,7 @@ ROW_COUNT, COLUMN_SCHEMA = "dagster/row_count", "dagster/column_schema"
 #: The keys of an asset's metadata that list its tables.
 READS, WRITES = "reads", "writes"
 #: The logs that every asset may add its own rows to, without declaring them.
-SHARED_TABLES = ("quality_findings", "run_steps", "exports")
+SHARED_TABLES = ("quality_findings", "run_steps", "step_inputs", "exports")
 
 Work = Callable[[Close], dg.MaterializeResult]
 #: Runs a named asset's work. In a Dagster run it is a resource, which guards and records each one.

@@ -4,6 +4,7 @@ import dagster as dg
 
 from assets.declaration import close_asset, materialised
 from lossbook.close import Close
+from lossbook.close.step_inputs import unless_kept
 from lossbook.steps.extracts.load import TYPED_TABLES, load_extracts
 
 
@@ -20,6 +21,6 @@ from lossbook.steps.extracts.load import TYPED_TABLES, load_extracts
 )
 def extracts(close: Close) -> dg.MaterializeResult:
     """Every row of the month's files, mapped to our columns and typed, with its file and line."""
-    close.report("extracts", load_extracts(close))
+    unless_kept(close, "extracts", load_extracts)
     others = [table for table in TYPED_TABLES if table != "typed_policies"]
     return materialised(close, "typed_policies", *others, "unreadable_values", "input_files")

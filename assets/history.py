@@ -4,6 +4,7 @@ import dagster as dg
 
 from assets.declaration import check_result, close_asset, materialised
 from lossbook.close import Close
+from lossbook.close.step_inputs import unless_kept
 from quality.movements import trace_movements, write_details_file
 
 
@@ -22,6 +23,7 @@ from quality.movements import trace_movements, write_details_file
 )
 def movements(close: Close) -> dg.MaterializeResult:
     """Movements in covers and premium in force, from the previous close to this one."""
-    checks = [check_result("follows_previous_close", trace_movements(close))]
+    findings = unless_kept(close, "movements", trace_movements)
+    checks = [check_result("follows_previous_close", findings)]
     write_details_file(close)
     return materialised(close, "movements", "movement_details", checks=checks)

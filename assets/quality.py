@@ -4,6 +4,7 @@ import dagster as dg
 
 from assets.declaration import check_result, close_asset, materialised
 from lossbook.close import Close
+from lossbook.close.step_inputs import unless_kept
 from lossbook.core.findings import Finding
 from lossbook.schema.columns import EXTRACTS
 from lossbook.steps.extracts.load import TYPED_TABLES
@@ -46,7 +47,7 @@ def _suite_of(finding: Finding) -> str:
 )
 def checked_extracts(close: Close) -> dg.MaterializeResult:
     """The rows that pass the quality rules, added to those that the previous close knew."""
-    findings = check_extracts(close)
+    findings = unless_kept(close, "checked_extracts", check_extracts)
     write_reject_files(close, close.book.rejects_folder(close.month))
     checks = [
         check_result(f"{name}_suite", [f for f in findings if _suite_of(f) == name])
@@ -90,7 +91,7 @@ def checked_extracts(close: Close) -> dg.MaterializeResult:
 )
 def reconciliation(close: Close) -> dg.MaterializeResult:
     """Each ledger line against the extracts, at the ledger's level of detail and on its terms."""
-    findings = reconcile(close)
+    findings = unless_kept(close, "reconciliation", reconcile)
     return materialised(
         close, "reconciliation", checks=[check_result("agrees_with_ledger", findings)]
     )

@@ -4,6 +4,8 @@ import dagster as dg
 
 from assets.declaration import close_asset, materialised
 from lossbook.close import Close
+from lossbook.close.step_inputs import unless_kept
+from lossbook.core.findings import Finding
 from lossbook.steps.reserves.case_reserves import CaseReserves
 from lossbook.steps.reserves.claims import CLAIM_TABLES, accepted_claims
 from lossbook.steps.reserves.continuance_study import study_continuance
@@ -18,7 +20,7 @@ from lossbook.steps.reserves.reporting import write_reporting
 )
 def observed_periods(close: Close) -> dg.MaterializeResult:
     """The months whose claims and lapses count as experience: not gaps, nor mass lapses."""
-    close.report("observed_periods", find_gaps(close))
+    unless_kept(close, "observed_periods", find_gaps)
     return materialised(close, "observed_periods")
 
 
@@ -28,7 +30,7 @@ def observed_periods(close: Close) -> dg.MaterializeResult:
 )
 def continuance(close: Close) -> dg.MaterializeResult:
     """How long claims for a monthly benefit last: from the book's claims and the user's tables."""
-    close.report("continuance", study_continuance(close))
+    unless_kept(close, "continuance", study_continuance)
     return materialised(close, "continuance_curves")
 
 
@@ -42,10 +44,15 @@ def continuance(close: Close) -> dg.MaterializeResult:
 )
 def reserves(close: Close) -> dg.MaterializeResult:
     """Case reserves, estimated for open claims that come without one, and reporting delays."""
-    claims = accepted_claims(close)
-    findings = write_payouts(close, claims) + CaseReserves(close).write()
-    close.report("reserves", findings + write_reporting(close, claims))
-    close.build("reporting_triangle")
+    unless_kept(close, "reserves", _write_reserves)
     sql = "SELECT round(coalesce(sum(reserve), 0), 2) FROM claim_reserves WHERE source = $source"
     totals = {f"{s}_reserve": close.value(sql, source=s) for s in ("given", "estimated")}
     return materialised(close, "claim_reserves", "reporting_pattern", **totals)
+
+
+def _write_reserves(close: Close) -> list[Finding]:
+    claims = accepted_claims(close)
+    findings = write_payouts(close, claims) + CaseReserves(close).write()
+    findings += write_reporting(close, claims)
+    close.build("reporting_triangle")
+    return findings

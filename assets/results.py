@@ -4,6 +4,7 @@ import dagster as dg
 
 from assets.declaration import close_asset, materialised
 from lossbook.close import Close
+from lossbook.close.step_inputs import unless_kept
 from lossbook.steps.actuals.portfolio import CHARGE_TERM_TABLES
 from lossbook.steps.projection.flows import CENTRAL_FLOW_TABLES
 from lossbook.steps.projection.scenarios import SCENARIO_TABLES
@@ -171,6 +172,6 @@ def breakdowns(close: Close) -> dg.MaterializeResult:
 )
 def claims_triangle(close: Close) -> dg.MaterializeResult:
     """Claims paid and incurred by accident and development year, and the list of the largest."""
-    write_triangle(close)
+    unless_kept(close, "claims_triangle", write_triangle)
     largest = dg.MetadataValue.path(write_largest_claims(close))
     return materialised(close, "claims_triangle", largest_claims=largest)

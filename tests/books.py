@@ -75,7 +75,7 @@ def materialise(close, name):
 
 def in_order(names):
     """Assets, each after all that it depends on."""
-    return sorted(names, key=lambda name: (len(asset_graph().ancestors(name)), name))
+    return sorted(names, key=asset_graph().position)
 
 
 @contextmanager

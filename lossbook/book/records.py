@@ -79,7 +79,10 @@ class Inputs(BaseModel):
 
     @property
     def digest(self) -> str:
-        return sha256(str(list(self._parts().values())))
+        return self.digest_without()
+
+    def digest_without(self, *parts: str) -> str:
+        return sha256(str([value for name, value in self._parts().items() if name not in parts]))
 
     def changes_since(self, earlier: "Inputs") -> list[str]:
         """Which of extracts, tables, settings, Lossbook, previous close and expectations differ."""

@@ -65,6 +65,8 @@ def anonymise(close: Close, draft: Path) -> None:
         ).fetchall():
             _replace(close, table, columns, _OF_A_POLICY, "expired_policies")
             _replace(close, table, columns, ("claim_id", "value"), "expired_claims")
+        # No later run may take these tables for what the files held.
+        close.execute("DELETE FROM reusable_files; DELETE FROM step_inputs")
         close.execute("DELETE FROM recognised_identifiers; COMMIT")
     with drafting(draft) as copy:
         discard(copy)

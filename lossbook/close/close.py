@@ -128,6 +128,15 @@ class Close:
                 [step, f.extract, f.rule, f.severity, f.row_count, f.amount, f.message],
             )
 
+    def findings(self, step: str) -> list[Finding]:
+        """Those that `step` has reported."""
+        rows = self.db.execute(
+            "SELECT extract, rule, message, severity, row_count, amount FROM quality_findings "
+            "WHERE step = ?",
+            [step],
+        )
+        return [Finding(*row) for row in rows.fetchall()]
+
     def export(self, topic: str, files: Mapping[str, str]) -> None:
         """Store text files for the reports' `tables/` folder, in place of the topic's last ones."""
         self.db.execute(statement("exports"))

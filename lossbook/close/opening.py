@@ -5,7 +5,7 @@ complete, and what comes after publication, such as a study, writes to a databas
 """
 
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from lossbook.book.files import InUseError, drafting, remove, replace, write_tex
 from lossbook.book.formats import FORMAT_VERSION
 from lossbook.book.locks import locked
 from lossbook.book.records import Inputs, Record, record_of
+from lossbook.book.scratch import scratch_folder
 from lossbook.close import Close
 from lossbook.close.anonymisation import anonymise
 from lossbook.close.damage import is_damaged, is_superseded, lost_close_message, made_at
@@ -30,34 +31,74 @@ from lossbook.settings import Settings, load_settings
 
 
 @contextmanager
-def open_close(book: Book, month: str, *, resume: bool = False) -> Iterator[Close]:
+def open_close(
+    book: Book, month: str, *, resume: bool = False, reuse: bool = False
+) -> Iterator[Close]:
     """Lock the month and open a draft of its close, with the current `book.yaml`.
 
     The draft starts empty. With `resume` it holds the last draft or else the finished close,
-    provided that their inputs have not changed.
+    provided that their inputs have not changed. With `reuse`, `Close.earlier` offers those and the
+    previous close, whatever has changed.
     """
     settings = load_settings(book)
     with locked(book, month), ExitStack() as lifetime:
         _refuse_newer_book(book, month)
         inputs, path = fingerprint_inputs(book, month, settings), book.draft_file(month)
+        earlier = _earlier_databases(book, month, lifetime) if reuse and not resume else []
         if resume:
             _prepare_to_resume(book, month, inputs, settings)
         else:
             discard(path)
-        close = Close(book, month, settings, connect(path), inputs, lifetime=lifetime)
+        close = Close(book, month, settings, connect(path), inputs, False, lifetime, earlier)
         try:
             restrict(path)
             set_database_limits(close)
-            mark_format(close.db)
-            store_settings(close.db, settings)
-            close.db.execute(
-                "CREATE OR REPLACE TABLE inputs AS SELECT ? AS json", [inputs.model_dump_json()]
-            )
-            close.db.execute(statement("run_steps"))
-            close.db.execute(statement("quality_findings"))
+            _describe_draft(close, close.db)
             yield close
         finally:
             close.db.close()
+
+
+def restart_from(close: Close, earlier: Path, prune: Callable[[Connection], None]) -> None:
+    """Replace the draft by what `prune` leaves of a copy of an earlier run's database."""
+    draft = close.book.draft_file(close.month)
+    with drafting(draft) as copy:
+        discard(copy)
+        shutil.copyfile(earlier, copy)
+        restrict(copy)
+        with connect(copy) as db:
+            prune(db)
+            _describe_draft(close, db)
+            db.execute("CHECKPOINT")  # closing would keep quiet about a full disk
+        close.db.close()
+        replace(copy, draft)
+    close.db = connect(draft)
+    set_database_limits(close)
+
+
+def _describe_draft(close: Close, db: Connection) -> None:
+    """Store the format, the settings and the inputs, and start the logs."""
+    assert close.inputs
+    mark_format(db)
+    store_settings(db, close.settings)
+    db.execute(
+        "CREATE OR REPLACE TABLE inputs AS SELECT ? AS json", [close.inputs.model_dump_json()]
+    )
+    for log in ("run_steps", "quality_findings", "step_inputs"):
+        db.execute(statement(log))
+
+
+def _earlier_databases(book: Book, month: str, lifetime: ExitStack) -> list[Path]:
+    """The month's last draft, moved aside for the length of the run, then the finished closes."""
+    months = [month] * book.is_finished(month) + [*filter(None, [book.month_before(month)])]
+    found, draft = [book.close_file(finished) for finished in months], book.draft_file(month)
+    if draft.exists():
+        with suppress(duckdb.Error, InUseError, OSError):
+            with connect(draft) as db:
+                db.execute("CHECKPOINT")  # takes in the log that a kill leaves
+            folder = lifetime.enter_context(scratch_folder(book))
+            found.insert(0, draft.rename(folder / draft.name))
+    return [path for path in found if path.exists()]
 
 
 @contextmanager

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from lossbook.book.watching import about_to_read
 from lossbook.core.errors import LossbookError
 from lossbook.core.findings import Finding
 from lossbook.core.messages import listed
@@ -47,6 +48,7 @@ def read_table(
     origin = Origin(path, path.name, "tables", "extracts.tables")
     settings = FileSettings(**(formats or Formats()).model_dump())
     with readable(origin):
+        about_to_read(path)
         grids = open_grids(origin, settings, _header_score)
         if len(grids) > 1:
             raise origin.error("a table is one sheet", f"Name one in {origin.setting('sheet')}")

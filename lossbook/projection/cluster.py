@@ -1,4 +1,4 @@
-"""Projecting a portfolio one shard (a slice of its covers) at a time, here or on Dask."""
+"""Working one shard at a time, here or on Dask: a slice of the covers to project, or a file."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -116,7 +116,7 @@ def _client(scheduler: str) -> Any:
     except (OSError, ValueError) as error:
         raise LossbookError(
             f"book.yaml, compute.dask_scheduler: no scheduler answers at {scheduler} ({error}).\n"
-            "Start it, correct the address, or remove the setting to project on this machine."
+            "Start it, correct the address, or remove the setting to work on this machine."
         ) from None
 
 
@@ -131,7 +131,8 @@ def _naming_losses(client: Any, scheduler: str) -> Iterator[None]:
     except KilledWorker:
         raise LossbookError(
             f"Each worker of the Dask cluster at {scheduler} died on the same shard, perhaps for "
-            "lack of memory.\nLower compute.shard_covers in book.yaml, and run again."
+            "lack of memory.\nLower compute.shard_covers in book.yaml or, if it was a file, turn off "
+            "compute.read_on_cluster. Then run again."
         ) from None
     except Exception as error:
         cut_off = isinstance(error, CancelledError | CommClosedError | ConnectionError)
@@ -139,7 +140,7 @@ def _naming_losses(client: Any, scheduler: str) -> Iterator[None]:
             raise
         raise LossbookError(
             f"The connection to the Dask scheduler at {scheduler} was lost.\nRestart it and run "
-            "again, or remove compute.dask_scheduler from book.yaml to project on this machine."
+            "again, or remove compute.dask_scheduler from book.yaml to work on this machine."
         ) from None
 
 
@@ -158,5 +159,5 @@ def _result(client: Any, future: Any) -> Any:
             if not _worker_count(client):
                 raise LossbookError(
                     f"The Dask cluster at {client.scheduler.address} has no worker.\n"
-                    "Start one, or remove compute.dask_scheduler to project on this machine."
+                    "Start one, or remove compute.dask_scheduler to work on this machine."
                 ) from None

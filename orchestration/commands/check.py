@@ -3,6 +3,7 @@
 import argparse
 
 from orchestration.console import arguments
+from quality.expectations_process import expectations_aside
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,8 +17,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     month = args.book.choose_month(args.month)
 
-    from orchestration.console.checking import check_month
-    from orchestration.console.misfiled import warn_of_misfiling
+    with expectations_aside():
+        from orchestration.console.checking import check_month
+        from orchestration.console.misfiled import warn_of_misfiling
 
-    warn_of_misfiling(args.book, month)
-    check_month(args.book, month, max(args.rows, 0))
+        warn_of_misfiling(args.book, month)
+        check_month(args.book, month, max(args.rows, 0))

@@ -1,6 +1,7 @@
 """Close a month, by default the latest, and publish its marts.
 
 A month whose extracts, tables, settings and previous close are as they were is left as it is.
+Otherwise, the files and the early steps that have not changed are not worked through again.
 """
 
 import argparse
@@ -18,7 +19,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=arguments.month,
         help="first close each earlier month from this one on, except those signed off or purged",
     )
-    parser.add_argument("--force", action="store_true", help="run even if nothing has changed")
+    parser.add_argument(
+        "--force", action="store_true", help="work everything out again, changed or not"
+    )
     parser.add_argument(
         "--restate",
         action="store_true",

@@ -4,6 +4,7 @@ Dagster is imported only once there is work for it, so that an unchanged month a
 """
 
 from collections.abc import Collection
+from contextlib import nullcontext
 
 from lossbook.book import Book
 from lossbook.book.locks import is_busy, locked
@@ -20,6 +21,7 @@ from orchestration.run.protection import require_replaceable
 from orchestration.run.recovery import recover
 from orchestration.run.status import MonthStatus, PendingWork, month_status
 from orchestration.run.webhook import notify
+from quality.expectations_process import expectations_aside
 from reports.marts.marts_file import published_closes, read_marts
 from reports.marts.publication import replace_reports
 
@@ -52,14 +54,19 @@ def close_month(
         because = f" (changed: {', '.join(status.changes)})" if status.changes else ""
         say(f"Closing {month} of {book.root}{because}", "bold")
 
-        with shown_step("starting"):
-            from orchestration.defs.jobs import CLOSE_JOB
-            from orchestration.run.graph import asset_graph
-
-            graph = asset_graph()
-        steps = graph.publishing if work is PendingWork.FINISH else None
         studies = _published_studies(book, month) if month in (published or ()) else []
-        run_with_progress(book, month, CLOSE_JOB, steps, restate=restate, has_recovered=True)
+        # After a change of settings or tables alone, the checks are usually kept.
+        may_keep = status.changes and not force and {*status.changes} <= {"settings", "tables"}
+        with nullcontext() if may_keep or work is PendingWork.FINISH else expectations_aside():
+            with shown_step("starting"):
+                from orchestration.defs.jobs import CLOSE_JOB
+                from orchestration.run.graph import asset_graph
+
+                graph = asset_graph()
+            steps = graph.publishing if work is PendingWork.FINISH else None
+            run_with_progress(
+                book, month, CLOSE_JOB, steps, restate=restate, force=force, has_recovered=True
+            )
         if studies and work is PendingWork.CLOSE:
             commands = " and ".join(
                 f"`lossbook study {name} DIR --month {month}`" for name in studies
@@ -120,23 +127,25 @@ def run_with_progress(
     steps: Collection[str] | None = None,
     *,
     restate: bool = False,
+    force: bool = False,
     has_recovered: bool = False,
 ) -> None:
     """Run a job in the book's Dagster instance, and show each asset as it runs and finishes."""
     from orchestration.defs.runs import run_job
     from orchestration.run.instance import book_instance
+    from orchestration.run.supervision import Observer
 
+    observer = Observer(show_finished, showing=showing, say=say, has_recovered=has_recovered)
     with book_instance(book) as instance:
         run_job(
             book,
             month,
             job,
             steps,
-            show_finished,
             restate=restate,
+            force=force,
             instance=instance,
-            showing=showing,
-            has_recovered=has_recovered,
+            observer=observer,
         )
 
 

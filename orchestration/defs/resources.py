@@ -16,6 +16,8 @@ from orchestration.run.supervision import Observer, Supervisor
 class RunOptions(dg.Config):
     restate: bool = False
     """Replace a month that is signed off. The signed figures are kept."""
+    force: bool = False
+    """Read every file and work out every step, even those that have not changed."""
 
 
 def build_resources(book: Book, observer: Observer) -> dict[str, object]:
@@ -30,9 +32,7 @@ def build_resources(book: Book, observer: Observer) -> dict[str, object]:
         assert context.instance
         require_earlier_months(context.instance, run)
         supervisor = Supervisor(book, run.tags[MONTH_TAG], _steps(run), observer)
-        with supervisor.opened(
-            restate=context.resource_config["restate"], as_finished=run.job_name == PUBLISH_JOB
-        ):
+        with supervisor.opened(**context.resource_config, as_finished=run.job_name == PUBLISH_JOB):
             yield supervisor
 
     @dg.resource(

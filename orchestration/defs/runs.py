@@ -1,7 +1,6 @@
 """Running Dagster jobs in this process."""
 
 from collections.abc import Callable, Collection
-from contextlib import nullcontext
 
 import dagster as dg
 
@@ -10,7 +9,7 @@ from orchestration.defs.definitions import build_definitions
 from orchestration.defs.jobs import CLOSE_JOB
 from orchestration.run.failures import explained
 from orchestration.run.graph import asset_graph
-from orchestration.run.supervision import Observer, Showing
+from orchestration.run.supervision import Observer
 
 Progress = Callable[[str, float], None]
 
@@ -20,7 +19,7 @@ def run_close(
 ) -> dg.ExecuteInProcessResult:
     """Close `month`, or go only as far as the asset `until`. Raises `LossbookError` if stopped."""
     steps = None if until is None else {until, *asset_graph().ancestors(until)}
-    return run_job(book, month, CLOSE_JOB, steps, progress)
+    return run_job(book, month, CLOSE_JOB, steps, observer=Observer(progress))
 
 
 def run_job(
@@ -28,15 +27,14 @@ def run_job(
     month: str,
     job: str,
     steps: Collection[str] | None = None,
-    progress: Progress | None = None,
     *,
     restate: bool = False,
+    force: bool = False,
     instance: dg.DagsterInstance | None = None,
-    showing: Showing = nullcontext,
-    has_recovered: bool = False,
+    observer: Observer | None = None,
 ) -> dg.ExecuteInProcessResult:
     """Run a job, or some of its assets. Without an `instance`, no history is kept."""
-    observer = Observer(progress, showing=showing, has_recovered=has_recovered)
+    observer = observer or Observer()
     definition = build_definitions(book, observer).resolve_job_def(job)
     try:
         result = definition.execute_in_process(
@@ -45,7 +43,7 @@ def run_job(
             instance=instance,
             run_config={
                 "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
-                "resources": {"supervise": {"config": {"restate": restate}}},
+                "resources": {"supervise": {"config": {"restate": restate, "force": force}}},
             },
             tags={"lossbook/started_from": "command line"},
         )

@@ -30,6 +30,10 @@ class Graph:
             reached = {parent for step in reached for parent in self.parents[step]} - found
         return found
 
+    def position(self, name: str) -> tuple[int, str]:
+        """A key that sorts each asset after those that it depends on."""
+        return len(self.ancestors(name)), name
+
     def descendants(self, name: str) -> set[str]:
         return {step for step in self.parents if name in self.ancestors(step)}
 

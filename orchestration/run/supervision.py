@@ -27,6 +27,7 @@ from orchestration.run.failures import BlockedError, explained, redacted_message
 from orchestration.run.graph import EXTRACTS, MARTS, asset_graph
 from orchestration.run.protection import require_replaceable
 from orchestration.run.recovery import recover
+from orchestration.run.reuse import keep_unchanged_steps
 from orchestration.run.running import RunningStep, logged, running
 from orchestration.run.serious_warnings import is_serious
 from orchestration.run.webhook import notify
@@ -52,6 +53,7 @@ class Observer:
     #: The first failure in full. Dagster's log gets it without anything personal.
     error: BaseException | None = None
     showing: Showing = nullcontext
+    say: Callable[[str], object] = str
     #: Whether the caller has just mended the book, which the run then need not look over.
     has_recovered: bool = False
 
@@ -69,11 +71,11 @@ class Supervisor:
         self.failed = False
 
     @contextmanager
-    def opened(self, *, restate: bool, as_finished: bool) -> Iterator[None]:
+    def opened(self, *, restate: bool, force: bool, as_finished: bool) -> Iterator[None]:
         """Lock the month and open its draft or its finished close, for the length of the run."""
         with ExitStack() as stack:
             self._prepare_spare = stack.enter_context(keeping_spare(self.book))
-            self._guarded(None, partial(self._open, stack, restate, as_finished))
+            self._guarded(None, partial(self._open, stack, restate, force, as_finished))
             try:
                 yield
             finally:
@@ -91,7 +93,7 @@ class Supervisor:
             self.observer.progress(name, step.seconds)
         return result
 
-    def _open(self, stack: ExitStack, restate: bool, as_finished: bool) -> None:
+    def _open(self, stack: ExitStack, restate: bool, force: bool, as_finished: bool) -> None:
         book, month, steps = self.book, self.month, self.waiting
         # It also refuses newer marts, before the work and not after.
         for note in [] if self.observer.has_recovered else recover(book):
@@ -105,13 +107,19 @@ class Supervisor:
         if MARTS in steps and not restate:
             require_replaceable(book, month)
         resume = all(self.graph.parents[step] for step in steps)
-        self.close = stack.enter_context(open_close(book, month, resume=resume))
+        self.close = stack.enter_context(open_close(book, month, resume=resume, reuse=not force))
         if MARTS in steps and not restate:  # again, now that nobody can sign meanwhile
             require_replaceable(book, month)
         assert self.close.inputs
         remove(book.close_folder(month) / _FAILURE_FILE)
         self.attempt = Attempt(digest=self.close.inputs.digest, started_at=now())
         self._update_attempt()
+        keep_unchanged_steps(self.close, self.graph, steps)
+        if self.close.kept:
+            kept = ", ".join(sorted(self.close.kept, key=self.graph.position))
+            note = f"Kept from the last run, as nothing that they read has changed: {kept}."
+            dg.get_dagster_logger().info(note)
+            self.observer.say(note)
 
     def _step(self, name: str, work: Work) -> dg.MaterializeResult:
         close = self.close
@@ -163,7 +171,7 @@ class Supervisor:
         if blocked := self._blocked_by(needed):
             raise blocked
         done = {step for (step,) in self.close.execute("SELECT step FROM run_steps").fetchall()}
-        if stale := sorted(needed - done, key=lambda s: (len(self.graph.ancestors(s)), s)):
+        if stale := sorted(needed - done, key=self.graph.position):
             raise LossbookError(
                 f"`{name}` of {self.month} needs assets that are missing or out of date: "
                 f"{', '.join(stale)}.\nMaterialise them with it, or use `lossbook run`."

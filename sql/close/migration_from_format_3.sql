@@ -4,6 +4,7 @@ UPDATE booked SET is_prior_year = origin_year < year(month);
 ALTER TABLE typed_policies ADD COLUMN dimensions VARCHAR;
 ALTER TABLE policies ADD COLUMN dimensions VARCHAR;
 CREATE TABLE reusable_files (key VARCHAR, extract VARCHAR, sheets VARCHAR[], json VARCHAR);
+CREATE TABLE step_inputs (step VARCHAR, settings VARCHAR[], files VARCHAR[], digest VARCHAR);
 ALTER TABLE IF EXISTS closes ADD COLUMN book VARCHAR;
 CREATE TABLE breakdowns (
     dimension VARCHAR, value VARCHAR, basis VARCHAR, year INTEGER, country VARCHAR, partner VARCHAR,

@@ -1,4 +1,6 @@
-"""The projection on a real Dask cluster, on loopback."""
+"""Reading and projecting on a real Dask cluster, on loopback."""
+
+import zipfile
 
 import pandas as pd
 import psutil
@@ -7,8 +9,10 @@ from distributed import Client, LocalCluster, WorkerPlugin
 
 from lossbook.core.errors import LossbookError
 from lossbook.projection import cluster
+from lossbook.steps.extracts import reading
+from lossbook.steps.extracts.load import TYPED_TABLES
 from orchestration.defs.runs import run_close
-from tests.books import MONTH, SMALL_BOOK, copy_book, query
+from tests.books import MONTH, SMALL_BOOK, copy_book, query, worked
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +47,36 @@ def test_the_marts_are_the_same_though_a_worker_is_killed_mid_run(client, small_
     for mart in ("performance", "scenario_results"):
         sql = f"FROM {mart} ORDER BY ALL"
         pd.testing.assert_frame_equal(query(book, sql), query(small_book, sql), rtol=1e-9)
+
+
+def test_files_are_read_on_the_cluster_as_they_are_here(client, tmp_path, monkeypatch):
+    book = copy_book(SMALL_BOOK, tmp_path / "book")
+    folder = book.extracts_folder(MONTH)
+    with zipfile.ZipFile(folder / "claims.zip", "w") as archive:
+        archive.write(folder / "claims.csv", "claims.csv")
+    (folder / "claims.csv").unlink()
+
+    def tables():
+        with worked(book, "extracts") as close:
+            names = (*TYPED_TABLES, "unreadable_values", "input_files", "quality_findings")
+            return {name: close.execute(f"FROM {name}").fetchall() for name in names}
+
+    expected, here, parts = tables(), [], reading.FileJob.parts
+    with book.settings_file.open("a", encoding="utf-8") as file:
+        file.write(
+            f"compute: {{dask_scheduler: '{client.scheduler.address}', read_on_cluster: true}}"
+        )
+    monkeypatch.setattr(
+        reading.FileJob, "parts", lambda job: here.append(job.file.origin.name) or parts(job)
+    )
+    assert tables() == expected
+    assert not here
+    monkeypatch.setattr(reading, "MAX_BYTES_SENT", (folder / "policies.csv").stat().st_size - 1)
+    assert tables() == expected
+    assert here == ["policies.csv"]
+    (folder / "claims 2.csv").write_text("claim_id,policy_id,cover,event_date,paid\n1,2,3,4,5,6\n")
+    with pytest.raises(LossbookError, match=r"claims 2\.csv, line 2: the row has 6 fields"):
+        tables()
 
 
 def test_a_worker_with_other_kernels_refuses_the_work(client, monkeypatch):
