@@ -60,14 +60,15 @@ def main(argv: Sequence[str] | None = None) -> int:
             if getattr(args, "book", None):
                 clear_abandoned_scratch(args.book)
             args.run(args)
-    except KeyboardInterrupt:
-        print("Interrupted.", file=sys.stderr)
-        return 130
     except BrokenPipeError:  # as in `lossbook status DIR | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
-    except Exception as error:
-        if not isinstance(known := explained(error), LossbookError):
+    except (Exception, KeyboardInterrupt) as error:
+        known = explained(error) if isinstance(error, Exception) else error
+        if isinstance(known, KeyboardInterrupt):
+            print("Interrupted.", file=sys.stderr)
+            return 130
+        if not isinstance(known, LossbookError):
             raise
         print(known, file=sys.stderr)
         return 1

@@ -25,8 +25,13 @@ class BlockedError(LossbookError):
         super().__init__("\n".join([heading, *findings]))
 
 
-def explained(error: Exception) -> Exception:
-    """The error as a `LossbookError` if disk, memory or permissions caused it; else unchanged."""
+def explained(error: Exception) -> BaseException:
+    """The error as a `LossbookError` if disk, memory or permissions caused it; else unchanged.
+
+    DuckDB turns a Ctrl-C during a query into an error of its own, which is turned back.
+    """
+    if type(error) is RuntimeError and str(error) == "Query interrupted":
+        return KeyboardInterrupt()
     cause: BaseException | None = error
     while cause is not None:
         full = isinstance(cause, OSError) and cause.errno in (errno.ENOSPC, errno.EFBIG)

@@ -9,6 +9,7 @@ import subprocess
 import sys
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -165,6 +166,22 @@ def test_a_full_disk_is_named_and_leaves_the_old_close(closed, place):
     assert figures(closed) == everywhere(10)
     assert lossbook("run", closed) == 0
     assert figures(closed) == everywhere(20)
+
+
+@posix
+def test_ctrl_c_during_a_query_is_an_interruption(closed, capsys, status):
+    def query_until_ctrl_c(close):
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.1)
+        close.value("SELECT sum(hash(range)) FROM range(1_000_000_000_000)")
+
+    earlier = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        with mock.patch("assets.extracts.load_extracts", query_until_ctrl_c):
+            assert lossbook("run", deliver(closed, 20)) == 130
+    finally:
+        signal.signal(signal.SIGVTALRM, earlier)
+    assert capsys.readouterr().err == "Interrupted.\n"
+    assert status(closed).startswith("failed. The run was interrupted.")
 
 
 ANALYST = """
