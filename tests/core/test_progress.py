@@ -1,6 +1,9 @@
+import re
+
 import pytest
 
 from lossbook.core.progress import listening, tracked
+from lossbook.core.sources import ROOT, imported_files
 
 pytestmark = pytest.mark.quick
 
@@ -33,3 +36,10 @@ def test_nothing_is_told_of_a_single_item_or_once_nobody_listens():
         assert list(tracked([1], "file")) == [1]
     assert list(tracked([1, 2], "file")) == [1, 2]
     assert heard == []
+
+
+def test_no_kernel_is_compiled_again_when_this_module_changes():
+    for path in (ROOT / "lossbook").rglob("*.py"):
+        if re.search(r"^@(kernel|ufunc)", path.read_text(encoding="utf-8"), re.MULTILINE):
+            module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+            assert ROOT / "lossbook/core/progress.py" not in imported_files(module)

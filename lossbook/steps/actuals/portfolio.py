@@ -18,6 +18,7 @@ from lossbook.contracts import endings
 from lossbook.contracts.arrays import REFUNDED_EXITS, Covers, Terms
 from lossbook.core.arrays import Bools, Ints
 from lossbook.core.months import add_months, month_end
+from lossbook.core.progress import tracked
 from lossbook.core.timescale import NEVER, month_of
 
 #: What `Portfolio.charge_terms` reads.
@@ -138,7 +139,7 @@ class Portfolio:
             "cells": None if cells is None else cells.tolist(),
             "never": NEVER,
         }
-        for begin in range(0, (rows or 0) + 1, size):
+        for begin in tracked(range(0, (rows or 0) + 1, size), "shard"):
             # A relation gives its arrays sooner than `execute` does.
             shard = self.close.db.sql(sql, params=values | {"begin": begin, "stop": begin + size})
             yield _covers_of(shard, has_endings).checked()

@@ -18,6 +18,7 @@ from lossbook.contracts.deferred_period import benefit_terms
 from lossbook.core.arrays import Floats
 from lossbook.core.codes import MONTHLY_COVERS
 from lossbook.core.months import add_months, month_end
+from lossbook.core.progress import tracked
 from lossbook.core.timescale import days
 from lossbook.experience import BenefitTerms, Continuance
 from lossbook.projection.rates import Rates
@@ -158,7 +159,7 @@ class Shards:
             "WHERE coalesce(partner = $partner, true) GROUP BY partner, shard ORDER BY begin",
             partner=partner,
         ).fetchall()
-        for owner, begin, stop in bounds:
+        for owner, begin, stop in tracked(bounds, "shard"):
             sql = f"FROM {self.table} WHERE rowid >= $begin AND rowid < $stop"
             rows = self.close.execute(sql, begin=begin, stop=stop).df()
             if self.resold_on:

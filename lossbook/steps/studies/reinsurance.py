@@ -11,6 +11,7 @@ from lossbook.accounts.ratios import net_of_reinsurance, result
 from lossbook.close import Close
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted, listed
+from lossbook.core.progress import tracked
 from lossbook.core.timescale import month_of
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.assumptions.plausibility import implausible_settings
@@ -29,7 +30,7 @@ def study_reinsurance(close: Close) -> list[Finding]:
     year = ComingYear(population, close.query("incidence_by_age"))
     totals = _totals(year)
     needs, treaties, bands, pieces, simulated = [], [], [], [], []
-    for partner, total in totals.iterrows():
+    for partner, total in tracked(totals.iterrows(), "partner", len(totals)):
         years, disability = year.simulate(partner)
         priced = price_treaties(years, year.retentions, settings.treaties, total["profit_limit"])
         stressed, claims = _stress(year, partner)
