@@ -20,7 +20,7 @@ from orchestration import commands
 from orchestration.run.failures import explained
 
 #: New objects between two garbage collections, where Python's own figure is 700 or 2,000.
-_OBJECTS_PER_COLLECTION = 50_000
+_OBJECTS_PER_COLLECTION = 2_000_000
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -78,9 +78,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _collect_less_garbage() -> None:
     """The libraries make a million lasting objects, which Python would search again and again.
 
-    It would do so several more times on leaving, when every file is closed already.
+    It would do so several more times on leaving, when every file is closed already. Arrays are
+    freed as soon as they are dropped, unless a cycle of references holds them: a step makes none.
     """
-    gc.set_threshold(_OBJECTS_PER_COLLECTION, 25)
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     atexit.register(gc.freeze)
 
 
