@@ -59,7 +59,6 @@ def new_marts(
 def _opened(book: Book, db: Connection, draft: Path, afresh: bool) -> Iterator[Connection]:
     """The draft, in today's format, and from the start no more open to others than the marts."""
     options = f"TYPE duckdb, STORAGE_VERSION '{migrations.STORAGE_VERSION}'"
-    options += ", RECOVERY_MODE 'no_wal_writes'"  # a draft that a crash leaves is thrown away
     if is_copy := book.marts_file.exists() and not afresh:
         if not take_spare(book, draft):
             copy_marts(book, draft)
