@@ -46,6 +46,8 @@ def with_history(closed: Book, root: Path, closes: int) -> Book:
 
 def seconds_to_publish(book: Book, *, alone: bool) -> float:
     """The marts, the reports, and the marts again with the timings of those two steps."""
+    for month in book.finished_months():  # a command remembers nothing of these files
+        book.close_file(month).touch()
     started = time.perf_counter()
     if alone:
         recover(book)

@@ -27,7 +27,7 @@ from reports.marts.parquet import (
     parquet_months,
     published_row,
 )
-from reports.marts.signatures import publish_signatures
+from reports.marts.signatures import publish_signatures, signatures
 
 #: Which close of a month is held, and whether it shows as signed. The later one is the greater.
 _Version = tuple[datetime, bool]
@@ -59,14 +59,19 @@ def find_faults(book: Book, verify: Collection[str] = ()) -> Faults:
     in_parquet = parquet_months(book)
     months = {*held, *in_parquet, *book.closed_months()}
     months.update(months_in_damaged_marts(book) if faults.marts_are_damaged else ())
+    compared = {*verify, *sorted(months)[-2:]}
     for month in sorted(months):
         row, own = published_row(book, month), held.get(month)
         parquet = (row["published_at"], row["signed_off_at"] is not None) if row else None
-        copies = list(copies_of(book, month, of_damaged_marts=faults.marts_are_damaged))
-        copies = copies if month in in_parquet else copies[1:]
+        is_whole = parquet == own and not _lacks_tables(book, month, filled)
+        if own and is_whole and month not in compared and _is_as_recorded(book, month, own[0]):
+            copies = []
+        else:
+            copies = list(copies_of(book, month, of_damaged_marts=faults.marts_are_damaged))
+            copies = copies if month in in_parquet else copies[1:]
         versions = [(copy.closed_at or _UNKNOWN, False) for copy in copies]
         is_behind = own is None or max([*versions, parquet or own]) > own
-        if copies and (is_behind or (parquet == own and _lacks_tables(book, month, filled))):
+        if copies and (is_behind or (parquet == own and not is_whole)):
             faults.in_marts[month] = copies
         elif own and (faulty := faulty_parquet(book, month, thorough=month in verify)):
             faults.in_parquet[month] = faulty if parquet == own else list(marts())
@@ -110,6 +115,18 @@ def _contents(book: Book) -> tuple[dict[str, _Version], set[tuple[str, str]]]:
         there = marts().keys() & {name for (name,) in db.execute("SHOW TABLES").fetchall()}
         months = (f"SELECT DISTINCT {literal(n)}, close_month FROM {identifier(n)}" for n in there)
         return versions, set(db.execute(" UNION ALL ".join(months)).fetchall())
+
+
+def _is_as_recorded(book: Book, month: str, closed_at: datetime) -> bool:
+    """Whether the month's record names that close, and no signature may be of a later one.
+
+    Its database is then not opened, which would slow every command a little for each month closed.
+    """
+    record = record_of(book, month)
+    signed = (signature.closed_at for signature in signatures(book, month))
+    return bool(record and record.closed_at == closed_at) and all(
+        made is not None and made <= closed_at for made in signed
+    )
 
 
 def _lacks_tables(book: Book, month: str, filled: set[tuple[str, str]]) -> bool:

@@ -3,6 +3,7 @@
 import os
 import shutil
 from functools import partial
+from unittest import mock
 
 import pandas as pd
 import pytest
@@ -13,6 +14,8 @@ from lossbook.close import damage
 from lossbook.close.opening import read_close
 from lossbook.core.errors import LossbookError
 from orchestration.defs.runs import run_job
+from reports.marts import copies
+from reports.marts.restoration import find_faults
 from tests.books import MONTH
 from tests.operations.toy import (
     deliver,
@@ -254,3 +257,13 @@ def test_a_group_that_cannot_be_kept_does_not_hand_on_its_rights(tmp_path, monke
     monkeypatch.setattr(os, "chown", lambda *_: None)
     copy_access(old, new)
     assert new.stat().st_mode & 0o777 == 0o600
+
+
+@pytest.mark.parametrize(
+    ("verify", "opened"),
+    [((), ["2025-09", "2025-10"]), (["2025-08"], ["2025-08", "2025-09", "2025-10"])],
+)
+def test_an_old_months_database_is_opened_only_to_verify_it(three_months, verify, opened):
+    with mock.patch.object(copies, "made_at", wraps=copies.made_at) as made_at:
+        assert not find_faults(three_months, verify)
+    assert [call.args[0].parent.name for call in made_at.call_args_list] == opened
