@@ -38,8 +38,8 @@ _WEIGHTS = ["earned_premium", "exposure_years", "claims_incurred"]
 
 class Shard(NamedTuple):
     covers: Covers
-    #: For each breakdown, each cover's value, as a number.
-    values: Sequence[Ints]
+    #: [cover, breakdown]: the cover's value, as a number.
+    values: Ints
     #: The covers that new business repeats.
     is_recent_sale: Bools
     #: Whether they are rows of `premium_changes`, of which only the premiums count.
@@ -66,9 +66,8 @@ class BreakdownJob:
 
     def run(self, shard: Shard) -> Part:
         part, waiting = Part([], []), list[tuple[str, pd.DataFrame]]()
-        for block, breakdown, flows in self._monthly(shard):
+        for block, flows in self._monthly(shard):
             flows = premiums_only(flows) if shard.are_changes else flows
-            flows["breakdown"] = breakdown
             waiting.append((block, flows))
             if block == "actual":
                 part.recent.append(flows[flows["month"].isin(self.ibnr_months)])
@@ -103,19 +102,18 @@ class BreakdownJob:
         shared = shared_out(profit_share, YEARLY[:4], YEARLY[4:], yearly)
         return pd.concat([*yearly, shared], ignore_index=True).fillna(0)
 
-    def _monthly(self, shard: Shard) -> Iterator[tuple[str, int, pd.DataFrame]]:
-        """Frames of flows, each with its block and its breakdown."""
+    def _monthly(self, shard: Shard) -> Iterator[tuple[str, pd.DataFrame]]:
+        """Frames of flows, each with its block."""
         covers, job = shard.covers, self.run_off
         in_force = np.minimum(covers.exit_date, covers.last_day) > days(job.valuation_date)
-        blocks: dict[str, tuple[Bools | slice, Callable[..., Iterator[pd.DataFrame]]]] = {
+        sold = np.flatnonzero(shard.is_recent_sale)
+        blocks: dict[str, tuple[Ints | slice, Callable[..., Iterator[pd.DataFrame]]]] = {
             "actual": (slice(None), partial(past_by_value, job, are_changes=shard.are_changes)),
-            "run_off": (in_force, partial(future_by_value, job)),
-            "new_business": (shard.is_recent_sale, partial(future_by_value, self.new_business)),
+            "run_off": (np.flatnonzero(in_force), partial(future_by_value, job)),
+            "new_business": (sold, partial(future_by_value, self.new_business)),
         }
         for block, (rows, by_value) in blocks.items():
-            own = covers.take(rows)
-            for breakdown, value in enumerate(shard.values):
-                yield from ((block, breakdown, flows) for flows in by_value(own, value[rows]))
+            yield from ((block, flows) for flows in by_value(covers.take(rows), shard.values[rows]))
 
     def _yearly(self, monthly: Sequence[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
         """Flows, each with its block, by `YEARLY` and with all their charges but profit share."""

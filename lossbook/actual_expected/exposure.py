@@ -38,8 +38,8 @@ class Lives(NamedTuple):
     lapsed: Bools
     policy_share: Floats
 
-    def take(self, rows: np.ndarray) -> "Lives":
-        """The covers at `rows`, which are indices or a mask."""
+    def take(self, rows: np.ndarray | slice) -> "Lives":
+        """The covers at `rows`, which are indices, a mask or a slice."""
         return Lives(*(column[rows] for column in self))
 
 

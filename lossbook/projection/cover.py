@@ -35,7 +35,8 @@ class Filled(NamedTuple):
     """What `fill_cover` has put in the work rows."""
 
     first: int  # the month number of their first column
-    months: int  # 0 if the cover has ended
+    months: int  # 0 if the cover has ended, or starts after `Levers.last_month`
+    months_left: int  # to the cover's end, which may be after those
     early_months: int  # those of EXTRA_REFUND and CLAWBACK
     exits: int  # the row with the rate of exits other than lapses
 
@@ -60,9 +61,10 @@ def fill_cover(
     c, cell = contract(covers, terms, i, shift), covers.cell[i]
     birth = position(covers.birth_date[i]) + shift
     first = max(origin, c.start // MONTH)
-    months = max(c.end - 1, c.start) // MONTH - first + 1
+    months_left = max(c.end - 1, c.start) // MONTH - first + 1
+    months = min(months_left, levers.last_month - first + 1)
     if months <= 0:
-        return Filled(first, 0, 0, DEATH)
+        return Filled(first, 0, 0, 0, DEATH)
     actions = levers.dated[levers.plan[cell]]
     sale_month = min(first - origin, actions.shape[1] - 1)
 
@@ -78,7 +80,7 @@ def fill_cover(
 
     fill_benefits(c, terms.is_monthly[cell], first, work[BENEFIT][:months])
     trend = tables.trend[first - origin :]
-    _fill_claims(c, birth, first, months, terms, rates, cell, tables, trend, work)
+    _fill_claims(c, birth, first, months, months_left, terms, rates, cell, tables, trend, work)
 
     exits = DEATH
     has_others = covers.ended_by.shape[1] > 0 and covers.ended_by[i, 0, 0] != endings.NO_CELL
@@ -90,7 +92,8 @@ def fill_cover(
     for t in range(0, months, WIDTH):
         alive = last(alive) * running_product(survivors(1.0, load(leaving, t), load(lapse, t)))
         store(work[ALIVE], t + 1, alive)
-    return Filled(first, months, fill_early_lapses(c, terms, cell, first, months, work), exits)
+    early_months = fill_early_lapses(c, terms, cell, first, months, work)
+    return Filled(first, months, months_left, early_months, exits)
 
 
 @inlined
@@ -153,6 +156,7 @@ def _fill_claims(
     birth: int,
     first: int,
     months: int,
+    months_left: int,
     terms: Terms,
     rates: Rates,
     cell: int,
@@ -195,8 +199,8 @@ def _fill_claims(
     copy(tables.months_paid, age, paid, starts_mid_month, months)
     by_months_left = rates.months_paid[rates.curve[cell]]
     longest = rates.longest[rates.curve[cell]]
-    for t in range(max(starts_mid_month, months - longest + 1), months):
-        paid[t] = by_months_left[min((age + t) // 12, AGES - 1), months - t - 1]
+    for t in range(max(starts_mid_month, months_left - longest + 1), months):
+        paid[t] = by_months_left[min((age + t) // 12, AGES - 1), months_left - t - 1]
     if starts_mid_month:
         left = min(max(1, -((c.start - c.end) // MONTH)), longest)
         paid[0] = by_months_left[min(entry_age // 12, AGES - 1), left - 1]

@@ -1,4 +1,8 @@
-"""Past and projected flows by segment and month, split further by any numbering of the covers."""
+"""Past and projected flows by segment and month, split further by any numberings of the covers.
+
+`values` are [cover, breakdown]. Each cover is worked out once, and added to each of its values.
+The frames have the columns `breakdown` and `value`, and may repeat one another's keys.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -12,23 +16,33 @@ from lossbook.core.arrays import Ints
 from lossbook.projection.actuals import past_flows
 from lossbook.projection.cluster import ProjectionJob
 from lossbook.projection.run_off import future_flows
+from lossbook.projection.sales_years import every_year, first_year, years_are_alike
+from lossbook.projection.threads import BATCH_COVERS, batch_starts
 
-#: Each has a row for every month, so this bounds the size of a frame.
-GROUPS_AT_ONCE = 2000
+#: Each has a column for every month, so this bounds the size of a kernel's output.
+TOTALS_AT_ONCE = 2000
 
 
 def past_by_value(
-    job: ProjectionJob, covers: Covers, value: Ints, *, are_changes: bool = False
+    job: ProjectionJob, covers: Covers, values: Ints, *, are_changes: bool = False
 ) -> Iterator[pd.DataFrame]:
-    """`past_flows`, by each cover's `value` too, some segments at a time."""
+    """`past_flows`, by each cover's `values` too, some covers at a time."""
     flows = partial(
         past_flows, terms=job.terms, valuation_date=job.valuation_date, are_changes=are_changes
     )
-    yield from _by_value(flows, covers, job.terms, value)
+    yield from _by_value(flows, covers, job.terms, values)
 
 
-def future_by_value(job: ProjectionJob, covers: Covers, value: Ints) -> Iterator[pd.DataFrame]:
-    """`job.run`, by each cover's `value` and by `years_later`, which is 0 in the run-off."""
+def future_by_value(job: ProjectionJob, covers: Covers, values: Ints) -> Iterator[pd.DataFrame]:
+    """`job.run`, by each cover's `values` and by `years_later`, which is 0 in the run-off."""
+    if not years_are_alike(job):
+        yield from _as_sold(job, covers, values)
+        return
+    for first in _as_sold(first_year(job), covers, values):
+        yield from (flows.assign(years_later=year) for year, flows in every_year(job, first))
+
+
+def _as_sold(job: ProjectionJob, covers: Covers, values: Ints) -> Iterator[pd.DataFrame]:
     for years_later, sold, levers in job.sales(covers):
         flows = partial(
             future_flows,
@@ -38,20 +52,31 @@ def future_by_value(job: ProjectionJob, covers: Covers, value: Ints) -> Iterator
             valuation_date=job.valuation_date,
             years_later=years_later,
         )
-        for part in _by_value(flows, sold, job.terms, value):
+        for part in _by_value(flows, sold, job.terms, values):
             yield part.assign(years_later=years_later)
 
 
 def _by_value(
-    flows: Callable[..., pd.DataFrame], covers: Covers, terms: Terms, value: Ints
+    flows: Callable[..., pd.DataFrame], covers: Covers, terms: Terms, values: Ints
 ) -> Iterator[pd.DataFrame]:
-    count = int(value.max(initial=0)) + 1
-    key = terms.segment[covers.cell].astype(np.int64) * count + value
-    order = np.argsort(key, kind="stable")  # within a group, the covers stay in order of cell
-    key = key[order]
-    is_first = np.diff(key, prepend=-1) != 0
-    keys, group = key[is_first], np.cumsum(is_first) - 1
-    for begin, stop in pairwise([*np.flatnonzero(is_first)[::GROUPS_AT_ONCE], len(key)]):
-        part = flows(covers.take(order[begin:stop]), groups=group[begin:stop] - group[begin])
-        of_row = keys[part["segment"].to_numpy() + group[begin]]
-        yield part.assign(segment=of_row // count, value=of_row % count)
+    if np.any(covers.cell[1:] < covers.cell[:-1]):  # some are sold again on other terms
+        order = np.argsort(covers.cell, kind="stable")
+        covers, values = covers.take(order), values[order]
+    segment, breakdowns = terms.segment[covers.cell], values.shape[1]
+    counts = [int(column.max(initial=0)) + 1 for column in values.T]
+    shape = len(terms.segment), breakdowns, max(counts)
+    for rows in _few_totals(segment, breakdowns, sum(counts)):
+        first_key = segment[rows, None] * np.int64(breakdowns) + np.arange(breakdowns)
+        groups, keys = pd.factorize((first_key * shape[2] + values[rows]).ravel())
+        part = flows(covers.take(rows), groups=groups.reshape(-1, breakdowns))
+        of_segment, breakdown, value = np.unravel_index(keys[part["segment"]], shape)
+        yield part.assign(segment=of_segment, breakdown=breakdown, value=value)
+
+
+def _few_totals(segment: Ints, breakdowns: int, values: int) -> Iterator[slice]:
+    """Runs of covers whose batches have, between them, no more than a few `TOTALS_AT_ONCE`."""
+    size = BATCH_COVERS if values <= TOTALS_AT_ONCE else max(TOTALS_AT_ONCE // breakdowns, 1)
+    begin = batch_starts(segment, size)
+    totals = np.minimum(np.diff(begin, append=len(segment)) * breakdowns, values)
+    is_first = np.diff(np.cumsum(totals) // TOTALS_AT_ONCE, prepend=-1) != 0
+    return (slice(*bounds) for bounds in pairwise([*begin[is_first], len(segment)]))

@@ -14,9 +14,9 @@ from lossbook.contracts.arrays import Covers, Terms
 from lossbook.contracts.refunds import lapse_refund, unearned_at_mid_month
 from lossbook.contracts.schedule import MARGIN
 from lossbook.core.arrays import Floats
-from lossbook.core.compiled import kernel
+from lossbook.core.compiled import inlined, kernel
 from lossbook.core.discounting import discount_factors
-from lossbook.core.simd import aligned_zeros
+from lossbook.core.simd import WIDTH, aligned_zeros, counting, leading, load, store
 from lossbook.core.timescale import ALWAYS, MONTH, days, month_of, position
 from lossbook.projection import rows
 from lossbook.projection.claim_cost import claim_cost
@@ -24,6 +24,10 @@ from lossbook.projection.cover import age_range, fill_cover
 from lossbook.projection.decrements import lapses
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import MonthlyRates, Rates, fill_monthly_rates
+from lossbook.projection.threads import BATCH_COVERS, in_threads, slices
+
+#: Scratch rows: a cover's expected claims, its premiums net of refunds, and a sum's lanes.
+_CLAIMS, _PREMIUMS, _LANES = range(rows.SPARE, rows.SPARE + 3)
 
 
 def increasing_risk_reserves(
@@ -40,13 +44,22 @@ def increasing_risk_reserves(
         origin = min(int(position(covers.start_date.min())) // MONTH, after)
         months = max(int(position(covers.last_day.max())) // MONTH, after) - origin + 1
         oldest = int((covers.last_day - covers.birth_date).max()) // 30 + 2
-        factors = discount_factors(discount, (np.arange(months + 1) + 0.5) / 12)
-        work = aligned_zeros(rows.ROWS, months + MARGIN)
-        levers, tables = Levers.neutral(len(terms.segment)), MonthlyRates.empty(oldest, months)
+        factors = discount_factors(discount, (np.arange(months + WIDTH) + 0.5) / 12)
+        levers = Levers.neutral(len(terms.segment))
         has_left = covers.ended_by[..., endings.EXIT_DATE] <= days(valuation_date)
         covers = covers._replace(ended_by=covers.ended_by.copy())
         covers.ended_by[has_left, endings.EXIT_DATE] = days(ALWAYS)  # from the start too
-        _reserve(covers, terms, rates, levers, origin, after, factors, tables, work, reserves)
+
+        def reserve(batch: slice) -> None:
+            work = aligned_zeros(rows.ROWS, months + MARGIN)
+            own, tables, out = (
+                covers.take(batch),
+                MonthlyRates.empty(oldest, months),
+                reserves[batch],
+            )
+            _reserve(own, terms, rates, levers, origin, after, factors, tables, work, out)
+
+        in_threads(reserve, slices(len(reserves), BATCH_COVERS))
     return reserves
 
 
@@ -69,30 +82,40 @@ def _reserve(
             cell = covers.cell[i]
             youngest, oldest = age_range(covers, i, len(reserves))
             select_years = fill_monthly_rates(rates, cell, youngest, oldest, origin, tables)
-        first, months, early, exits = fill_cover(
+        first, months, _, early, exits = fill_cover(
             covers, terms, rates, levers, i, 0, origin, select_years, tables, work
         )
         elapsed = after - first
         if not 0 < elapsed < months or work[rows.ALIVE, elapsed] <= 0:
             continue
-        claims_at_issue = premiums_at_issue = claims_to_come = premiums_to_come = 0.0
-        for t in range(months):
-            alive, due = work[rows.ALIVE, t], work[rows.DUE, t]
-            claims = claim_cost(
-                alive * work[rows.CLAIM_RATE, t], work[rows.BENEFIT, t], work[rows.MONTHS_PAID, t]
-            )
+        claims, premiums, leaving = work[_CLAIMS], work[_PREMIUMS], work[exits]
+        for t in range(0, months, WIDTH):
+            alive, due = load(work[rows.ALIVE], t), load(work[rows.DUE], t)
+            count, benefit = alive * load(work[rows.CLAIM_RATE], t), load(work[rows.BENEFIT], t)
+            store(claims, t, claim_cost(count, benefit, load(work[rows.MONTHS_PAID], t)))
             unearned = unearned_at_mid_month(
-                work[rows.UNEARNED, t], due, work[rows.UNEARNED, t + 1]
+                load(work[rows.UNEARNED], t), due, load(work[rows.UNEARNED], t + 1)
             )
-            lapsed = lapses(alive, work[exits, t], work[rows.LAPSE, t])
+            lapsed = lapses(alive, load(leaving, t), load(work[rows.LAPSE], t))
             refund = lapse_refund(terms.refund_rate[cell], unearned)
-            refund += work[rows.EXTRA_REFUND, t] if t < early else 0.0
-            premiums = alive * due - lapsed * refund
-            claims_at_issue += claims * discount[t]
-            premiums_at_issue += premiums * discount[t]
-            if t >= elapsed:
-                claims_to_come += claims * discount[t - elapsed]
-                premiums_to_come += premiums * discount[t - elapsed]
+            store(premiums, t, alive * due - lapsed * refund)
+        for t in range(early):
+            lapsed_early = lapses(work[rows.ALIVE, t], leaving[t], work[rows.LAPSE, t])
+            premiums[t] -= lapsed_early * work[rows.EXTRA_REFUND, t]
+        claims_at_issue = _present_value(claims, 0, months, discount, work)
+        premiums_at_issue = _present_value(premiums, 0, months, discount, work)
+        claims_to_come = _present_value(claims, elapsed, months, discount, work)
+        premiums_to_come = _present_value(premiums, elapsed, months, discount, work)
         pure_share = claims_at_issue / premiums_at_issue if premiums_at_issue > 0 else 0.0
         shortfall = (claims_to_come - pure_share * premiums_to_come) / work[rows.ALIVE, elapsed]
         reserves[i] = max(0.0, shortfall - pure_share * work[rows.UNEARNED, elapsed])
+
+
+@inlined
+def _present_value(flows: Floats, begin: int, stop: int, discount: Floats, work: Floats) -> float:
+    """The value of `flows[begin:stop]` as month `begin` opens."""
+    lanes = counting() * 0.0
+    for t in range(begin, stop, WIDTH):
+        lanes = lanes + leading(load(flows, t), stop - t) * load(discount, t - begin)
+    store(work[_LANES], 0, lanes)
+    return work[_LANES][:WIDTH].sum()

@@ -54,26 +54,29 @@ def future_flows(
 
     With `years_later`, the covers are projected as new business: sold again that many years later,
     even those that have exited. `trace` receives the work arrays, which then hold the last cover's
-    calculation. `groups`, in order, number the covers in place of their segments.
+    calculation. `groups` are as for `accumulate`.
     """
-    segment = terms.segment[covers.cell] if groups is None else groups
+    segment = terms.segment[covers.cell]
     begin = batch_starts(segment)
     first, shift = month_of(valuation_date) + 1, years_later * YEAR
     valuation = int(days(valuation_date))
     last = (position(np.maximum.reduceat(covers.last_day, begin)) + shift) // MONTH
+    last = np.minimum(last, levers.last_month)
     months = int(last.max(initial=first)) - first + 1
     oldest = int((covers.last_day - covers.birth_date).max(initial=0)) // 30 + 2
 
-    def work(batches: Batches, out: Floats) -> None:
+    def work(batches: Batches, columns: Ints, out: Floats) -> None:
         scratch, tables = (
             aligned_zeros(ROWS, months + MARGIN),
             MonthlyRates.empty(oldest, months),
         )
-        _accumulate(covers, terms, rates, levers, batches, valuation, shift, tables, scratch, out)
+        _accumulate(
+            covers, terms, rates, levers, batches, valuation, shift, tables, scratch, columns, out
+        )
         if trace is not None:
             trace.append(scratch)
 
-    return accumulate(work, segment, begin, np.full(len(begin), first), last)
+    return accumulate(work, segment, begin, np.full(len(begin), first), last, groups)
 
 
 @kernel
@@ -87,11 +90,14 @@ def _accumulate(
     shift: int,
     tables: MonthlyRates,
     work: Floats,
+    columns: Ints,
     out: Floats,
 ) -> None:
     for batch in range(len(batches.begin)):
         origin, cell, select_years = batches.first_month[batch], -1, 0
         for i in range(batches.begin[batch], batches.stop[batch]):
+            if levers.volume[covers.cell[i]] == 0:
+                continue
             if covers.cell[i] != cell:
                 cell = covers.cell[i]
                 youngest, oldest = age_range(covers, i, batches.stop[batch])
@@ -102,9 +108,8 @@ def _accumulate(
                 covers, terms, rates, levers, i, shift, origin, select_years, tables, work
             )
             if filled.months > 0:
-                at = batches.offset[batch] + filled.first - origin
-                refund_rate, cost = terms.refund_rate[cell], levers.claim_cost[cell]
-                _add_flows(work, filled, covers.policy_share[i], refund_rate, cost, out, at)
+                share, refund_rate = covers.policy_share[i], terms.refund_rate[cell]
+                _add_flows(work, filled, share, refund_rate, out, columns[i], filled.first - origin)
 
 
 @inlined
@@ -113,19 +118,17 @@ def _add_flows(
     filled: Filled,
     policy_share: float,
     refund_rate: float,
-    cost_factor: float,
     out: Floats,
-    at: int,
+    columns: Ints,
+    later: int,
 ) -> None:
-    """Add one cover's expected flows to `out`, from its work rows, starting at column `at`."""
+    """Add one cover's expected flows to `out`, starting `later` than each of `columns`."""
     months, leaving = filled.months, work[filled.exits]
     for t in range(0, months, WIDTH):
         opening = leading(load(work[ALIVE], t), months - t)
         closing = leading(load(work[ALIVE], t + 1), months - t)
+        in_force = leading(closing, filled.months_left - t - 1)
         years = exposure_years(opening, closing, load(work[SHARE], t))
-        add(out[arrays.IN_FORCE], at + t, leading(closing, months - t - 1))
-        add(out[arrays.EXPOSURE], at + t, years)
-        add(out[arrays.POLICY_YEARS], at + t, years * policy_share)
 
         due, opening_upr, closing_upr = (
             load(work[DUE], t),
@@ -137,22 +140,27 @@ def _add_flows(
             refund_rate, unearned_at_mid_month(opening_upr, due, closing_upr)
         )
         written, unearned = opening * due, closing * closing_upr
-        add(out[arrays.WRITTEN], at + t, written)
-        add(out[arrays.REFUNDS], at + t, refunds)
-        add(
-            out[arrays.EARNED],
-            at + t,
-            earned_premium(written, refunds, opening * opening_upr, unearned),
-        )
-        add(out[arrays.UNEARNED], at + t, unearned)
+        earned = earned_premium(written, refunds, opening * opening_upr, unearned)
 
         claims = opening * load(work[CLAIM_RATE], t)
         cost = claim_cost(claims, load(work[BENEFIT], t), load(work[MONTHS_PAID], t))
-        add(out[arrays.COUNT], at + t, claims)
-        add(out[arrays.CLAIMS], at + t, cost * cost_factor)
+
+        for k in range(len(columns)):
+            at = columns[k] + later + t
+            add(out[arrays.IN_FORCE], at, in_force)
+            add(out[arrays.EXPOSURE], at, years)
+            add(out[arrays.POLICY_YEARS], at, years * policy_share)
+            add(out[arrays.WRITTEN], at, written)
+            add(out[arrays.REFUNDS], at, refunds)
+            add(out[arrays.EARNED], at, earned)
+            add(out[arrays.UNEARNED], at, unearned)
+            add(out[arrays.COUNT], at, claims)
+            add(out[arrays.CLAIMS], at, cost)
 
     for t in range(filled.early_months):
         lapsed_early = lapses(work[ALIVE, t], leaving[t], work[LAPSE, t])
-        out[arrays.REFUNDS, at + t] += lapsed_early * work[EXTRA_REFUND, t]
-        out[arrays.EARNED, at + t] -= lapsed_early * work[EXTRA_REFUND, t]
-        out[arrays.CLAWBACK, at + t] += lapsed_early * work[CLAWBACK, t]
+        for k in range(len(columns)):
+            at = columns[k] + later + t
+            out[arrays.REFUNDS, at] += lapsed_early * work[EXTRA_REFUND, t]
+            out[arrays.EARNED, at] -= lapsed_early * work[EXTRA_REFUND, t]
+            out[arrays.CLAWBACK, at] += lapsed_early * work[CLAWBACK, t]

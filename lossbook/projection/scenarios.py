@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.assumptions.basis import Basis, Decrement
+from lossbook.contracts.arrays import MEASURES
 from lossbook.contracts.endings import ENDS_OTHERS
 from lossbook.core.arrays import Bools, Floats, Ints
 from lossbook.core.codes import DEATH_COVERS
@@ -15,9 +16,11 @@ from lossbook.language import ENGLISH, Language
 from lossbook.projection.levers import NEW_PERIODIC, NEW_SINGLE, RENEWAL, SOLD, Levers
 from lossbook.settings.scenarios import SCOPE, Shock
 
-#: Changes that affect only the charges, and those that affect only future sales.
+#: Changes that affect only the charges, those that scale flows already projected, and those that
+#: affect only future sales.
 _ON_CHARGES = {"expenses", "commission", "commission_added"}
-_ON_SALES = {"new_business", "close_to_new_business"}
+_IN_PROPORTION = {"claim_cost", "new_business"}
+_ON_SALES = {"close_to_new_business"}
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,8 @@ class Stress:
         return factor
 
     def cells_to_reproject(self, *, new_business: bool) -> Bools:
-        """By cell, whether the scenario changes its projected run-off, or else its new business."""
-        ignored = _ON_CHARGES if new_business else _ON_CHARGES | _ON_SALES
+        """By cell, whether its run-off, or else its new business, changes by more than `scaled`."""
+        ignored = _ON_CHARGES | _IN_PROPORTION | (set() if new_business else _ON_SALES)
         affected = np.zeros(len(self.cells), bool)
         for shock in self.shocks:
             if shock.changes().keys() - ignored:
@@ -65,8 +68,7 @@ class Stress:
         )
 
     def levers(self) -> Levers:
-        """The shocks to claim cost, and the management actions. Every cell's volume is 1."""
-        on_death = np.where(self.cells["cover"] == "death", self.factor("incidence"), 1)
+        """The management actions. Every cell's volume is 1."""
         actions = [s for s in self.shocks if s.premium or s.close_to_new_business]
         # Cells subject to the same actions share a plan. Plan 0 is no action.
         applies = np.zeros((len(self.cells) + 1, len(actions) + 1), bool)
@@ -85,9 +87,17 @@ class Stress:
                 dated[plans[:, column], lever, start:] *= 1 + action.premium
             if action.close_to_new_business:
                 dated[plans[:, column], SOLD, start:] = 0
-        return Levers(
-            np.ones(len(self.cells)), self.factor("claim_cost") * on_death, plan[1:], dated
-        )
+        return Levers(np.ones(len(self.cells)), plan[1:], dated)
+
+    def scaled(self, flows: pd.DataFrame, first_cells: Ints, *, new_business: bool) -> pd.DataFrame:
+        """Projected flows, with the shocks to the cost of each claim and to the policies sold."""
+        cell = first_cells[flows["segment"].to_numpy(int)]
+        on_death = np.where(self.cells["cover"] == "death", self.factor("incidence"), 1)
+        cost = (self.factor("claim_cost") * on_death)[cell]
+        flows = flows.assign(claims_incurred=flows["claims_incurred"] * cost)
+        if not new_business or np.all((sold := self.factor("new_business")[cell]) == 1):
+            return flows
+        return flows.assign(**flows[MEASURES].mul(sold, axis=0))[sold != 0]
 
     def totals(self, flows: pd.DataFrame, first_cells: Ints) -> pd.DataFrame:
         """The flows of schemes known by their totals, with future claims and premiums shocked.

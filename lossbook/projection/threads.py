@@ -5,10 +5,10 @@ split depends on the covers alone, so the totals are the same on any number of t
 """
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,9 @@ from lossbook.core.simd import WIDTH, aligned_zeros, whole_lanes
 
 BATCH_COVERS = 16_384
 
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
 
 class Batches(NamedTuple):
     """Runs of consecutive covers of one segment: an element per batch."""
@@ -26,13 +29,12 @@ class Batches(NamedTuple):
     begin: Ints  # first cover
     stop: Ints
     first_month: Ints
-    offset: Ints  # where the first month is in the output
 
 
-def batch_starts(segment: Ints) -> Ints:
+def batch_starts(segment: Ints, size: int = BATCH_COVERS) -> Ints:
     """The index of each batch's first cover, given each cover's segment."""
     changes = np.flatnonzero(segment[1:] != segment[:-1]) + 1
-    return np.union1d(changes, np.arange(0, len(segment), BATCH_COVERS))
+    return np.union1d(changes, np.arange(0, len(segment), size))
 
 
 def thread_count() -> int:
@@ -40,31 +42,53 @@ def thread_count() -> int:
     return int(os.environ.get("NUMBA_NUM_THREADS", cores or 1))
 
 
+def in_threads(work: Callable[[Task], Result], tasks: Iterable[Task]) -> list[Result]:
+    """`work` on each task, on every core. The results are in the tasks' order."""
+    if len(tasks := list(tasks)) <= 1:
+        return [work(task) for task in tasks]
+    with ThreadPoolExecutor(thread_count()) as threads:
+        return list(threads.map(work, tasks))
+
+
+def slices(count: int, size: int) -> list[slice]:
+    """`count` rows, `size` at a time. There is at least one slice, which may be empty."""
+    return [slice(begin, begin + size) for begin in range(0, max(count, 1), size)]
+
+
 def accumulate(
-    work: Callable[[Batches, Floats], None],
+    work: Callable[[Batches, Ints, Floats], None],
     segment: Ints,
     begin: Ints,
     first_month: Ints,
     last_month: Ints,
+    groups: Ints | None = None,
 ) -> pd.DataFrame:
-    """Call `work(batches, out)` on all the batches. Gives flows with `month` as a number."""
-    # With room to spare, so that no batch's SIMD overrun reaches the next one's columns.
-    months = whole_lanes(np.maximum(last_month - first_month + 1, 0) + WIDTH)
-    offset = np.cumsum(months) - months
+    """Call `work(batches, columns, out)` on all the batches. Gives flows with `month` as a number.
+
+    Cover `i` is added to `out` once for each of `columns[i]`, which is where its batch's first
+    month is. It counts in its segment or, with `groups`, in each of `groups[i]`, and the flows
+    then have that number for their `segment`.
+    """
     stop = np.append(begin[1:], len(segment))[: len(begin)]
-    batches = Batches(*(np.array(a, np.int64) for a in (begin, stop, first_month, offset)))
-    out = aligned_zeros(len(MEASURES), int(months.sum()))
+    batches = Batches(*(np.array(a, np.int64) for a in (begin, stop, first_month)))
+    # A total is one batch's part of a segment or of a group.
+    in_total = np.repeat(np.arange(len(begin)), stop - begin)[:, None]
+    if groups is None:
+        number, batch = segment[begin], np.arange(len(begin))
+    else:
+        codes, keys = pd.factorize((groups * np.int64(len(begin)) + in_total).ravel())
+        in_total, (number, batch) = codes.reshape(groups.shape), np.divmod(keys, len(begin))
+    # With room to spare, so that no SIMD overrun reaches the next total's columns.
+    months = whole_lanes(np.maximum(last_month - first_month + 1, 0) + WIDTH)[batch]
+    offset = np.cumsum(months, dtype=np.int64) - months
+    columns, out = offset[in_total], aligned_zeros(len(MEASURES), int(months.sum()))
 
     bounds = np.append(np.flatnonzero(np.diff(begin // BATCH_COVERS, prepend=-1)), len(begin))
     tasks = [Batches(*(a[i:j] for a in batches)) for i, j in pairwise(bounds)]
-    if len(tasks) == 1:
-        work(tasks[0], out)
-    else:
-        with ThreadPoolExecutor(thread_count()) as threads:
-            list(threads.map(lambda task: work(task, out), tasks))
+    in_threads(lambda task: work(task, columns, out), tasks)
 
-    month = np.arange(out.shape[1]) + np.repeat(first_month - offset, months)
-    return _total(np.repeat(segment[begin], months), month, dict(zip(MEASURES, out, strict=True)))
+    month = np.arange(out.shape[1]) + np.repeat(first_month[batch] - offset, months)
+    return _total(np.repeat(number, months), month, dict(zip(MEASURES, out, strict=True)))
 
 
 def add_flows(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 -- A row per cover among those from $begin to $stop, as `Covers` holds them: no NULL, dates as days.
 -- With $sold_after, the covers sold since; with $in_force, those to run off; otherwise all.
+-- With $started, only those that have started by $as_of.
 -- `lapsed` is true of the exits in $lapses.
 -- $cells, if given, has a flag for each cell that is wanted.
 SELECT
@@ -21,3 +22,4 @@ WHERE rowid >= $begin AND rowid < $stop
     AND ($sold_after::DATE IS NULL OR (is_sale AND c.start_date > $sold_after AND c.start_date <= $as_of))
     AND ($cells::BOOLEAN[] IS NULL OR ($cells::BOOLEAN[])[c.cell + 1])
     AND (NOT $in_force OR least(c.exit_date, c.last_day) > $as_of)
+    AND (NOT $started OR c.start_date <= $as_of)

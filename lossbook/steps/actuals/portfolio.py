@@ -104,9 +104,12 @@ class Portfolio:
     def all_covers(self) -> Iterator[Covers]:
         return self._shards()
 
-    def in_force(self, cells: Bools | None = None) -> Iterator[Covers]:
-        """The covers in force at the valuation date or starting after it, in `cells` if given."""
-        return self._shards(cells, in_force=True)
+    def in_force(self, cells: Bools | None = None, *, started: bool = False) -> Iterator[Covers]:
+        """The covers in force at the valuation date, in `cells` if given.
+
+        Those that start after it are among them, unless only the `started` ones are wanted.
+        """
+        return self._shards(cells, in_force=True, started=started)
 
     def sold_last_year(self, cells: Bools | None = None) -> Iterator[Covers]:
         """The covers sold in the twelve months to the valuation date, exited since or not."""
@@ -121,6 +124,7 @@ class Portfolio:
         cells: Bools | None = None,
         *,
         in_force: bool = False,
+        started: bool = False,
         sold_after: date | None = None,
         lapses: Sequence[str] = REFUNDED_EXITS,
     ) -> Iterator[Covers]:
@@ -133,9 +137,10 @@ class Portfolio:
         values = {
             "as_of": self.valuation_date,
             "in_force": in_force,
+            "started": started,
             "sold_after": sold_after,
             "lapses": list(lapses),
-            "cells": None if cells is None else cells.tolist(),
+            "cells": None if cells is None or cells.all() else cells.tolist(),
             "never": NEVER,
         }
         for begin in range(0, (rows or 0) + 1, size):

@@ -1,6 +1,6 @@
 """The back-test: the last complete calendar year, forecast from what was known when it began."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
@@ -13,11 +13,11 @@ from lossbook.assumptions.adjustments import Adjustments
 from lossbook.close import Close
 from lossbook.close.database import connect, statement
 from lossbook.contracts.arrays import Covers
-from lossbook.core.timescale import days
+from lossbook.core.timescale import month_of
 from lossbook.projection.actuals import past_flows, premiums_only
+from lossbook.projection.cluster import ProjectionJob
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
-from lossbook.projection.run_off import future_flows
 from lossbook.projection.threads import add_flows
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.actuals.premiums import write_flows
@@ -77,33 +77,26 @@ def write_forecasts(close: Close, prior_study: Experience, fits: pd.DataFrame) -
     # An in-force extract lacks earlier exits: testing on it would be survivorship bias.
     usable = ~(cells["claims_from"] > pd.Timestamp(year, 1, 1)).to_numpy()
     usable &= (cells["claims_to"] >= pd.Timestamp(year, 12, 31)).to_numpy()
-    opening, levers = prior_year_end.valuation_date, Levers.neutral(len(cells))
+    opening, closing = prior_year_end.valuation_date, date(year, 12, 31)
 
-    def of_year(portfolio: Portfolio, flows_of: Callable[[Covers], pd.DataFrame]) -> pd.DataFrame:
-        """The year's flows of the covers in force when it began."""
+    def of_year(
+        portfolio: Portfolio, kinds: Sequence[Callable[[Covers], pd.DataFrame]]
+    ) -> list[pd.DataFrame]:
+        """The year's flows of each kind, of the covers in force when it began."""
         parts = []
-        for covers in portfolio.in_force(usable):
-            rows = flows_of(covers.take(np.flatnonzero(covers.start_date <= days(opening))))
-            parts.append(rows[rows["month"] // 12 == year])
+        for covers in portfolio.in_force(usable, started=True):
+            flows = (flows_of(covers) for flows_of in kinds)
+            parts.append([rows[rows["month"] // 12 == year] for rows in flows])
         if changes := portfolio.premium_changes():
-            parts.append(premiums_only(of_year(changes, flows_of)))
-        return add_flows(parts)
+            parts.append([premiums_only(rows) for rows in of_year(changes, kinds)])
+        return [add_flows(of_kind) for of_kind in zip(*parts, strict=True)]
 
     known_now = replace(Portfolio.of(close), month=prior_year_end.month)
-    terms = known_now.terms
-    premiums = of_year(
-        known_now, partial(past_flows, terms=terms, valuation_date=date(year, 12, 31))
-    )
+    terms, levers = known_now.terms, Levers.neutral(len(cells), month_of(closing))
+    [premiums] = of_year(known_now, [partial(past_flows, terms=terms, valuation_date=closing)])
+    models = [ProjectionJob(terms, own, levers, opening).run for own in rates.values()]
     with Portfolio.as_it_stood(close, prior_year_end.month) as known_then:
-        projected = {
-            model: of_year(
-                known_then,
-                partial(
-                    future_flows, terms=terms, rates=own, levers=levers, valuation_date=opening
-                ),
-            )
-            for model, own in rates.items()
-        }
+        projected = dict(zip(rates, of_year(known_then, models), strict=True))
 
     write_flows(close, "backtest_flows", premiums[["segment", "month", *_ACTUAL]])
     segments = np.unique(cells["segment"][usable])

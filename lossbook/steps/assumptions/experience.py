@@ -1,7 +1,7 @@
 """The experience study of a close: actual against expected (A/E) claims and lapses."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,7 @@ from lossbook.core.messages import counted
 from lossbook.core.timescale import ALWAYS, days, month_of
 from lossbook.credibility.factors import MIN_LAPSE_FORCE, lapse_factors, loan_type_factors
 from lossbook.credibility.multipliers import LABELS, Panel
+from lossbook.projection.threads import in_threads, slices
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.basis import standard_inputs
 from lossbook.steps.reserves.gaps import with_periods
@@ -34,6 +35,7 @@ from lossbook.steps.reserves.reporting import segment_shares
 CLAIM_MEASURES = ["exposure_at_risk", "expected_claims", "claims"]
 LAPSE_MEASURES = ["policy_years", "expected_lapses", "lapses"]
 _SPAN = ["last", "of_claims", "of_lapses"]
+_COVERS_TO_A_THREAD = 125_000
 #: A partner's years without any claim raise a warning when at least this many were likely.
 MIN_MISSING_CLAIMS_TO_WARN = 10
 
@@ -184,7 +186,10 @@ def _study_parts(
     covers = Portfolio.of(close).for_study(
         own, other_exits_lapse=close.settings.credibility.other_exits_lapse
     )
-    parts = [exposure_study(as_lives(shard), window) for shard in covers]
+    parts = []
+    for shard in map(as_lives, covers):
+        batches = (shard.take(rows) for rows in slices(len(shard.cell), _COVERS_TO_A_THREAD))
+        parts += in_threads(partial(exposure_study, window=window), batches)
     event_day, end_day = days(claims["event_date"]), days(claims["end_date"])
     claimed = as_lives(Covers.from_frame(claims))
     is_new = claims["is_counted"].to_numpy(bool)

@@ -14,9 +14,10 @@ from lossbook.core.codes import INVALIDITY_COVERS, MONTHLY_COVERS
 from lossbook.core.findings import Finding
 from lossbook.core.months import add_months
 from lossbook.core.timescale import ALWAYS, first_days, month_of, months_of
-from lossbook.projection.cluster import ProjectionJob, project_shards
+from lossbook.projection.cluster import ProjectionJob
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
+from lossbook.projection.together import project_together
 from lossbook.reserving import Unreported, unreported_claims
 from lossbook.reserving.ibnr import large_claim_cap, large_claims_load, payment_months
 from lossbook.steps.actuals.portfolio import Portfolio
@@ -165,10 +166,10 @@ class _History:
         then = Portfolio(close, add_months(close.month, -int(unreported[-1]) - 1))
         cells = len(then.cells)
         rates = Rates.from_basis(load_basis(close), cells)
-        job = ProjectionJob(then.terms, rates, Levers.neutral(cells), then.valuation_date)
-        flows = project_shards(job, then.in_force(), close.settings.compute.dask_scheduler)
-        flows["months_ago"] = month_of(close.valuation_date) - flows["month"]
-        flows = flows[flows["months_ago"] >= 0]
+        now = month_of(close.valuation_date)
+        job = ProjectionJob(then.terms, rates, Levers.neutral(cells, now), then.valuation_date)
+        [flows] = project_together([job], then.in_force(), close.settings.compute.dask_scheduler)
+        flows["months_ago"] = now - flows["month"]
         scale = quotient(self.exposure, self._by_month(flows, flows["exposure_years"]))
         count, cost = (self._by_month(flows, flows[c]) for c in ("claim_count", "claims_incurred"))
         return scale * count, scale * cost

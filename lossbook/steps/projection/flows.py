@@ -14,10 +14,11 @@ from lossbook.close import Close
 from lossbook.core.arrays import Bools, Floats
 from lossbook.core.timescale import month_of, months_of
 from lossbook.projection.actuals import premiums_only
-from lossbook.projection.cluster import ProjectionJob, project_shards
+from lossbook.projection.cluster import ProjectionJob
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.projection.threads import add_flows
+from lossbook.projection.together import project_together
 from lossbook.steps.actuals.portfolio import Portfolio
 
 #: By block of business: actual, run_off or new_business.
@@ -33,11 +34,18 @@ def run_off_flows(
     portfolio: Portfolio, basis: Basis, levers: Levers | None = None, cells: Bools | None = None
 ) -> pd.DataFrame:
     """The projection of the covers already sold. `cells`, a mask, limits it to some cells."""
-    job = projection_job(portfolio, basis, levers)
-    parts = [project_shards(job, portfolio.in_force(cells), _scheduler(portfolio))]
+    return run_offs(portfolio, [projection_job(portfolio, basis, levers)], cells)[0]
+
+
+def run_offs(
+    portfolio: Portfolio, jobs: Sequence[ProjectionJob], cells: Bools | None = None
+) -> list[pd.DataFrame]:
+    """`run_off_flows` for each of several jobs."""
+    flows = project_together(jobs, portfolio.in_force(cells), _scheduler(portfolio))
     if changes := portfolio.premium_changes():
-        parts.append(premiums_only(run_off_flows(changes, basis, levers, cells)))
-    return add_flows(parts)
+        pairs = zip(flows, run_offs(changes, jobs, cells), strict=True)
+        return [add_flows([own, premiums_only(of_changes)]) for own, of_changes in pairs]
+    return flows
 
 
 def new_business_flows(
@@ -48,10 +56,21 @@ def new_business_flows(
     cells: Bools | None = None,
 ) -> pd.DataFrame:
     """The projection of future sales, modelled on the last year's. See `sales_volumes`."""
+    job = selling(projection_job(portfolio, basis, levers), volumes)
+    return future_sales(portfolio, [job], cells)[0]
+
+
+def future_sales(
+    portfolio: Portfolio, jobs: Sequence[ProjectionJob], cells: Bools | None = None
+) -> list[pd.DataFrame]:
+    """`new_business_flows` for each of several jobs."""
+    return project_together(jobs, portfolio.sold_last_year(cells), _scheduler(portfolio))
+
+
+def selling(job: ProjectionJob, volumes: Sequence[Floats]) -> ProjectionJob:
+    """The job of the new business, from that of the run-off."""
     # With no year of sales planned, a year of zero volume still gives the frame its columns.
-    volumes = volumes or [np.zeros(len(portfolio.cells))]
-    job = replace(projection_job(portfolio, basis, levers), volumes=volumes)
-    return project_shards(job, portfolio.sold_last_year(cells), _scheduler(portfolio))
+    return replace(job, volumes=volumes or [np.zeros_like(job.levers.volume)])
 
 
 def sales_volumes(plan: pd.DataFrame, cells: pd.DataFrame) -> list[Floats]:

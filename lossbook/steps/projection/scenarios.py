@@ -1,6 +1,6 @@
 """A close under scenarios, and the results of those of its settings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -8,24 +8,27 @@ import pandas as pd
 
 from lossbook.accounts.charges import with_charges
 from lossbook.assumptions.basis import WORKING_AGES, Basis
+from lossbook.assumptions.builder import BasisInputs
 from lossbook.close import Close
 from lossbook.core.arrays import Bools, Floats, quotient
 from lossbook.core.timescale import month_of
 from lossbook.language import ENGLISH, Language
 from lossbook.projection.scenarios import Stress, describe
-from lossbook.projection.threads import add_flows
+from lossbook.projection.threads import add_flows, slices
 from lossbook.settings.scenarios import CENTRAL, Shock, resolve
 from lossbook.steps.actuals.covers import require_known
 from lossbook.steps.actuals.portfolio import CHARGE_TERM_TABLES, Portfolio
-from lossbook.steps.assumptions.basis import BASIS_INPUT_TABLES, load_basis
+from lossbook.steps.assumptions.basis import BASIS_INPUT_TABLES, chosen_inputs, load_basis
 from lossbook.steps.projection.flows import (
     CENTRAL_FLOW_TABLES,
     Flows,
     adjustment_flows,
-    new_business_flows,
+    future_sales,
     policy_flows,
-    run_off_flows,
+    projection_job,
+    run_offs,
     sales_volumes,
+    selling,
     totals_flows,
     with_adjustments,
     with_totals,
@@ -39,6 +42,8 @@ SCENARIO_TABLES = [
     *CENTRAL_FLOW_TABLES,
     *CHARGE_TERM_TABLES,
 ]
+#: Scenarios share a reading of the covers, as many at a time as make this many segments in all.
+_SEGMENTS_AT_ONCE = 2000
 
 
 class Scenarios:
@@ -53,36 +58,64 @@ class Scenarios:
 
     def charged(self, shocks: Sequence[Shock]) -> pd.DataFrame:
         """Flows and charges under `shocks`, by block, segment and month number."""
-        stress = Stress(shocks, self.portfolio.cells, self.first_month)
+        return next(self.each_charged([shocks]))
+
+    def each_charged(self, scenarios: Sequence[Sequence[Shock]]) -> Iterator[pd.DataFrame]:
+        """`charged`, for each of several scenarios."""
         terms, accounts = self.portfolio.charge_terms, self.close.settings.accounts
-        return with_charges(self.flows(shocks), terms, accounts, stress)
+        for some in slices(len(scenarios), max(_SEGMENTS_AT_ONCE // (len(terms.segments) or 1), 1)):
+            stresses = [self._stress(shocks) for shocks in scenarios[some]]
+            for stress, flows in zip(stresses, self._flows(stresses), strict=True):
+                yield with_charges(flows, terms, accounts, stress)
 
     def flows(self, shocks: Sequence[Shock]) -> Flows:
         """Flows under `shocks`, before charges."""
-        portfolio, flows = self.portfolio, dict(self.central)
-        stress = Stress(shocks, portfolio.cells, self.first_month)
-        recoveries = stress.factor("recoveries")
-        reshaped = (recoveries != 1).any()
-        central = load_basis(self.close, recoveries=recoveries) if reshaped else self.basis
-        basis = stress.basis(central)
-        levers = stress.levers()
-        if (cells := stress.cells_to_reproject(new_business=False)).any():
-            reprojected = run_off_flows(portfolio, basis, levers, cells)
-            flows["run_off"] = self._replaced(flows["run_off"], cells, reprojected)
-        if (cells := stress.cells_to_reproject(new_business=True)).any():
-            volumes = [volume * stress.factor("new_business") for volume in self.volumes]
-            reprojected = new_business_flows(portfolio, basis, volumes, levers, cells)
-            flows["new_business"] = self._replaced(flows["new_business"], cells, reprojected)
-        if reshaped:
-            flows["run_off"] = add_flows([flows["run_off"], self._revalued(recoveries, central)])
-        totals = stress.totals(self.totals, portfolio.first_cells)
-        flows = with_totals(flows, totals, self.first_month - 1)
-        return with_adjustments(flows, self.adjustments)
+        return next(self._flows([self._stress(shocks)]))
 
-    def query(self, name: str, shocks: Sequence[Shock], **values: object) -> pd.DataFrame:
-        """`sql/NAME.sql`, in which `charged_flows` is the result under `shocks`."""
-        with self.close.viewing("charged_flows", self.charged(shocks)):
-            return self.close.query(name, **values)
+    def _stress(self, shocks: Sequence[Shock]) -> Stress:
+        return Stress(shocks, self.portfolio.cells, self.first_month)
+
+    def _flows(self, stresses: Sequence[Stress]) -> Iterator[Flows]:
+        first_cells = self.portfolio.first_cells
+        bases = [self._with_recoveries(stress.factor("recoveries")) for stress in stresses]
+        projected = {
+            block: self._projected(block, stresses, bases) for block in ("run_off", "new_business")
+        }
+        for number, (stress, basis) in enumerate(zip(stresses, bases, strict=True)):
+            flows = self.central | {
+                block: stress.scaled(own[number], first_cells, new_business=block != "run_off")
+                for block, own in projected.items()
+            }
+            if basis is not self.basis:
+                revalued = self._revalued(stress.factor("recoveries"), basis)
+                flows["run_off"] = add_flows([flows["run_off"], revalued])
+            totals = stress.totals(self.totals, first_cells)
+            flows = with_totals(flows, totals, self.first_month - 1)
+            yield with_adjustments(flows, self.adjustments)
+
+    def _with_recoveries(self, recoveries: Floats) -> Basis:
+        if (recoveries == 1).all():
+            return self.basis
+        return self._inputs.build(self.portfolio.cells, recoveries)
+
+    def _projected(
+        self, block: str, stresses: Sequence[Stress], bases: Sequence[Basis]
+    ) -> list[pd.DataFrame]:
+        """A block's flows under each stress, before `Stress.scaled`."""
+        is_new = block == "new_business"
+        cells = [stress.cells_to_reproject(new_business=is_new) for stress in stresses]
+        jobs = {}
+        for number, (stress, basis, own) in enumerate(zip(stresses, bases, cells, strict=True)):
+            if own.any():
+                levers = stress.levers()._replace(volume=own.astype(float))
+                job = projection_job(self.portfolio, stress.basis(basis), levers)
+                jobs[number] = selling(job, [v * own for v in self.volumes]) if is_new else job
+        project = future_sales if is_new else run_offs
+        reprojected = project(self.portfolio, list(jobs.values()), np.any(cells, axis=0))
+        flows = [self.central[block]] * len(stresses)
+        for number, rows in zip(jobs, reprojected, strict=True):
+            flows[number] = self._replaced(flows[number], cells[number], rows)
+        return flows
 
     def _revalued(self, recoveries: Floats, basis: Basis) -> pd.DataFrame:
         """What other recoveries add to open claims' reserves and IBNR, in the first month."""
@@ -99,6 +132,10 @@ class Scenarios:
         )
 
     @cached_property
+    def _inputs(self) -> BasisInputs:
+        return chosen_inputs(self.close)
+
+    @cached_property
     def _cases(self) -> CaseReserves:
         return CaseReserves(self.close)
 
@@ -113,8 +150,10 @@ def write_scenarios(close: Close) -> None:
     defined = {CENTRAL: list[Shock]()} | resolve(close.settings.scenarios)
     for name, shocks in defined.items():
         require_known_scope(close, shocks, f"book.yaml, scenarios.{name}")
-    scenarios = Scenarios(close)
-    results = [scenarios.query("scenario_results", s, scenario=name) for name, s in defined.items()]
+    results = []
+    for name, rows in zip(defined, Scenarios(close).each_charged([*defined.values()]), strict=True):
+        with close.viewing("charged_flows", rows):
+            results.append(close.query("scenario_results", scenario=name))
     close.write("scenario_results", pd.concat(results, ignore_index=True))
     t = Language(close.settings.language)
     described = [

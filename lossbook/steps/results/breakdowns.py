@@ -139,7 +139,7 @@ def _breakdowns(
 
 
 def _shards(portfolio: Portfolio, value_of: Sequence[Ints]) -> Iterator[Shard]:
-    close = portfolio.close
+    close, by_profile = portfolio.close, np.column_stack(value_of)
     for own in filter(None, (portfolio, portfolio.premium_changes())):
         rows = close.execute(
             "SELECT profile, is_sale AND start_date > $since AND start_date <= $valuation_date "
@@ -150,7 +150,7 @@ def _shards(portfolio: Portfolio, value_of: Sequence[Ints]) -> Iterator[Shard]:
         begin, are_changes = 0, own is not portfolio
         for covers in own.all_covers():
             here = slice(begin, begin := begin + len(covers.cell))
-            values = [value[rows["profile"][here]] for value in value_of]
+            values = by_profile[rows["profile"][here]]
             yield Shard(covers, values, rows["is_recent"][here] & (not are_changes), are_changes)
 
 

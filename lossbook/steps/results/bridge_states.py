@@ -26,6 +26,7 @@ from lossbook.accounts.terms import ChargeTerms
 from lossbook.assumptions.basis import Basis
 from lossbook.close import Close
 from lossbook.core.timescale import month_of
+from lossbook.projection.levers import Levers
 from lossbook.projection.threads import add_flows
 from lossbook.settings.projection import AccountSettings
 from lossbook.steps.actuals.portfolio import Portfolio
@@ -183,7 +184,7 @@ class Bridge:
             ibnr.assign(claims_incurred=ibnr["ibnr"]),
         ]
         with Portfolio.as_it_stood(close, previous_month, reprojection.cells_table) as then:
-            run_off = run_off_flows(then, reprojection.basis)
+            run_off = reprojection.run_off(then)
         run_off = reprojection.without_sales(run_off, previous_month)
         yield "data_corrections", state(add_flows(restated), run_off)
         yield "claims_development", state(past, run_off)
@@ -256,7 +257,7 @@ class Bridge:
 
 @dataclass(frozen=True)
 class _Reprojection:
-    """Projects this close's covers on the previous close's basis."""
+    """Projects this close's covers on the previous close's basis, to the fiscal year's end."""
 
     close: Close
     basis: Basis
@@ -272,16 +273,23 @@ class _Reprojection:
 
     def without_sales(self, run_off: pd.DataFrame, month: str | None = None) -> pd.DataFrame:
         """`run_off`, less that of the covers that start after the previous close."""
-        return _subtract(run_off, run_off_flows(self.sales(month), self.basis))
+        return _subtract(run_off, self.run_off(self.sales(month)))
 
     def future_flows(self) -> Flows:
         """The run-off and one year of new business: the bridge's year ends within that."""
         portfolio = self.all_covers()
         volumes = sales_volumes(self.close.read("new_business_plan"), portfolio.cells)[:1]
         return {
-            "run_off": run_off_flows(portfolio, self.basis),
-            "new_business": new_business_flows(portfolio, self.basis, volumes),
+            "run_off": self.run_off(portfolio),
+            "new_business": new_business_flows(portfolio, self.basis, volumes, self._to_year_end),
         }
+
+    def run_off(self, portfolio: Portfolio) -> pd.DataFrame:
+        return run_off_flows(portfolio, self.basis, self._to_year_end)
+
+    @property
+    def _to_year_end(self) -> Levers:
+        return Levers.neutral(len(self.basis.lapse), self.close.fiscal_year[-1])
 
 
 def _subtract(flows: pd.DataFrame, part: pd.DataFrame) -> pd.DataFrame:
