@@ -43,7 +43,7 @@ def continuance(close: Close) -> dg.MaterializeResult:
 def reserves(close: Close) -> dg.MaterializeResult:
     """Case reserves, estimated for open claims that come without one, and reporting delays."""
     claims = accepted_claims(close)
-    findings = write_payouts(close, claims) + CaseReserves(close).write()
+    findings = write_payouts(close, claims) + CaseReserves(close, claims).write()
     close.report("reserves", findings + write_reporting(close, claims))
     close.build("reporting_triangle")
     sql = "SELECT round(coalesce(sum(reserve), 0), 2) FROM claim_reserves WHERE source = $source"

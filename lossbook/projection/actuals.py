@@ -42,12 +42,12 @@ def past_flows(
     valuation_date: date,
     *,
     are_changes: bool = False,
-    groups: Ints | None = None,
+    values: Ints | None = None,
 ) -> pd.DataFrame:
     """Premiums, exposure and covers in force by segment and month number.
 
     With `are_changes` the rows are those of `premium_changes`, which may stop before their cover
-    lapses. An early lapse then still reaches back to what they wrote. `groups` are as for
+    lapses. An early lapse then still reaches back to what they wrote. `values` are as for
     `accumulate`.
     """
     segment = terms.segment[covers.cell]
@@ -61,7 +61,7 @@ def past_flows(
         scratch = aligned_zeros(3, last - origin + 2 + MARGIN)
         _accumulate(covers, terms, batches, are_changes, calendar, scratch, columns, out)
 
-    flows = accumulate(work, segment, begin, first, np.full(len(begin), last), groups)
+    flows = accumulate(work, segment, begin, first, np.full(len(begin), last), values)
     return flows.drop(columns=["claim_count", "claims_incurred"])
 
 

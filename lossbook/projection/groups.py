@@ -62,15 +62,13 @@ def _by_value(
     if np.any(covers.cell[1:] < covers.cell[:-1]):  # some are sold again on other terms
         order = np.argsort(covers.cell, kind="stable")
         covers, values = covers.take(order), values[order]
-    segment, breakdowns = terms.segment[covers.cell], values.shape[1]
     counts = [int(column.max(initial=0)) + 1 for column in values.T]
-    shape = len(terms.segment), breakdowns, max(counts)
-    for rows in _few_totals(segment, breakdowns, sum(counts)):
-        first_key = segment[rows, None] * np.int64(breakdowns) + np.arange(breakdowns)
-        groups, keys = pd.factorize((first_key * shape[2] + values[rows]).ravel())
-        part = flows(covers.take(rows), groups=groups.reshape(-1, breakdowns))
-        of_segment, breakdown, value = np.unravel_index(keys[part["segment"]], shape)
-        yield part.assign(segment=of_segment, breakdown=breakdown, value=value)
+    # The kernels take all the breakdowns' values numbered end to end.
+    breakdown, first = np.repeat(np.arange(len(counts)), counts), np.cumsum([0, *counts[:-1]])
+    for rows in _few_totals(terms.segment[covers.cell], len(counts), sum(counts)):
+        part = flows(covers.take(rows), values=values[rows] + first.astype(values.dtype))
+        own = breakdown[part["value"].to_numpy()]
+        yield part.assign(breakdown=own, value=part["value"] - first[own])
 
 
 def _few_totals(segment: Ints, breakdowns: int, values: int) -> Iterator[slice]:

@@ -48,13 +48,13 @@ def future_flows(
     years_later: int = 0,
     *,
     trace: list[Floats] | None = None,
-    groups: Ints | None = None,
+    values: Ints | None = None,
 ) -> pd.DataFrame:
     """Expected flows by segment and month number.
 
     With `years_later`, the covers are projected as new business: sold again that many years later,
     even those that have exited. `trace` receives the work arrays, which then hold the last cover's
-    calculation. `groups` are as for `accumulate`.
+    calculation. `values` are as for `accumulate`.
     """
     segment = terms.segment[covers.cell]
     begin = batch_starts(segment)
@@ -76,7 +76,7 @@ def future_flows(
         if trace is not None:
             trace.append(scratch)
 
-    return accumulate(work, segment, begin, np.full(len(begin), first), last, groups)
+    return accumulate(work, segment, begin, np.full(len(begin), first), last, values)
 
 
 @kernel

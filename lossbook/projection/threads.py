@@ -61,23 +61,22 @@ def accumulate(
     begin: Ints,
     first_month: Ints,
     last_month: Ints,
-    groups: Ints | None = None,
+    values: Ints | None = None,
 ) -> pd.DataFrame:
     """Call `work(batches, columns, out)` on all the batches. Gives flows with `month` as a number.
 
     Cover `i` is added to `out` once for each of `columns[i]`, which is where its batch's first
-    month is. It counts in its segment or, with `groups`, in each of `groups[i]`, and the flows
-    then have that number for their `segment`.
+    month is. With `values`, which are [cover, any number], the flows are by `value` too, and the
+    cover counts under each of its own.
     """
     stop = np.append(begin[1:], len(segment))[: len(begin)]
     batches = Batches(*(np.array(a, np.int64) for a in (begin, stop, first_month)))
-    # A total is one batch's part of a segment or of a group.
-    in_total = np.repeat(np.arange(len(begin)), stop - begin)[:, None]
-    if groups is None:
-        number, batch = segment[begin], np.arange(len(begin))
-    else:
-        codes, keys = pd.factorize((groups * np.int64(len(begin)) + in_total).ravel())
-        in_total, (number, batch) = codes.reshape(groups.shape), np.divmod(keys, len(begin))
+    # A total is a batch's flows, or its flows under one value.
+    batch, count = np.arange(len(begin)), 1 if values is None else int(values.max(initial=0)) + 1
+    in_total, value = np.repeat(batch * count, stop - begin)[:, None], np.zeros_like(batch)
+    if values is not None:
+        codes, keys = pd.factorize((in_total + values).ravel(), size_hint=1024)
+        in_total, (batch, value) = codes.reshape(values.shape), np.divmod(keys, count)
     # With room to spare, so that no SIMD overrun reaches the next total's columns.
     months = whole_lanes(np.maximum(last_month - first_month + 1, 0) + WIDTH)[batch]
     offset = np.cumsum(months, dtype=np.int64) - months
@@ -88,7 +87,11 @@ def accumulate(
     in_threads(lambda task: work(task, columns, out), tasks)
 
     month = np.arange(out.shape[1]) + np.repeat(first_month[batch] - offset, months)
-    return _total(np.repeat(number, months), month, dict(zip(MEASURES, out, strict=True)))
+    pairs, pair = np.unique(segment[begin][batch] * np.int64(count) + value, return_inverse=True)
+    flows = _total(np.repeat(pair, months), month, dict(zip(MEASURES, out, strict=True)))
+    of_segment, of_value = np.divmod(pairs[flows["segment"].to_numpy()], count)
+    flows["segment"] = of_segment.astype(np.int32)
+    return flows if values is None else flows.assign(value=of_value)
 
 
 def add_flows(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from lossbook.close import Close
+from lossbook.close.database import statement
 from lossbook.core.findings import Finding
 from lossbook.core.messages import counted
 from lossbook.loan_types import (
@@ -40,7 +41,7 @@ class Training:
 
 def classify_loans(close: Close) -> list[Finding]:
     """Write `loan_types` and the classifier's marts."""
-    close.build("policy_loans")
+    close.execute(f"CREATE OR REPLACE TEMP TABLE policy_loans AS\n{statement('policy_loans')}")
     rule = _rule(close)
     training = _train(close, rule)
     _predict(close, training.forest, rule)

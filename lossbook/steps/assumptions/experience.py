@@ -188,6 +188,7 @@ def _study_parts(
     )
     parts = []
     for shard in map(as_lives, covers):
+        exposure_study(shard.take(slice(0)), window)  # compiled here, not by two threads at once
         batches = (shard.take(rows) for rows in slices(len(shard.cell), _COVERS_TO_A_THREAD))
         parts += in_threads(partial(exposure_study, window=window), batches)
     event_day, end_day = days(claims["event_date"]), days(claims["end_date"])

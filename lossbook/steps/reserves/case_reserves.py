@@ -21,12 +21,15 @@ from lossbook.steps.reserves.continuance import Curves, stored_curves
 
 
 class CaseReserves:
-    """The reserves of a close's accepted `claims`, whose benefits are as expected to be paid."""
+    """The reserves of a close's accepted `claims`, whose benefits are as expected to be paid.
 
-    def __init__(self, close: Close) -> None:
+    `accepted` spares reading `accepted_claims` again, and is left as it is.
+    """
+
+    def __init__(self, close: Close, accepted: pd.DataFrame | None = None) -> None:
         self.close, self.cells = close, Portfolio.of(close).cells
         self.claim_months = standard_claim_months(self.cells, close.settings.assumptions)
-        self.claims = claims = accepted_claims(close)
+        self.claims = claims = accepted_claims(close) if accepted is None else accepted.copy()
         if close.settings.assumptions.basis == "experience":
             payout = payout_by_cell(close.read("payout_factors"), self.cells)
             claims["benefit"] *= payout[claims["cell"]]

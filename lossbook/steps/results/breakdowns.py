@@ -68,17 +68,18 @@ def _profiles(close: Close, names: Sequence[str]) -> Iterator[pd.DataFrame]:
     )
     columns = ", ".join(f"d{place}" for place in range(len(names)))
     close.db.execute(f"""
-        CREATE OR REPLACE TEMP VIEW cover_values AS
-        SELECT cover_id, {values} FROM ({statement("cover_profiles")});
         CREATE OR REPLACE TEMP TABLE profiles AS
         SELECT (row_number() OVER (ORDER BY {columns}) - 1)::INTEGER AS profile, *
-        FROM (SELECT DISTINCT {columns} FROM cover_values);
+        FROM (
+            SELECT {values}, list(cover_id) AS cover_ids FROM ({statement("cover_profiles")})
+            GROUP BY ALL
+        );
         CREATE OR REPLACE TEMP TABLE profiled_covers AS
-        SELECT cover_id, profile FROM cover_values JOIN profiles USING ({columns})
+        SELECT unnest(cover_ids) AS cover_id, profile FROM profiles
     """)
     rows = close.execute(f"SELECT {columns} FROM profiles ORDER BY profile").df()
     yield rows.set_axis(list(names), axis=1)
-    close.db.execute("DROP VIEW cover_values; DROP TABLE profiles; DROP TABLE profiled_covers")
+    close.db.execute("DROP TABLE profiles; DROP TABLE profiled_covers")
 
 
 def _check(close: Close, name: str, values: pd.Series) -> list[Finding]:
@@ -140,18 +141,25 @@ def _breakdowns(
 
 def _shards(portfolio: Portfolio, value_of: Sequence[Ints]) -> Iterator[Shard]:
     close, by_profile = portfolio.close, np.column_stack(value_of)
+    profile = _profile_by_cover_id(close)
     for own in filter(None, (portfolio, portfolio.premium_changes())):
         rows = close.execute(
-            "SELECT profile, is_sale AND start_date > $since AND start_date <= $valuation_date "
-            f"AS is_recent FROM {identifier(own.covers_table)} AS c "
-            "JOIN profiled_covers USING (cover_id) ORDER BY c.rowid",
+            "SELECT cover_id, is_sale AND start_date > $since AND start_date <= $valuation_date "
+            f"AS is_recent FROM {identifier(own.covers_table)}",
             since=month_end(add_months(close.month, -12)),
         ).fetchnumpy()
         begin, are_changes = 0, own is not portfolio
         for covers in own.all_covers():
             here = slice(begin, begin := begin + len(covers.cell))
-            values = by_profile[rows["profile"][here]]
+            values = by_profile.take(profile[rows["cover_id"][here]], axis=0)
             yield Shard(covers, values, rows["is_recent"][here] & (not are_changes), are_changes)
+
+
+def _profile_by_cover_id(close: Close) -> Ints:
+    rows = close.execute("FROM profiled_covers").fetchnumpy()
+    profile = np.zeros(rows["cover_id"].max(initial=0) + 1, np.int32)
+    profile[rows["cover_id"]] = rows["profile"]
+    return profile
 
 
 def _labelled(close: Close, breakdown: int, labels: pd.DataFrame) -> pd.DataFrame:
