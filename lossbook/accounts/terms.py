@@ -1,12 +1,13 @@
 """Charge rates and exchange rates by effective date, and the profit-share accounts they open."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from lossbook.core.arrays import Floats, Ints
+from lossbook.core.arrays import Bools, Floats, Ints
 from lossbook.core.timescale import NEVER, days, first_days, months_of
 
 #: The terms that apply by month, and so can change on a cover that is already in force.
@@ -76,7 +77,7 @@ class ChargeTerms:
         periods["account"], inheritances = _profit_share_accounts(periods)
         return cls(segments, periods, inheritances, exchange_rates.sort_values("from_month"))
 
-    @property
+    @cached_property
     def accounts(self) -> pd.DataFrame:
         """Row `a` is the first period of profit-share account `a`, and so has its rate."""
         return self.periods.drop_duplicates("account").set_index("account").sort_index()
@@ -158,11 +159,23 @@ class ChargeTerms:
         """What turns an amount at the close's exchange rate into one at its own month's."""
         factor = np.ones(len(segment))
         at_close = self.segments["fx"].to_numpy(float)
-        for currency, rates in self.exchange_rates.groupby("currency"):
-            rows = np.flatnonzero((self.segments["currency"] == currency).to_numpy()[segment])
-            latest = np.searchsorted(months_of(rates["from_month"]), month[rows], "right") - 1
-            factor[rows] = rates["fx"].to_numpy()[latest] / at_close[segment[rows]]
+        for has_currency, from_month, fx in self._rates_by_currency:
+            rows = np.flatnonzero(has_currency[segment])
+            latest = np.searchsorted(from_month, month[rows], "right") - 1
+            factor[rows] = fx[latest] / at_close[segment[rows]]
         return factor
+
+    @cached_property
+    def _rates_by_currency(self) -> list[tuple[Bools, Ints, Floats]]:
+        """For each currency: by segment, whether it is in it; its rates' months; and the rates."""
+        return [
+            (
+                (self.segments["currency"] == currency).to_numpy(),
+                months_of(rates["from_month"]),
+                rates["fx"].to_numpy(),
+            )
+            for currency, rates in self.exchange_rates.groupby("currency")
+        ]
 
 
 def _profit_share_accounts(periods: pd.DataFrame) -> tuple[Ints, list[Inheritance]]:

@@ -43,7 +43,9 @@ def standard_rates(
             selection[c, : len(rate.selection)] = rate.selection
         return Decrement(by_age * this_year, selection, trend, np.ones(len(rows)), year_factors)
 
-    lapse = [np.pad(r.lapse or [], (0, POLICY_YEARS - len(r.lapse or [])), "edge") for r in rates]
+    distinct = {id(r): r.lapse or [] for r in rates}
+    padded = {key: np.pad(r, (0, POLICY_YEARS - len(r)), "edge") for key, r in distinct.items()}
+    lapse = [padded[id(r)] for r in rates]
     return (
         decrement(["death"] * len(rows)),
         decrement([row["cover"] for row in rows]),
@@ -99,17 +101,23 @@ class _RatesByAge:
         self.sexes = {"M": settings.male_share, "F": 1 - settings.male_share}
         self.smokers = {"yes": settings.smoker_share, "no": 1 - settings.smoker_share}
         self.cache: dict[tuple[int, str, _Life], Floats] = {}
+        self.mixes: dict[tuple[Any, ...], Floats] = {}
 
     def of_cell(self, cell: Mapping[Any, Any], cover: str, rates: Rates) -> Floats:
         """An unknown sex or smoker status takes the mix of the known ones."""
-        sexes = {cell["sex"]: 1.0} if cell.get("sex") in self.sexes else self.sexes
-        smokers = {cell["smoker"]: 1.0} if cell.get("smoker") in self.smokers else self.smokers
+        sex = cell["sex"] if cell.get("sex") in self.sexes else None
+        smoker = cell["smoker"] if cell.get("smoker") in self.smokers else None
         days = int(_number(cell, "deferred_days", 0))
+        if (key := (id(rates), cover, sex, smoker, days)) not in self.mixes:
+            self.mixes[key] = self._mix(cover, rates, sex, smoker, days)
+        return self.mixes[key]
+
+    def _mix(self, cover: str, rates: Rates, sex: Any, smoker: Any, days: int) -> Floats:
         total = np.zeros(AGES)
-        for sex, sex_share in sexes.items():
-            for smoker, smoker_share in smokers.items():
+        for one_sex, sex_share in ({sex: 1.0} if sex else self.sexes).items():
+            for status, smoker_share in ({smoker: 1.0} if smoker else self.smokers).items():
                 if share := sex_share * smoker_share:
-                    total += share * self._of_cover(cover, rates, _Life(sex, smoker, days), ())
+                    total += share * self._of_cover(cover, rates, _Life(one_sex, status, days), ())
         return total
 
     def _of_cover(self, cover: str, rates: Rates, life: _Life, path: tuple[str, ...]) -> Floats:

@@ -180,21 +180,24 @@ def _priors(
     prior, leans_on = np.ones(len(fits)), np.full(len(fits), "the standard", dtype=object)
     countries = fits[fits["partner"].isna() & (fits["country_z"] > 0)]
     rows_of = fits.groupby(["country", "model", "cover"]).indices
-    totals = countries.groupby(["model", "cover"])[_COUNTS].sum()
+    by_kind = countries.groupby(["model", "cover"])[_COUNTS].sum()
+    totals = dict(zip(by_kind.index, by_kind.to_numpy(float), strict=True))
+    counted = fits[_COUNTS].to_numpy(float) * (fits[["country_z"]].to_numpy(float) > 0)
     for (_, model, cover), rows in rows_of.items() if settings.overrule_standard else ():
-        if (model, cover) in totals.index:
-            own_counts = fits[_COUNTS].iloc[rows[-1]] * (fits["country_z"].iloc[rows[-1]] > 0)
-            prior[rows] = prior_from_abroad(*(totals.loc[model, cover] - own_counts))
+        if (model, cover) in totals:
+            prior[rows] = prior_from_abroad(*(totals[model, cover] - counted[rows[-1]]))
     leans_on[prior != 1] = "the standard and the other countries"
     own = prior[countries.index] + countries["country_z"] * (
         countries["credible"] - prior[countries.index]
     )
     for cover, others in related.items() if settings.borrow_from_related else ():
         kin = countries[countries["cover"].isin(others) & (countries["model"] != "raw")]
-        for (country, model), found in kin.groupby(["country", "model"]):
+        levels, z = own[kin.index].to_numpy(), kin["country_z"].to_numpy()
+        covers = kin["cover"].to_numpy()
+        for (country, model), found in kin.groupby(["country", "model"]).indices.items():
             rows = rows_of.get((country, model, cover), [])
-            prior[rows] = np.average(own[found.index], weights=found["country_z"])
-            leans_on[rows] = f"its {' and '.join(found['cover'])} experience"
+            prior[rows] = np.average(levels[found], weights=z[found])
+            leans_on[rows] = f"its {' and '.join(covers[found])} experience"
     for country, weights in settings.blends.items():
         weight = countries["country"].map(weights).fillna(0).astype(float)
         for (model, cover), w in weight[weight > 0].groupby([fits["model"], fits["cover"]]):

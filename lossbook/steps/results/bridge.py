@@ -20,6 +20,7 @@ TABLES = ("bridge", "bridge_by_scheme", "prior_years", "restatements")
 #: How many past months `restatements` compares with their first report.
 RESTATED_MONTHS = 24
 _GRAIN = ["scheme_id", "cover", "loan_type"]
+_LABELS = [*_GRAIN, "partner", "country", "product"]
 
 
 def write_bridge(close: Close) -> list[Finding]:
@@ -81,16 +82,17 @@ def _steps(bridge: Bridge) -> tuple[pd.DataFrame, pd.DataFrame]:
     The year's opening and closing are as published.
     """
     first, *_, last = bridge.close.fiscal_year
-    labels = bridge.segments.groupby(_GRAIN).head(1).drop(columns="segment").set_index(_GRAIN)
+    label_of = bridge.segments.groupby(_GRAIN, sort=False).ngroup().to_numpy()
+    labels = bridge.segments[_LABELS].drop_duplicates(_GRAIN, ignore_index=True)
 
     def totals(rows: pd.DataFrame, *more: str) -> pd.DataFrame:
-        keys = bridge.segments[_GRAIN].iloc[rows["segment"]].set_index(rows.index)
-        return rows.groupby([*(keys[key] for key in _GRAIN), *more])[FLOWS].sum()
+        """By row of `labels`."""
+        amounts = rows[[*more, *FLOWS]].assign(label=label_of[rows["segment"].to_numpy(int)])
+        return amounts.groupby(["label", *more]).sum()
 
     def of_year(rows: pd.DataFrame) -> pd.DataFrame:
-        return totals(rows[rows["month"].between(first, last)]).reindex(
-            labels.index, fill_value=0.0
-        )
+        every_label = labels.index.rename("label")
+        return totals(rows[rows["month"].between(first, last)]).reindex(every_label, fill_value=0.0)
 
     def of_past(rows: pd.DataFrame) -> pd.DataFrame:
         return totals(rows[rows["basis"] == "actual"], "month")
@@ -112,12 +114,11 @@ def _steps(bridge: Bridge) -> tuple[pd.DataFrame, pd.DataFrame]:
     steps["closing"] = of_year(published(bridge.close))
 
     def stacked(by_step: dict[str, pd.DataFrame]) -> pd.DataFrame:
-        return pd.concat(
-            amounts.reset_index()
-            .join(labels, on=_GRAIN)
-            .assign(step=step, step_order=[*steps].index(step))
+        rows = pd.concat(
+            amounts.reset_index().assign(step=step, step_order=[*steps].index(step))
             for step, amounts in by_step.items()
         )
+        return rows.join(labels, on="label").drop(columns="label")
 
     return stacked(steps), stacked(past_steps)
 
