@@ -42,34 +42,50 @@ year_boundaries AS (
         kind, source, died_on, year, year(birth_date) AS birth_year, year(start_date) AS issue_year,
         greatest(first_day, make_date(year, 1, 1)) AS opens,
         least(last_day + 1, make_date(year + 1, 1, 1)) AS closes,
-        (birth_date + to_years(year - year(birth_date)))::DATE AS birthday,
-        (start_date + to_years(year - year(start_date)))::DATE AS anniversary
+        least(greatest((birth_date + to_years(year - year(birth_date)))::DATE, opens), closes) AS birthday,
+        least(greatest((start_date + to_years(year - year(start_date)))::DATE, opens), closes) AS anniversary
     FROM years
 ),
--- A birthday and a policy anniversary cut each year in three.
-pieces AS (
+-- Looked up in a list: in a join, DuckDB would build its hash table of the years of life.
+timed AS (
     SELECT
-        *,
-        greatest(opens, CASE piece
-            WHEN 2 THEN least(birthday, anniversary) WHEN 3 THEN greatest(birthday, anniversary)
-        END) AS begins,
-        least(closes, CASE piece
-            WHEN 1 THEN least(birthday, anniversary) WHEN 2 THEN greatest(birthday, anniversary)
-        END) AS ends
-    FROM year_boundaries, (VALUES (1), (2), (3)) AS thirds (piece)
+        year_boundaries.*,
+        ticks[opens - eve] AS to_opening, ticks[birthday - eve] AS to_birthday,
+        ticks[anniversary - eve] AS to_anniversary, ticks[closes - eve] AS to_closing
+    FROM year_boundaries, (SELECT list(ticks ORDER BY day) AS ticks, min(day) - 1 AS eve FROM reported_time)
+),
+-- A birthday and a policy anniversary cut a year in three: before both, after one of them, and after both.
+totals AS (
+    SELECT
+        kind, source, year, birth_year, issue_year, birthday < anniversary AS birthday_is_first,
+        [
+            bool_or(opens < least(birthday, anniversary)),
+            bool_or(birthday <> anniversary),
+            bool_or(greatest(birthday, anniversary) < closes)
+        ] AS is_exposed,
+        [
+            count(if(died_on = closes - 1 AND died_on < least(birthday, anniversary), 1, NULL)),
+            count(if(died_on = closes - 1 AND (died_on < birthday) <> (died_on < anniversary), 1, NULL)),
+            count(if(died_on = closes - 1 AND died_on >= greatest(birthday, anniversary), 1, NULL))
+        ] AS deaths,
+        [
+            sum(least(to_birthday, to_anniversary) - to_opening),
+            sum(abs(to_birthday - to_anniversary)),
+            sum(to_closing - greatest(to_birthday, to_anniversary))
+        ] AS ticks
+    FROM timed
+    GROUP BY ALL
 )
 SELECT
     kind,
     source,
-    year - birth_year - (begins < birthday)::INTEGER AS age,
+    year - birth_year - (piece = 1 OR piece = 2 AND NOT birthday_is_first)::INTEGER AS age,
     year,
     issue_year,
-    year - issue_year - (begins < anniversary)::INTEGER AS policy_year,
-    count(*) FILTER (died_on = ends - 1) AS deaths,
-    sum(b.ticks - a.ticks)::DOUBLE / $ticks_a_year AS exposure_years
-FROM pieces
-JOIN reported_time AS a ON a.day = begins
-JOIN reported_time AS b ON b.day = ends
-WHERE begins < ends
+    year - issue_year - (piece = 1 OR piece = 2 AND birthday_is_first)::INTEGER AS policy_year,
+    sum(deaths[piece])::BIGINT AS deaths,
+    sum(ticks[piece])::DOUBLE / $ticks_a_year AS exposure_years
+FROM totals, (VALUES (1), (2), (3)) AS thirds (piece)
+WHERE is_exposed[piece]
 GROUP BY ALL
 ORDER BY ALL

@@ -1,18 +1,23 @@
+from collections import Counter, defaultdict
 from datetime import date
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from lossbook.core.timescale import position
-from lossbook.projection import actual_flows, project
+from lossbook.contracts.arrays import Covers, Terms
+from lossbook.core.timescale import month_of, position
+from lossbook.projection import actual_flows, groups, project
 from lossbook.projection import threads as batching
 from lossbook.projection.actuals import past_flows
+from lossbook.projection.cluster import ProjectionJob
 from lossbook.projection.levers import Levers
 from lossbook.projection.rates import Rates
 from lossbook.projection.run_off import future_flows
+from lossbook.projection.sales_years import years_are_alike
+from lossbook.projection.together import project_together
 from tests.projection import literal
 from tests.projection.awkward import (
     BY_AGE,
@@ -87,6 +92,60 @@ def test_claims_that_end_cover_follow_the_documented_arithmetic(covers, years):
     assert_flows(got, expected)
 
 
+@settings(max_examples=40)
+@given(some_covers | joint_policies(), st.sampled_from([0, 1]), st.sampled_from([0, 1, 3, 8, 17]))
+def test_a_projection_that_stops_early_has_the_same_months_until_then(covers, years, months):
+    last, rates = month_of(VALUATION) + months, literal_rates(0.01)
+    if years:
+        covers = [c for c in covers if c["start_date"].year == 2025]
+        assume(covers)
+    inputs = Rates.from_basis(basis(0.01), len(covers)), Levers.neutral(len(covers), last)
+    got = future_flows(*arrays(covers), *inputs, VALUATION, years)
+    expected = []
+    for c in covers:
+        others = [o for o in covers if o is not c and "policy" in o]
+        whole = literal.projection(c, VALUATION, rates, 12 * years, others)
+        expected.append({month: flows for month, flows in whole.items() if month <= last})
+    assert_flows(got, expected)
+
+
+@settings(max_examples=25)
+@given(some_covers)
+def test_a_cover_counts_in_full_under_each_of_its_values(covers):
+    values = np.tile([2, 0], (len(covers), 1))
+    inputs = Rates.from_basis(basis(), len(covers)), Levers.neutral(len(covers))
+    past = past_flows(*arrays(covers), VALUATION, values=values)
+    future = future_flows(*arrays(covers), *inputs, VALUATION, values=values)
+    for value in (0, 2):
+        assert_flows(past[past["value"] == value], [literal.actuals(c, VALUATION) for c in covers])
+        assert_flows(
+            future[future["value"] == value],
+            [literal.projection(c, VALUATION, literal_rates(0)) for c in covers],
+        )
+
+
+@settings(max_examples=25)
+@given(joint_policies(), st.sampled_from([0, 0.01]), st.sampled_from([20, 1200]))
+def test_each_year_of_sales_is_projected_at_its_own_volume_and_rates(covers, trend, months):
+    # Sold in the last twelve months, as the covers that new business repeats are.
+    assume(all(VALUATION.replace(year=2024) < c["start_date"] <= VALUATION for c in covers))
+    volumes = np.outer([0.5, 0, 3], np.arange(len(covers)))
+    (sold, terms), last = arrays(covers), month_of(VALUATION) + months
+    inputs = Rates.from_basis(basis(trend), len(covers)), Levers.neutral(len(covers), last)
+    job = ProjectionJob(terms, *inputs, VALUATION, list(volumes))
+    assert years_are_alike(job) == (trend == 0)
+    expected = [defaultdict(Counter) for _ in covers]
+    for (year, cell), volume in np.ndenumerate(volumes):
+        others = covers[:cell] + covers[cell + 1 :]
+        sale = literal.projection(
+            covers[cell], VALUATION, literal_rates(trend), 12 * year + 12, others
+        )
+        for month, flows in sale.items():
+            if volume and month <= last:
+                expected[cell][month].update({name: volume * float(x) for name, x in flows.items()})
+    assert_flows(project_together([job], [sold])[0], expected)
+
+
 @settings(max_examples=50)
 @given(some_covers)
 def test_over_its_life_a_cover_earns_what_is_written_less_refunds(covers):
@@ -131,6 +190,25 @@ def test_covers_projected_together_add_up_to_the_same_projected_apart():
     parts = [project(part, cells, basis(), VALUATION) for part in (covers[:7], covers[7:])]
     added = pd.concat(parts).groupby(["segment", "month"], as_index=False).sum()
     pd.testing.assert_frame_equal(whole, added, rtol=1e-10)
+
+
+@pytest.mark.parametrize("totals_at_once", [4, 12, 2000])
+def test_flows_by_value_are_those_of_the_covers_that_have_it(monkeypatch, totals_at_once):
+    monkeypatch.setattr(groups, "TOTALS_AT_ONCE", totals_at_once)
+    frame, cells = many_covers(60 if totals_at_once == 4 else 3 * batching.BATCH_COVERS)
+    covers, terms = Covers.from_frame(frame), Terms.from_frame(cells.assign(segment=[0, 1]))
+    job = ProjectionJob(terms, Rates.from_basis(basis(), 2), Levers.neutral(2), VALUATION)
+    values = np.column_stack([covers.birth_date % 3, covers.start_date % 2])
+    for by_value, whole in [
+        (groups.past_by_value, lambda own: past_flows(own, terms, VALUATION)),
+        (groups.future_by_value, job.run),
+    ]:
+        parts = pd.concat(by_value(job, covers, values)).groupby(["breakdown", "value"])
+        assert parts.ngroups == 5
+        for (breakdown, value), rows in parts:
+            expected = whole(covers.take(values[:, breakdown] == value))
+            got = rows[expected.columns].groupby(["segment", "month"], as_index=False).sum()
+            pd.testing.assert_frame_equal(got, expected, rtol=1e-9, atol=1e-6)
 
 
 def test_no_covers_give_no_flows():

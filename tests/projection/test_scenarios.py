@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -75,6 +76,17 @@ def test_the_volume_of_new_business_does_not_touch_the_run_off(small):
     assert ratio["earned_premium"].tolist() == pytest.approx([1, 0.9, 1])
 
 
+def test_scenarios_that_share_a_reading_of_the_covers_give_what_each_gives_alone(small):
+    several = [
+        [Shock(partner="Finauto", lapse=0.5, new_business=0.2)],
+        [],
+        [Shock(cover="disability", recoveries=-0.25, claim_cost=0.1)],
+        [Shock(close_to_new_business=True)],
+    ]
+    for shocks, rows in zip(several, Scenarios(small).each_charged(several), strict=True):
+        pd.testing.assert_frame_equal(rows, Scenarios(small).charged(shocks), rtol=1e-9)
+
+
 @pytest.fixture(scope="module")
 def plain(tmp_path_factory):
     """Closed in December, with no lapse or death: a monthly and a single premium sold in July."""
@@ -137,6 +149,13 @@ def written(rows):
 )
 def test_an_action_starts_on_its_date(plain, action, expected):
     assert written(under(plain, action | {"from": "2027-01"})) == pytest.approx(expected)
+
+
+def test_volume_and_claim_cost_compound_with_an_action(plain):
+    rows = under(plain, {"premium": 0.5}, {"new_business": 1.0, "claim_cost": 0.25})
+    assert written(rows) == pytest.approx([270, 0, 2 * 2 * 360, 2 * 2 * 720])
+    claims = (totals(rows, ["basis"]) / totals(under(plain), ["basis"]))["claims_incurred"]
+    assert claims[["run_off", "new_business"]].tolist() == pytest.approx([1.25, 2.5])
 
 
 def test_actions_at_different_dates_compound(plain):

@@ -13,7 +13,7 @@ from lossbook.core.timescale import month_of
 from lossbook.steps.actuals.portfolio import Portfolio
 from lossbook.steps.assumptions.basis import load_basis
 from lossbook.steps.mortality.fit import ALL, Fit
-from lossbook.steps.projection.flows import run_off_flows
+from lossbook.steps.projection.flows import projection_job, run_offs
 
 
 def table_effect(portfolio: Portfolio, current: Decrement, fits: dict[str, Fit]) -> pd.DataFrame:
@@ -28,10 +28,12 @@ def table_effect(portfolio: Portfolio, current: Decrement, fits: dict[str, Fit])
     basis = load_basis(close)
     # Other covers' cells are not projected, so any row will do for them.
     row = np.maximum(is_death.cumsum() - 1, 0)
+    tables = {"current": current, "fitted": fitted}
+    jobs = [
+        projection_job(portfolio, replace(basis, mortality=t.take(row))) for t in tables.values()
+    ]
     frames = []
-    for name, rates in {"current": current, "fitted": fitted}.items():
-        mortality = rates.take(row)
-        flows = run_off_flows(portfolio, replace(basis, mortality=mortality), cells=is_death)
+    for name, flows in zip(tables, run_offs(portfolio, jobs, is_death), strict=True):
         flows = with_charges({"run_off": flows}, portfolio.charge_terms, close.settings.accounts)
         terms = portfolio.segments.iloc[flows["segment"]].set_index(flows.index)
         years = (flows["month"] - month_of(close.valuation_date) - 0.5) / 12
