@@ -40,7 +40,7 @@ class Lives(NamedTuple):
 
     def take(self, rows: np.ndarray | slice) -> "Lives":
         """The covers at `rows`, which are indices, a mask or a slice."""
-        return Lives(*(column[rows] for column in self))
+        return Lives._make(column[rows] for column in self)
 
 
 @dataclass(frozen=True)

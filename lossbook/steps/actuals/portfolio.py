@@ -155,5 +155,9 @@ def _covers_of(shard: Relation, has_endings: bool) -> Covers:
         columns: Any = shard.fetchnumpy()
         return Covers(**columns, ended_by=endings.no_endings(len(columns["cell"])))
     table = shard.to_arrow_table()
-    columns = {name: np.array(table[name]) for name in table.column_names[:-1]}
+    # Arrow's own memory is read-only, and for such arrays numba would compile each kernel again.
+    columns = {
+        name: np.require(table[name].to_numpy(), requirements=["C", "W"])
+        for name in table.column_names[:-1]
+    }
     return Covers(**columns, ended_by=endings.as_array(table["ended_by"].combine_chunks()))
