@@ -52,7 +52,7 @@ def reserves(close: Close) -> dg.MaterializeResult:
 
 def _write_reserves(close: Close) -> list[Finding]:
     claims = accepted_claims(close)
-    findings = write_payouts(close, claims) + CaseReserves(close).write()
+    findings = write_payouts(close, claims) + CaseReserves(close, claims).write()
     findings += write_reporting(close, claims)
     close.build("reporting_triangle")
     return findings
