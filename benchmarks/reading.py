@@ -4,7 +4,7 @@
 
 The book is synthetic. Its policies are saved as a plain CSV and as a French spreadsheet would
 save them. The peer loads the same file into a table. Imports are not timed, the other extracts
-are, and each figure is the best of the repeats. The aim is a ratio of at most 15.
+are, and each figure is the best of the repeats. The aim is a ratio of at most 5.
 """
 
 import argparse

@@ -6,7 +6,6 @@ A step is watched as it runs, and so declares nothing that could go out of date.
 import json
 import os
 from collections.abc import Callable, Iterable, Mapping
-from functools import reduce
 from typing import Any, cast
 
 from pydantic import BaseModel
@@ -71,12 +70,15 @@ def _digest(close: Close, keys: Iterable[str], files: Mapping[str, str]) -> str:
     """A hash of these settings and files, and of what every step is taken to depend on."""
     assert close.inputs
     given = close.settings.model_dump(mode="json", exclude_unset=True)
-    values = {
-        key: reduce(lambda part, name: (part or {}).get(name), filter(None, key.split(".")), given)
-        for key in sorted(keys)
-    }
+    values = {key: _value_at(given, key) for key in sorted(keys)}
     shared = close.inputs.digest_without("settings", "tables"), close.month, read_key(close.book)
     return sha256(json.dumps([shared, values, sorted(files.items())]))
+
+
+def _value_at(given: Any, key: str) -> Any:
+    for name in filter(None, key.split(".")):
+        given = (given or {}).get(name)
+    return given
 
 
 class _Watched:

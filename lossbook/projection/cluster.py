@@ -59,13 +59,6 @@ class ProjectionJob:
             yield year, covers._replace(cell=cell), self.levers._replace(volume=volume)
 
 
-def project_shards(
-    job: ProjectionJob, shards: Iterable[Covers], scheduler: str | None
-) -> pd.DataFrame:
-    """The sum of the shards' flows. They are added in shard order, on a cluster too."""
-    return add_flows(list(map_shards(job.run, shards, scheduler)))
-
-
 def map_shards(
     run: Callable[[Shard], Result], shards: Iterable[Shard], scheduler: str | None
 ) -> Iterator[Result]:
@@ -131,8 +124,8 @@ def _naming_losses(client: Any, scheduler: str) -> Iterator[None]:
     except KilledWorker:
         raise LossbookError(
             f"Each worker of the Dask cluster at {scheduler} died on the same shard, perhaps for "
-            "lack of memory.\nLower compute.shard_covers in book.yaml or, if it was a file, turn off "
-            "compute.read_on_cluster. Then run again."
+            "lack of memory.\nLower compute.shard_covers in book.yaml or, if it was a file, turn "
+            "off compute.read_on_cluster. Then run again."
         ) from None
     except Exception as error:
         cut_off = isinstance(error, CancelledError | CommClosedError | ConnectionError)
