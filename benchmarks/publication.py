@@ -6,8 +6,8 @@ One month of the demo is closed. Two books get its tables under earlier months t
 first and 59 in the second, and the month is published in each by turns. That is timed in two ways:
 
 - as the end of `lossbook run`, where the marts were copied while the close was calculating;
-- alone, as `lossbook publish` does it, with the look over every month's files that a command starts
-  with, and nothing copied beforehand.
+- alone, as when `lossbook run` finds a close ready to publish: nothing is copied beforehand, and
+  the look over every month's files that a command starts with is counted too.
 """
 
 import argparse
