@@ -11,6 +11,7 @@ from lossbook.assumptions.basis import WORKING_AGES, Basis
 from lossbook.assumptions.builder import BasisInputs
 from lossbook.close import Close
 from lossbook.core.arrays import Bools, Floats, quotient
+from lossbook.core.progress import tracked
 from lossbook.core.timescale import month_of
 from lossbook.language import ENGLISH, Language
 from lossbook.projection.scenarios import Stress, describe
@@ -151,7 +152,8 @@ def write_scenarios(close: Close) -> None:
     for name, shocks in defined.items():
         require_known_scope(close, shocks, f"book.yaml, scenarios.{name}")
     results = []
-    for name, rows in zip(defined, Scenarios(close).each_charged([*defined.values()]), strict=True):
+    charged = Scenarios(close).each_charged([*defined.values()])
+    for name, rows in zip(tracked(defined, "scenario"), charged, strict=True):
         with close.viewing("charged_flows", rows):
             results.append(close.query("scenario_results", scenario=name))
     close.write("scenario_results", pd.concat(results, ignore_index=True))
