@@ -79,8 +79,13 @@ def literal(text: str | Path) -> str:
 @cache
 def statement(name: str) -> str:
     """The text of NAME.sql, whichever folder of `sql/` it is in."""
-    [path] = SQL_FOLDER.rglob(f"{name}.sql")
+    [path] = (path for path in _statement_files() if path.stem == name)
     return path.read_text(encoding="utf-8")
+
+
+@cache
+def _statement_files() -> list[Path]:
+    return list(SQL_FOLDER.rglob("*.sql"))
 
 
 def execute(db: Connection, sql: str, values: Mapping[str, Any]) -> Connection:
