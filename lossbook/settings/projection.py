@@ -18,7 +18,8 @@ class PremiumSettings(Section):
 
     current: bool | list[Text] = False
     """Whether `premium` is today's instalment and not the one at issue: true, or a list of the
-    partners for which it is. It matters where premium_basis is outstanding_balance."""
+    partners for which it is. It matters where premium_basis is outstanding_balance or
+    attained_age."""
 
 
 class NewBusinessSettings(Section):
@@ -64,7 +65,7 @@ class AccountSettings(Section):
     carry_losses_forward: bool = False
     """Whether a scheme's losses reduce its profit share in later years."""
     investment_yield: Interest = 0
-    """Yearly return on unearned premium and claim reserves."""
+    """Yearly return on unearned premium and claim reserves, less commission already paid."""
     discount: Interest | Annotated[dict[PositiveFloat, Interest], Field(min_length=1)] = 0.03
     """A yearly rate, or zero-coupon rates by term in years, such as {1: 2%, 10: 3%}. The default
     is illustrative."""
