@@ -21,8 +21,12 @@ _process: ContextVar["subprocess.Popen[bytes] | None"] = ContextVar("process", d
 
 @contextmanager
 def expectations_aside() -> Iterator[None]:
-    """Start the process, if it would save time. It ends with the block, or with `stop_process`."""
-    if "great_expectations" not in sys.modules and (os.cpu_count() or 1) > 1:
+    """Start the process, which ends with the block or with `stop_process`.
+
+    It is not started once Dagster is imported, as in a command's second close: it would only be
+    waited for.
+    """
+    if "dagster" not in sys.modules and (os.cpu_count() or 1) > 1:
         command, pipe = [sys.executable, "-P", "-c", _START, *sys.path], subprocess.PIPE
         with suppress(OSError):
             _process.set(

@@ -11,9 +11,9 @@ _COMPRESSED = (".gz", ".parquet", ".pq", ".xlsx", ".xlsm", ".xlsb", ".ods", ".zi
 def memory_gb(extract_bytes: float) -> float:
     """DuckDB's default memory limit, from the size of the extracts. It is at most 8 GB.
 
-    It is 1.1 GB up to a million policies, which are some 450 MB of CSV, and 5.5 GB for ten million.
+    It is 1 GB up to a million policies, which are some 450 MB of CSV, and 5.6 GB for ten million.
     """
-    return round(min(1.1 * max(extract_bytes / 450e6, 1) ** 0.7, 8), 1)
+    return round(min(max(extract_bytes / 450e6, 1) ** 0.75, 8), 1)
 
 
 def set_database_limits(close: Close) -> None:

@@ -94,12 +94,12 @@ def test_mart_and_latest_are_both_of_the_close_that_was_opened(demo, demo_book):
 
 def test_no_file_stays_open_and_no_query_changes_one(small, small_book):
     before = small_book.marts_file.read_bytes()
-    held = set(psutil.Process().open_files())
+    held = {file.path for file in psutil.Process().open_files()}
     small.mart("closes"), small.breakdown("sex"), small.explain("00000001")
     for change in ("DELETE FROM performance", "DROP TABLE marts.main.closes"):
         with pytest.raises(LossbookError):
             small.sql(change)
-    assert set(psutil.Process().open_files()) <= held
+    assert {file.path for file in psutil.Process().open_files()} <= held
     assert small_book.marts_file.read_bytes() == before
 
 

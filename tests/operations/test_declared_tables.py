@@ -47,7 +47,7 @@ def tables_of(db, database):
 
 
 def rows_of_another_step(db):
-    owners = {"quality_findings": "step", "run_steps": "step", "exports": "topic"}
+    owners = dict.fromkeys(SHARED_TABLES, "step") | {"exports": "topic"}
     return [
         db.execute(f"FROM {log} WHERE {owners[log]} = 'another'").fetchall()
         for log in SHARED_TABLES
@@ -71,6 +71,7 @@ def run_alone(work, book, reads, writes, tables):
         close.report("another", [Finding("claims", "rule", "message")])
         close.export("another", {"name": "content"})
         db.execute(f"{statement('run_steps')}; INSERT INTO run_steps VALUES ('another', 1, 1)")
+        db.execute(f"{statement('step_inputs')}; INSERT INTO step_inputs (step) VALUES ('another')")
         before = rows_of_another_step(db)
 
         work(close)

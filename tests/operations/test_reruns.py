@@ -153,7 +153,7 @@ def test_status_names_the_files_that_a_month_lacks(closed, status):
 
 
 def test_the_database_keeps_to_its_memory_and_spills_in_the_private_folder(book):
-    assert [memory_gb(size) for size in (1e3, 450e6, 4500e6)] == [1.1, 1.1, 5.5]
+    assert [memory_gb(size) for size in (1e3, 450e6, 4500e6)] == [1, 1, 5.6]
     deliver(book, 10, settings={"compute": {"database_memory_gb": 0.5}})
     with open_close(book, MONTH) as close:
         assert close.value("SELECT current_setting('memory_limit')") == "476.8 MiB"

@@ -22,9 +22,8 @@ def verdicts():
 
 
 def test_it_answers_and_its_death_skips_no_rule(monkeypatch):
-    expectations.batch_definition()
     before = set(psutil.Process().children())
-    monkeypatch.delitem(sys.modules, "great_expectations")
+    monkeypatch.delitem(sys.modules, "dagster")
     monkeypatch.setattr("os.cpu_count", lambda: 2)
     monkeypatch.setattr(expectations, "unexpected_values", None)
     with expectations_aside():
