@@ -20,7 +20,7 @@ FROM all_covers AS p
 LEFT JOIN policy_facts AS f USING (scheme_id, policy_id, term_number)
 LEFT JOIN loan_types AS t USING (scheme_id, policy_id)
 JOIN cells AS c
-    ON (c.scheme_id, c.cover, c.sex, c.smoker) = (p.scheme_id, p.cover, p.sex, p.smoker)
+    ON c.scheme_id = p.scheme_id AND c.cover = p.cover AND c.sex = p.sex AND c.smoker = p.smoker
     AND c.loan_type = coalesce(t.loan_type, 'none')
     AND p.start_date >= c.terms_from AND p.start_date < c.terms_until
 -- Sorting by months left helps the processor's branch prediction in the kernel's loops.

@@ -1,30 +1,6 @@
 -- A row per cover or claim that this close's extracts restate or lack. Holds personal data.
 -- The amount is a year's premium, or the change in a claim's cost.
-WITH changes AS (
-    SELECT
-        was.cover_id AS previous_id,
-        now.cover_id,
-        was.start_date <= $opening_date AND was.last_covered > $opening_date AS was_in_force,
-        coalesce(was.yearly_premium, now.yearly_premium) AS amount,
-        now.yearly_premium - was.yearly_premium * s.fx / e.fx AS premium_change,
-        CASE
-            WHEN now.cover_id IS NULL THEN 'vanished_policy'
-            WHEN now.missing_at = $valuation_date THEN 'assumed_exit'
-            WHEN now.start_date <= $opening_date AND coalesce(was.start_date > $opening_date, true)
-                THEN 'backdated_start'
-            WHEN was_in_force AND now.last_covered <= $opening_date THEN 'backdated_exit'
-            WHEN was_in_force AND now.start_date > $opening_date THEN 'postponed_start'
-            WHEN was.last_covered <= $opening_date AND now.last_covered > $opening_date
-                THEN 'reinstated_policy'
-            WHEN was_in_force AND abs(premium_change) > 0.005 * abs(amount) THEN 'changed_premium'
-        END AS rule
-    FROM (FROM cover_states('policies') WHERE $previous_month::VARCHAR IS NOT NULL) now
-    FULL JOIN cover_states('previous_policies') was ON was.cover_key = now.cover_key
-    LEFT JOIN schemes s ON (s.scheme_id, s.cover) = (now.scheme_id, now.cover)
-    LEFT JOIN previous_schemes e ON (e.scheme_id, e.cover) = (was.scheme_id, was.cover)
-    WHERE rule IS NOT NULL
-),
-rejected AS (
+WITH rejected AS (
     SELECT cover_id, 'newly_rejected' AS rule, yearly_premium AS amount
     FROM policies
     SEMI JOIN (FROM rejected_rows WHERE extract = 'policies' AND rule <> 'duplicate_row') USING (scheme_id, policy_id)
@@ -59,11 +35,11 @@ SELECT
     CASE WHEN rule = 'assumed_exit' THEN
         CASE coalesce(exit_reason, '') WHEN '' THEN 'expired' WHEN 'death' THEN 'died' ELSE 'lapsed' END
     END AS counted_as
-FROM (FROM changes UNION ALL BY NAME FROM rejected)
+FROM (FROM restated_covers UNION ALL BY NAME FROM rejected)
 JOIN policies USING (cover_id) JOIN schemes USING (scheme_id, cover)
 UNION ALL BY NAME
 SELECT rule, partner, scheme_id, cover, policy_id, insured_id, amount
-FROM changes AS c
+FROM restated_covers AS c
 JOIN previous_policies AS p ON p.cover_id = c.previous_id JOIN previous_schemes USING (scheme_id, cover)
 WHERE rule = 'vanished_policy'
 UNION ALL BY NAME

@@ -15,5 +15,9 @@ def write_movements(close: Close) -> None:
             "previous_month": month,
             "opening_date": month_end(month or add_months(close.month, -1)),
         }
+        # As a table, so that DuckDB knows how few they are when it joins them to all covers.
+        restated = statement("restated_covers")
+        close.execute(f"CREATE OR REPLACE TEMP TABLE restated_covers AS\n{restated}", **values)
         close.build("movement_details", **values)
+        close.execute("DROP TABLE restated_covers")
         close.build("movements", **values)
