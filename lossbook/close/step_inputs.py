@@ -11,11 +11,12 @@ from typing import Any, cast
 from pydantic import BaseModel
 
 from lossbook.book.files import file_digest
-from lossbook.book.records import sha256
+from lossbook.book.records import record_of, sha256
 from lossbook.book.watching import watching_files
 from lossbook.close import Close
 from lossbook.close.anonymisation import read_key
 from lossbook.close.database import Connection, statement
+from lossbook.close.fingerprint import fingerprint_inputs
 from lossbook.core.findings import Finding
 from lossbook.settings import Settings
 
@@ -44,7 +45,7 @@ def unless_kept(
     finally:
         close.settings = settings
     close.report(step, findings)
-    if close.inputs and not any(finding.severity == "blocking" for finding in findings):
+    if _has_read_its_inputs(close) and not any(f.severity == "blocking" for f in findings):
         files = {os.path.relpath(path, close.book.root): digest for path, digest in read.items()}
         close.db.execute(
             "INSERT INTO step_inputs VALUES (?, ?, ?, ?)",
@@ -66,13 +67,32 @@ def unchanged_steps(close: Close, earlier: Connection) -> set[str]:
     return found
 
 
+def _has_read_its_inputs(close: Close) -> bool:
+    """Whether the extracts are still those of the close's fingerprint."""
+    if close.inputs is None:
+        return False
+    now = fingerprint_inputs(close.book, close.month, close.settings, close.inputs)
+    return "extracts" not in now.changes_since(close.inputs)
+
+
 def _digest(close: Close, keys: Iterable[str], files: Mapping[str, str]) -> str:
     """A hash of these settings and files, and of what every step is taken to depend on."""
-    assert close.inputs
     given = close.settings.model_dump(mode="json", exclude_unset=True)
     values = {key: _value_at(given, key) for key in sorted(keys)}
-    shared = close.inputs.digest_without("settings", "tables"), close.month, read_key(close.book)
-    return sha256(json.dumps([shared, values, sorted(files.items())]))
+    return sha256(json.dumps([_shared_inputs(close), values, sorted(files.items())], default=str))
+
+
+def _shared_inputs(close: Close) -> list[object]:
+    """All that a step may learn of the book other than from its settings and table files."""
+    assert close.inputs
+    book, previous = close.book, close.previous_month() or ""
+    record = record_of(book, previous) if previous else None
+    skipped = [
+        [month for month in months if previous < month < close.month]
+        for months in (book.extract_months(), book.closed_months())
+    ]
+    own = close.inputs.digest_without("settings", "tables")
+    return [close.month, own, record and record.closed_at, skipped, read_key(book)]
 
 
 def _value_at(given: Any, key: str) -> Any:

@@ -8,6 +8,7 @@ import pytest
 from lossbook.book.records import Record, now
 from lossbook.close.database import connect, discard
 from lossbook.close.opening import finish, open_close
+from lossbook.core.errors import LossbookError
 from lossbook.steps.extracts.reading import FileJob
 from orchestration.cli import main
 from orchestration.defs.jobs import CLOSE_JOB
@@ -105,6 +106,30 @@ def test_a_step_is_worked_again_when_a_setting_or_a_file_that_it_read_changes(tm
     (tmp_path / "expectations" / "policies.json").write_text(json.dumps(suite))
     assert kept(assumptions={"male_share": 0.75}, fx={"SEK": 0.1}) == set()
     assert rows(book, "SELECT count(*) FROM rule_failures WHERE column_name = 'premium'") == [(1,)]
+
+
+def test_a_month_that_arrives_late_still_blocks_the_next(tmp_path):
+    settings = {"deliveries": {"Bank": "changes"}}
+    book = write_book(tmp_path, settings)
+    work(book, "checked_extracts")
+    write_book(tmp_path, settings, "2025-08")
+    with pytest.raises(LossbookError, match="have not been closed: Bank, 2025-08"):
+        work(book, "checked_extracts")
+
+
+def test_a_file_that_changed_while_it_was_read_is_read_again_once_put_back(tmp_path, monkeypatch):
+    book, parts = write_book(tmp_path), FileJob.parts
+
+    def changing(job, *arguments):
+        if job.file.origin.name == "policies.csv":
+            send(book, "policies.csv", ("P1", "2025-01-01", 999))
+        return parts(job, *arguments)
+
+    with monkeypatch.context() as patch, pytest.raises(LossbookError, match="changed during"):
+        patch.setattr(FileJob, "parts", changing)
+        work(book)
+    work(write_book(tmp_path))
+    assert rows(book, "SELECT premium FROM typed_policies") == [(10,)]
 
 
 def test_only_the_file_that_changed_is_read_again(tmp_path, files_read):
