@@ -62,7 +62,7 @@ def bare_read(files: Sequence[Path], database: Path | None = None) -> float:
 def change_settings(book: Book, section: str, **values: object) -> None:
     settings = yaml.safe_load(book.settings_file.read_text(encoding="utf-8"))
     settings[section] = settings.get(section, {}) | values
-    book.settings_file.write_text(yaml.safe_dump(settings), encoding="utf-8")
+    book.settings_file.write_text(yaml.safe_dump(settings, sort_keys=False), encoding="utf-8")
 
 
 def on_cluster(book: Book, month: str, workers: int) -> pd.Series:

@@ -1,5 +1,6 @@
 """Working one shard at a time, here or on Dask: a slice of the covers to project, or a file."""
 
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -72,7 +73,9 @@ def map_shards(
     with _client(scheduler) as client, _naming_losses(client, scheduler):
         running: deque[Any] = deque()
         for shard in shards:
-            running.append(client.submit(_Task(run, shard, code_hash()), pure=False))
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")  # by design, as above
+                running.append(client.submit(_Task(run, shard, code_hash()), pure=False))
             if len(running) > 2 * max(1, _worker_count(client)):
                 yield _result(client, running.popleft())
         while running:
