@@ -1033,6 +1033,7 @@
 "Estimated": "Estimé"
 "These figures are estimated: the files for {month:long_month} had not all arrived. A later close will book the difference.": "Ces chiffres sont estimés\u00a0: les fichiers de {month:long_month} n'étaient pas tous parvenus. L'écart sera comptabilisé à une clôture ultérieure."
 "Missing, because an earlier release of Lossbook booked some of these months: {items}.": "Éléments manquants, certains mois ayant été comptabilisés par une version antérieure de Lossbook\u00a0: {items}."
+"The figures of {month:long_month} cover all the months from {first:long_month}, because there was no close in between.": "Faute de clôture intermédiaire, les chiffres arrêtés à fin {month:long_month} couvrent tous les mois depuis {first:long_month}."
 "Commission includes a broker's, if there is one.": "Les commissions comprennent, le cas échéant, celles du courtier."
 "An account is left out, because a scheme that was in its pool no longer belongs to this statement.": "Un compte n'est pas présenté, car l'un des contrats qu'il mutualisait ne relève plus de ce relevé."
 "The year by scheme": "L'année par contrat"

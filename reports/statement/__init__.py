@@ -101,7 +101,16 @@ def _caveats(figures: PartnerYear, accounts: Accounts) -> list[str]:
             "this statement."
         ): accounts.has_shared_account,
     }
-    return [sentence for sentence, applies in sentences.items() if applies]
+    caught_up = [
+        t(
+            "The figures of {month:long_month} cover all the months from {first:long_month}, "
+            "because there was no close in between.",
+            month=month,
+            first=first,
+        )
+        for month, first in figures.months_caught_up.items()
+    ]
+    return [sentence for sentence, applies in sentences.items() if applies] + caught_up
 
 
 def _file_stem(figures: PartnerYear) -> str:

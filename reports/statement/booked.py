@@ -18,6 +18,7 @@ def labels(figures: PartnerYear) -> dict[str, str]:
         "refunds": t("Refunds"),
         "unearned_change": t("Change in unearned premium"),
         "earned_premium": t("Earned premium"),
+        "prior_earned_premium": t("Of which on prior years"),
         "commission_paid": t("Commission paid"),
         "commission": t("Commission earned"),
         "claims_paid": t("Claims paid"),
@@ -66,6 +67,8 @@ def summary_section(figures: PartnerYear, lead: str, *, has_profit_share: bool) 
 def premiums_section(figures: PartnerYear) -> Section:
     t = figures.published.language
     keys = ["written_premium", "refunds", "unearned_change", "earned_premium"]
+    if cents(figures.entries["prior_earned_premium"]).any():
+        keys.append("prior_earned_premium")
     return Section(
         t("Premiums and commission"),
         t(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ _BOOKED = [
     *("written_premium", "refunds", "earned_premium", "commission", "commission_paid"),
     *("claims_incurred", "expenses", "profit_share"),
 ]
+_ALSO_ON_PRIOR_YEARS = ["earned_premium", "claims_incurred", "profit_share"]
 _KEYS = ["month", "scheme_id"]
 
 
@@ -108,6 +110,16 @@ class PartnerYear:
         month = rows.loc[rows["is_from_first_close"].astype(bool), "month"].max()
         return month if month.year >= self.year else None
 
+    @property
+    def months_caught_up(self) -> dict[pd.Timestamp, pd.Timestamp]:
+        """The year's months of booking that follow some with no close, and the first of those."""
+        months = self.balances.index.unique("month")
+        return {
+            month: first
+            for before, month in pairwise(months)
+            if month.year == self.year and (first := before + pd.DateOffset(months=1)) < month
+        }
+
     @cached_property
     def terms(self) -> pd.DataFrame:
         """The partner's rows of `scheme_terms`, which the marts of an earlier release lack."""
@@ -136,7 +148,7 @@ class PartnerYear:
         """By month and scheme, the year's amounts. Commission is the partner's own."""
         rows = self._of_year(self.booked.set_index(_KEYS))
         is_prior = rows["origin_year"] < self.year
-        prior = rows[["claims_incurred", "profit_share"]].mul(is_prior, axis=0).add_prefix("prior_")
+        prior = rows[_ALSO_ON_PRIOR_YEARS].mul(is_prior, axis=0).add_prefix("prior_")
         amounts = pd.concat([rows[_BOOKED].drop(columns="expenses"), prior], axis=1)
         booked = amounts.groupby(_KEYS).sum(skipna=False)
         index = booked.index.union(self.movements.index)

@@ -151,6 +151,21 @@ def test_a_scheme_that_passes_to_another_partner_leaves_past_years_alone(book, t
     assert {row[2] for row in renamed.rows("Result of each account")} == {"S1"}
 
 
+def test_months_that_were_not_closed_are_named_and_last_years_premium_is_apart(
+    book, sent, tmp_path
+):
+    assert "no close" not in sent.summary
+    assert "Of which on prior years" not in sent.header("Premiums by scheme")
+    copy = copy_book(book.root, tmp_path / "book")
+    close_month(copy, "2027-01")
+    late = Sent(copy, tmp_path / "out", "Finauto")
+    assert "figures of January 2027 cover all the months from March 2026" in late.summary
+    # Ten months of 2026 and one of 2027, at 1,000, 500 and SEK 1,000 at 0.125.
+    assert late.column("Premiums by scheme", "Earned premium")["Total"] == 11 * 1625
+    prior = late.column("Premiums by scheme", "Of which on prior years")
+    assert prior == {"A1": 10_000, "A2": 5000, "S1": 1250, "Total": 16_250}
+
+
 def test_the_first_close_after_an_upgrade_gives_what_is_known(book, sent, tmp_path):
     book = copy_book(book.root, tmp_path / "book")
     with connect(book.close_file(JANUARY)) as db:  # as its migration leaves an older close
