@@ -14,19 +14,21 @@ import pandas as pd
 from lossbook.close import Close
 from lossbook.close.database import identifier
 from lossbook.core.findings import Finding
-from lossbook.schema.columns import EXTRACTS, PERSONAL
+from lossbook.schema.columns import EXTRACTS, NUMBER_KINDS, PERSONAL
 from lossbook.schema.dimensions import extracts_with
 from lossbook.steps.extracts.dimensions import dimension_value
 from quality import expectations
 from quality.expectations import EVERY_FAILURE, CheckError
 from quality.findings import finding
-from quality.own_suites import AS_TEXT, ORIGIN_COLUMNS, OwnRule
+from quality.own_suites import AS_TEXT, ORIGIN_COLUMNS, OwnRule, sought_values
 from quality.rules import RULES
 
 #: These read values as text, so they are given whole numbers and dates (YYYY-MM-DD) as text.
 _ON_TEXT = re.compile("regex|strftime|parseable|value_lengths")
 #: These look at which columns there are, so they are given those that the files have.
 _ON_COLUMNS = re.compile("expect_table_column|expect_column_to_exist")
+#: These may name partners and schemes that the book does not have.
+_WITH_OWN_NAMES = ("schemes", "ledger", "budget")
 
 
 def failing_rows(close: Close, extract: str, facts: str, rule: OwnRule) -> list[int]:
@@ -43,8 +45,8 @@ def failing_rows(close: Close, extract: str, facts: str, rule: OwnRule) -> list[
 def aggregate_findings(
     close: Close, extract: str, facts: str, rules: Sequence[OwnRule]
 ) -> list[Finding]:
-    """The findings of the expectations that are on a whole column or on the whole extract."""
-    findings = []
+    """The findings on whole columns, on the whole extract, and on the suites themselves."""
+    findings = _cannot_match(close, extract, rules)
     if rules and not close.value(
         "SELECT count(*) FROM input_columns WHERE extract = $e", e=extract
     ):
@@ -67,6 +69,41 @@ def typed_value(extract: str, column: str) -> str:
     """SQL for a column of `typed_EXTRACT`, ours or one of the user's dimensions."""
     is_ours = column in EXTRACTS[extract].names
     return identifier(column) if is_ours else dimension_value(column)
+
+
+def _cannot_match(close: Close, extract: str, rules: Sequence[OwnRule]) -> list[Finding]:
+    """An expectation that looks for a value which no row can hold would pass in silence."""
+    problems = dict.fromkeys(
+        f"{rule.source}: {why}"
+        for rule in rules
+        for column, value in sought_values(rule)
+        if (why := _why_never_held(close, extract, column, value))
+    )
+    message = (
+        "A suite looks for a value that no row can hold, so it may check the wrong rows or none. "
+        f"{'; '.join(problems)}. Correct the expectation."
+    )
+    return [Finding(extract, "suite_cannot_match", message)] if problems else []
+
+
+def _why_never_held(close: Close, extract: str, name: str, value: object) -> str:
+    """The value is not quoted, as it may be personal."""
+    declared = extracts_with(close.settings.dimensions)[extract]
+    if name in declared.names:
+        column = declared[name]
+        if column.kind in NUMBER_KINDS or column.sql_type == "INTEGER":
+            return f"{name} holds numbers, not text" if isinstance(value, str) else ""
+        if column.kind == "date":
+            return ""
+        if not isinstance(value, str):
+            return f"{name} holds text, so put its values in quotes"
+        if column.codes and value not in column.codes:
+            return f"{name} holds only our codes ({', '.join(column.codes)})"
+    if name in ("partner", "scheme_id") and extract not in _WITH_OWN_NAMES:
+        known = f"SELECT count(*) FROM schemes WHERE {name} = $value"
+        if not close.value(known, value=str(value)):
+            return f"no scheme has that {name}, with the same case and accents"
+    return ""
 
 
 def _validate(close: Close, extract: str, facts: str, rule: OwnRule) -> Any:

@@ -75,6 +75,25 @@ def own_rules(close: Close) -> Rules:
     return rules
 
 
+def sought_values(rule: OwnRule) -> Iterator[tuple[str, object]]:
+    """Each column and value that a rule's row condition compares, or that the rule forbids."""
+    kwargs = rule.expectation.configuration.to_json_dict()["kwargs"]
+    pairs = list(_compared_in(kwargs.get("row_condition")))
+    if rule.expectation.expectation_type.endswith("_not_be_in_set"):
+        pairs.append((kwargs["column"], kwargs.get("value_set")))
+    for column, given in pairs:
+        values = given if isinstance(given, list) else [given]
+        yield from ((column, value) for value in values if value is not None)
+
+
+def _compared_in(condition: Any) -> Iterator[tuple[str, object]]:
+    if isinstance(condition, dict):
+        if "parameter" in condition:
+            yield condition["column"]["name"], condition["parameter"]
+        for part in condition.get("conditions", ()):
+            yield from _compared_in(part)
+
+
 def _extract_of(name: str) -> str:
     """As in policies.json, policies_finauto.json or policies/finauto.json."""
     first = next(iter(words(PurePosixPath(name).parts[1])), "")
@@ -112,7 +131,6 @@ def _rule(source: str, given: Any, extract: Extract, parameters: Mapping[str, An
     tested, in_condition = _columns(source, expectation, extract)
     kind, meta = expectation.expectation_type, expectation.meta or {}
     is_on_rows = _is_on_rows(expectation)
-    file = source.rpartition(", ")[0]
     wanted = f'"{expectation.description}"' if expectation.description else kind
     bounds = "" if expectation.description else _bounds(expectation, tested)
     subject = "the row" if is_on_rows else f"the column {tested[0]}" if tested else "the extract"
@@ -121,7 +139,7 @@ def _rule(source: str, given: Any, extract: Extract, parameters: Mapping[str, An
         name=str(meta.get("rule") or "_".join([kind, *tested])),
         severity=_severity(source, meta.get("severity", expectation.severity.value), is_on_rows),
         problem=f"{subject} fails {wanted}{bounds}",
-        remedy=str(meta.get("remedy") or f"Correct the data, or change the expectation in {file}."),
+        remedy=str(meta.get("remedy") or f"Correct the data, or change {source}."),
         tests=dict.fromkeys(at_fault, "true") if is_on_rows else {},
         expectation=expectation,
         source=source,

@@ -5,6 +5,7 @@
 
 import csv
 import json
+import re
 import shutil
 import socket
 from dataclasses import replace
@@ -101,6 +102,7 @@ def test_a_suite_runs_beside_ours_through_to_the_marts(tmp_path, save, monkeypat
         ["warning", 2, 9 * (90 + 100)],
     ]
     assert '"No large premiums": policies.csv, line 10' in findings["message"][large]
+    assert "change expectations/policies.json, expectation 2." in findings["message"][large]
     assert "(max_value 50): found 55." in findings["message"]["mean"]
     assert {"old", "expect_column_distinct_values_to_be_in_set_policy_id"} < set(findings.index)
     assert not any(text in findings.to_csv() for text in ("SECRET", "1980"))
@@ -152,6 +154,32 @@ def test_mostly_conditions_and_dates_pick_the_rows_that_they_would_anywhere(
     assert {rule: close.value(rows, rule=rule) or [] for rule in cases} == {
         rule: failing for rule, (_, failing) in cases.items()
     }
+
+
+def test_a_value_that_no_row_can_hold_is_reported(close, save):
+    from great_expectations.expectations.row_conditions import Column
+
+    def where(condition):
+        return between("premium", max_value=100, row_condition=condition)
+
+    save(
+        close.book,
+        ("ColumnValuesToNotBeInSet", {"column": "policy_id", "value_set": [987654]}),
+        where(Column("partner") == "bank"),
+        where((Column("premium") > 5) & Column("sex").is_in(["F", "H"])),
+        where(Column("term_months") == "24"),
+        where((Column("partner") == "Bank") & (Column("channel") == "post") & (Column("line") > 1)),
+        ("ColumnValuesToNotBeInSet", {"column": "start_date", "value_set": [date(1999, 1, 1)]}),
+    )
+    [found] = [f for f in check_extracts(close) if f.rule == "suite_cannot_match"]
+    assert found.severity == "warning"
+    assert re.findall(r"expectation (\d): (\w+ \w+ \w+)", found.message) == [
+        ("1", "policy_id holds text"),
+        ("2", "no scheme has"),
+        ("3", "sex holds only"),
+        ("4", "term_months holds numbers"),
+    ]
+    assert "987654" not in found.message
 
 
 def test_critical_blocks_until_book_yaml_says_otherwise_and_rejections_have_their_limit(
