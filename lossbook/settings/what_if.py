@@ -8,6 +8,8 @@ from lossbook.core.messages import suggestion
 from lossbook.settings.scenarios import SCOPE, Shock
 from lossbook.settings.section import as_list
 
+REACHES_NO_SCHEME = "The scenario reaches no scheme: nothing is sold in that part of the book."
+
 
 def chosen_shocks(
     known: Mapping[str, list[Shock]], names: Sequence[str], given: Mapping[str, Any]

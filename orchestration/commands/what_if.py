@@ -52,7 +52,8 @@ def run(args: argparse.Namespace) -> None:
     from orchestration.console.what_if import WhatIf
 
     with read_close(args.book, args.month) as close:
-        tried = WhatIf(close.month, close.settings.currency, shocks, what_if(close, shocks))
+        name = close.settings.name or close.book.root.resolve().name
+        tried = WhatIf(name, close.month, close.settings.currency, shocks, what_if(close, shocks))
     tried.show()
     if args.out:
         tried.export(args.out)

@@ -11,6 +11,7 @@ from lossbook.book.files import atomic_write
 from lossbook.core.errors import LossbookError
 from lossbook.projection.scenarios import describe
 from lossbook.settings.scenarios import Shock
+from lossbook.settings.what_if import REACHES_NO_SCHEME
 from orchestration.console.terminal import figure, percent, say, show_table
 from quality.reject_files import escape_formula
 from reports.layout import Column, Section, Table, Tile
@@ -40,6 +41,7 @@ _FIGURES = [
 
 @dataclass(frozen=True)
 class WhatIf:
+    book: str
     month: str
     currency: str
     shocks: Sequence[Shock]
@@ -66,7 +68,7 @@ class WhatIf:
         show_table(_HEADERS, [*lines, _line("Whole book", book)])
         named = [scheme for shock in self.shocks for scheme in shock.scheme_id]
         if schemes.empty:
-            say("The scenario reaches no scheme: nothing is sold in that part of the book.")
+            say(REACHES_NO_SCHEME)
         elif named:
             _show_lifetimes(schemes[schemes["scheme_id"].isin(named)])
 
@@ -102,11 +104,14 @@ class WhatIf:
             Table("Partners", self._level("partner"), [partner, *_FIGURES], note, total=total),
             Table("Schemes reached", self._level("scheme"), [scheme, partner, *_FIGURES], note),
         ]
+        lead = describe(self.shocks)
+        if self._level("scheme").empty:
+            lead = f"{lead}. {REACHES_NO_SCHEME}"
         write_workbook(
             path,
-            f"What if, on the close of {self.month}",
+            f"{self.book}: what if, on the close of {self.month}",
             f"Gross of reinsurance, in {self.currency}",
-            [Section("Scenario", describe(self.shocks), tables, _headlines(total))],
+            [Section("Scenario", lead, tables, _headlines(total))],
         )
 
 

@@ -1,6 +1,7 @@
 """One close of a book, with the questions that an analyst puts to it."""
 
 import os
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +19,7 @@ from lossbook.core.months import MONTH_PATTERN
 from lossbook.settings import load_settings
 from lossbook.settings.loading import describe
 from lossbook.settings.scenarios import Shock, resolve
-from lossbook.settings.what_if import chosen_shocks
+from lossbook.settings.what_if import REACHES_NO_SCHEME, chosen_shocks
 from reports.analysis.breakdown import breakdown
 from reports.analysis.connection import (
     attached_marts,
@@ -114,7 +115,10 @@ class PublishedBook:
 
         shocks = self._shocks(scenarios, shock)
         with own_database(self._book, self.month, "A what-if") as close:
-            return what_if(close, shocks)
+            rows = what_if(close, shocks)
+        if not (rows["level"] == "scheme").any():
+            warnings.warn(REACHES_NO_SCHEME, stacklevel=2)
+        return rows
 
     def explain(
         self, policy_id: str, scheme_id: str | None = None, cover: str | None = None

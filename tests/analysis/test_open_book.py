@@ -179,6 +179,13 @@ def test_a_what_if_gives_the_published_scenario_for_its_partner_and_schemes(smal
     pd.testing.assert_frame_equal(small.what_if("lapses_up", partner=("Finauto",)), rows)
 
 
+def test_a_what_if_on_one_partner_and_anothers_scheme_warns(small):
+    [other, *_] = small.mart("adequacy").query("partner != 'Finauto'")["scheme_id"]
+    with pytest.warns(UserWarning, match="reaches no scheme"):
+        rows = small.what_if(premium="+10%", partner="Finauto", scheme_id=other)
+    assert not rows["projected_result_change"].any()
+
+
 def test_an_action_starts_when_it_is_told_to(small):
     book = small.what_if(premium="+10%", start="2026-10").iloc[0]
     assert book["earned_premium_after"] == pytest.approx(book["earned_premium"])

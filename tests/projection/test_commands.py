@@ -72,8 +72,12 @@ def test_what_if_shows_and_exports_the_scheme_that_it_was_asked_about(tmp_path, 
 
     assert main([*asked, str(tmp_path / "tried.csv" / "inside.csv")]) == 1
     assert "cannot be written" in capsys.readouterr().err
-    assert main(["what-if", str(book.root), "unemployment_up"]) == 0
+    idle = tmp_path / "idle.xlsx"
+    assert main(["what-if", str(book.root), "unemployment_up", "--out", str(idle)]) == 0
     assert "reaches no scheme" in capsys.readouterr().out
+    summary = str(list(openpyxl.load_workbook(idle)["Summary"].values))
+    assert "reaches no scheme" in summary
+    assert f"{book.root.name}: what if, on the close of 2025-09" in summary
 
 
 @pytest.mark.parametrize(
