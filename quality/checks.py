@@ -14,6 +14,7 @@ from lossbook.schema.columns import EXTRACTS, POLICIES
 from lossbook.steps.actuals.loan_formulas import loan_formulas
 from lossbook.steps.extracts.premium_tables import read_premium_tables
 from lossbook.steps.history.declared import write_declared_deliveries
+from lossbook.steps.history.matching import keep_nearest_matches, list_renewed_covers
 from lossbook.steps.history.premiums_on_balance import keep_premiums_on_schedule
 from lossbook.steps.history.previous_close import VERSION_COLUMNS, previous_tables
 from lossbook.steps.history.recognition import recognise_identifiers
@@ -38,8 +39,9 @@ Step = str | Callable[[Close], list[Finding]]
 
 #: For each extract, two lists of steps: those that build its facts (the last of the list is the
 #: facts), and those that merge its accepted rows with the previous close's. A step is a function or
-#: a statement in sql/. A VIEW or TABLE is temporary, RUN is only executed, and a bare name is a
-#: stored table. Policies' facts are a view, so that their rows are not copied.
+#: a statement in sql/. A VIEW or TABLE is temporary, RUN is only executed, DROP frees a large
+#: table's memory, and a bare name is a stored table. Policies' facts are a view, so that their rows
+#: are not copied.
 #: "Facts" are the extract's rows with what its rules test, and two more columns: `owner`, the
 #: partner that a rejected row goes back to, and `stake`, the amount that the row stands for in the
 #: book's currency, by which findings and rejections are measured.
@@ -57,10 +59,12 @@ _STEPS: dict[str, tuple[list[str], list[Step]]] = {
         [
             *("VIEW row_covers", "RUN label", "TABLE delivered_covers", "TABLE superseded_rows"),
             *("TABLE rate_changes", "VIEW known_covers", "RUN differs", "TABLE cover_matches"),
-            keep_premiums_on_schedule,
+            *(keep_nearest_matches, keep_premiums_on_schedule),
             *("TABLE policy_deliveries", "RUN middle_day", "TABLE absent_covers"),
-            *("VIEW merged_covers", "TABLE cover_numbers", "policies", "cover_versions"),
-            *("rejected_covers", partial_invalidity_in_full),
+            *("VIEW merged_covers", "TABLE sorted_covers", list_renewed_covers),
+            *("TABLE cover_numbers", "DROP sorted_covers", "policies", "cover_versions"),
+            *("DROP cover_matches", "DROP cover_numbers", "rejected_covers"),
+            partial_invalidity_in_full,
         ],
     ),
     "claims": (
@@ -110,6 +114,7 @@ def check_extracts(close: Close) -> list[Finding]:
 def _prepare(close: Close) -> None:
     close.execute(statement("rule_failures"))
     close.execute(statement("cover_macros"))
+    close.execute(statement("copies"))
     close.execute("CREATE OR REPLACE TABLE check_errors (message VARCHAR)")
     close.execute("CREATE OR REPLACE TABLE migrated_schemes (old_id VARCHAR, new_id VARCHAR)")
     close.build("rejected_rows", extract=None)
@@ -164,6 +169,8 @@ def _run(close: Close, step: Step) -> list[Finding]:
     kind, _, name = step.rpartition(" ")
     if kind == "RUN":
         close.execute(statement(name))
+    elif kind == "DROP":
+        close.execute(f"DROP TABLE temp.{name}")
     elif kind:
         close.execute(f"CREATE OR REPLACE TEMP {kind} {name} AS\n{statement(name)}", **_VALUES)
     else:
@@ -174,7 +181,8 @@ def _run(close: Close, step: Step) -> list[Finding]:
 def _drop_temporary_objects(close: Close) -> None:
     steps = [step for both in _STEPS.values() for part in both for step in part]
     steps += [f"{what}_{e}" for e in EXTRACTS for what in ("VIEW given", "TABLE unreadable")]
-    steps += ["TABLE declared_deliveries", "TABLE carried_amounts"]
+    steps += ["TABLE declared_deliveries", "TABLE carried_amounts", "TABLE renewed_covers"]
+    steps += ["TABLE unmatched_delivered", "TABLE unmatched_known"]
     for kind, _, name in (step.rpartition(" ") for step in steps if isinstance(step, str)):
         if kind in ("VIEW", "TABLE"):
             close.execute(f"DROP {kind} IF EXISTS temp.{name}")

@@ -5,14 +5,14 @@ WITH covers AS (
         l.partner,
         coalesce(was.exit_date, was.last_day) > earlier_known_to AS was_in_force,
         CASE
-            WHEN k.cover_id IS NULL THEN true
+            WHEN r.scheme_id IS NULL THEN true
             WHEN fate = 'left' THEN now.exit_reason IS NOT DISTINCT FROM 'lapse'
             ELSE fate IS NOT DISTINCT FROM 'withdrawn'
         END AS is_lost
     FROM previous_policies AS was
     JOIN listed_schemes AS l USING (scheme_id)
     JOIN policy_deliveries AS d ON d.partner = l.partner
-    LEFT JOIN known_covers AS k ON k.cover_id = was.cover_id
+    LEFT JOIN rate_changes AS r ON r.scheme_id = was.scheme_id AND r.cover = was.cover
     LEFT JOIN absent_covers AS a ON a.cover_id = was.cover_id
     LEFT JOIN (FROM policies WHERE missing_at = $valuation_date) AS now ON now.cover_key = was.cover_key
     WHERE NOT accepts_loss AND l.partner NOT IN (SELECT partner FROM declared_deliveries WHERE withdrawn)

@@ -1,7 +1,7 @@
 -- A row per known cover that this month's accepted rows leave out, and its `fate`: it is
 -- `unchanged`, has `left` a file of policies in force, or is `withdrawn`.
 WITH absent AS (
-    FROM known_covers ANTI JOIN cover_matches ON previous_id = cover_id
+    FROM known_covers SEMI JOIN unmatched_known USING (cover_id)
 ),
 renewed AS (
     SELECT cover_id FROM absent AS a

@@ -15,7 +15,7 @@ changed AS (
         coalesce(premium_differs OR risk_differs, false) AND NOT is_corrected AS is_new_version,
         is_another_contract
     FROM cover_numbers AS n
-    LEFT JOIN cover_matches USING (entry)
+    LEFT JOIN (FROM cover_matches WHERE premium_differs OR risk_differs OR is_another_contract) USING (entry)
     LEFT JOIN latest_known AS k ON k.cover_key = n.cover_key
     WHERE entry >= 0 AND (
         premium_differs OR risk_differs OR known_from NOT NULL OR entry IN (SELECT latest FROM superseded_rows)

@@ -14,12 +14,12 @@ known AS (
     FROM known_covers GROUP BY partner
 ),
 delivered AS (
-    SELECT partner, min(ends) AS first_end, min(ends) FILTER (cover_key IS NULL) AS first_new_end
+    SELECT
+        partner, min(ends) AS first_end, min(ends) FILTER (entry IN (FROM unmatched_delivered)) AS first_new_end
     FROM (
         SELECT entry, partner, least(last_day, if(stated_exit_date <= $valuation_date, stated_exit_date, NULL)) AS ends
         FROM delivered_covers
     )
-    LEFT JOIN cover_matches USING (entry)
     GROUP BY partner
 ),
 -- An extract of policies in force often includes the exits of its own month.

@@ -15,7 +15,7 @@ WITH matched AS (
         d.claims IS DISTINCT FROM 'in_force' AND d.claims IS DISTINCT FROM 'changes' AS has_all_payments,
         c.status IS DISTINCT FROM 'declined' AS is_accepted,
         list_contains(getvariable('lump_sum_covers'), c.cover) AS is_lump_sum,
-        row_number() OVER (PARTITION BY c.content ORDER BY c.file, c.line) > 1 AS is_copy
+        c.row_id IN (FROM copies('given_claims')) AS is_copy
     FROM given_claims c
     LEFT JOIN claim_matches m USING (row_id)
     LEFT JOIN listed_schemes l ON l.scheme_id = coalesce(c.scheme_id, m.scheme_id)
@@ -48,6 +48,22 @@ paid_out AS (
     ) p
     JOIN matched m ON m.claim_id = p.claim_id AND coalesce(m.scheme_id = p.scheme_id, true)
     GROUP BY m.row_id
+),
+-- Counted on a few columns: each window sorts all that it is given.
+counts AS (
+    SELECT
+        row_id,
+        is_accepted AND cover_id IS NOT NULL AND list_contains(getvariable('death_covers'), cover) AS is_death,
+        count(DISTINCT event_date) FILTER (is_death) OVER (PARTITION BY person_id) AS death_dates,
+        count(*) FILTER (NOT is_copy AND claim_id NOT NULL) OVER (PARTITION BY owner, claim_id) AS rows_with_number,
+        -- `versions` counts those of them that may be this claim: they have its policy or its event date.
+        CASE WHEN claim_id IS NOT NULL THEN greatest(
+            count(*) FILTER (NOT is_copy) OVER (PARTITION BY owner, claim_id, policy_id),
+            count(*) FILTER (NOT is_copy) OVER (PARTITION BY owner, claim_id, event_date)
+        ) END AS versions,
+        count(DISTINCT claim_id) FILTER (is_accepted) OVER (PARTITION BY cover_id, event_date)
+            AS claims_on_event
+    FROM matched LEFT JOIN cover_terms USING (cover_id)
 )
 SELECT
     m.*,
@@ -74,22 +90,14 @@ SELECT
         ELSE max_benefit_months
             * coalesce(benefit_amount, loan_instalment(insured_loan, monthly_rate, instalments, 0, false, 0, 0, is_linear))
     END AS most_payable,
-    is_accepted AND cover_id IS NOT NULL AND list_contains(getvariable('death_covers'), cover) AS is_death,
     claim_ends <> 'nothing' AND status IS DISTINCT FROM 'pending' AS ends_its_cover,
-    count(DISTINCT event_date) FILTER (is_death) OVER (PARTITION BY person_id) AS death_dates,
-    count(*) FILTER (NOT is_copy AND claim_id NOT NULL) OVER (PARTITION BY owner, claim_id) AS rows_with_number,
-    -- `versions` counts those of them that may be this claim: they have its policy or its event date.
-    CASE WHEN claim_id IS NOT NULL THEN greatest(
-        count(*) FILTER (NOT is_copy) OVER (PARTITION BY owner, claim_id, policy_id),
-        count(*) FILTER (NOT is_copy) OVER (PARTITION BY owner, claim_id, event_date)
-    ) END AS versions,
-    count(DISTINCT claim_id) FILTER (is_accepted) OVER (PARTITION BY cover_id, event_date)
-        AS claims_on_event,
+    counts.* EXCLUDE (row_id),
     if(has_all_payments, least(abs(paid - in_all), abs(paid - by_close), abs(paid - without_copies)), NULL)
         AS payments_gap,
     abs(paid - without_copies) < least(abs(paid - in_all), 1) AS adds_up_without_copies,
     -- `stake` is the claim's incurred cost, in the book's currency.
     (paid + if(is_accepted, coalesce(reserve, 0), 0)) * fx AS stake
 FROM matched m
+JOIN counts USING (row_id)
 LEFT JOIN cover_terms USING (cover_id)
 LEFT JOIN paid_out USING (row_id)

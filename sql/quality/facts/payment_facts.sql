@@ -26,7 +26,7 @@ SELECT
     claim_key,
     event_date,
     coalesce(adds_up_without_copies, false) AS adds_up_without_copies,
-    row_number() OVER (PARTITION BY content ORDER BY file, line) > 1 AS is_copy,
+    p.row_id IN (FROM copies('given_payments')) AS is_copy,
     l.partner AS owner,
     amount * coalesce(l.fx, 1) AS stake
 FROM given_payments p
