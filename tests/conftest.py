@@ -21,6 +21,8 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 # By default a twentieth of the time goes on looking for cycles among the imported libraries.
 gc.set_threshold(50_000, 10, 10)
+if "PYTEST_XDIST_WORKER" in os.environ:  # .ci/run's allocator is not for the programs tests start
+    os.environ.pop("LD_PRELOAD", None)
 
 REPOSITORY = Path(__file__).resolve().parent.parent
 
