@@ -13,5 +13,6 @@ def release_name(archive):
 def unpack(archive, folder, part=""):
     """Hard links are kept: a signed copy and its month's close.duckdb are one file."""
     with tarfile.open(archive) as tar:
-        tar.extractall(folder, (m for m in tar if m.name.startswith(part)), filter="tar")
+        tar.extraction_filter = getattr(tarfile, "tar_filter", None)  # new in Python 3.11.4
+        tar.extractall(folder, (m for m in tar if m.name.startswith(part)))
     return folder
