@@ -20,7 +20,7 @@ from tests.books import SMALL_BOOK, copy_book
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 # By default a twentieth of the time goes on looking for cycles among the imported libraries.
-gc.set_threshold(50_000, 10, 10)
+gc.set_threshold(200_000, 10, 10)
 if "PYTEST_XDIST_WORKER" in os.environ:  # .ci/run's allocator is not for the programs tests start
     os.environ.pop("LD_PRELOAD", None)
 
@@ -36,6 +36,7 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if isinstance(item, pytest.DoctestItem):
             item.add_marker("quick")
+    gc.freeze()  # what has been imported stays to the end
 
 
 @pytest.fixture(scope="session")
