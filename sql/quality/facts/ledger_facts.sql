@@ -21,7 +21,7 @@ period_rates AS (
 SELECT
     g.*,
     coalesce(p.fx, x.fx) AS fx,
-    row_number() OVER (PARTITION BY content ORDER BY file, line) > 1 AS is_copy,
+    g.row_id IN (FROM copies('given_ledger')) AS is_copy,
     count(DISTINCT amount) OVER (PARTITION BY g.period, account, t.currency, country, partner, scheme_id)
         AS versions,
     NULL::VARCHAR AS owner,  -- the ledger is the insurer's own: its rows go to no partner

@@ -6,8 +6,8 @@ WITH offered AS (
         count(*) = 1 OR (count(premium_share) = count(*) AND abs(sum(premium_share) - 1) < 0.0011) AS has_shares
     FROM schemes GROUP BY scheme_id
 ),
-copies AS (
-    SELECT *, row_number() OVER (PARTITION BY content ORDER BY file, line) > 1 AS is_copy FROM given_totals
+lines AS (
+    SELECT *, row_id IN (FROM copies('given_totals')) AS is_copy FROM given_totals
 )
 SELECT
     t.*, offered.covers, has_shares, l.partner AS owner, l.fx,
@@ -17,7 +17,7 @@ SELECT
     coalesce(unearned_premium, claim_reserves, covers_in_force) NOT NULL
         AND coalesce(refunds, claims_paid, claim_count) IS NULL AS has_only_stocks,
     coalesce(written_premium, 0) * coalesce(l.fx, 1) AS stake
-FROM copies AS t
+FROM lines AS t
 LEFT JOIN offered USING (scheme_id)
 LEFT JOIN listed_schemes AS l USING (scheme_id)
 WINDOW same_month AS (PARTITION BY scheme_id, period)
